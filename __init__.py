@@ -1,0 +1,1 @@
+"""SpikeLens: find, clean and review transients in EEG, intracranial EEG and MEG."""

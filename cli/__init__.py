@@ -1,0 +1,1 @@
+"""The `spikelens` command, one module a subcommand."""

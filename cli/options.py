@@ -1,0 +1,114 @@
+"""Flags that several subcommands share, and flags derived from parameter objects."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ..core.errors import InputError
+from ..core.io.params import ReadParams
+from ..core.params import Params, Spec, allowed_range
+from ..core.progress import Progress
+
+if TYPE_CHECKING:
+    from ..core.recording import Recording
+
+P = TypeVar("P", bound=Params)
+
+
+def add_reading(parser: argparse.ArgumentParser, *, file: bool = True) -> None:
+    """Add FILE (unless the command names its own sources) and the flags that go with reading."""
+    if file:
+        parser.add_argument("file", metavar="FILE", type=Path, help="the recording")
+    parser.add_argument("--channels", metavar="A,B", help="use only these channels, or types")
+    parser.add_argument("--bads", metavar="A,B", help="mark these channels as bad")
+    parser.add_argument("--params", metavar="FILE.toml", type=Path, help="read parameters from it")
+    add_params(parser, ReadParams)
+
+
+def add_output(parser: argparse.ArgumentParser, metavar: str, help: str) -> None:
+    """Add the required `-o`."""
+    parser.add_argument("-o", "--output", metavar=metavar, type=Path, required=True, help=help)
+
+
+def add_params(parser: argparse.ArgumentParser, cls: type[Params], *, prefix: str = "") -> None:
+    """Add a flag for each parameter: `steps.min_size` becomes `--steps-min-size`."""
+    group = parser.add_argument_group(f"parameters ([{cls.section}] in a --params file)")
+    for path, spec, default in cls().leaves():
+        limits = ", ".join(spec.choices) or allowed_range(spec)
+        note = "; ".join(filter(None, [limits, "" if default is None else f"default {default}"]))
+        how: dict[str, Any] = (
+            {"action": argparse.BooleanOptionalAction}
+            if spec.kind is bool
+            else {"type": _parser_for(spec), "metavar": "NAME" if spec.kind is str else "N"}
+        )
+        group.add_argument(
+            flag(prefix + path),
+            dest=f"{cls.section}:{path}",
+            default=argparse.SUPPRESS,
+            help=(f"{spec.help} ({note})" if note else spec.help).replace("%", "%%"),
+            **how,
+        )
+
+
+def flag(path: str) -> str:
+    """The flag for a dotted parameter name."""
+    return "--" + path.replace(".", "-").replace("_", "-")
+
+
+def params_from(args: argparse.Namespace, cls: type[P]) -> P:
+    """The defaults, overridden by the `--params` file, overridden by flags."""
+    params = cls.from_toml(args.params.read_bytes()) if args.params else cls()
+    prefix = f"{cls.section}:"
+    given = {k.removeprefix(prefix): v for k, v in vars(args).items() if k.startswith(prefix)}
+    return params.updated(given)
+
+
+def open_recording(args: argparse.Namespace, path: Path | None = None) -> Recording:
+    """Open the recording that the flags describe, and pass the reader's warnings on."""
+    from ..core.io.reading import read_recording
+
+    path = path or args.file
+    output = getattr(args, "output", None)
+    if output and output.exists() and path.exists() and output.samefile(path):
+        raise InputError(f"{output} is the recording itself. Choose another name for the output.")
+    recording = read_recording(path, params_from(args, ReadParams))
+    if args.bads:
+        named = recording.find(args.bads.split(","))
+        recording = recording.with_bads(
+            c.name for i, c in enumerate(recording.channels) if c.bad or i in named
+        )
+    if args.channels:
+        recording = recording.pick(recording.find(args.channels.split(",")))
+    for warning in recording.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    return recording
+
+
+def progress_printer() -> Progress:
+    """Progress on standard error: quick work prints nothing, and a log gets few lines."""
+    live = sys.stderr.isatty()
+    due = time.monotonic() + (0.5 if live else 5.0)
+
+    def report(share: float, message: str) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + (0.2 if live else 5.0)
+            line = f"{share:4.0%} {message}"
+            print(f"{line:<60}", end="\r" if live else "\n", file=sys.stderr, flush=True)
+
+    return report
+
+
+def _parser_for(spec: Spec) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            return text if spec.kind is str else float(text)
+        except ValueError:
+            return text  # "none", or a mistake that the parameter object names
+
+    return parse

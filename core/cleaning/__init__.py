@@ -1,0 +1,1 @@
+"""Robust cleaning, after de Cheveigné and Arzounian (2018)."""

@@ -1,0 +1,76 @@
+"""Things that happen at a time: annotations, spikes, onsets, planted truth."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import mne
+
+
+@dataclass(frozen=True)
+class Event:
+    """One event, in seconds from the recording's first sample.
+
+    `channels` are those involved, the main one first; none means all. `details` holds plain
+    measurements (numbers in SI units, or text) that exports write as further columns.
+    """
+
+    onset: float
+    duration: float = 0.0
+    label: str = ""
+    channels: tuple[str, ...] = ()
+    score: float | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def channel(self) -> str:
+        """The main channel, or "" for an event on all of them."""
+        return self.channels[0] if self.channels else ""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data, for JSON."""
+        return {**vars(self), "channels": list(self.channels), "details": dict(self.details)}
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Event:
+        """The inverse of `to_dict`."""
+        return cls(**{**values, "channels": tuple(values.get("channels", ()))})
+
+
+def to_annotations(events: Iterable[Event]) -> mne.Annotations:
+    """Events as MNE annotations without an origin; score and details become `extras`."""
+    import mne
+
+    events = list(events)
+    return mne.Annotations(
+        [event.onset for event in events],
+        [event.duration for event in events],
+        [event.label for event in events],
+        ch_names=[event.channels for event in events],
+        extras=[
+            {**event.details, **({} if event.score is None else {"score": event.score})}
+            for event in events
+        ],
+    )
+
+
+def from_annotations(annotations: mne.Annotations, first_time: float = 0.0) -> tuple[Event, ...]:
+    """MNE annotations as events; `first_time` is the `Raw`'s, when they belong to one."""
+    events = []
+    for row in annotations:
+        details = dict(row.get("extras") or {})
+        score = details.pop("score", None)
+        events.append(
+            Event(
+                float(row["onset"]) - first_time,
+                float(row["duration"]),
+                str(row["description"]),
+                tuple(map(str, row.get("ch_names", ()))),
+                None if score is None else float(score),
+                details,
+            )
+        )
+    return tuple(events)

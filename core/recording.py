@@ -1,0 +1,216 @@
+"""A recording of any length, read one window at a time."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .channels import BRAIN_TYPES, Channel, bare_name, si_unit, type_from_name
+from .errors import InputError
+from .events import Event
+
+if TYPE_CHECKING:
+    import mne
+
+Signal = NDArray[np.floating[Any]]
+
+#: Gives samples `start` to `stop` of the listed channels as a new (n_picks, n_times) array.
+Source = Callable[[int, int, Sequence[int]], Signal]
+
+
+class Chunk(NamedTuple):
+    """Samples `start` to `stop`, inside the padded stretch `first` to `last` of one segment."""
+
+    start: int
+    stop: int
+    first: int
+    last: int
+
+    @property
+    def inner(self) -> slice:
+        """Where the chunk's own samples lie in the padded stretch."""
+        return slice(self.start - self.first, self.stop - self.first)
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Channels at one rate, in SI units, on a true time axis.
+
+    Sample `i` lies `i / sfreq` seconds after the first, so `n_times` counts gaps too. `segments`
+    are the (start, stop) stretches that were recorded without a break; two may touch, as epochs
+    do. Gaps read as zeros and missing samples as NaN. `info` loads MNE's measurement info, where
+    the file had more of it than `channels` can hold.
+    """
+
+    channels: tuple[Channel, ...]
+    sfreq: float
+    n_times: int
+    source: Source = field(repr=False)
+    segments: tuple[tuple[int, int], ...] = ()
+    annotations: tuple[Event, ...] = field(default=(), repr=False)
+    start_time: datetime | None = None
+    warnings: tuple[str, ...] = ()
+    info: Callable[[], mne.Info] | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.sfreq) and self.sfreq > 0):
+            raise InputError(f"The sampling rate must be above 0 Hz, not {self.sfreq:g}.")
+        if not self.channels or self.n_times < 1:
+            raise InputError(f"The recording holds no {'samples' if self.channels else 'signals'}.")
+        if not self.segments:
+            object.__setattr__(self, "segments", ((0, self.n_times),))
+
+    @classmethod
+    def from_array(
+        cls,
+        data: ArrayLike,
+        sfreq: float,
+        channels: Sequence[Channel | str] | None = None,
+        **details: Any,
+    ) -> Recording:
+        """Wrap an (n_channels, n_times) array in SI units. Bare names are typed by their label."""
+        array = np.atleast_2d(np.asarray(data))
+        if array.ndim != 2 or array.dtype.kind not in "fiu":
+            raise InputError(
+                f"Expected real numbers shaped (n_channels, n_times), not {array.dtype} "
+                f"shaped {array.shape}."
+            )
+        if array.dtype != np.float32:
+            array = array.astype(np.float64, copy=False)
+        if channels is None:
+            channels = [str(number + 1) for number in range(len(array))]
+        if len(channels) != len(array):
+            raise InputError(f"There are {len(channels)} names for {len(array)} channels.")
+        return cls(
+            tuple(c if isinstance(c, Channel) else _named(c) for c in channels),
+            float(sfreq),
+            array.shape[1],
+            lambda start, stop, picks: array[list(picks), start:stop],
+            **details,
+        )
+
+    @property
+    def ch_names(self) -> list[str]:
+        """The channels' names."""
+        return [channel.name for channel in self.channels]
+
+    @property
+    def duration(self) -> float:
+        """Seconds from the first sample to the end, gaps included."""
+        return self.n_times / self.sfreq
+
+    @property
+    def n_stored(self) -> int:
+        """Samples that were recorded, gaps not counted."""
+        return sum(stop - start for start, stop in self.segments)
+
+    @property
+    def gaps(self) -> list[tuple[float, float]]:
+        """Onset and duration of each pause, in seconds."""
+        ends = [0, *(stop for _, stop in self.segments)]
+        starts = [*(start for start, _ in self.segments), self.n_times]
+        return [
+            (end / self.sfreq, (start - end) / self.sfreq)
+            for end, start in zip(ends, starts, strict=True)
+            if start > end
+        ]
+
+    def read(
+        self, start: int = 0, stop: int | None = None, picks: Iterable[int] | None = None
+    ) -> Signal:
+        """A new (n_picks, n_times) array, float32 or float64, cut to the recording's limits."""
+        start = min(max(int(start), 0), self.n_times)
+        stop = self.n_times if stop is None else min(max(int(stop), start), self.n_times)
+        rows = list(range(len(self.channels)) if picks is None else map(int, picks))
+        if stop == start or not rows:
+            return np.zeros((len(rows), stop - start), np.float32)
+        return self.source(start, stop, rows)
+
+    def chunks(self, size: int, pad: int = 0) -> Iterator[Chunk]:
+        """Cover the recorded samples in chunks of `size`; neither chunk nor pad crosses a gap."""
+        for first, last in self.segments:
+            for start in range(first, last, size):
+                stop = min(start + size, last)
+                yield Chunk(start, stop, max(start - pad, first), min(stop + pad, last))
+
+    def brain_picks(self) -> list[int]:
+        """The good channels that record the brain."""
+        return [i for i, c in enumerate(self.channels) if c.type in BRAIN_TYPES and not c.bad]
+
+    def find(self, wanted: Iterable[str]) -> list[int]:
+        """The channels with these names or types; case, prefix and reference may be left off."""
+        found: list[int] = []
+        for word in wanted:
+            key = word.strip().lower()
+            rows = list(enumerate(self.channels))
+            matches = (
+                [i for i, c in rows if c.name == word]
+                or [i for i, c in rows if key in (c.name.lower(), bare_name(c.name).lower())]
+                or [i for i, c in rows if c.type == key]
+            )
+            if not matches:
+                names = ", ".join(self.ch_names[:40]) + (", …" if len(rows) > 40 else "")
+                raise InputError(f"There is no channel {word!r}. The recording has {names}.")
+            found += matches
+        return list(dict.fromkeys(found))
+
+    def pick(self, picks: Iterable[int]) -> Recording:
+        """The same recording with only these channels, in this order."""
+        kept = list(picks)
+        return replace(
+            self,
+            channels=tuple(self.channels[i] for i in kept),
+            source=lambda start, stop, rows: self.source(start, stop, [kept[i] for i in rows]),
+        )
+
+    def with_bads(self, names: Iterable[str]) -> Recording:
+        """The same recording with exactly these channels marked bad."""
+        bad = set(names)
+        return replace(self, channels=tuple(replace(c, bad=c.name in bad) for c in self.channels))
+
+    def crop(self, start: int, stop: int) -> Recording:
+        """Samples `start` to `stop` as a recording of their own, whose time starts at 0."""
+        start, stop = max(start, 0), min(stop, self.n_times)
+        segments = tuple(
+            (max(first, start) - start, min(last, stop) - start)
+            for first, last in self.segments
+            if first < stop and last > start
+        )
+        if not segments:
+            raise InputError("Nothing was recorded in that stretch.")
+        begin, end = start / self.sfreq, stop / self.sfreq
+        return replace(
+            self,
+            n_times=stop - start,
+            source=lambda first, last, rows: self.source(first + start, last + start, rows),
+            segments=segments,
+            annotations=tuple(
+                replace(event, onset=event.onset - begin)
+                for event in self.annotations
+                if begin <= event.onset < end
+            ),
+            start_time=None,
+        )
+
+
+def _named(name: str) -> Channel:
+    ch_type = type_from_name(name) or "eeg"
+    return Channel(name, ch_type, si_unit(ch_type))
+
+
+def bridge_missing(data: Signal) -> NDArray[np.bool_]:
+    """Join straight lines across NaN and infinite samples, in place, and return where they were.
+
+    Filters can then run over the array. A channel without any finite sample becomes zero.
+    """
+    missing = ~np.isfinite(data)
+    for row in np.flatnonzero(missing.any(axis=-1)):
+        holes, known = np.flatnonzero(missing[row]), np.flatnonzero(~missing[row])
+        data[row, holes] = np.interp(holes, known, data[row, known]) if known.size else 0.0
+    return missing

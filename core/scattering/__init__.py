@@ -1,0 +1,1 @@
+"""The scattering representation of transients, after Balestriero and Aazhang."""

@@ -1,0 +1,1 @@
+"""Artefact removal by tensor decomposition and ICA."""

@@ -1,0 +1,3 @@
+"""The version that caches, runs and exports record."""
+
+VERSION = "0.1.0"

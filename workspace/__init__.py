@@ -1,0 +1,1 @@
+"""What lasts and what waits: stored recordings, runs, reviews, cache and routes."""
