@@ -1,7 +1,6 @@
 """Parameters, declared once: controls, flags, TOML, cache keys and provenance derive from them."""
 
 import dataclasses
-import functools
 import math
 import numbers
 import tomllib
@@ -41,9 +40,13 @@ def param(default: T, label: str, help: str, **details: Any) -> T:
     return dataclasses.field(default=default, metadata={"spec": Spec(label, help, **details)})
 
 
-@functools.cache
+_SPECS: dict[type, dict[str, Spec]] = {}
+
+
 def specs(cls: type["Params"]) -> dict[str, Spec]:
     """The fields of a class, with their types resolved."""
+    if cls in _SPECS:
+        return _SPECS[cls]
     hints = typing.get_type_hints(cls)
     found = {}
     for field in dataclasses.fields(cls):
@@ -51,6 +54,7 @@ def specs(cls: type["Params"]) -> dict[str, Spec]:
         found[field.name] = dataclasses.replace(
             field.metadata["spec"], kind=kinds[0], optional=type(None) in kinds
         )
+    _SPECS[cls] = found
     return found
 
 
@@ -101,7 +105,8 @@ class Params:
         for name, spec in specs(type(self)).items():
             value = getattr(self, name)
             if isinstance(value, Params):
-                yield from ((f"{name}.{path}", *rest) for path, *rest in value.leaves())  # type: ignore[misc]
+                for path, inner, leaf in value.leaves():
+                    yield f"{name}.{path}", inner, leaf
             else:
                 yield name, spec, value
 
