@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from ..errors import InputError
 from ..params import Params, param
+from .units import parse_unit
 
 
 @dataclass(frozen=True)
@@ -15,4 +17,27 @@ class ReadParams(Params):
     sfreq: float | None = param(
         None, "Sampling rate", "For files that do not state it.", unit="Hz", low=0.001, high=1e6
     )
-    unit: str | None = param(None, "Unit", "The unit of the file's numbers, such as uV.")
+    unit: str | None = param(
+        None, "Unit", "The unit of the file's numbers, such as uV, mV, V, fT or T."
+    )
+    orientation: str | None = param(
+        None,
+        "Channels are",
+        "Whether each row or each column of an array or table is a channel.",
+        choices=("rows", "columns"),
+    )
+    variable: str | None = param(
+        None, "Variable or stream", "Which array, stream or series to read, of several in a file."
+    )
+    decimal: str | None = param(
+        None,
+        "Decimal mark",
+        "For text in which a number such as 1,234 could be read in two ways.",
+        choices=("point", "comma"),
+    )
+
+    def check(self) -> None:
+        if self.unit is not None and parse_unit(self.unit) is None:
+            raise InputError(
+                f"Unit must be one of V, mV, uV, nV, T, pT, fT, T/m or fT/cm, not {self.unit!r}."
+            )

@@ -1,0 +1,57 @@
+"""What must be asked because the file does not say it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from ..channels import BRAIN_TYPES
+from ..errors import InputError
+from ..recording import Recording
+
+PREVIEW_ROWS = 6
+PREVIEW_COLUMNS = 10
+
+
+class NeedsAnswer(InputError):
+    """The file can be read once the user has set the `ReadParams` named in `fields`.
+
+    `preview` is a few rows of text, the header first. Where the file itself offers the possible
+    answers, as its variables or streams, `choices` lists them by field.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        fields: Iterable[str] = (),
+        preview: Iterable[Sequence[str]] = (),
+        choices: dict[str, list[str]] | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.fields = tuple(fields)
+        self.preview = [list(row) for row in preview]
+        self.choices = choices or {}
+
+
+def preview_of(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[list[str]]:
+    """The top left corner of a table, as text."""
+    lines = [header, *(row for _, row in zip(range(PREVIEW_ROWS), rows, strict=False))]
+    return [
+        [cell[:40] if isinstance(cell, str) else f"{cell:.6g}" for cell in line[:PREVIEW_COLUMNS]]
+        for line in lines
+    ]
+
+
+def require_units(recording: Recording) -> None:
+    """Ask for the unit unless most brain channels have one; the reader warns of the others."""
+    brain = [i for i, channel in enumerate(recording.channels) if channel.type in BRAIN_TYPES]
+    unknown = [i for i in brain if not recording.channels[i].unit]
+    if 2 * len(unknown) <= len(brain):
+        return
+    shown, start = unknown[:PREVIEW_COLUMNS], recording.segments[0][0]
+    raise NeedsAnswer(
+        "The file gives no usable unit for its signals. State it with --unit, such as --unit uV.",
+        ["unit"],
+        preview_of(
+            [recording.channels[i].name for i in shown],
+            recording.read(start, start + PREVIEW_ROWS, shown).T.tolist(),
+        ),
+    )
