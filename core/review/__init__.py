@@ -1,0 +1,1 @@
+"""What a review computes: groups, re-ranking, measurements and agreement."""

@@ -1,0 +1,99 @@
+"""Each event as a waveform and a field, and how alike two events are."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..events import Event
+from ..recording import Recording, Signal
+from .waveforms import Grid, batches, cut
+
+_GRID = Grid(-0.25, 0.35, 160.0, 6.0, 45.0)
+_BACKGROUND_WINDOWS = 120
+_SHRINKAGE = 0.1
+#: Seconds that a mark may be off the discharge's centre, and the stretch compared around that.
+_SLACK, _BEFORE, _AFTER = 0.05, 0.1, 0.2
+_TAPER = 0.05
+
+
+class Shapes(NamedTuple):
+    """Unit-length `waves` (n_events, n_times) and `fields` (n_events, n_channels).
+
+    Their outer product approximates an event against the recording's background. `shifts` are the
+    seconds from each mark to the centre of its waveform.
+    """
+
+    waves: Signal
+    fields: Signal
+    shifts: Signal
+
+    def take(self, rows: Any) -> "Shapes":
+        """Some of the events."""
+        return Shapes(self.waves[rows], self.fields[rows], self.shifts[rows])
+
+
+def likeness(first: Shapes, second: Shapes) -> Signal:
+    """The correlation over channels and time of each event in `first` with each in `second`."""
+    return (first.waves @ second.waves.T) * (first.fields @ second.fields.T)
+
+
+def describe(recording: Recording, events: Sequence[Event]) -> Shapes:
+    """The waveform and field of each event."""
+    picks = recording.brain_picks() or list(range(len(recording.channels)))
+    rows = {recording.channels[pick].name: row for row, pick in enumerate(picks)}
+    peaks = np.array([rows.get(event.channel, -1) for event in events], int)
+    scales, whitener = _background(recording, picks)
+    parts, done = [], 0
+    for batch in batches(recording, [event.onset for event in events], picks, _GRID):
+        parts.append(_factorise(batch / scales, whitener, peaks[done : done + len(batch)]))
+        done += len(batch)
+    if not parts:
+        return Shapes(np.zeros((0, 1)), np.zeros((0, len(picks))), np.zeros(0))
+    return Shapes(*(np.concatenate(part).astype(np.float32) for part in zip(*parts, strict=True)))
+
+
+def unit(vectors: Signal) -> Signal:
+    """Rows scaled to length one; zero rows stay zero."""
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-20)
+
+
+def _background(recording: Recording, picks: Sequence[int]) -> tuple[Signal, Signal]:
+    """Each channel's usual size, and the matrix that decorrelates channels so scaled."""
+    segments = np.asarray(recording.segments)
+    ends = np.cumsum(segments[:, 1] - segments[:, 0])
+    stored = np.linspace(0, ends[-1], _BACKGROUND_WINDOWS, endpoint=False)
+    within = np.searchsorted(ends, stored, side="right")
+    onsets = (segments[within, 1] - ends[within] + stored) / recording.sfreq
+    windows = cut(recording, list(onsets), picks, _GRID).astype(float)
+    scales = np.median(windows.std(axis=2), axis=0)[:, None]
+    scales[scales == 0] = np.inf
+    windows = unit((windows / scales).reshape(len(windows), -1)).reshape(windows.shape)
+    samples = np.hstack(list(windows))  # each window weighs the same, however large its artefacts
+    values, vectors = np.linalg.eigh(samples @ samples.T)
+    values = values / max(values.mean(), 1e-20) + _SHRINKAGE
+    return scales.astype(np.float32), (vectors / np.sqrt(values) @ vectors.T).astype(np.float32)
+
+
+def _factorise(batch: Signal, whitener: Signal, peaks: NDArray[np.int_]) -> Shapes:
+    """Rank-one factors of scaled events, by power iteration from their peak channels."""
+    times, index = _GRID.times, np.arange(len(batch))
+    near = np.exp(-0.5 * (times / _TAPER) ** 2).astype(np.float32)
+    peaks = np.where(peaks < 0, np.abs(batch * near).max(axis=2).argmax(axis=1), peaks)
+    white = whitener @ batch
+    waves = batch[index, peaks]
+    for _ in range(2):
+        fields = unit(np.einsum("ect,et->ec", white, unit(waves * near)))
+        waves = np.einsum("ect,ec->et", white, fields)
+    centres = np.argmax(_envelope(waves) * (np.abs(times) <= _SLACK), axis=1)
+    centres = np.where(waves.any(axis=1), centres, np.argmin(np.abs(times)))
+    offsets = np.arange(-round(_BEFORE * _GRID.rate), round(_AFTER * _GRID.rate))
+    taper = np.hanning(len(offsets) + 2)[1:-1] ** 0.5
+    aligned = waves[index[:, None], centres[:, None] + offsets] * taper
+    return Shapes(unit(aligned), fields, times[centres])
+
+
+def _envelope(waves: Signal) -> Signal:
+    """The analytic signal's modulus: its peak is the same whichever phase of a spike was marked."""
+    return np.abs(np.fft.ifft(np.fft.rfft(waves), waves.shape[1]))

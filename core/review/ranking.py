@@ -1,0 +1,59 @@
+"""Re-rank undecided events by their likeness to those that were accepted and rejected."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..recording import Signal
+from .likeness import Shapes, likeness
+
+#: Decisions of each kind that are learnt from; more are thinned evenly, which bounds the time.
+MOST_EXAMPLES = 150
+#: Prior variances of the change in log-odds that all events share, and that like events share.
+_COMMON, _ALIKE = 1.0, 16.0
+
+
+def rerank(
+    shapes: Shapes, scores: Signal, decided: NDArray[np.int_], accepted: NDArray[np.bool_]
+) -> Signal:
+    """Scores from 0 to 1, given the rows that were `decided` and which of them were `accepted`.
+
+    A Gaussian-process classifier whose prior mean is the detector's log-odds, at its posterior
+    mode. With no decision the order is the detector's.
+    """
+    clipped = np.clip(scores, 1e-3, 1 - 1e-3)
+    prior = np.log(clipped / (1 - clipped)) + 1e-3 * scores
+    if not len(decided):
+        return scores
+    kept = np.concatenate([_thinned(np.flatnonzero(accepted == side)) for side in (True, False)])
+    rows = decided[kept]
+    kernel = _kernel(likeness(shapes, shapes.take(rows)))
+    weights = _posterior_mode(kernel[rows].astype(float), prior[rows], accepted[kept])
+    return _logistic(prior + kernel @ weights.astype(np.float32))
+
+
+def _kernel(alike: Signal) -> Signal:
+    """A polynomial in the likeness with positive coefficients, and so a covariance."""
+    return _COMMON + _ALIKE * alike * (1 + alike) / 2
+
+
+def _posterior_mode(kernel: Signal, prior: Signal, accepted: NDArray[np.bool_]) -> Signal:
+    """The weights w of the log-odds `prior + kernel @ w`, by Newton steps of bounded length."""
+    weights = np.zeros(len(prior))
+    for _ in range(30):
+        chance = _logistic(prior + kernel @ weights)
+        hessian = np.eye(len(prior)) + (chance * (1 - chance))[:, None] * kernel
+        step = np.linalg.solve(hessian, accepted - chance - weights)
+        change = np.abs(kernel @ step).max()
+        weights += step / max(change / 2, 1)
+        if change < 1e-2:
+            break
+    return weights
+
+
+def _thinned(rows: NDArray[np.int_]) -> NDArray[np.int_]:
+    count = min(len(rows), MOST_EXAMPLES)
+    return rows[np.linspace(0, len(rows) - 1, count).round().astype(int)]
+
+
+def _logistic(log_odds: Signal) -> Signal:
+    return 1 / (1 + np.exp(-np.clip(log_odds, -30, 30)))
