@@ -1,0 +1,112 @@
+"""The parameters of the scattering method."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+from ..params import Params, param
+
+#: The parameters that each stage adds to those of the stages before it.
+_STAGES = {
+    "transform": ("j1", "q1", "j2", "q2", "averaging", "all_paths"),
+    "reduction": ("p", "quantile", "median_window", "reduction", "bands"),
+    "states": ("cluster_on", "k"),
+}
+
+
+@dataclass(frozen=True)
+class ScatterParams(Params):
+    """From a signal to S2, Rx, Lx and the clustered states (Balestriero and Aazhang)."""
+
+    section: ClassVar[str] = "scatter"
+
+    p: float = param(
+        2.0,
+        "Exponent p",
+        "Above 1 only clear transients remain; below 1 the background grows.",
+        low=0.25,
+        high=6,
+        primary=True,
+        lesson="lx",
+    )
+    j1: int | None = param(
+        None,
+        "Octaves J1",
+        "Octaves of the first layer, from Nyquist down. Automatic reaches about 1 Hz.",
+        low=1,
+        high=16,
+        primary=True,
+        lesson="wavelets",
+    )
+    q1: int = param(
+        2, "Per octave Q1", "Wavelets an octave in the first layer.", low=1, high=16, primary=True
+    )
+    j2: int | None = param(
+        None,
+        "Octaves J2",
+        "Octaves of the second layer, from Nyquist down. Automatic reaches about 1 Hz.",
+        low=1,
+        high=16,
+        primary=True,
+    )
+    q2: int = param(
+        2, "Per octave Q2", "Wavelets an octave in the second layer.", low=1, high=16, primary=True
+    )
+    averaging: float = param(
+        0.032,
+        "Averaging time",
+        "Width of the low-pass φ, and about the time between frames.",
+        unit="s",
+        low=0.002,
+        high=10,
+        primary=True,
+    )
+    reduction: str = param(
+        "pca",
+        "Reduction over λ1",
+        "The first principal component, or the maximum at each time.",
+        choices=("pca", "max"),
+        primary=True,
+        lesson="invariance",
+    )
+    quantile: float = param(
+        0.5,
+        "Background level m",
+        "The quantile of each path under which ρ gives zero; 0.5 is the median.",
+        low=0,
+        high=0.999,
+        lesson="lx",
+    )
+    median_window: float | None = param(
+        None,
+        "Moving median",
+        "Take m and the rescaling from a moving window this long, not from the whole signal.",
+        unit="s",
+        low=1,
+        high=3600,
+    )
+    bands: int = param(
+        1,
+        "Bands of λ1",
+        "Reduce this many bands of λ1 apart, for local and not global frequency invariance.",
+        low=1,
+        high=8,
+        lesson="invariance",
+    )
+    cluster_on: str = param(
+        "lx",
+        "Cluster on",
+        "Lx, or the plain scattering coefficients as a control.",
+        choices=("lx", "scattering"),
+    )
+    k: int | None = param(
+        None, "States k", "The number of states. Automatic goes by silhouette.", low=1, high=6
+    )
+    all_paths: bool = param(
+        True, "All paths", "Off leaves out the weak paths with λ2 faster than λ1, to save time."
+    )
+
+    def up_to(self, stage: str) -> Self:
+        """A copy with defaults for what comes after "transform" or "reduction": a cache key."""
+        stages = list(_STAGES)
+        names = [name for s in stages[: stages.index(stage) + 1] for name in _STAGES[s]]
+        return self.from_dict({name: getattr(self, name) for name in names})
