@@ -1,0 +1,1 @@
+"""Simulated recordings whose spikes, seizure and artefacts are known."""
