@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -71,13 +72,13 @@ class FilterBank:
         """Which paths are computed, (n_λ1, n_λ2)."""
         return self.freqs2 <= self.freqs1[:, None] * self.max_ratio * (1 + 1e-9)
 
-    @property
+    @cached_property
     def hop(self) -> int:
         """Samples between frames: the averaging time, rounded down to a fast FFT length."""
         wanted = max(round(self.averaging * self.sfreq), 1)
         return next(hop for hop in range(wanted, 0, -1) if is_smooth(hop))
 
-    @property
+    @cached_property
     def pad(self) -> int:
         """Samples on either side that a frame depends on; a whole number of hops."""
         spread = math.hypot(self.first.spread, self.second.spread, self.averaging / 2)

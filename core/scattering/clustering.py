@@ -15,7 +15,9 @@ MAX_K = 6
 #: Under this silhouette there is no structure, and k is 1.
 MIN_SILHOUETTE = 0.25
 
-_FITTED, _SCORED, _STARTS, _ROUNDS = 3000, 600, 3, 30
+#: Points that centres are fitted on (fewer beyond 20 features), and that silhouettes are taken of.
+_FITTED, _SCORED = 3000, 600
+_STARTS, _ROUNDS = 3, 30
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ def cluster(points: Floats, k: int | None = None, seed: int = 0) -> Clustering:
     """Cluster (n_points, n_features); the centres are fitted on a few thousand of the points."""
     rng = np.random.default_rng(seed)
     scale = float(np.abs(points).max(initial=0)) or 1.0
-    fitted = _sample(points, _FITTED, rng) / np.float64(scale)
+    size = max(_FITTED * 20 // max(points.shape[1], 20), _SCORED)
+    fitted = _sample(points, size, rng) / np.float64(scale)
     scored = _sample(fitted, _SCORED, rng)
     between = _distances(scored, scored)
     centres = [_k_medians(fitted, count, rng) for count in range(1, MAX_K + 1)]

@@ -5,10 +5,20 @@ S2 and Rx are (..., n_λ1, n_λ2, n_frames); Lx is (..., n_λ2, n_frames) and θ
 
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from .bank import Floats
+
+
+class ThetaCluster(NamedTuple):
+    """The λ2 from `start` to before `stop`, represented by `best`, whose θ is the highest."""
+
+    start: int
+    stop: int
+    best: int
 
 
 def ambient(s2: Floats, quantile: float = 0.5, window: int | None = None) -> Floats:
@@ -58,6 +68,18 @@ def max_pool(rx: Floats) -> Floats:
 def weighted(lx: Floats, theta: Floats) -> Floats:
     """Equation 19: Lx weighted by θ."""
     return np.asarray(lx * theta[..., None].astype(lx.dtype))
+
+
+def theta_clusters(theta: Floats, depth: float = 0.1) -> list[ThetaCluster]:
+    """Split λ2 at the valleys of θ, (n_λ2,), that are deeper than a share of its range."""
+    cuts = [i for i in range(1, len(theta) - 1) if theta[i - 1] > theta[i] <= theta[i + 1]]
+    while True:
+        spans = list(pairwise([0, *cuts, len(theta)]))
+        tops = [theta[start:stop].max() for start, stop in spans]
+        dips = [min(sides) - theta[cut] for cut, sides in zip(cuts, pairwise(tops), strict=True)]
+        if not cuts or min(dips) >= depth * np.ptp(theta):
+            return [ThetaCluster(a, b, a + int(theta[a:b].argmax())) for a, b in spans]
+        del cuts[int(np.argmin(dips))]
 
 
 def _quantile(values: Floats, share: float) -> Floats:

@@ -14,8 +14,14 @@ from .bank import REACH, FilterBank, Floats, Layer, is_smooth
 
 Spectra = NDArray[np.complex64]
 
-#: Samples that one thread works on at a time: few enough to stay in the processor's cache.
+#: Samples that one thread works on at a time.
 _BLOCK = 2**16
+
+#: SciPy transforms this many rows at once in vector registers, so rows go in such groups.
+_LANES = 4
+
+#: Values in one group of rows, where the rows are short enough to allow a choice.
+_CACHED = 2**16
 
 
 @dataclass(frozen=True)
@@ -81,29 +87,44 @@ def _scatter(block: Floats, bank: FilterBank, s0: Floats, s1: Floats, s2: Floats
     _average(centred, bank.hop, bank, s0)
     s0 += level
     spectrum = fft.rfft(centred, norm="forward")
-    spectra = np.zeros((len(block), len(first), first[0].rate * n_frames // 2 + 1), np.complex64)
-    for index, band in enumerate(first):
-        u1 = _envelope(spectrum, band, n_frames, bank.hop)
-        _average(u1, band.rate, bank, s1[:, index])
-        own = fft.rfft(u1, norm="forward")[:, : spectra.shape[-1]]
-        spectra[:, index, : own.shape[-1]] = own
+    top_rate = max(band.rate for band in first)
+    spectra = np.zeros((len(block), len(first), top_rate * n_frames // 2 + 1), np.complex64)
+    together = _LANES if len(block) < _LANES else 1
+    for index in range(0, len(first), together):
+        rows, bands = slice(index, index + together), first[index : index + together]
+        rate = max(band.rate for band in bands)
+        shifted = np.empty((len(block), len(bands), rate * n_frames), np.complex64)
+        for row, band in enumerate(bands):
+            _filter(spectrum, band, block.shape[-1], shifted[:, row])
+        u1 = _modulus(shifted)
+        _average(u1, rate, bank, s1[:, rows])
+        if second:
+            spectra[:, rows, : rate * n_frames // 2 + 1] = fft.rfft(u1, norm="forward")
     for index, (band, count) in enumerate(zip(second, counts, strict=True)):
-        if count:
-            u2 = _envelope(spectra[:, :count], band, n_frames, first[0].rate)
-            _average(u2, band.rate, bank, s2[:, :count, index])
+        together = max(_CACHED // (len(block) * band.rate * n_frames * _LANES), 1) * _LANES
+        for row in range(0, count, together):
+            rows = slice(row, min(row + together, count))
+            shifted = np.empty((len(block), rows.stop - row, band.rate * n_frames), np.complex64)
+            _filter(spectra[:, rows], band, top_rate * n_frames, shifted)
+            _average(_modulus(shifted), band.rate, bank, s2[:, rows, index])
 
 
-def _envelope(spectra: Spectra, band: _Band, n_frames: int, rate: int) -> Floats:
-    """Equation 8, |x ∗ ψ|, from the real FFT of x at `rate` samples a frame.
+def _filter(spectra: Spectra, band: _Band, n_times: int, out: Spectra) -> None:
+    """Apply a wavelet to the real FFT of `n_times` samples, and move the band down to 0 Hz.
 
-    The band is moved down to 0 Hz, which changes no modulus and needs fewer samples.
+    The move changes no modulus, and lets a shorter inverse FFT hold the result.
     """
-    size, width = band.rate * n_frames, len(band.gains)
-    shifted = np.zeros((*spectra.shape[:-1], max(size, width)), np.complex64)
-    np.multiply(_bins(spectra, band.low, width, rate * n_frames), band.gains, shifted[..., :width])
+    size, width = out.shape[-1], len(band.gains)
+    bins = _bins(spectra, band.low, width, n_times)
+    np.multiply(bins[..., :size], band.gains[:size], out=out[..., :width])
+    out[..., width:] = 0
     if width > size:
-        shifted[..., : width - size] += shifted[..., size:]
-    return np.asarray(np.abs(fft.ifft(shifted[..., :size], norm="forward", overwrite_x=True)))
+        out[..., : width - size] += bins[..., size:] * band.gains[size:]
+
+
+def _modulus(filtered: Spectra) -> Floats:
+    """Equation 8: |x ∗ ψ| from its spectrum."""
+    return np.asarray(np.abs(fft.ifft(filtered, norm="forward", overwrite_x=True)))
 
 
 def _bins(spectra: Spectra, low: int, count: int, n_times: int) -> Spectra:
@@ -112,7 +133,8 @@ def _bins(spectra: Spectra, low: int, count: int, n_times: int) -> Spectra:
         return spectra[..., low : low + count]
     bins = np.arange(low, low + count) % n_times
     found = spectra.take(np.minimum(bins, n_times - bins), axis=-1)
-    return np.conjugate(found, out=found, where=bins > n_times // 2)
+    found.imag *= np.where(bins > n_times // 2, np.float32(-1), np.float32(1))
+    return found
 
 
 def _average(signals: Floats, rate: int, bank: FilterBank, out: Floats) -> None:

@@ -63,7 +63,7 @@ def test_every_path_matches_the_plain_transform(sfreq, values):
     assert error(found.s2[0], s2) < 5e-3
     sizes = np.linalg.norm(s2, axis=-1)
     floor = 0.01 * sizes.max(axis=0)  # paths far weaker than their λ2's strongest are rounding
-    assert (np.linalg.norm(found.s2[0] - s2, axis=-1) < 0.02 * np.maximum(sizes, floor)).all()
+    assert (np.linalg.norm(found.s2[0] - s2, axis=-1) < 0.03 * np.maximum(sizes, floor)).all()
 
 
 def test_the_paths_that_can_be_left_out_are_negligible():

@@ -1,0 +1,106 @@
+"""The clustered states of a channel, and the paper's spike detector, which takes the top one."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from ..events import Event
+from ..progress import Progress, silent
+from ..recording import Recording, bridge_missing
+from ..threads import thread_map
+from .bank import FilterBank
+from .clustering import MAX_K, Clustering, cluster
+from .features import Coefficients, Representation, bank_for, coefficients, default_picks, represent
+from .params import ScatterParams
+
+#: Seconds that are clustered together, about the length of the paper's examples.
+STRETCH = 300.0
+
+#: Detections closer than this many seconds, on any channels, are one event.
+_SAME_EVENT = 0.3
+
+#: The trace's peak is sought this many seconds around the peak of Lx.
+_PEAK_SEARCH = 0.12
+
+
+def states(found: Coefficients, reduced: Representation, params: ScatterParams) -> Clustering:
+    """Cluster the frames by Lx, or by S1 and S2 as the control; invalid frames get -1."""
+    n_frames = len(found.times)
+    parts = [reduced.lx] if params.cluster_on == "lx" else [found.s1, found.s2]
+    labels = np.full(n_frames, -1)
+    if not found.valid.any():
+        return Clustering(labels, np.full(MAX_K, np.nan))
+    points = np.vstack([part.reshape(-1, n_frames) for part in parts]).T[found.valid]
+    result = cluster(points, params.k)
+    labels[found.valid] = result.labels
+    return replace(result, labels=labels)
+
+
+def paper_spikes(
+    recording: Recording, params: ScatterParams | None = None, progress: Progress = silent
+) -> list[Event]:
+    """Spikes as published: each visit of a channel's Lx to its strongest state.
+
+    The score is Lx in multiples of the background level. Nearly every channel has a strongest
+    state, so expect many false detections.
+    """
+    params = params or ScatterParams()
+    picks, bank = default_picks(recording), bank_for(recording, params)
+    edges = np.linspace(0, recording.n_times, math.ceil(recording.duration / STRETCH) + 1)
+    events: list[Event] = []
+    for done, (start, stop) in enumerate(pairwise(edges.astype(int).tolist())):
+
+        def search(pick: int, span: tuple[int, int], done: int = done) -> list[Event]:
+            share = (done + picks.index(pick) / len(picks)) / (len(edges) - 1)
+            progress(share, "Clustering Lx")
+            return _channel_spikes(recording, pick, span, bank, params)
+
+        if any(first < stop and last > start for first, last in recording.segments):
+            found = thread_map(partial(search, span=(start, stop)), picks)
+            events += _merged([event for channel in found for event in channel])
+    return _merged(events)
+
+
+def _channel_spikes(
+    recording: Recording, pick: int, span: tuple[int, int], bank: FilterBank, params: ScatterParams
+) -> list[Event]:
+    offset = max(span[0] - bank.pad, 0)
+    part = recording.crop(offset, span[1] + bank.pad)
+    found = coefficients(part, pick, bank)
+    reduced = represent(found, params)
+    clustering = states(found, reduced, params)
+    if clustering.k < 2:
+        return []
+    inside = np.diff(clustering.labels == clustering.k - 1, prepend=False, append=False)
+    salience, trace = reduced.salience, part.read(picks=[pick])
+    bridge_missing(trace)
+    reach, events = max(round(_PEAK_SEARCH * part.sfreq), 1), []
+    for first, last in np.flatnonzero(inside).reshape(-1, 2):
+        frame = first + int(salience[first:last].argmax())
+        centre = round(found.times[frame] * part.sfreq)
+        low, high = next((a, b) for a, b in part.segments if a <= centre < b)
+        begin = max(centre - reach, low)
+        near = trace[0, begin : min(centre + reach + 1, high)]
+        peak = offset + begin + int(np.abs(near - np.median(near)).argmax())
+        if span[0] <= peak < span[1]:
+            name = part.channels[pick].name
+            events.append(Event(peak / part.sfreq, 0.0, "spike", (name,), float(salience[frame])))
+    return events
+
+
+def _merged(events: list[Event]) -> list[Event]:
+    """The strongest event of each moment, in order of time, with the others' channels added."""
+    events = sorted(events, key=lambda event: event.onset)
+    onsets = np.array([event.onset for event in events])
+    free, kept = np.ones(len(events), bool), {}
+    for index in sorted(range(len(events)), key=lambda i: -(events[i].score or 0)):
+        if free[index]:
+            low, high = np.searchsorted(onsets, onsets[index] + np.array([-1, 1]) * _SAME_EVENT)
+            group = [index, *(i for i in range(low, high) if free[i])]
+            names = dict.fromkeys(name for i in group for name in events[i].channels)
+            kept[index] = replace(events[index], channels=tuple(names))
+            free[low:high] = False
+    return [kept[index] for index in sorted(kept)]
