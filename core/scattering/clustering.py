@@ -17,7 +17,7 @@ MIN_SILHOUETTE = 0.25
 
 #: Points that centres are fitted on (fewer beyond 20 features), and that silhouettes are taken of.
 _FITTED, _SCORED = 3000, 600
-_STARTS, _ROUNDS = 3, 30
+_STARTS, _ROUNDS = 2, 20
 
 
 @dataclass(frozen=True)
@@ -38,24 +38,19 @@ class Clustering:
 
 
 def cluster(points: Floats, k: int | None = None, seed: int = 0) -> Clustering:
-    """Cluster (n_points, n_features); the centres are fitted on a few thousand of the points."""
+    """Cluster (n_features, n_points); the centres are fitted on a few thousand of the points."""
     rng = np.random.default_rng(seed)
-    scale = float(np.abs(points).max(initial=0)) or 1.0
-    size = max(_FITTED * 20 // max(points.shape[1], 20), _SCORED)
-    fitted = _sample(points, size, rng) / np.float64(scale)
+    fitted = _sample(points, max(_FITTED * 20 // max(len(points), 20), _SCORED), rng)
     scored = _sample(fitted, _SCORED, rng)
     between = _distances(scored, scored)
-    centres = [_k_medians(fitted, count, rng) for count in range(1, MAX_K + 1)]
-    silhouettes = np.array(
-        [MIN_SILHOUETTE]
-        + [
-            silhouette(between, _nearest(scored, found)) if len(found) == count else np.nan
-            for count, found in enumerate(centres[1:], 2)
-        ]
-    )
+    centres = [_medians(fitted, np.zeros(fitted.shape[1], np.intp))]
+    silhouettes = np.array([MIN_SILHOUETTE, *[np.nan] * (MAX_K - 1)])
+    for count in range(2, MAX_K + 1):
+        centres.append(_one_more(fitted, centres[-1], rng))
+        if centres[-1].shape[1] == count:
+            silhouettes[count - 1] = silhouette(between, _nearest(scored, centres[-1]))
     chosen = centres[k - 1 if k else int(np.nanargmax(silhouettes))]
-    ordered = chosen[np.argsort(chosen.sum(axis=1))] * scale
-    return Clustering(_nearest(points, ordered), silhouettes)
+    return Clustering(_nearest(points, chosen[:, np.argsort(chosen.sum(axis=0))]), silhouettes)
 
 
 def silhouette(between: Floats, labels: Labels) -> float:
@@ -67,45 +62,47 @@ def silhouette(between: Floats, labels: Labels) -> float:
     others = members @ sizes - 1
     inside = (sums * members).sum(axis=1) / np.maximum(others, 1)
     outside = np.where(members > 0, np.inf, sums / sizes).min(axis=1)
-    return float(np.mean((others > 0) * (outside - inside) / np.maximum(inside, outside)))
+    largest = np.maximum(inside, outside).clip(np.finfo(float).tiny)
+    return float(np.mean((others > 0) * (outside - inside) / largest))
 
 
-def _k_medians(points: Floats, k: int, rng: np.random.Generator) -> Floats:
-    """The best of a few starts; fewer than k centres where the points have fewer values."""
-    tries = [_refine(points, _seeds(points, k, rng)) for _ in range(_STARTS if k > 1 else 1)]
-    return min(tries, key=lambda centres: _distances(points, centres).min(axis=1).sum())
+def _one_more(points: Floats, centres: Floats, rng: np.random.Generator) -> Floats:
+    """Add the best of a few centres, drawn by their distance from the others as in k-means++."""
+    away = _distances(points, centres).min(axis=0).astype(np.float64)
+    if not away.any():
+        return centres
+    seeds = rng.choice(len(away), _STARTS, p=away / away.sum())
+    tries = [_k_medians(points, np.column_stack([centres, points[:, seed]])) for seed in seeds]
+    return min(tries, key=lambda found: _distances(points, found).min(axis=0).sum())
 
 
-def _seeds(points: Floats, k: int, rng: np.random.Generator) -> Floats:
-    """Points drawn in proportion to their distance from those drawn before, as in k-means++."""
-    chosen = [int(rng.integers(len(points)))]
-    while len(chosen) < k:
-        away = _distances(points, points[chosen]).min(axis=1)
-        if not away.any():
-            break
-        chosen.append(int(rng.choice(len(points), p=away / away.sum())))
-    return points[chosen]
-
-
-def _refine(points: Floats, centres: Floats) -> Floats:
-    labels = np.full(len(points), -1)
+def _k_medians(points: Floats, centres: Floats) -> Floats:
+    labels = np.full(points.shape[1], -1)
     for _ in range(_ROUNDS):
         before, labels = labels, _nearest(points, centres)
-        if np.mean(labels != before) < 0.002:
+        if np.count_nonzero(labels != before) <= 0.002 * len(labels):
             break
-        centres = np.array([np.median(points[labels == c], axis=0) for c in np.unique(labels)])
+        centres = _medians(points, labels)
     return centres
 
 
+def _medians(points: Floats, labels: Labels) -> Floats:
+    """Each occupied cluster's median, (n_features, k). Sorting is faster here than `np.median`."""
+    members = [points.compress(labels == c, axis=1) for c in np.flatnonzero(np.bincount(labels))]
+    return np.column_stack([np.sort(part)[:, part.shape[1] // 2] for part in members])
+
+
 def _nearest(points: Floats, centres: Floats) -> Labels:
-    return np.asarray(_distances(points, centres).argmin(axis=1))
+    return np.asarray(_distances(points, centres).argmin(axis=0))
 
 
-def _distances(points: Floats, others: Floats) -> Floats:
-    from scipy.spatial.distance import cdist
-
-    return np.asarray(cdist(points, others, "cityblock"))
+def _distances(points: Floats, centres: Floats) -> Floats:
+    """City-block distances, (n_centres, n_points)."""
+    found, work = np.empty((centres.shape[1], points.shape[1]), points.dtype), np.empty_like(points)
+    for row, centre in zip(found, centres.T, strict=True):
+        np.abs(np.subtract(points, centre[:, None], out=work), out=work).sum(axis=0, out=row)
+    return found
 
 
 def _sample(points: Floats, size: int, rng: np.random.Generator) -> Floats:
-    return points if len(points) <= size else points[rng.choice(len(points), size, replace=False)]
+    return points.take(rng.permutation(points.shape[1])[:size], axis=1)

@@ -6,12 +6,13 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..events import Event
 from ..progress import Progress, silent
 from ..recording import Recording, bridge_missing
 from ..threads import thread_map
-from .bank import FilterBank
+from .bank import FilterBank, Floats
 from .clustering import MAX_K, Clustering, cluster
 from .features import Coefficients, Representation, bank_for, coefficients, default_picks, represent
 from .params import ScatterParams
@@ -20,10 +21,13 @@ from .params import ScatterParams
 STRETCH = 300.0
 
 #: Detections closer than this many seconds, on any channels, are one event.
-_SAME_EVENT = 0.3
+_SAME_EVENT = 0.2
 
-#: The trace's peak is sought this many seconds around the peak of Lx.
-_PEAK_SEARCH = 0.12
+#: A spike is placed by Lx at λ2 above this many Hz; slower λ2 blur it over a second.
+_SHARP = 3.0
+
+#: The trace's peak is sought this many seconds around that place.
+_PEAK_SEARCH = 0.08
 
 
 def states(found: Coefficients, reduced: Representation, params: ScatterParams) -> Clustering:
@@ -33,8 +37,8 @@ def states(found: Coefficients, reduced: Representation, params: ScatterParams) 
     labels = np.full(n_frames, -1)
     if not found.valid.any():
         return Clustering(labels, np.full(MAX_K, np.nan))
-    points = np.vstack([part.reshape(-1, n_frames) for part in parts]).T[found.valid]
-    result = cluster(points, params.k)
+    points = np.vstack([part.reshape(-1, n_frames) for part in parts])
+    result = cluster(points.compress(found.valid, axis=1), params.k)
     labels[found.valid] = result.labels
     return replace(result, labels=labels)
 
@@ -42,7 +46,7 @@ def states(found: Coefficients, reduced: Representation, params: ScatterParams) 
 def paper_spikes(
     recording: Recording, params: ScatterParams | None = None, progress: Progress = silent
 ) -> list[Event]:
-    """Spikes as published: each visit of a channel's Lx to its strongest state.
+    """Spikes as published: the peaks of a channel's Lx while it is in its strongest state.
 
     The score is Lx in multiples of the background level. Nearly every channel has a strongest
     state, so expect many false detections.
@@ -74,12 +78,13 @@ def _channel_spikes(
     clustering = states(found, reduced, params)
     if clustering.k < 2:
         return []
-    inside = np.diff(clustering.labels == clustering.k - 1, prepend=False, append=False)
-    salience, trace = reduced.salience, part.read(picks=[pick])
+    trace = part.read(picks=[pick])
     bridge_missing(trace)
+    sharp = slice(max(np.count_nonzero(bank.freqs2 >= _SHARP), 1))
+    salience = replace(reduced, lx=reduced.lx[:, sharp], m=reduced.m[:, sharp]).salience
+    top = np.where(clustering.labels == clustering.k - 1, salience, 0)
     reach, events = max(round(_PEAK_SEARCH * part.sfreq), 1), []
-    for first, last in np.flatnonzero(inside).reshape(-1, 2):
-        frame = first + int(salience[first:last].argmax())
+    for frame in _peaks(top, math.ceil(_SAME_EVENT * part.sfreq / bank.hop)):
         centre = round(found.times[frame] * part.sfreq)
         low, high = next((a, b) for a, b in part.segments if a <= centre < b)
         begin = max(centre - reach, low)
@@ -89,6 +94,12 @@ def _channel_spikes(
             name = part.channels[pick].name
             events.append(Event(peak / part.sfreq, 0.0, "spike", (name,), float(salience[frame])))
     return events
+
+
+def _peaks(values: Floats, reach: int) -> list[int]:
+    """The frames above zero that are the highest within `reach` on either side."""
+    highest = sliding_window_view(np.pad(values, reach), 2 * reach + 1).max(axis=1)
+    return np.flatnonzero((values == highest) & (values > 0)).tolist()
 
 
 def _merged(events: list[Event]) -> list[Event]:
