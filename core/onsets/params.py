@@ -1,0 +1,92 @@
+"""The parameters of onset detection."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+from ..errors import InputError
+from ..params import Params, param
+
+#: The parameters that `OnsetStream` reads; the rest only turn its output into alarms.
+_STREAM = ("window", "step", "p", "highest")
+
+
+@dataclass(frozen=True)
+class OnsetParams(Params):
+    """θ and Lx in a sliding window (Balestriero and Aazhang, section IV-B), and the alarm."""
+
+    section: ClassVar[str] = "onsets"
+
+    threshold: float = param(
+        3.0,
+        "Threshold",
+        "The alarm sounds when sustained activity reaches this many times its baseline.",
+        unit="×",
+        low=1.2,
+        high=12,
+        primary=True,
+    )
+    window: float = param(
+        60.0,
+        "Window",
+        "The stretch of the past that θ and Lx describe.",
+        unit="s",
+        low=10,
+        high=600,
+        primary=True,
+        lesson="eigenvalues",
+    )
+    step: float = param(
+        2.0, "Step", "The time between windows.", unit="s", low=0.25, high=30, primary=True
+    )
+    sustain: float = param(
+        4.0,
+        "Sustained for",
+        "Activity must last this long to raise an alarm: shorter is quicker, and more often false.",
+        unit="s",
+        low=1,
+        high=60,
+    )
+    baseline: float = param(
+        300.0,
+        "Baseline",
+        "The stretch of the past that each channel is compared with.",
+        unit="s",
+        low=30,
+        high=3600,
+    )
+    merge: float = param(
+        30.0,
+        "Merge within",
+        "Activity that returns this soon belongs to the same event.",
+        unit="s",
+        low=0,
+        high=600,
+    )
+    p: float = param(
+        2.0,
+        "Exponent p",
+        "Above 1 only clear transients remain in Lx; below 1 the background grows.",
+        low=0.25,
+        high=6,
+        lesson="lx",
+    )
+    highest: float = param(
+        32.0,
+        "Highest wavelet",
+        "θ and Lx reach up to this frequency, if the rate allows. The alarm stops at 32 Hz.",
+        unit="Hz",
+        low=32,
+        high=512,
+        lesson="wavelets",
+    )
+
+    def check(self) -> None:
+        """Windows must leave no sample out."""
+        if self.step > self.window:
+            raise InputError(
+                f"The step, {self.step:g} s, must not be longer than the window, {self.window:g} s."
+            )
+
+    def of_stream(self) -> Self:
+        """A copy with defaults for all that θ and Lx do not depend on: a cache key."""
+        return self.from_dict({name: getattr(self, name) for name in _STREAM})
