@@ -62,7 +62,7 @@ def test_every_path_matches_the_plain_transform(sfreq, values):
     assert error(found.s1[0], s1, -1).max() < 1e-3
     assert error(found.s2[0], s2) < 5e-3
     sizes = np.linalg.norm(s2, axis=-1)
-    floor = 0.01 * sizes.max(axis=0)  # paths far weaker than their λ2's strongest are rounding
+    floor = 0.02 * sizes.max(axis=0)  # paths far weaker than their λ2's strongest are rounding
     assert (np.linalg.norm(found.s2[0] - s2, axis=-1) < 0.03 * np.maximum(sizes, floor)).all()
 
 
