@@ -1,0 +1,58 @@
+"""Any other component: its band, and its waveform while it is active."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from .excerpts import Excerpts
+from .filters import Array, convolve, difference, gaussian, lowpass
+
+_LOWEST = 0.3
+#: The share of the time in which a component is taken to rest.
+_AT_REST = 0.3
+
+
+@dataclass(frozen=True)
+class BurstRule:
+    """Subtracts sources in one band, by a Wiener gain that is zero while they are at rest.
+
+    `fields` and `weights` are (n_channels, k); `rest` is each source's power at rest.
+    """
+
+    reach: ClassVar[float] = 7.0
+
+    fields: Array
+    weights: Array
+    low: float
+    high: float
+    smoothing: float
+    rest: Array
+
+    def estimate(self, data: Array, sfreq: float) -> Array:
+        """The component's part of the data."""
+        sources = convolve(self.weights.T @ data, band_kernel(self.low, self.high, sfreq))
+        power = convolve(sources**2, gaussian(self.smoothing, sfreq))
+        rest = 2 * self.rest[:, None] + 1e-12
+        return self.fields @ (sources * (1 - rest / np.maximum(power, rest)))
+
+
+def band_kernel(low: float, high: float, sfreq: float) -> Array:
+    """A band-pass; `high` may lie above Nyquist."""
+    return difference(lowpass(high, sfreq, cycles=4.0), lowpass(low, sfreq, cycles=3.0))
+
+
+def band_of(spectrum: Array, freqs: Array) -> tuple[float, float]:
+    """The band that a spectrum fills; one that reaches an end of the tensor goes on beyond it."""
+    filled = np.flatnonzero(spectrum >= 0.3 * spectrum.max())
+    low = _LOWEST if filled[0] == 0 else freqs[filled[0]] / 1.4
+    return float(low), float(1e6 if filled[-1] >= len(freqs) - 2 else freqs[filled[-1]] * 1.4)
+
+
+def fit_bursts(
+    excerpts: Excerpts, fields: Array, weights: Array, band: tuple[float, float], smoothing: float
+) -> BurstRule:
+    """The rule for sources in a band, whose power is followed over `smoothing` seconds."""
+    sources = excerpts.filtered(band_kernel(*band, excerpts.sfreq), weights.T @ excerpts.data)
+    power = excerpts.filtered(gaussian(smoothing, excerpts.sfreq), sources**2)
+    return BurstRule(fields, weights, *band, smoothing, np.quantile(power, _AT_REST, axis=1))

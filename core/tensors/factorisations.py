@@ -1,0 +1,188 @@
+"""The thesis's five factorisations, on TensorLy, each reduced to one shape of result."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import tensorly as tl
+from numpy.typing import NDArray
+from tensorly import decomposition
+
+from ..progress import Progress, silent
+from .filters import Array
+
+_TOLERANCE = 1e-5
+_ROUND = 5
+
+
+class Factors(NamedTuple):
+    """A column for each component in each mode, and the share of the tensor's energy explained.
+
+    Spectra and time courses have unit norm, so a component's size is in its channel column.
+    """
+
+    channels: Array
+    spectra: Array
+    courses: Array
+    fit: float
+
+
+def cp(
+    tensor: Array, rank: int, iterations: int, seed: int, progress: Progress = silent
+) -> Factors:
+    """CP by alternating least squares (equation 2)."""
+    model = decomposition.parafac(
+        tensor,
+        rank,
+        n_iter_max=iterations,
+        init=_start(tensor, rank, seed),
+        tol=_TOLERANCE,
+        l2_reg=1e-9,
+        callback=_reporter(progress, iterations),
+    )
+    return _oriented(*model.factors, _explained(tensor, tl.cp_to_tensor(model)))
+
+
+def randomised_cp(
+    tensor: Array, rank: int, iterations: int, seed: int, progress: Progress = silent
+) -> Factors:
+    """CP whose least-squares problems see a random sample of their rows (algorithm 7)."""
+    model = decomposition.randomised_parafac(
+        tensor,
+        rank,
+        n_samples=40 * rank,
+        n_iter_max=iterations,
+        init=_start(tensor, rank, seed),
+        random_state=seed,
+        callback=_reporter(progress, iterations),
+    )
+    return _oriented(*model.factors, _explained(tensor, tl.cp_to_tensor(model)))
+
+
+def tucker(
+    tensor: Array, rank: int, iterations: int, seed: int, progress: Progress = silent
+) -> Factors:
+    """Tucker (equation 3): HOSVD, then up to `iterations` passes of HOOI.
+
+    A component is a channel factor, with the leading spectrum and time course of its core slice.
+    """
+    ranks = [min(rank, size, tensor.size // size) for size in tensor.shape]
+    factors = [_leading(tl.unfold(tensor, mode), size) for mode, size in enumerate(ranks)]
+    core = tl.tenalg.multi_mode_dot(tensor, factors, transpose=True)
+    for passes in _rounds(iterations, progress):
+        before = np.linalg.norm(core)
+        core, factors = decomposition.tucker(
+            tensor, ranks, init=(core, factors), n_iter_max=passes, random_state=seed
+        )
+        if np.linalg.norm(core) - before < _TOLERANCE * before:
+            break
+    left, sizes, right = np.linalg.svd(core, full_matrices=False)
+    return _oriented(
+        factors[0] * sizes[:, 0],
+        factors[1] @ left[:, :, 0].T,
+        factors[2] @ right[:, 0].T,
+        float(np.sum(core**2) / np.sum(tensor**2)),
+    )
+
+
+def parafac2(
+    tensor: Array, rank: int, iterations: int, seed: int, progress: Progress = silent
+) -> Factors:
+    """PARAFAC2 (equation 5): each channel has its own version of every time course.
+
+    It starts from CP. The course reported is the channels' mean, weighted by their share.
+    """
+    rank = min(rank, *tensor.shape[1:])
+    start = cp(tensor, rank, min(iterations, 20), seed, lambda _, text: progress(0.0, text))
+    slices = tensor.transpose(0, 2, 1)
+    basis, mixing = np.linalg.qr(start.courses)
+    model: Any = (np.ones(rank), [start.channels, mixing, start.spectra], [basis] * len(slices))
+    error = np.inf
+    for passes in _rounds(iterations, progress):
+        model, errors = decomposition.parafac2(
+            slices, rank, passes, model, random_state=seed, return_errors=True, linesearch=False
+        )
+        gain, error = error - errors[-1], errors[-1]
+        if gain < 100 * _TOLERANCE:
+            break
+    weights, (channels, mixing, spectra), projections = model
+    shares = channels * np.abs(channels) / np.sum(channels**2, axis=0)
+    courses = sum(basis @ mixing * share for basis, share in zip(projections, shares, strict=True))
+    return _oriented(np.abs(channels) * weights, spectra, np.asarray(courses), float(1 - error**2))
+
+
+def coupled(
+    tensor: Array,
+    is_meg: NDArray[np.bool_],
+    rank: int,
+    iterations: int,
+    seed: int,
+    progress: Progress = silent,
+) -> Factors:
+    """The EEG's tensor and the MEG's time × channel matrix of amplitudes, sharing time courses."""
+    eeg = np.ascontiguousarray(tensor[~is_meg].transpose(2, 0, 1))
+    meg = np.linalg.norm(tensor[is_meg], axis=1).T
+    model = _start(eeg, rank, seed)
+    for passes in _rounds(iterations, progress):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Reached maximum iteration")
+            model, matrix, errors = decomposition.coupled_matrix_tensor_3d_factorization(
+                eeg, meg, rank, init=model, n_iter_max=passes
+            )
+        if errors[0] - errors[-1] < 100 * _TOLERANCE * errors[0]:
+            break
+    courses, eeg_channels, spectra = model.factors
+    signs = np.where(np.sum(spectra**3, axis=0) < 0, -1.0, 1.0)
+    channels = np.empty((len(tensor), rank))
+    channels[~is_meg] = eeg_channels
+    channels[is_meg] = matrix.factors[1] * signs / np.linalg.norm(spectra, axis=0)
+    return _oriented(channels, spectra, courses, float(1 - errors[-1] / np.sum(tensor**2)))
+
+
+def _start(tensor: Array, rank: int, seed: int) -> Any:
+    random = np.random.default_rng(seed)
+    return tl.cp_tensor.CPTensor(
+        (None, [random.random((size, rank)) ** 3 for size in tensor.shape])
+    )
+
+
+def _leading(matrix: Array, count: int) -> Array:
+    """Leading left singular vectors, from the smaller of the two Gram matrices."""
+    if len(matrix) <= matrix.shape[1]:
+        return np.linalg.eigh(matrix @ matrix.T)[1][:, ::-1][:, :count]
+    return np.linalg.qr(matrix @ _leading(matrix.T, count))[0]
+
+
+def _reporter(progress: Progress, iterations: int) -> Callable[..., None]:
+    done = iter(range(iterations + 1))
+    return lambda *_: progress(next(done) / iterations, "Factorising")
+
+
+def _rounds(iterations: int, progress: Progress) -> Iterator[int]:
+    """Iterations a few at a time, for the functions of TensorLy that take no callback."""
+    for done in range(0, iterations, _ROUND):
+        progress(done / iterations, "Factorising")
+        yield min(_ROUND, iterations - done)
+
+
+def _explained(tensor: Array, model: Array) -> float:
+    model -= tensor
+    return float(1 - np.vdot(model, model) / np.vdot(tensor, tensor))
+
+
+def _oriented(channels: Array, spectra: Array, courses: Array, fit: float) -> Factors:
+    """Settle each component's free signs and scales, and put the largest first."""
+    for_spectra, for_courses = (
+        np.maximum(np.linalg.norm(factor, axis=0), 1e-300)
+        * np.where(np.sum(factor**3, axis=0) < 0, -1.0, 1.0)
+        for factor in (spectra, courses)
+    )
+    channels = channels * for_spectra * for_courses
+    order = np.argsort(-np.linalg.norm(channels, axis=0))
+    return Factors(
+        channels[:, order],
+        (spectra / for_spectra)[:, order],
+        (courses / for_courses)[:, order],
+        fit,
+    )

@@ -1,0 +1,155 @@
+"""The parameters of artefact removal by decomposition."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ..errors import InputError
+from ..params import Params, param
+
+METHODS = {
+    "cp": "CP",
+    "rcp": "Randomised CP",
+    "tucker": "Tucker",
+    "parafac2": "PARAFAC2",
+    "cmtf": "Coupled EEG and MEG",
+    "ica": "ICA",
+}
+
+#: The kinds of artefact that are recognised, as `remove` spells them and as a card does.
+LABELS = {
+    "blinks": "Blink",
+    "eyes": "Eye movement",
+    "heartbeat": "Heartbeat",
+    "muscle": "Muscle",
+    "line": "Line noise",
+}
+
+_SYNONYMS = {
+    "blink": "blinks",
+    "eye": "eyes",
+    "eye movement": "eyes",
+    "eye movements": "eyes",
+    "heart": "heartbeat",
+    "heartbeats": "heartbeat",
+    "line noise": "line",
+    "mains": "line",
+}
+
+
+@dataclass(frozen=True)
+class DecomposeParams(Params):
+    """How a recording is decomposed, and which components are taken out of it."""
+
+    section: ClassVar[str] = "decompose"
+
+    method: str = param(
+        "cp",
+        "Method",
+        "CP, randomised CP, Tucker, PARAFAC2, coupled factorisation of EEG with MEG, or ICA.",
+        choices=tuple(METHODS),
+        primary=True,
+        lesson="tensors",
+    )
+    rank: int | None = param(
+        None,
+        "Rank",
+        "Components to fit. Automatic is 10 for a tensor and 20 for ICA, or fewer on few channels.",
+        low=1,
+        high=64,
+        primary=True,
+        lesson="tensors",
+    )
+    remove: str = param(
+        "blinks",
+        "Remove",
+        "Any of blinks, eyes, heartbeat, muscle, line and component numbers, with commas between; "
+        "or all, or none.",
+        primary=True,
+    )
+    removal: str = param(
+        "auto",
+        "Removal",
+        "Selective subtracts a component only when and where in frequency it is active; oblique "
+        "subtracts it throughout; nullspace is the thesis's orthogonal projection. Auto is "
+        "selective for a tensor and oblique for ICA.",
+        choices=("auto", "selective", "oblique", "nullspace"),
+        primary=True,
+    )
+    transform: str = param(
+        "morlet",
+        "Transform",
+        "Morlet wavelets shorten as frequency rises; the STFT has one window for all.",
+        choices=("morlet", "stft"),
+        lesson="wavelets",
+    )
+    fmin: float = param(
+        1.0, "Lowest frequency", "Slower drift is kept out of the fit.", unit="Hz", low=0.5, high=30
+    )
+    fmax: float = param(
+        90.0,
+        "Highest frequency",
+        "The top of the tensor, lowered to what the sampling rate allows.",
+        unit="Hz",
+        low=5,
+        high=500,
+    )
+    n_freqs: int = param(
+        20, "Frequencies", "Rows of the tensor, spaced evenly in octaves.", low=4, high=200
+    )
+    fit_duration: float = param(
+        240.0,
+        "Fit on",
+        "A longer recording is fitted on excerpts that add up to this, spread over its length.",
+        unit="s",
+        low=10,
+        high=7200,
+    )
+    tucker: str = param(
+        "hooi",
+        "Tucker algorithm",
+        "HOSVD takes one SVD a mode; HOOI goes on to refine them in turn.",
+        choices=("hooi", "hosvd"),
+    )
+    iterations: int = param(
+        60, "Iterations", "The most passes of alternating least squares.", low=1, high=5000
+    )
+    memory: float = param(
+        1000.0,
+        "Memory limit",
+        "A fit that would need more is refused before it starts.",
+        unit="MB",
+        low=10,
+        high=1e6,
+    )
+    seed: int = param(0, "Seed", "The same seed gives the same components.", low=0, high=2**31 - 1)
+
+    def check(self) -> None:
+        if self.fmax < 2 * self.fmin:
+            raise InputError(
+                f"The highest frequency ({self.fmax:g} Hz) must be at least twice the lowest "
+                f"({self.fmin:g} Hz)."
+            )
+        parse_choice(self.remove)
+
+    def for_fit(self) -> "DecomposeParams":
+        """These parameters without those that can change after the fit."""
+        return self.updated({"remove": DecomposeParams.remove, "removal": DecomposeParams.removal})
+
+
+def parse_choice(text: str) -> tuple[set[str], set[int]]:
+    """The labels and the component numbers (from 1) that a `remove` value names."""
+    labels, numbers = set(), set()
+    for word in map(str.strip, text.lower().split(",")):
+        word = _SYNONYMS.get(word.replace("-", " ").replace("_", " "), word)
+        if word in LABELS:
+            labels.add(word)
+        elif word == "all":
+            labels.update(LABELS)
+        elif word.isdecimal() and int(word) > 0:
+            numbers.add(int(word))
+        elif word not in ("", "none"):
+            raise InputError(
+                f"Cannot remove {word!r}: choose from {', '.join(LABELS)}, all, none, "
+                "or component numbers from 1."
+            )
+    return labels, numbers
