@@ -1,0 +1,111 @@
+"""`spikelens clean`: write a recording without its steps, ringing, drift and glitches."""
+
+import argparse
+import json
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from ..core.cleaning.params import CORE_STAGES, STAGES, CleanParams
+from ..core.errors import InputError
+from ..core.io.atomic import replacing
+from ..core.progress import portion
+from .options import (
+    add_output,
+    add_params,
+    add_reading,
+    open_recording,
+    params_from,
+    progress_printer,
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_reading(parser)
+    add_output(parser, "OUT", "the cleaned recording, as .fif or .edf")
+    parser.add_argument(
+        "--stages",
+        metavar="A,B",
+        help=f"run only these of {','.join(STAGES)} (default: {','.join(CORE_STAGES)})",
+    )
+    parser.add_argument("--report", metavar="R.json", type=Path, help="write what was changed")
+    parser.add_argument(
+        "--check", action="store_true", help="add the dictionary check, before and after"
+    )
+    parser.add_argument(
+        "--preset",
+        type=_slug,
+        choices=[_slug(name) for name in CleanParams.presets],
+        help="start from the parameters of Christiann and Canesse's report",
+    )
+    add_params(parser, CleanParams)
+
+
+def run(args: argparse.Namespace) -> None:
+    from ..core.cleaning.dictionary import dictionary_check
+    from ..core.cleaning.pipeline import clean_recording
+    from ..core.io.writing import check_output, write_recording
+
+    params = _params(args)
+    check_output(args.output)
+    _check_report(args)
+    recording, progress = open_recording(args), progress_printer()
+    # Beside the output: the system's temporary folder may be held in memory.
+    with tempfile.TemporaryDirectory(
+        prefix=".partial-", dir=args.output.parent, ignore_cleanup_errors=True
+    ) as folder:
+        signal, _, report = clean_recording(
+            recording, params, Path(folder), portion(progress, 0, 0.85), pyramid=False
+        )
+        if args.check:
+            before, after = dictionary_check(recording, signal).error
+            report["dictionary_error"] = {"raw": before, "cleaned": after}
+        notes = write_recording(signal, args.output, progress=portion(progress, 0.85, 1))
+    if args.report:
+        with replacing(args.report) as partial:
+            partial.write_text(json.dumps(report, indent=2) + "\n", encoding="utf-8")
+    for note in notes:
+        print(f"warning: {note}", file=sys.stderr)
+    print("\n".join(_summary(report)))
+
+
+def _slug(name: str) -> str:
+    return "-".join(name.lower().split())
+
+
+def _params(args: argparse.Namespace) -> CleanParams:
+    """The preset, overridden by `--params`, then by `--stages`, then by flags."""
+    presets = {_slug(name): values for name, values in CleanParams.presets.items()}
+    flags = {k.removeprefix("clean:"): v for k, v in vars(args).items() if k.startswith("clean:")}
+    params = CleanParams.from_dict(presets.get(args.preset))
+    params = params.updated(params_from(args, CleanParams).changed())
+    if args.stages is not None:
+        names = [name.strip().lower() for name in args.stages.split(",") if name.strip()]
+        if not names:
+            raise InputError(f"--stages names no stage; choose from {', '.join(STAGES)}.")
+        params = params.only(names)
+    else:  # setting a filter's edge means wanting the filter
+        params = params.updated({f"{path.split('.')[0]}.enabled": True for path in flags})
+    return params.updated(flags)
+
+
+def _check_report(args: argparse.Namespace) -> None:
+    if not args.report:
+        return
+    if not args.report.parent.is_dir():
+        raise InputError(f"Cannot write {args.report}: its folder does not exist.")
+    if args.report.is_dir():
+        raise InputError(f"Cannot write {args.report}: it is a folder.")
+    if args.report.resolve() in (args.file.resolve(), args.output.resolve()):
+        raise InputError(f"The report would overwrite {args.report}. Choose another name.")
+
+
+def _summary(report: dict[str, Any]) -> list[str]:
+    lines = [f"{stage}: {summary}" for stage, summary in report["stages"].items()]
+    if report["suggested_bads"]:
+        named = (f"{bad['channel']} ({bad['reason']})" for bad in report["suggested_bads"])
+        lines.append(f"suggested bad channels: {', '.join(named)}")
+    if errors := report.get("dictionary_error"):
+        lines.append(f"dictionary error: {errors['raw']:.3g} raw, {errors['cleaned']:.3g} cleaned")
+    return lines

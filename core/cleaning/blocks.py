@@ -1,0 +1,77 @@
+"""Walk through a recording in blocks, on several threads, in bounded memory."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import pairwise
+from typing import TypeVar
+
+import numpy as np
+
+from ..progress import Progress
+from ..recording import Chunk, Recording, Signal
+from ..threads import n_threads
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+#: Spreads and covariances are learnt afresh in blocks of about this many seconds.
+BLOCK_SECONDS = 60.0
+VALUES_IN_BLOCK = 3 << 20
+_MOST_THREADS = 4
+
+
+def blocks(recording: Recording, pad: int) -> list[Chunk]:
+    """Blocks of equal length in each segment, so that none is too short to learn from."""
+    size = min(round(BLOCK_SECONDS * recording.sfreq), VALUES_IN_BLOCK // len(recording.channels))
+    size = max(size, pad, 4096)
+    found = []
+    for first, last in recording.segments:
+        edges = np.linspace(first, last, max(round((last - first) / size), 1) + 1).round()
+        for start, stop in pairwise(map(int, edges)):
+            found.append(Chunk(start, stop, max(start - pad, first), min(stop + pad, last)))
+    return found
+
+
+def in_order(
+    work: Callable[[T], R], items: Sequence[T], progress: Progress, message: str
+) -> Iterator[R]:
+    """Yield `work(item)` for each item, working only a few items ahead."""
+    workers = min(n_threads(), _MOST_THREADS)
+    ahead = workers + 1 if workers > 1 else 1
+    with ThreadPoolExecutor(workers) as pool:
+        pending: deque[Future[R]] = deque()
+        for index in range(len(items)):
+            progress(index / len(items), message)
+            for item in items[index + len(pending) : index + ahead]:
+                pending.append(pool.submit(work, item))
+            yield pending.popleft().result()
+
+
+def read_double(
+    recording: Recording, start: int, stop: int, picks: Sequence[int] | None = None
+) -> Signal:
+    """A window in double precision: a drift can be ten thousand times the signal."""
+    return recording.read(start, stop, picks).astype(np.float64, copy=False)
+
+
+def excerpts(recording: Recording, length: int, most: int) -> list[tuple[int, int]]:
+    """Up to `most` stretches of `length` samples, spread evenly; shorter where segments are."""
+    length = min(length, max(last - first for first, last in recording.segments))
+    spans = [(first, (last - first) // length) for first, last in recording.segments]
+    ends = np.cumsum([count for _, count in spans])
+    found = []
+    for index in np.unique(np.linspace(0, ends[-1] - 1, most).round().astype(int)):
+        segment = int(np.searchsorted(ends, index, "right"))
+        first, count = spans[segment]
+        start = first + int(index - ends[segment] + count) * length
+        found.append((start, start + length))
+    return found
+
+
+def groups_by_type(recording: Recording) -> dict[str, list[int]]:
+    """The rows of each type of channel."""
+    found: dict[str, list[int]] = {}
+    for row, channel in enumerate(recording.channels):
+        found.setdefault(channel.type, []).append(row)
+    return found

@@ -1,0 +1,173 @@
+"""Shapes that a brain does not make.
+
+A focal spike is as hard to predict from other channels as a glitch is, so size alone cannot tell
+them apart. But a discharge is pointed and takes time to rise, whereas an electrode or an amplifier
+jumps, or holds a level. All signals here are (n_channels, n_times), in each channel's robust SD.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..recording import Signal
+from .robust import around, runs, spread, where
+
+INSTANT = 0.004  # s: no discharge rises this quickly
+FLAT_TOP = 0.045  # s: no spike holds its peak this long
+SLOW = 0.6  # s: no slow wave stays above half its height this long
+LONGEST = 2.0  # s
+
+
+class Glitch(NamedTuple):
+    """Samples `start` to `stop` of one row."""
+
+    row: int
+    start: int
+    stop: int
+
+
+class _Edge(NamedTuple):
+    """A jump between samples `before` and `after`. `blur` is the slope beside it over its own."""
+
+    before: int
+    after: int
+    size: float
+    blur: float
+    clarity: float
+
+
+def abrupt(own: Signal, scores: Signal, sfreq: float, threshold: float) -> Iterator[Glitch]:
+    """Glitches that begin with a jump: offsets that end with one too, blips, and pops.
+
+    `own` is what other channels leave unexplained of `scores`, or `scores` itself.
+    """
+    longest = round(LONGEST * sfreq)
+    for row, edges in _edges(own, scores, max(round(INSTANT * sfreq), 1), threshold).items():
+        closing = set()
+        for index, edge in enumerate(edges):
+            if index in closing:
+                continue
+            for later in range(index + 1, min(index + 8, len(edges))):
+                end = edges[later]
+                if end.before - edge.after < longest // 2 and _is_offset(
+                    own[row], edge, end, sfreq
+                ):
+                    closing.add(later)
+                    yield Glitch(row, edge.before + 1, end.after)
+                    break
+            else:
+                length = _pop_length(own[row, edge.before : edge.after + longest], edge, sfreq)
+                if length and abs(edge.size) > 1.3 * threshold:
+                    yield Glitch(row, edge.before + 1, edge.before + length)
+
+
+def _edges(own: Signal, scores: Signal, lag: int, threshold: float) -> dict[int, list[_Edge]]:
+    """Each row's jumps that are large, and not merely the steepest part of a wave."""
+    if own.shape[1] <= lag:
+        return {}
+    jumps = own[:, lag:] - own[:, :-lag]
+    usual = spread(jumps) + 1e-6
+    rows, times = where(np.abs(jumps) > np.maximum(3.5 * usual, threshold)[:, None])
+    near = np.abs(around(jumps, rows, times, np.arange(1 - lag, lag)))
+    peak = near.argmax(axis=1) == lag - 1
+    rows, times = rows[peak], times[peak]
+    sizes = jumps[rows, times]
+    beside = around(jumps, rows, times, np.array([-lag, lag])) / sizes[:, None]
+    blur = np.where(beside < -0.7, 0, np.abs(beside)).max(axis=1, initial=0)  # or a blip's return
+    seen = (scores[rows, times + lag] - scores[rows, times]) / sizes  # not another channel's echo
+    found: dict[int, list[_Edge]] = {}
+    for i in np.flatnonzero((blur < 0.5) & (seen > 0.6) & (seen < 1.6)):
+        row, time, size = int(rows[i]), int(times[i]), float(sizes[i])
+        edge = _Edge(time, time + lag, size, float(blur[i]), abs(size) / float(usual[row]))
+        found.setdefault(row, []).append(edge)
+    return found
+
+
+def _is_offset(signal: Signal, first: _Edge, second: _Edge, sfreq: float) -> bool:
+    """Whether the second jump undoes the first, and the signal stays displaced between them."""
+    if not 0.5 < -second.size / first.size < 2:
+        return False
+    height = (first.size - second.size) / 2
+    inside = signal[min(first.after, second.before) : second.before + 1]
+    shares = (
+        inside - np.linspace(signal[first.before], signal[second.after], len(inside))
+    ) / height
+    width = second.before - first.before
+    if width >= FLAT_TOP * sfreq:
+        return bool(np.mean(shares > 0.4) > 0.9 and 0.7 < shares.mean() < 1.4)
+    # As brief as a spike: it must be far steeper, and rise out of calm, unlike a ripple or muscle.
+    reach = max(first.after - first.before, 2) * 3
+    before = signal[max(first.before - reach, 0) : first.before + 1]
+    unrest = max(np.ptp(before), np.ptp(signal[second.after : second.after + reach]))
+    steep = min(first.clarity, second.clarity) > 8 and max(first.blur, second.blur) < 0.15
+    return bool(steep and unrest < 0.25 * abs(height) and shares.min() > 0.7)
+
+
+def _pop_length(signal: Signal, edge: _Edge, sfreq: float) -> int:
+    """How long a signal that starts just before a lone jump takes to return, or 0 if no pop."""
+    if edge.blur > 0.2 or edge.clarity < 8 or abs(signal[0]) > 0.5 * abs(edge.size):
+        return 0
+    rise = edge.after - edge.before
+    shares = signal[rise:] / edge.size
+    back = np.flatnonzero(shares < min(0.1, 1 / abs(edge.size)))
+    held = shares[: max(round(FLAT_TOP * sfreq), 3)]
+    return rise + int(back[0]) if back.size and held.min() > 0.35 else 0
+
+
+def sustained(own: Signal, scores: Signal, sfreq: float, threshold: float) -> Iterator[Glitch]:
+    """Glitches whose edges are soft or lost in noise: flat-topped, or very large and slow."""
+    width = max(round(FLAT_TOP * sfreq), 4)
+    if own.shape[1] < 4 * width:
+        return
+    sums = np.cumsum(own, axis=1)
+    means = np.abs(sums[:, width:] - sums[:, :-width])
+    reach = round(LONGEST * sfreq)
+    for row, start, stop in zip(*runs(means > threshold * width), strict=True):
+        peak = start + int(means[row, start:stop].argmax()) + 1
+        first = max(peak - reach, 0)
+        span = slice(first, peak + reach)
+        level = float(own[row, peak : peak + width].mean())
+        if scores[row, peak : peak + width].mean() / level < 0.3:
+            continue
+        found = _plateau(own[row, span] / level, scores[row, span] / level, peak - first, width)
+        if found and (found.flat or (found.width > SLOW * sfreq and abs(level) > 3 * threshold)):
+            yield Glitch(int(row), first + found.start, first + found.stop)
+
+
+class _Lobe(NamedTuple):
+    start: int
+    stop: int
+    width: int
+    flat: bool
+
+
+def _plateau(own: Signal, scores: Signal, peak: int, least: int) -> _Lobe | None:
+    """The lobe around `peak` in signals scaled to about 1 there, if it is this channel's alone."""
+    sums = np.concatenate([[0], np.cumsum(own - 0.45)])
+    middle = peak + least // 2
+    start, stop = int(sums[:middle].argmin()), middle + int(sums[middle:].argmax())
+    side = max((stop - start) // 4, 2)
+    if stop - start < least or start < side or stop + side > len(own):
+        return None
+    edges = np.array([start - side, start, start + side, stop - side, stop, stop + side])
+    before, early, _, late, after = np.diff(sums[edges]) / side + 0.45
+    height = (sums[stop] - sums[start]) / (stop - start) + 0.45
+    outside = scores[start - side : start].mean() + scores[stop : stop + side].mean()
+    seen = (scores[start:stop].mean() - outside / 2) / (height - (before + after) / 2)
+    if not 0.6 < seen < 1.5:
+        return None
+    rises = (early - before) / height, (late - after) / height
+    flat = (
+        min(rises) > 0.6
+        and sum(rises) > 1.45
+        and max(abs(before), abs(after)) < 0.35 * height
+        and own[start:stop].std() < 0.3 * height
+    )
+    skirt = max(0.1 * height, 1.5 * float(spread(own)))
+    first, last = start, stop
+    while first > max(start - 2 * side, 0) and own[first - 1] > skirt:
+        first -= 1
+    while last < min(stop + 2 * side, len(own)) and own[last] > skirt:
+        last += 1
+    return _Lobe(first, last, stop - start, bool(flat))

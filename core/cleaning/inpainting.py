@@ -1,0 +1,133 @@
+"""Rebuild samples of one channel from the others.
+
+One inverse covariance P serves every pattern of bad channels: with the bad set S zeroed in x, the
+regression on the good channels is -P[S, S]⁻¹ (P x)[S], and (P x)[i] / P[i, i] is what the others
+leave unexplained of channel i.
+"""
+
+import numpy as np
+
+from ..recording import Signal, bridge_missing
+from .params import InpaintParams
+from .robust import Flags, baseline, median, runs, spread
+
+_RIDGE = 1e-4
+_VALUES_AT_ONCE = 1 << 20
+
+
+def standardised(data: Signal, sfreq: float) -> tuple[Signal, Signal, Signal]:
+    """Finite data about its slow level, in robust SDs and single precision; the level; the SDs."""
+    level = baseline(data, sfreq)
+    centred = data - level
+    scales = spread(centred)[:, None]
+    scales[scales == 0] = np.inf
+    centred /= scales
+    return np.clip(centred, -1e6, 1e6).astype(np.float32), level, scales
+
+
+def precision(scores: Signal, bad: Flags) -> Signal:
+    """The regularised inverse covariance of standardised channels, ignoring bad samples."""
+    stride = scores.shape[1] // (4096 + 32 * len(scores)) | 1
+    sample, bad = scores[:, ::stride].astype(float), bad[:, ::stride]
+    sample[bad] = 0
+    whole = ~bad.any(axis=0)
+    if whole.sum() >= max(whole.size // 2, 20 * len(scores)):
+        return _inverse_covariance(sample[:, whole])
+    for _ in range(2):  # too few instants are good throughout: fill the others in, and refit
+        sample = regress(sample, bad, _inverse_covariance(sample))
+    return _inverse_covariance(sample)
+
+
+def _inverse_covariance(sample: Signal) -> Signal:
+    n_channels, n_times = sample.shape
+    norms = np.sqrt(np.einsum("ct,ct->t", sample, sample))
+    limit = 3 * float(median(norms)) + 1e-9
+    tamed = sample * (limit / np.maximum(norms, limit))
+    values, vectors = np.linalg.eigh(tamed @ tamed.T / n_times)
+    # An average reference or a loop of bipolar channels makes each channel an exact sum of the
+    # others, glitches included. Such a direction would predict a glitch from its own echo.
+    exact = values < 1e-5
+    if exact.sum() <= max(n_channels // 4, 1):
+        values[exact] = 1.0
+    return (vectors / (values + _RIDGE + 0.1 * (n_channels / n_times) ** 2)) @ vectors.T
+
+
+def regress(scores: Signal, bad: Flags, inverse: Signal) -> Signal:
+    """A copy with each bad sample replaced by its regression on the good channels at that time."""
+    filled = scores.copy()
+    times = np.flatnonzero(bad.any(axis=0))
+    if not times.size:
+        return filled
+    patterns = bad.T[times]
+    pulls = np.where(patterns, 0.0, scores.T[times]) @ inverse
+    changes = np.flatnonzero(np.r_[True, (patterns[1:] != patterns[:-1]).any(axis=1), True])
+    counts = patterns.sum(axis=1)
+    for index in np.flatnonzero(np.diff(changes) >= 64):  # a lasting pattern is solved once
+        span = slice(changes[index], changes[index + 1])
+        rows = np.flatnonzero(patterns[span.start])
+        solved = np.linalg.solve(inverse[np.ix_(rows, rows)], pulls[span, rows].T)
+        filled[np.ix_(rows, times[span])] = -solved
+        counts[span] = 0
+    for count in np.unique(counts[counts > 0]):
+        alike = np.flatnonzero(counts == count)
+        for some in np.array_split(alike, len(alike) * count**2 // _VALUES_AT_ONCE + 1):
+            sets = (np.flatnonzero(patterns[some]) % len(scores)).reshape(-1, count)
+            systems = inverse[sets[:, :, None], sets[:, None, :]]
+            solved = np.linalg.solve(systems, pulls[some[:, None], sets][..., None])[..., 0]
+            filled[sets, times[some, None]] = -solved
+    return filled
+
+
+def unexplained(scores: Signal, inverse: Signal) -> Signal:
+    """Each channel less its regression on all the others."""
+    return (inverse / inverse.diagonal()[:, None]).astype(scores.dtype) @ scores
+
+
+def inpaint(
+    data: Signal, bad: Flags, sfreq: float, params: InpaintParams | None = None
+) -> tuple[Signal, Flags]:
+    """Rebuild the bad and the missing samples of (n_channels, n_times) data.
+
+    Returns the new data and which samples were replaced. The rest are left as they are: those at
+    times with too few good channels, and those of a channel with too little to learn from.
+    """
+    params = params or InpaintParams()
+    bad = bad | ~np.isfinite(data)
+    result, replaced = np.array(data, float), np.zeros(data.shape, bool)
+    if not bad.any():
+        return result, replaced
+    bridged = np.where(bad, np.nan, result)
+    bridge_missing(bridged)
+    rows = np.flatnonzero((bad.mean(axis=1) < 0.75) & (np.ptp(bridged, axis=1) > 0))
+    if len(rows) < 2:
+        return result, replaced
+    bad = bad[rows]
+    scores, level, scales = standardised(bridged[rows], sfreq)
+    inverse = precision(scores, bad)
+    filled = regress(scores, bad, inverse)
+    _join_edges(filled, bad, unexplained(filled, inverse))
+    enough = len(rows) - bad.sum(axis=0) >= max(params.min_good / 100 * len(rows), 1)
+    replaced[rows] = bad & enough & np.isfinite(scales)
+    chosen = replaced[rows]
+    sizes = np.repeat(scales[:, 0], chosen.sum(axis=1))
+    result[replaced] = level[chosen] + filled[chosen] * sizes
+    return result, replaced
+
+
+def _join_edges(filled: Signal, bad: Flags, own: Signal) -> None:
+    """Carry what is a channel's own into each hole from both ends, so that no jump is made.
+
+    It fades at the rate at which it forgets itself: the mean of an AR(1) process between two
+    known values.
+    """
+    memory = np.vecdot(own[:, 1:], own[:, :-1]) / (np.vecdot(own, own) + 1e-20)
+    rows, starts, stops = runs(bad)
+    lengths = stops - starts
+    left = np.where(starts > 0, own[rows, starts - 1], 0)
+    right = np.where(stops < own.shape[1], own[rows, stops % own.shape[1]], 0)
+    run = np.repeat(np.arange(len(rows)), lengths)
+    into = np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
+    rate = np.clip(memory.astype(float), 0, 0.9999)[rows[run]]
+    near, far = rate ** (into + 1), rate ** (lengths[run] - into)
+    carried = left[run] * near * (1 - far**2) + right[run] * far * (1 - near**2)
+    filled[rows[run], starts[run] + into] += carried / (1 - (near * far) ** 2)

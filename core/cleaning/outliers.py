@@ -1,0 +1,69 @@
+"""Flag the samples that the other channels do not account for."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..recording import Signal, bridge_missing
+from .glitches import Glitch, abrupt, sustained
+from .inpainting import precision, regress, standardised, unexplained
+from .params import OutlierParams
+from .robust import Flags
+
+
+def find_outliers(data: Signal, sfreq: float, params: OutlierParams | None = None) -> Flags:
+    """Which samples of (n_channels, n_times) data are outliers. Missing samples are not."""
+    params = params or OutlierParams()
+    data = np.array(data, float)
+    missing = bridge_missing(data)
+    scores, _, scales = standardised(data, sfreq)
+    live = np.isfinite(scales[:, 0]) & (missing.mean(axis=1) < 0.75)
+    flags = np.zeros(data.shape, bool)
+    if live.any() and params.keep_spikes:
+        flags[live] = _by_shape(scores[live], missing[live], sfreq, params)
+    elif live.any():
+        flags[live] = _by_size(scores[live], missing[live], params)
+    return flags & ~missing
+
+
+def _by_size(scores: Signal, missing: Flags, params: OutlierParams) -> Flags:
+    """As published: flag whatever is rebuilt badly, rebuild without it, and repeat."""
+    bad = missing
+    for _ in range(params.iterations):
+        inverse = precision(scores, bad)
+        filled = regress(scores, bad, inverse)
+        errors = scores - filled + unexplained(filled, inverse)
+        flagged = missing | (np.abs(errors) > params.threshold * errors.std(axis=1, keepdims=True))
+        if np.array_equal(flagged, bad):
+            break
+        bad = flagged
+    return bad
+
+
+def _by_shape(scores: Signal, missing: Flags, sfreq: float, params: OutlierParams) -> Flags:
+    """Flag what is rebuilt badly and is also shaped like a glitch.
+
+    The plainest glitches are found in each channel alone, so that they stay out of the covariance.
+    """
+    bad = missing.copy()
+    _flag(bad, abrupt(scores, scores, sfreq, params.threshold))
+    for _ in range(params.iterations):
+        inverse = precision(scores, bad)
+        filled = regress(scores, bad, inverse)
+        own = unexplained(filled, inverse)
+        found = [
+            *abrupt(own, filled, sfreq, params.threshold),
+            *sustained(own, filled, sfreq, params.threshold),
+        ]
+        if not _flag(bad, found):
+            break
+    return bad
+
+
+def _flag(bad: Flags, glitches: Iterable[Glitch]) -> bool:
+    """Add glitches to the flags, and say whether any sample is new."""
+    new = False
+    for row, start, stop in glitches:
+        new = new or not bad[row, start:stop].all()
+        bad[row, start:stop] = True
+    return new

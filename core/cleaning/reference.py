@@ -1,0 +1,49 @@
+"""The robust average reference."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..channels import MEG_TYPES, Channel, bipolar_pair
+from ..recording import Signal, bridge_missing
+from .params import RerefParams
+from .robust import Flags, baseline
+
+_FEWEST = 3
+
+
+def robust_mean(data: Signal, bad: Flags, sfreq: float) -> Signal:
+    """The mean over the good channels at each time.
+
+    A channel that drops out is stood in for at its own slow level, so that channels with
+    different offsets make no step in the mean.
+    """
+    bad = bad | ~np.isfinite(data)
+    rows = np.flatnonzero(bad.any(axis=1))
+    if not rows.size:
+        return data.mean(axis=0)
+    bridged = np.where(bad, np.nan, data)
+    bridge_missing(bridged)
+    levels = baseline(bridged, sfreq)
+    good = np.maximum(len(data) - bad.sum(axis=0), 1)
+    present = ~bad.all(axis=1)
+    slow = levels[present].sum(axis=0) / max(present.sum(), 1)
+    return slow + np.where(bad, 0.0, bridged - levels).sum(axis=0) / good
+
+
+def rereference(data: Signal, bad: Flags, sfreq: float) -> Signal:
+    """(n_channels, n_times) data less the mean of its good samples."""
+    return data - robust_mean(data, bad, sfreq)
+
+
+def why_not(channels: Sequence[Channel], params: RerefParams) -> str:
+    """Why channels of one type keep their reference, or "" if they get the average."""
+    if len(channels) < (2 if params.scope == "all" else _FEWEST):
+        return "too few channels"
+    if params.scope == "all":
+        return ""
+    if channels[0].type in MEG_TYPES:
+        return "MEG has no reference"
+    if 2 * sum(bipolar_pair(channel.name) is not None for channel in channels) > len(channels):
+        return "already bipolar"
+    return ""

@@ -1,0 +1,22 @@
+"""Power spectra of recordings of any length."""
+
+import numpy as np
+
+from ..recording import Recording, Signal, bridge_missing
+from .blocks import excerpts, read_double
+
+
+def power_spectra(
+    recording: Recording, seconds: float = 8.0, most: int = 40
+) -> tuple[Signal, Signal]:
+    """Frequencies, and each channel's density in unit² per Hz, averaged over spread excerpts."""
+    spans = excerpts(recording, max(round(seconds * recording.sfreq), 16), most)
+    length = spans[0][1] - spans[0][0]
+    taper = np.hanning(length + 2)[1:-1]
+    power = np.zeros((len(recording.channels), length // 2 + 1))
+    for start, stop in spans:
+        data = read_double(recording, start, stop)
+        bridge_missing(data)
+        power += np.abs(np.fft.rfft((data - data.mean(axis=1, keepdims=True)) * taper)) ** 2
+    scale = 2 / (len(spans) * recording.sfreq * (taper @ taper))
+    return np.fft.rfftfreq(length, 1 / recording.sfreq), power * scale
