@@ -6,8 +6,8 @@ from typing import ClassVar, Self
 from ..errors import InputError
 from ..params import Params, param
 
-#: The parameters that `OnsetStream` reads; the rest only turn its output into alarms.
-_STREAM = ("window", "step", "p", "highest")
+#: The default threshold, at which an event's confidence is one half.
+THRESHOLD = 3.3
 
 
 @dataclass(frozen=True)
@@ -17,9 +17,9 @@ class OnsetParams(Params):
     section: ClassVar[str] = "onsets"
 
     threshold: float = param(
-        3.0,
+        THRESHOLD,
         "Threshold",
-        "The alarm sounds when sustained activity reaches this many times its baseline.",
+        "The alarm sounds at this score: roughly, activity as a multiple of its baseline.",
         unit="×",
         low=1.2,
         high=12,
@@ -37,6 +37,12 @@ class OnsetParams(Params):
     )
     step: float = param(
         2.0, "Step", "The time between windows.", unit="s", low=0.25, high=30, primary=True
+    )
+    method: str = param(
+        "sustained",
+        "Alarm on",
+        "A sustained rise that no artefact explains, or the paper's threshold on Lx energy.",
+        choices=("sustained", "paper"),
     )
     sustain: float = param(
         4.0,
@@ -87,6 +93,6 @@ class OnsetParams(Params):
                 f"The step, {self.step:g} s, must not be longer than the window, {self.window:g} s."
             )
 
-    def of_stream(self) -> Self:
-        """A copy with defaults for all that θ and Lx do not depend on: a cache key."""
-        return self.from_dict({name: getattr(self, name) for name in _STREAM})
+    def of_score(self) -> Self:
+        """A copy with defaults for what only turns scores into alarms: a cache key."""
+        return self.updated({name: getattr(type(self), name) for name in ("threshold", "merge")})

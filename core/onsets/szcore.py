@@ -7,8 +7,8 @@ from pathlib import Path
 from ..events import Event
 from ..io.atomic import replacing
 from ..recording import Recording
+from .alarms import LABEL
 
-LABEL = "seizure"
 _COLUMNS = "onset duration eventType confidence channels dateTime recordingDuration"
 
 
