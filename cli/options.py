@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import csv
 import sys
 import time
 from collections.abc import Callable
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..core.errors import InputError
 from ..core.io.params import ReadParams
-from ..core.params import Params, Spec, allowed_range
+from ..core.params import Params, Spec, allowed_range, flag
 from ..core.progress import Progress
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ def add_reading(parser: argparse.ArgumentParser, *, file: bool = True) -> None:
     if file:
         parser.add_argument("file", metavar="FILE", type=Path, help="the recording")
     parser.add_argument("--channels", metavar="A,B", help="use only these channels, or types")
-    parser.add_argument("--bads", metavar="A,B", help="mark these channels as bad")
+    parser.add_argument("--bads", metavar="A,B", help="the bad channels, in place of the file's")
     parser.add_argument("--params", metavar="FILE.toml", type=Path, help="read parameters from it")
     add_params(parser, ReadParams)
 
@@ -55,11 +56,6 @@ def add_params(parser: argparse.ArgumentParser, cls: type[Params], *, prefix: st
         )
 
 
-def flag(path: str) -> str:
-    """The flag for a dotted parameter name."""
-    return "--" + path.replace(".", "-").replace("_", "-")
-
-
 def params_from(args: argparse.Namespace, cls: type[P]) -> P:
     """The defaults, overridden by the `--params` file, overridden by flags."""
     params = cls.from_toml(args.params.read_bytes()) if args.params else cls()
@@ -68,8 +64,11 @@ def params_from(args: argparse.Namespace, cls: type[P]) -> P:
     return params.updated(given)
 
 
-def open_recording(args: argparse.Namespace, path: Path | None = None) -> Recording:
+def open_recording(
+    args: argparse.Namespace, path: Path | None = None, *, need_units: bool = True
+) -> Recording:
     """Open the recording that the flags describe, and pass the reader's warnings on."""
+    from ..core.io.questions import require_units
     from ..core.io.reading import read_recording
 
     path = path or args.file
@@ -77,16 +76,21 @@ def open_recording(args: argparse.Namespace, path: Path | None = None) -> Record
     if output and output.exists() and path.exists() and output.samefile(path):
         raise InputError(f"{output} is the recording itself. Choose another name for the output.")
     recording = read_recording(path, params_from(args, ReadParams))
-    if args.bads:
-        named = recording.find(args.bads.split(","))
-        recording = recording.with_bads(
-            c.name for i, c in enumerate(recording.channels) if c.bad or i in named
-        )
+    if args.bads is not None:
+        bads = recording.find(_names(args.bads))
+        recording = recording.with_bads(recording.channels[index].name for index in bads)
     if args.channels:
-        recording = recording.pick(recording.find(args.channels.split(",")))
+        recording = recording.pick(recording.find(_names(args.channels)))
+    if need_units:
+        require_units(recording)
     for warning in recording.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     return recording
+
+
+def _names(text: str) -> list[str]:
+    """Names between commas; one that holds a comma stands in double quotes."""
+    return [name for name in next(csv.reader([text]), []) if name]
 
 
 def progress_printer() -> Progress:

@@ -24,6 +24,8 @@ class Spec:
     low: float | None = None
     high: float | None = None
     choices: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()
+    unset: str = "not set"
     primary: bool = False
     lesson: str = ""
     kind: type = str
@@ -35,7 +37,8 @@ def param(default: T, label: str, help: str, **details: Any) -> T:
 
     The field's annotation is `bool`, `int`, `float` or `str` (with `| None` where None means
     automatic or off), or another `Params` class for a stage. `details` are `unit`, `low` and
-    `high` (inclusive), `choices`, `primary` (shown unfolded) and `lesson` (a Learn page's slug).
+    `high` (inclusive), `choices` with their `labels`, `unset` (what None means, such as "auto"),
+    `primary` (shown unfolded) and `lesson` (a Learn page's slug).
     """
     return dataclasses.field(default=default, metadata={"spec": Spec(label, help, **details)})
 
@@ -184,3 +187,16 @@ def allowed_range(spec: Spec) -> str:
     else:
         words = f"at most {spec.high:g}" if spec.high is not None else ""
     return f"{words} {spec.unit}".strip()
+
+
+def flag(path: str) -> str:
+    """The command-line flag for a dotted parameter name."""
+    return "--" + path.replace(".", "-").replace("_", "-")
+
+
+def class_of(section: str) -> type[Params]:
+    """The imported parameter class whose TOML table has this name."""
+    for cls in Params.__subclasses__():
+        if section and cls.section == section:
+            return cls
+    raise InputError(f"There are no parameters called {section!r}.")
