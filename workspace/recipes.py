@@ -1,0 +1,102 @@
+"""The command, and the Python, that repeat a result from the original file."""
+
+import csv
+import io
+import shlex
+from dataclasses import dataclass
+from pprint import pformat
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.io.params import ReadParams
+from ..core.params import Params, class_of, flag
+from .home import Workspace
+
+#: For each command: its function in `core`, its output file, and the Python that writes that file.
+_COMMANDS = {
+    "clean": ("clean", "cleaned_raw.fif", "core.write_recording(result.recording, {!r})"),
+    "scatter": ("scatter", "features.npz", "result.save({!r})"),
+    "detect": ("detect_spikes", "spikes.tsv", "core.write_events(result, {!r})"),
+    "onsets": ("detect_onsets", "onsets.tsv", "print(result)"),
+    "decompose": ("decompose", "decomposed_raw.fif", "core.write_recording(result.cleaned, {!r})"),
+}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Text to paste into a POSIX shell, or into Python."""
+
+    shell: str
+    python: str
+
+
+def recipe(
+    workspace: Workspace,
+    recording: str,
+    command: str,
+    params: dict[str, Any],
+    channels: list[str] | None = None,
+    cleaned: str | None = None,
+) -> Recipe:
+    """How to compute `command` on a recording, after the cleaning run `cleaned` if there is one."""
+    if command not in _COMMANDS:
+        raise InputError(f"There is no command {command!r} to repeat.")
+    entry = workspace.recordings.get(recording)
+    steps = [(command, class_of(command).from_dict(params), channels)]
+    if cleaned:
+        args = workspace.runs.get(cleaned).args
+        steps.insert(
+            0, ("clean", class_of("clean").from_dict(args["params"]), args.get("channels"))
+        )
+    reading = ReadParams.from_dict(entry.options)
+    shell, python = [], ["from spikelens import core", ""]
+    if entry.simulated:
+        file, kind = f"{entry.source}_raw.fif", entry.source.removeprefix("simulated-")
+        making = f"core.simulate_recording({kind!r}).recording"
+        script = f"from spikelens import core; core.write_recording({making}, {file!r})"
+        shell.append(f'python -c "{script}"')
+        python.append(f"recording = {making}")
+    else:
+        file = f"./{entry.source}" if entry.source.startswith("-") else entry.source
+        options = f", {_constructor(reading)}" if entry.options else ""
+        python.append(f"recording = core.read_recording({file!r}{options})")
+    flags = _flags(reading)
+    stored = workspace.recordings.open_as_imported(recording)
+    if entry.bads != [channel.name for channel in stored.channels if channel.bad]:
+        flags.append(f"--bads={_listed(entry.bads)}")
+        python.append(f"recording = recording.with_bads({entry.bads!r})")
+    for number, (name, values, picks) in enumerate(steps):
+        function, output, writing = _COMMANDS[name]
+        if number:
+            python.append("recording = result.recording")
+        if picks is not None:
+            picks = [channel for channel in stored.ch_names if channel in picks]
+            flags.append(f"--channels={_listed(picks)}")
+            python.append(f"recording = recording.pick(recording.find({picks!r}))")
+        shell.append(shlex.join(["spikelens", name, file, "-o", output, *flags, *_flags(values)]))
+        python.append(f"result = core.{function}(recording, {_constructor(values)})")
+        file, flags = output, []
+    return Recipe("\n".join(shell), "\n".join([*python, writing.format(output)]))
+
+
+def _flags(params: Params) -> list[str]:
+    words = []
+    for path, value in params.changed().items():
+        if isinstance(value, bool):
+            words.append(flag(path if value else f"no-{path}"))
+        else:
+            words.append(f"{flag(path)}={'none' if value is None else value}")
+    return words
+
+
+def _constructor(params: Params) -> str:
+    name, changed = f"core.{type(params).__name__}", params.changed()
+    if any("." in path for path in changed):
+        return f"{name}.from_dict({pformat(changed, sort_dicts=False)})"
+    return f"{name}({', '.join(f'{path}={value!r}' for path, value in changed.items())})"
+
+
+def _listed(names: list[str]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="").writerow(names)
+    return text.getvalue()

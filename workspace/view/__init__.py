@@ -1,0 +1,1 @@
+"""What the trace viewer draws, window by window."""
