@@ -1,0 +1,39 @@
+"""The progress of a background run."""
+
+from dash import dcc, html
+
+from .layout import Node, aria, button
+
+
+def job_id(name: str) -> dict[str, str]:
+    """The store to write a run's id to."""
+    return {"type": "job", "name": name}
+
+
+def done_id(name: str) -> dict[str, str]:
+    """The store that receives the run's id once it has succeeded."""
+    return {"type": "job-done", "name": name}
+
+
+def job(name: str, run: str | None = None, *, download: bool = False) -> Node:
+    """Follow a run: a bar with Cancel while it lasts, its message if it fails, then nothing.
+
+    With `download`, the browser then fetches what the task wrote to `Job.download`.
+    """
+
+    def part(kind: str) -> dict[str, str]:
+        return {"type": f"job-{kind}", "name": name}
+
+    return html.Div(
+        [
+            html.Span(id=part("text"), className="job-text", role="status"),
+            html.Progress(id=part("bar"), max="1", **aria(label="Progress")),
+            button("Cancel", part("cancel"), look="quiet"),
+            dcc.Store(id=job_id(name), data=run),
+            dcc.Store(id=done_id(name)),
+            dcc.Store(id=part("download"), data=download),
+            dcc.Interval(id=part("tick"), interval=300, disabled=True),
+        ],
+        id=part("box"),
+        className="job idle",
+    )

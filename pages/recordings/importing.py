@@ -1,0 +1,223 @@
+"""Bringing recordings in: uploads, the operator's folder, the demos, and the reader's questions."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash.exceptions import PreventUpdate
+
+from ...components import layout as ui
+from ...components.layout import Node
+from ...components.parameters import from_control, labelled
+from ...components.tables import table
+from ...components.upload import drop_zone
+from ...core.io.params import ReadParams
+from ...core.params import Spec, specs
+from ...workspace import imports
+from ...workspace.database import digest
+from ...workspace.home import current
+from ...workspace.runs import Run
+from ...workspace.sources import offered_recordings
+from ..shell.context import Context, navigate
+
+FORMATS = (
+    "EDF, BDF, FIF, BrainVision, EEGLAB, CTF, CSV and more: one file, its several files, a folder "
+    "or a zip."
+)
+DEMOS = {"scalp": "Scalp", "depth": "Depth", "meg": "MEG"}
+UNITS = ("µV", "mV", "V", "nV", "fT", "pT", "T", "fT/cm", "T/m")
+
+
+def demo_id(kind: Any, place: Any = "side") -> dict[str, Any]:
+    """A button that opens a simulated recording."""
+    return {"type": "demo", "kind": kind, "place": place}
+
+
+def controls(context: Context) -> Node:
+    """The ways to add a recording."""
+    workspace = context.workspace
+    offered = offered_recordings(workspace)
+    folder = ui.select(
+        "offered", offered, placeholder="Choose a file on the server", searchable=True
+    )
+    overrides = [
+        labelled({"type": "read", "path": name}, _spec(name), None) for name in ("sfreq", "unit")
+    ]
+    own = [
+        drop_zone("uploaded", "Drop a recording here", FORMATS),
+        html.Div(ui.field("Or open without uploading", folder), hidden=not workspace.open_folder),
+        ui.fold(
+            "Override the file's rate or unit", ui.hint("For the next import only."), *overrides
+        ),
+    ]
+    return ui.section(
+        "Add",
+        html.Div(own, className="stack", hidden=workspace.demo),
+        ui.field(
+            "Simulated demos",
+            ui.bar(*(ui.button(label, demo_id(kind)) for kind, label in DEMOS.items())),
+        ),
+    )
+
+
+def status(context: Context) -> Node:
+    """Where imports show their progress, questions and failures."""
+    workspace, query = context.workspace, context.query
+    watched = [run.id for run in imports.open_imports(workspace) if run.active]
+    return html.Div(
+        [
+            html.Div(id="import-progress", className="stack"),
+            html.Div(id="import-attention", className="stack"),
+            dcc.Store(
+                id="import-link", data={"demo": query.get("demo"), "then": query.get("then")}
+            ),
+            dcc.Store(id="import-watched", data=watched),
+            dcc.Store(id="import-shown"),
+            dcc.Interval(id="import-tick", interval=300, disabled=True),
+        ],
+        className="imports",
+    )
+
+
+def _spec(name: str, choices: list[str] | None = None) -> Spec:
+    spec = specs(ReadParams)[name]
+    return replace(spec, choices=tuple(choices or (UNITS if name == "unit" else spec.choices)))
+
+
+def _given(controls: list[dict[str, Any]]) -> dict[str, Any]:
+    values = {
+        c["id"]["path"]: from_control(_spec(c["id"]["path"]), c.get("value")) for c in controls
+    }
+    return {name: value for name, value in values.items() if value is not None}
+
+
+@callback(
+    Output("import-watched", "data"),
+    Input("uploaded", "data"),
+    Input("offered", "value"),
+    Input(demo_id(ALL, ALL), "n_clicks"),
+    Input({"type": "import-answer", "run": ALL}, "n_clicks"),
+    Input({"type": "import-dismiss", "run": ALL}, "n_clicks"),
+    Input("import-link", "data"),
+    State({"type": "read", "path": ALL}, "value"),
+    State({"type": "answer", "path": ALL}, "value"),
+    State("import-watched", "data"),
+)
+def _act(uploaded: Any, offered: str | None, *rest: Any) -> list[str]:
+    workspace, trigger, link, watched = current(), ctx.triggered_id, rest[3], rest[-1]
+    started: Run | str | None = None
+    if not any(cause["value"] for cause in ctx.triggered) or trigger == "import-link":
+        if link["demo"] not in DEMOS or watched:
+            raise PreventUpdate
+        started = imports.start_demo(workspace, link["demo"])
+    elif trigger in ("uploaded", "offered"):
+        source = (
+            uploaded
+            if trigger == "uploaded"
+            else {"path": str(offered), "name": str(offered).split("/")[-1]}
+        )
+        started = imports.start_import(
+            workspace, source, ReadParams.from_dict(_given(ctx.states_list[0]))
+        )
+    elif trigger["type"] == "demo":
+        started = imports.start_demo(workspace, trigger["kind"])
+    elif trigger["type"] == "import-answer":
+        started = imports.answer(workspace, trigger["run"], _given(ctx.states_list[1]))
+    else:
+        imports.dismiss(workspace, trigger["run"])
+    if isinstance(started, str):
+        _open(started, link)
+    return [*watched, started.id] if isinstance(started, Run) else list(watched)
+
+
+def _open(recording: str, link: dict[str, str | None]) -> None:
+    page = link["then"] if (link["then"] or "").isalpha() else "recordings"
+    navigate(f"/{page}?rec={recording}")
+
+
+@callback(
+    Output("import-progress", "children"),
+    Output("import-attention", "children"),
+    Output("import-shown", "data"),
+    Output("import-tick", "disabled"),
+    Input("import-watched", "data"),
+    Input("import-tick", "n_intervals"),
+    State("import-shown", "data"),
+    State("import-link", "data"),
+)
+def _show(
+    watched: list[str], _: Any, shown: str | None, link: dict[str, str | None]
+) -> tuple[Any, ...]:
+    workspace = current()
+    # The watched runs are read last, so that one which ends in between is not missed.
+    waiting = imports.open_imports(workspace)
+    mine = [workspace.runs.get(id) for id in watched]
+    active = [run for run in waiting if run.active]
+    imported = [id for run in mine for id in run.result.get("imported", ())]
+    if imported and not any(run.active for run in mine):
+        _open(imported[-1], link)
+        return no_update, no_update, no_update, True
+    ended = [run for run in waiting if not run.active]
+    asking = next((run for run in ended if run.result.get("questions")), None)
+    cards = [
+        _question(run) if run is asking else _failure(run)
+        for run in ended
+        if run is asking or not run.result.get("questions")
+    ]
+    state = digest([[run.id, run.result] for run in ended])  # redrawing would clear what is typed
+    return (
+        [_progress(run) for run in active],
+        no_update if state == shown else cards,
+        state,
+        not active,
+    )
+
+
+def _name(run: Run) -> str:
+    return str(run.args["source"]["name"]) if "source" in run.args else "the simulated demo"
+
+
+def _dismiss(run: Run, label: str) -> Node:
+    return ui.button(label, {"type": "import-dismiss", "run": run.id}, look="quiet")
+
+
+def _progress(run: Run) -> Node:
+    text = html.Span(
+        f"Importing {_name(run)}: {run.message.lower() or 'waiting'}", className="job-text"
+    )
+    bar = html.Progress(value=f"{run.progress:.3f}" if run.progress else None, max="1")
+    return html.Div([text, bar, _dismiss(run, "Cancel")], className="job")
+
+
+def _failure(run: Run) -> Node:
+    failures = run.result.get("failures") or [{"name": _name(run), "message": run.message}]
+    lines = [
+        html.P([html.Strong(f"{f['name']} was not imported. "), f["message"]]) for f in failures
+    ]
+    return ui.notice(ui.bar(html.Div(lines, className="spacer"), _dismiss(run, "Dismiss")), "bad")
+
+
+def _question(run: Run) -> Node:
+    question = run.result["questions"][0]
+    fields = [
+        labelled({"type": "answer", "path": name}, _spec(name, question["choices"].get(name)), None)
+        for name in question["fields"]
+    ]
+    # The message also names the command line's flags, for which the controls stand here.
+    sentences = re.split(r"(?<=[.?])\s+", question["message"])
+    reason = " ".join(text for text in sentences if "--" not in text) or question["message"]
+    preview = question["preview"]
+    return ui.card(
+        html.P(reason),
+        table(preview[0], preview[1:]) if preview else None,
+        html.Div(
+            [
+                *fields,
+                ui.button("Import", {"type": "import-answer", "run": run.id}, look="primary"),
+                _dismiss(run, "Skip this file"),
+            ],
+            className="answers",
+        ),
+        title=f"One question about {question['name']}",
+    )

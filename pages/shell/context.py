@@ -1,0 +1,81 @@
+"""What a page is given, and what its callbacks may ask of the shell."""
+
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from dash import get_relative_path, set_props
+
+from ...core.errors import InputError
+from ...core.params import Params
+from ...core.recording import Recording
+from ...workspace.catalogue import Entry
+from ...workspace.database import new_id
+from ...workspace.home import Workspace
+from ...workspace.signals import open_signal
+
+P = TypeVar("P", bound=Params)
+
+
+@dataclass(frozen=True)
+class Context:
+    """One tab's situation when it opens a page.
+
+    `channels` are those chosen in the top bar, or None for all. `cleaned` is the cleaning run
+    that this tab last showed, or else the recording's latest. `subpath` follows the page's name.
+    """
+
+    workspace: Workspace
+    open_entry: Entry | None
+    channels: list[str] | None
+    cleaned: str | None
+    subpath: str
+    query: dict[str, str]
+    settings: dict[str, Any]
+
+    @property
+    def entry(self) -> Entry:
+        """The open recording's row. A page that asks for it without one shows the empty state."""
+        if self.open_entry is None:
+            raise NoRecording
+        return self.open_entry
+
+    @property
+    def selection(self) -> dict[str, Any]:
+        """What the store "selection" holds for callbacks: `recording`, `channels`, `cleaned`."""
+        id = self.open_entry.id if self.open_entry else None
+        return {"recording": id, "channels": self.channels, "cleaned": self.cleaned}
+
+    def recording(self) -> Recording:
+        """The chosen channels of the raw recording."""
+        return open_signal(self.workspace, self.entry.id, self.channels)
+
+    def params(self, cls: type[P]) -> P:
+        """The values that this tab last set in the class's panel, on any page."""
+        try:
+            return cls.from_dict(self.settings.get(cls.section))
+        except InputError:
+            return cls()
+
+
+class NoRecording(Exception):
+    """The page needs a recording, and none is open."""
+
+
+def toast(message: str, tone: str = "good") -> None:
+    """From a callback: show a passing message. An `InputError` that escapes becomes one too."""
+    set_props("toast", {"data": [message, tone, new_id()]})
+
+
+def navigate(path: str) -> None:
+    """From a callback: go to a path of the dashboard, such as "/review?rec=…"."""
+    set_props("navigate", {"data": [get_relative_path(path), new_id()]})
+
+
+def redraw() -> None:
+    """From a callback: build the present page anew."""
+    set_props("redraw", {"data": new_id()})
+
+
+def use_cleaned(recording: str, run: str) -> None:
+    """From a callback: make a cleaning run the one that this tab's other pages use."""
+    set_props("cleaned", {"data": {recording: run}})

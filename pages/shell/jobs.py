@@ -1,0 +1,71 @@
+"""The callbacks of `components.jobs`."""
+
+from typing import Any
+from urllib.parse import quote
+
+from dash import (
+    MATCH,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    get_relative_path,
+    no_update,
+    set_props,
+)
+
+from ...core.errors import InputError
+from ...workspace.home import current
+
+
+def _part(kind: str) -> dict[str, Any]:
+    return {"type": f"job{kind}", "name": MATCH}
+
+
+@callback(
+    Output(_part("-box"), "className"),
+    Output(_part("-text"), "children"),
+    Output(_part("-bar"), "value"),
+    Output(_part("-tick"), "disabled"),
+    Output(_part("-done"), "data"),
+    Input(_part(""), "data"),
+    Input(_part("-tick"), "n_intervals"),
+    Input(_part("-cancel"), "n_clicks"),
+    State(_part("-done"), "data"),
+    State(_part("-download"), "data"),
+)
+def _follow(
+    run_id: str | None, _: Any, __: Any, done: str | None, download: bool
+) -> tuple[Any, ...]:
+    if not run_id:
+        return "job idle", "", None, True, no_update
+    runs = current().runs
+    triggers = {id["type"] for id in ctx.triggered_prop_ids.values()}
+    if "job-cancel" in triggers:
+        runs.cancel(run_id)
+    try:
+        run = runs.get(run_id)
+    except InputError as error:
+        return "job failed", str(error), None, True, no_update
+    if run.active:
+        share = f"{run.progress:.3f}" if run.progress else None
+        return "job", run.message or "Waiting for a free worker", share, False, no_update
+    if run.state != "done":
+        return f"job {run.state}", run.message, None, True, no_update
+    if download and (run.id != done or "job" in triggers):
+        paths = [f"/api/runs/{run.id}/downloads/{quote(name)}" for name in run.result["downloads"]]
+        set_props("download", {"data": [get_relative_path(path) for path in paths]})
+    return "job idle", "", None, True, no_update if run.id == done else run.id
+
+
+clientside_callback(
+    """(paths) => {
+        if (!paths) return;
+        paths.forEach((href, n) =>
+            setTimeout(() => SpikeLens.el("a", {href, download: ""}).click(), 300 * n));
+        SpikeLens.setProps("download", {data: null});
+    }""",
+    Input("download", "data"),
+)
