@@ -73,7 +73,7 @@ def share_a_channel(first: Event, second: Event) -> bool:
 
 
 def cohens_kappa(pairs: Sequence[tuple[Hashable, Hashable]]) -> float | None:
-    """Two raters' agreement beyond chance; None where both only ever gave one and the same answer."""
+    """Agreement beyond chance; None where both raters only ever gave one and the same answer."""
     firsts, seconds = Counter(a for a, _ in pairs), Counter(b for _, b in pairs)
     by_chance = sum(count * seconds[answer] for answer, count in firsts.items())
     if by_chance == len(pairs) ** 2:

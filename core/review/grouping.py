@@ -57,7 +57,7 @@ def _nearest(shapes: Shapes, templates: Shapes) -> NDArray[np.int_]:
 
 
 def _templates(shapes: Shapes, groups: NDArray[np.int_], former: Shapes) -> Shapes:
-    """The mean of each group. A waveform and its field may both be negated: the signs are aligned."""
+    """The mean of each group, after aligning signs: a waveform and its field can flip together."""
     members = groups == np.arange(len(former.waves))[:, None]
     signs = members * np.sign(former.fields @ shapes.fields.T)
     return Shapes(unit(signs @ shapes.waves), unit(signs @ shapes.fields), former.shifts)

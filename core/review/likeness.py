@@ -15,6 +15,7 @@ _BACKGROUND_WINDOWS = 120
 _SHRINKAGE = 0.1
 #: Seconds that a mark may be off the discharge's centre, and the stretch compared around that.
 _SLACK, _BEFORE, _AFTER = 0.05, 0.1, 0.2
+_OFFSETS = np.arange(-round(_BEFORE * _GRID.rate), round(_AFTER * _GRID.rate))
 _TAPER = 0.05
 
 
@@ -34,24 +35,36 @@ class Shapes(NamedTuple):
         return Shapes(self.waves[rows], self.fields[rows], self.shifts[rows])
 
 
+class Background(NamedTuple):
+    """The channels compared, their usual sizes, and the matrix that decorrelates them so scaled."""
+
+    picks: list[int]
+    scales: Signal
+    whitener: Signal
+
+
+def joined(parts: Sequence[Shapes]) -> Shapes:
+    """Several sets of shapes as one."""
+    return Shapes(*(np.concatenate(part).astype(np.float32) for part in zip(*parts, strict=True)))
+
+
 def likeness(first: Shapes, second: Shapes) -> Signal:
     """The correlation over channels and time of each event in `first` with each in `second`."""
     return (first.waves @ second.waves.T) * (first.fields @ second.fields.T)
 
 
-def describe(recording: Recording, events: Sequence[Event]) -> Shapes:
+def describe(
+    recording: Recording, events: Sequence[Event], usual: Background | None = None
+) -> Shapes:
     """The waveform and field of each event."""
-    picks = recording.brain_picks() or list(range(len(recording.channels)))
+    picks, scales, whitener = usual or background(recording)
     rows = {recording.channels[pick].name: row for row, pick in enumerate(picks)}
     peaks = np.array([rows.get(event.channel, -1) for event in events], int)
-    scales, whitener = _background(recording, picks)
-    parts, done = [], 0
+    parts, done = [Shapes(np.zeros((0, len(_OFFSETS))), np.zeros((0, len(picks))), np.zeros(0))], 0
     for batch in batches(recording, [event.onset for event in events], picks, _GRID):
         parts.append(_factorise(batch / scales, whitener, peaks[done : done + len(batch)]))
         done += len(batch)
-    if not parts:
-        return Shapes(np.zeros((0, 1)), np.zeros((0, len(picks))), np.zeros(0))
-    return Shapes(*(np.concatenate(part).astype(np.float32) for part in zip(*parts, strict=True)))
+    return joined(parts)
 
 
 def unit(vectors: Signal) -> Signal:
@@ -59,8 +72,9 @@ def unit(vectors: Signal) -> Signal:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-20)
 
 
-def _background(recording: Recording, picks: Sequence[int]) -> tuple[Signal, Signal]:
-    """Each channel's usual size, and the matrix that decorrelates channels so scaled."""
+def background(recording: Recording) -> Background:
+    """The background, from short windows spread evenly over what was recorded."""
+    picks = recording.brain_picks() or list(range(len(recording.channels)))
     segments = np.asarray(recording.segments)
     ends = np.cumsum(segments[:, 1] - segments[:, 0])
     stored = np.linspace(0, ends[-1], _BACKGROUND_WINDOWS, endpoint=False)
@@ -73,7 +87,8 @@ def _background(recording: Recording, picks: Sequence[int]) -> tuple[Signal, Sig
     samples = np.hstack(list(windows))  # each window weighs the same, however large its artefacts
     values, vectors = np.linalg.eigh(samples @ samples.T)
     values = values / max(values.mean(), 1e-20) + _SHRINKAGE
-    return scales.astype(np.float32), (vectors / np.sqrt(values) @ vectors.T).astype(np.float32)
+    whitener = vectors / np.sqrt(values) @ vectors.T
+    return Background(picks, scales.astype(np.float32), whitener.astype(np.float32))
 
 
 def _factorise(batch: Signal, whitener: Signal, peaks: NDArray[np.int_]) -> Shapes:
@@ -88,9 +103,8 @@ def _factorise(batch: Signal, whitener: Signal, peaks: NDArray[np.int_]) -> Shap
         waves = np.einsum("ect,ec->et", white, fields)
     centres = np.argmax(_envelope(waves) * (np.abs(times) <= _SLACK), axis=1)
     centres = np.where(waves.any(axis=1), centres, np.argmin(np.abs(times)))
-    offsets = np.arange(-round(_BEFORE * _GRID.rate), round(_AFTER * _GRID.rate))
-    taper = np.hanning(len(offsets) + 2)[1:-1] ** 0.5
-    aligned = waves[index[:, None], centres[:, None] + offsets] * taper
+    taper = np.hanning(len(_OFFSETS) + 2)[1:-1] ** 0.5
+    aligned = waves[index[:, None], centres[:, None] + _OFFSETS] * taper
     return Shapes(unit(aligned), fields, times[centres])
 
 

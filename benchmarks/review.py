@@ -1,0 +1,143 @@
+"""Decisions that re-ranking saves, and the time from a key to the next event drawn."""
+
+import math
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spikelens.core import read_recording
+from spikelens.core.detection.detector import find_spikes
+from spikelens.core.io.event_tables import read_events
+from spikelens.core.review.comparison import compare
+from spikelens.core.review.grouping import group_events
+from spikelens.core.review.likeness import Shapes, describe
+from spikelens.core.review.ranking import rerank
+
+ROOT = Path(__file__).resolve().parents[1]
+SPIKES = ROOT.parent / "shared" / "data" / "spikes"
+sys.path.append(str(ROOT / "tests"))
+
+SHARE, TOLERANCE = 0.95, 0.15
+#: On the page, the event on screen and the two after it keep their places when ranks change.
+FIXED = 3
+KEYS, PAUSE_MS = 200, 250
+
+#: Resolves with the milliseconds from the next key to the frame after its event is drawn.
+STOPWATCH = """() => { window.lap = new Promise((resolve) => addEventListener("keydown", (key) => {
+    const watch = new MutationObserver(() => {
+        watch.disconnect();
+        requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - key.timeStamp)));
+    });
+    watch.observe(document.getElementById("review"), { attributeFilter: ["data-drawn"] });
+}, { once: true, capture: true })); }"""
+
+
+def decisions_reranked(
+    shapes: Shapes, scores: NDArray[Any], is_spike: NDArray[np.bool_], wanted: int
+) -> int:
+    """A reviewer who is always right follows the page's order until `wanted` are accepted."""
+    queue, made = np.argsort(-scores, kind="stable").tolist(), 0
+    while is_spike[queue[:made]].sum() < wanted:
+        made += 1
+        decided = np.array(queue[:made])
+        learnt = rerank(shapes, scores, decided, is_spike[decided])
+        queue[made + FIXED :] = sorted(queue[made + FIXED :], key=lambda row: -learnt[row])
+    return made
+
+
+def reranking_rows() -> Iterator[list[Any]]:
+    """For each planted file that holds spikes, the counts that the table shows."""
+    for path in sorted(SPIKES.glob("planted-*.edf")):
+        truth = [mark for mark in read_events(path.with_suffix(".tsv")) if mark.label == "spike"]
+        if not truth:
+            continue
+        recording = read_recording(path)
+        events = find_spikes(recording)
+        is_spike = np.zeros(len(events), bool)
+        is_spike[[found for found, _ in compare(events, truth, TOLERANCE).hits]] = True
+        scores, shapes = np.array([event.score for event in events]), describe(recording, events)
+        wanted = min(math.ceil(SHARE * len(truth)), int(is_spike.sum()))
+        found = np.cumsum(is_spike[np.argsort(-scores, kind="stable")])
+        plain = int(np.searchsorted(found, wanted)) + 1
+        learnt = decisions_reranked(shapes, scores, is_spike, wanted)
+        groups = group_events(shapes, scores)
+        mostly = [g for g in range(groups.max() + 1) if is_spike[groups == g].mean() > 0.5]
+        grouped = is_spike[np.isin(groups, mostly)]
+        counts = len(mostly), int(grouped.sum()), int((~grouped).sum())
+        yield [path.stem, len(truth), len(events), wanted, plain, learnt, plain - learnt, *counts]
+
+
+def speed_rows() -> Iterator[list[Any]]:
+    """Review simulated recordings in Chromium against a server of their own."""
+    from playwright.sync_api import sync_playwright
+    from reviewing import finish_detection, two_foci
+
+    from dashboard import Server, launch, new_page
+
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        server, browser = Server(Path(folder) / "data"), launch(playwright)
+        try:
+            for count in (KEYS + 1, 10_000):
+                recording, events = two_foci(count)
+                id, scores = server.add(recording), np.random.default_rng(0).uniform(0.5, 1, count)
+                scattered = [replace(e, score=s) for e, s in zip(events, scores, strict=True)]
+                finish_detection(server.workspace, id, scattered)
+                page = new_page(browser)
+                yield [f"{count:,}", *review_by_keys(page, f"{server.url}/review?rec={id}")]
+                page.context.close()
+        finally:
+            browser.close()
+            server.stop()
+
+
+def review_by_keys(page: Any, url: str) -> list[str]:
+    """Seconds to open, milliseconds a key (median, 95th percentile, worst), and seconds in all."""
+    started = time.perf_counter()
+    page.goto(url)
+    page.wait_for_selector("#review[data-drawn]")
+    opened, laps = time.perf_counter(), []
+    for number in range(KEYS):
+        page.wait_for_timeout(PAUSE_MS)
+        page.evaluate(STOPWATCH)
+        page.keyboard.press("aar"[number % 3])
+        laps.append(page.evaluate("lap"))
+    page.wait_for_selector("#review-saved[data-state=saved]")
+    spread = [f"{value:.0f}" for value in np.percentile(laps, [50, 95, 100])]
+    return [f"{opened - started:.1f}", *spread, f"{time.perf_counter() - opened:.0f}"]
+
+
+def print_table(head: str, rows: list[list[Any]]) -> None:
+    """Print Markdown."""
+    print(f"| {head} |\n|{'---|' * (head.count('|') + 1)}")
+    print("".join(f"| {' | '.join(map(str, row))} |\n" for row in rows), flush=True)
+
+
+def main() -> None:
+    """Print both tables, or the one that is named: `reranking` or `speed`."""
+    parts = sys.argv[1:] or ["reranking", "speed"]
+    if "reranking" in parts:
+        rows = list(reranking_rows())
+        if not rows:
+            sys.exit(f"The planted recordings are not in {SPIKES}.")
+        print_table(
+            "File | Spikes | Candidates | To accept | Decisions by score | Re-ranked | Saved"
+            " | Spike groups | Spikes in them | Others in them",
+            [*rows, ["All", *map(sum, list(zip(*rows, strict=True))[1:])]],
+        )
+    if "speed" in parts:
+        print_table(
+            "Events | Page open (s) | Key to drawn, median (ms) | 95 % (ms) | Worst (ms)"
+            f" | {KEYS} decisions (s)",
+            list(speed_rows()),
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,86 @@
+"""One event from near: the rows that show it, its field and its Lx."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..events import Event
+from ..montages import Derivation, derive
+from ..recording import Recording, Signal
+from ..scattering.features import bank_for, coefficients, represent
+from ..scattering.params import ScatterParams
+from .waveforms import DISPLAY, cut
+
+#: Seconds on either side of a stretch from which Lx takes its background level.
+_BACKGROUND = 4.0
+_LX_FRAMES = 200
+
+
+class Lx(NamedTuple):
+    """`values` (n_λ2, n_frames) from `start` to `stop` seconds; `freqs` are λ2 in Hz."""
+
+    values: Signal
+    start: float
+    stop: float
+    freqs: Signal
+
+
+def peak_pick(recording: Recording, event: Event) -> int:
+    """An event's peak channel, or the first that records the brain if it names none."""
+    names = recording.ch_names
+    return (
+        names.index(event.channel) if event.channel in names else [*recording.brain_picks(), 0][0]
+    )
+
+
+def rows_showing(recording: Recording, event: Event, montage: str, count: int) -> list[Derivation]:
+    """Up to `count` rows of a montage, in its order: on the peak channel, then on those involved,
+    then the nearest others. A peak channel that the montage lacks is shown as recorded."""
+    peak, names = peak_pick(recording, event), recording.ch_names
+    rows = derive(recording.channels, montage)
+    if not any(peak in ends(row) for row in rows):
+        rows = derive(recording.channels, "recorded")
+    rows = [r for r in rows if recording.channels[r.plus].type == recording.channels[peak].type]
+    ranks = {name: rank for rank, name in enumerate([names[peak], *event.channels[1:]])}
+    first = next(place for place, row in enumerate(rows) if peak in ends(row))
+
+    def remoteness(place: int) -> tuple[int, int]:
+        return min(ranks.get(names[i], len(names)) for i in ends(rows[place])), abs(place - first)
+
+    return [rows[place] for place in sorted(sorted(range(len(rows)), key=remoteness)[:count])]
+
+
+def ends(row: Derivation) -> tuple[int, ...]:
+    """The channels that a row stands for: both of a bipolar pair, else the one."""
+    return (row.plus, *row.minus) if len(row.minus) == 1 else (row.plus,)
+
+
+def same_type(recording: Recording, pick: int) -> list[int]:
+    """The good channels of one channel's type, which can share a map and a scale."""
+    wanted = recording.channels[pick].type
+    return [i for i, c in enumerate(recording.channels) if c.type == wanted and not c.bad] or [pick]
+
+
+def field_at(recording: Recording, time: float, picks: Sequence[int]) -> Signal:
+    """Each channel's value at a time, between 3 and 70 Hz; on the scalp, against the average."""
+    return cut(recording, [time], picks, DISPLAY._replace(start=0.0, stop=0.0, low=3.0))[0, :, 0]
+
+
+def lx_around(recording: Recording, pick: int, start: float, stop: float) -> Lx:
+    """Lx of one channel over a stretch, within the segment that holds the stretch's middle."""
+    sfreq, middle = recording.sfreq, (start + stop) / 2 * recording.sfreq
+    first, last = min(recording.segments, key=lambda s: max(s[0] - middle, middle - s[1] + 1))
+    first = max(first, round((start - _BACKGROUND) * sfreq))
+    excerpt = recording.crop(first, min(last, round((stop + _BACKGROUND) * sfreq)))
+    averaging = max(ScatterParams().averaging, (stop - start) / _LX_FRAMES)
+    params = ScatterParams(averaging=averaging)
+    found = coefficients(excerpt, pick, bank_for(excerpt, params))
+    times = found.times + first / sfreq
+    shown = np.flatnonzero((times >= start - averaging) & (times <= stop + averaging))
+    if not shown.size:
+        raise InputError("Nothing was recorded here.")
+    half = found.bank.hop / sfreq / 2
+    values = represent(found, params).lx[0][:, shown]
+    return Lx(values, times[shown[0]] - half, times[shown[-1]] + half, found.bank.freqs2)

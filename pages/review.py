@@ -1,0 +1,33 @@
+"""The Review page. The scripts in `assets/pages/review/` fill its parts."""
+
+from dash import Input, clientside_callback, dcc, html
+
+from ..components import layout as ui
+from ..components.layout import Node
+from ..components.viewer import scene, viewer
+from ..workspace.review import routes  # noqa: F401  (registers them)
+from .shell.context import Context
+
+#: Seconds of context around the current event.
+CONTEXT = 10.0
+
+
+def layout(context: Context) -> Node:
+    """The page."""
+    recording = context.entry.id
+    traces = viewer(scene(recording, channels=context.channels, duration=CONTEXT))
+    start = {"recording": recording, "cleaned": context.cleaned}
+    return ui.page(
+        [_part("review"), dcc.Store(id="review-start", data=start)],
+        [_part("review-bar"), traces],
+        _part("review-detail", "card"),
+    )
+
+
+def _part(id: str, look: str = "") -> Node:
+    return html.Div(id=id, className=look, disable_n_clicks=True)
+
+
+clientside_callback(
+    "(start) => { if (start) SpikeLens.review.page.mount(start); }", Input("review-start", "data")
+)

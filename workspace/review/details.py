@@ -1,0 +1,159 @@
+"""What the page draws of one event and of the groups, in display units."""
+
+import contextlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core import display, topography
+from ...core.channels import DISPLAY_UNITS, bare_name, bipolar_pair, positions
+from ...core.errors import InputError
+from ...core.events import Event
+from ...core.recording import Recording
+from ...core.review import closeup
+from ...core.review.grouping import UNGROUPED
+from ...core.review.measuring import measure_spike
+from ...core.review.waveforms import DISPLAY
+from ..home import Workspace
+from ..view.layers import MapLane, Window, floats
+from . import sorting
+from .markup import elapsed
+from .sets import EventSet
+
+#: Seconds before and after an event that its close-up shows.
+_AROUND = {"spike": (0.4, 0.6), "seizure": (10.0, 20.0)}
+#: Seconds that a seizure added by hand lasts until its end is entered.
+ADDED_SEIZURE = 10.0
+_ROWS, _PIXELS, _OVERLAID, _FEWEST_FOR_A_MAP = 5, 400, 25, 4
+
+
+def describe(
+    signal: Recording, kind: str, event: Event, montage: str, filters: display.Filters
+) -> dict[str, Any]:
+    """An event's close-up, Lx, measurements and, for a spike, voltage map."""
+    (before, after), sfreq = _AROUND[kind], signal.sfreq
+    first, last = round((event.onset - before) * sfreq), round((event.onset + after) * sfreq)
+    peak, rows = (
+        closeup.peak_pick(signal, event),
+        closeup.rows_showing(signal, event, montage, _ROWS),
+    )
+    unit, factor = DISPLAY_UNITS[signal.channels[peak].unit]
+    data = factor * display.shown(signal, rows, first, last + 1, filters)
+    data -= display.centre_and_spread(data)[0][:, None]
+    if data.shape[1] > 4 * _PIXELS:
+        data = np.stack(display.extremes(data, _PIXELS)[1:], axis=-1).reshape(len(data), -1)
+    window = Window("", first / sfreq, last / sfreq, _PIXELS)
+    return {
+        "start": window.start,
+        "stop": window.stop,
+        "onset": event.onset,
+        "unit": unit,
+        "rows": [
+            {
+                "label": row.label if row.minus else bare_name(row.label),
+                "peak": peak in closeup.ends(row),
+                "values": floats(values),
+            }
+            for row, values in zip(rows, data, strict=True)
+        ],
+        "lx": _lx(signal, peak, window, unit, factor),
+        "map": _map(signal, peak, event.onset) if kind == "spike" else None,
+        "measurements": _measurements(event, kind, unit, factor),
+    }
+
+
+def pointed_at(signal: Recording, kind: str, time: float, channels: Sequence[str]) -> Event:
+    """The event that a click on a trace means."""
+    if kind == "spike":
+        return measure_spike(signal, time, channels)
+    if not 0 <= time < signal.duration:
+        raise InputError(f"Nothing was recorded at {time:.2f} s.")
+    names = tuple(signal.ch_names[pick] for pick in signal.find(channels[:1]))
+    return Event(round(time, 2), min(ADDED_SEIZURE, signal.duration - time), kind, names)
+
+
+def group_cards(workspace: Workspace, detection: EventSet, ids: list[int]) -> list[dict[str, Any]]:
+    """Overlay and average of each group, over those of its members that are among `ids`."""
+    found = sorting.sort_set(workspace, detection)
+    numbers = np.unique(found.groups[np.isin(found.ids, ids)]).tolist()
+    cards = []
+    for number in sorted(numbers, key=lambda number: number == UNGROUPED):
+        group = sorting.open_group(workspace, found, number)
+        channel = found.signal.channels[group.pick]
+        unit, factor = DISPLAY_UNITS[channel.unit]
+        traces = factor * group.traces[np.isin(group.ids, ids)]
+        cards.append(
+            {
+                "group": number,
+                "channel": bare_name(channel.name),
+                "unit": unit,
+                "start": DISPLAY.start,
+                "stop": DISPLAY.stop,
+                "members": [floats(row) for row in traces[:: -(-len(traces) // _OVERLAID)]],
+                "mean": None if number == UNGROUPED else floats(traces.mean(axis=0)),
+            }
+        )
+    return cards
+
+
+def _lx(
+    signal: Recording, pick: int, window: Window, unit: str, factor: float
+) -> dict[str, Any] | None:
+    with contextlib.suppress(InputError):  # a stretch too short for any wavelet has no Lx
+        lx = closeup.lx_around(signal, pick, window.start, window.stop)
+        values, rows = factor * lx.values, [f"{_rounded(freq, 2)} Hz" for freq in lx.freqs]
+        limits = (0.0, float(values.max()) or 1.0)
+        return MapLane("Lx by λ2", values, lx.start, lx.stop, rows, limits, unit).encode(window)
+    return None
+
+
+def _map(signal: Recording, peak: int, time: float) -> dict[str, Any] | None:
+    """Between sensors the field is filled in only where they lie on or over the scalp.
+
+    Planar gradiometers give way to magnetometers, and bipolar channels have no voltage of a place.
+    """
+    types = [channel.type for channel in signal.channels]
+    if types[peak] == "grad" and "mag" in types:
+        peak = types.index("mag")
+    places, channel = positions(signal.channels), signal.channels[peak]
+    picks = [
+        pick
+        for pick in closeup.same_type(signal, peak)
+        if np.isfinite(places[pick]).all() and not bipolar_pair(signal.channels[pick].name)
+    ]
+    if len(picks) < _FEWEST_FOR_A_MAP:
+        return None
+    unit, factor = DISPLAY_UNITS[channel.unit]
+    values, points = (
+        factor * closeup.field_at(signal, time, picks),
+        topography.flatten(places[picks]),
+    )
+    if channel.type == "eeg":
+        values -= values.mean()
+    filled = channel.type in ("mag", "eeg")
+    return {
+        "points": np.column_stack([points, values]).round(3).tolist(),
+        "grid": floats(topography.field_image(points, values, 28)[::-1].ravel())
+        if filled
+        else None,
+        "limit": float(np.abs(values).max()) or 1.0,
+        "unit": unit,
+    }
+
+
+def _measurements(event: Event, kind: str, unit: str, factor: float) -> list[tuple[str, str]]:
+    details, rows = event.details, []
+    names = ", ".join(map(bare_name, event.channels)) or "All"
+    if kind == "seizure":
+        rows = [("Alarm", elapsed(details["alarm"], 1))] if "alarm" in details else []
+        return [*rows, ("Order (unvalidated)", names)]
+    if details.get("amplitude") is not None:
+        rows.append(("Amplitude", f"{_rounded(factor * details['amplitude'], 3)} {unit}"))
+    if details.get("width") is not None:
+        rows.append(("Width", f"{1000 * details['width']:.0f} ms"))
+    return [*rows, ("Channels", names)]
+
+
+def _rounded(value: float, digits: int) -> str:
+    return np.format_float_positional(value, digits, fractional=False, trim="-")

@@ -1,0 +1,202 @@
+"""The append-only log of decisions. Undoing appends too."""
+
+import json
+import sqlite3
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ...core.errors import InputError
+from ..database import now
+from ..home import Workspace
+
+VERDICTS = ("accepted", "rejected", "unsure")
+#: The IFCN's six criteria for an epileptiform discharge; four or more make one.
+CRITERIA = {
+    "pointed": "Pointed, 20–200 ms",
+    "duration": "Unlike the background's waves",
+    "asymmetric": "Asymmetric",
+    "slow_wave": "Followed by a slow wave",
+    "disturbs": "Disturbs the background",
+    "field": "Field fits a brain source",
+}
+MAX_REVIEWER, MAX_COMMENT = 60, 2000
+
+
+class Change(NamedTuple):
+    """Set an event's `field` to `after`, where the sender last saw `before`. None is unset."""
+
+    event: int
+    field: str
+    before: Any
+    after: Any
+
+
+@dataclass(frozen=True)
+class Step:
+    """One act of a reviewer; `migrations/002_reviews.sql` describes the fields."""
+
+    token: str
+    reviewer: str
+    changes: Sequence[Change]
+    action: str = "decide"
+    scope: str = "event"
+    review_set: int | None = None
+
+
+class Entry(NamedTuple):
+    """A line of the log."""
+
+    id: int
+    event: int
+    field: str
+    value: Any
+    applied: bool
+    reviewer: str
+    time: str
+    action: str
+    scope: str
+
+
+def reviewer_name(text: Any) -> str:
+    """A name as the log keeps it."""
+    name = " ".join(text.split()) if isinstance(text, str) else ""
+    if not (0 < len(name) <= MAX_REVIEWER and name.isprintable()):
+        raise InputError(f"A reviewer's name needs 1 to {MAX_REVIEWER} printable characters.")
+    return name
+
+
+def append(workspace: Workspace, recording: str, step: Step) -> list[int]:
+    """Put a step on disk, whole or not at all, and return the events where it met a conflict.
+
+    A change that would replace a value its sender has not seen, such as one from another tab, is
+    logged but not applied. A step that is already stored is not stored again.
+    """
+    workspace.require_writable()
+    _check(step, workspace.recordings.get(recording).duration)
+    with workspace.database.connect() as db:
+        db.execute("BEGIN IMMEDIATE")
+        query = "SELECT id FROM review_steps WHERE recording = ? AND token = ?"
+        stored = db.execute(query, (recording, step.token)).fetchone()
+        id = stored["id"] if stored else _insert(db, recording, step)
+        query = "SELECT event_id FROM review_log WHERE step = ? AND NOT applied"
+        return [row["event_id"] for row in db.execute(query, (id,))]
+
+
+def entries(
+    workspace: Workspace, recording: str, reviewer: str | None = None, *, after: int = 0
+) -> list[Entry]:
+    """The log in order: everyone's or one reviewer's, from the entry that follows `after`."""
+    with workspace.database.connect() as db:
+        rows = db.execute(
+            "SELECT l.id, event_id, field, value, applied, reviewer, time, action, scope"
+            " FROM review_log l CROSS JOIN review_steps s ON s.id = l.step"
+            " WHERE l.id > ? AND recording = ? AND reviewer = coalesce(?, reviewer) ORDER BY l.id",
+            (after, recording, reviewer),
+        ).fetchall()
+    values = {text: json.loads(text) for text in {row["value"] for row in rows}}
+    return [Entry(r[0], r[1], r[2], values[r[3]], bool(r[4]), *r[5:]) for r in rows]
+
+
+def standing(log: Sequence[Entry]) -> dict[int, dict[str, Entry]]:
+    """For each event, the entry that stands for each field that is set."""
+    last = {(entry.event, entry.field): entry for entry in log if entry.applied}
+    notes: dict[int, dict[str, Entry]] = {}
+    for (event, field), entry in last.items():
+        if entry.value is not None:
+            notes.setdefault(event, {})[field] = entry
+    return notes
+
+
+def verdicts(workspace: Workspace, recording: str, reviewer: str) -> dict[int, str]:
+    """A reviewer's standing verdicts by event; quicker than reading the whole log."""
+    with workspace.database.connect() as db:
+        rows = db.execute(
+            "SELECT event_id, json_extract(value, '$') FROM review_log l"
+            " JOIN review_steps s ON s.id = l.step WHERE recording = ? AND reviewer = ?"
+            " AND field = 'verdict' AND applied ORDER BY l.id",
+            (recording, reviewer),
+        )
+        return {id: verdict for id, verdict in dict(rows.fetchall()).items() if verdict}
+
+
+def reviewers(workspace: Workspace, recording: str) -> list[str]:
+    """Those who have worked on a recording, the latest first."""
+    query = "SELECT reviewer FROM review_steps WHERE recording = ? GROUP BY 1 ORDER BY max(id) DESC"
+    with workspace.database.connect() as db:
+        return [row["reviewer"] for row in db.execute(query, (recording,))]
+
+
+def revision(workspace: Workspace, recording: str) -> int:
+    """A number that rises with every step on a recording."""
+    query = "SELECT coalesce(max(id), 0) FROM review_steps WHERE recording = ?"
+    with workspace.database.connect() as db:
+        return int(db.execute(query, (recording,)).fetchone()[0])
+
+
+def _insert(db: sqlite3.Connection, recording: str, step: Step) -> int:
+    reviewer = reviewer_name(step.reviewer)
+    id = db.execute(
+        "INSERT INTO review_steps VALUES (NULL, ?1,"
+        " (SELECT id FROM review_sets WHERE recording = ?1 AND id = ?2), ?3, ?4, ?5, ?6, ?7)",
+        (recording, step.review_set, step.token, reviewer, now(), step.action, step.scope),
+    ).lastrowid
+    for change in step.changes:
+        query = "SELECT 1 FROM review_events WHERE id = ? AND recording = ?"
+        if not db.execute(query, (change.event, recording)).fetchone():
+            raise InputError("That event is not one of this recording's. Reload the page.")
+        _freeze(db, change.event, step.review_set)
+        applied = _value(db, reviewer, change) in (change.before, change.after)
+        db.execute(
+            "INSERT INTO review_log VALUES (NULL, ?, ?, ?, ?, ?)",
+            (id, change.event, change.field, json.dumps(change.after), applied),
+        )
+    return id or 0
+
+
+def _freeze(db: sqlite3.Connection, event: int, review_set: int | None) -> None:
+    """Keep an event as it was when first reviewed, whatever later detections make of it."""
+    db.execute(
+        "UPDATE review_events SET event = coalesce("
+        " (SELECT event FROM review_members WHERE review_set = ?2 AND event_id = ?1), event)"
+        " WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM review_log WHERE event_id = ?1)",
+        (event, review_set),
+    )
+
+
+def _value(db: sqlite3.Connection, reviewer: str, change: Change) -> Any:
+    row = db.execute(
+        "SELECT value FROM review_log l JOIN review_steps s ON s.id = l.step"
+        " WHERE event_id = ? AND field = ? AND applied AND reviewer = ? ORDER BY l.id DESC LIMIT 1",
+        (change.event, change.field, reviewer),
+    ).fetchone()
+    return json.loads(row["value"]) if row else None
+
+
+def _check(step: Step, duration: float) -> None:
+    if step.action not in ("decide", "undo", "redo") or step.scope not in ("event", "group"):
+        raise InputError(f"There is no such step as {step.action!r} on {step.scope!r}.")
+    if not (isinstance(step.token, str) and 0 < len(step.token) <= 64 and step.changes):
+        raise InputError("A step needs a token and at least one change.")
+    for change in step.changes:
+        if change.field not in ("verdict", "comment", "criteria", "span"):
+            raise InputError(f"An event has no field {change.field!r}.")
+        if change.after is not None:
+            _check_value(change.field, change.after, duration)
+
+
+def _check_value(field: str, value: Any, duration: float) -> None:
+    if field == "verdict" and value not in VERDICTS:
+        raise InputError(f"A verdict is one of {', '.join(VERDICTS)}, not {value!r}.")
+    if field == "comment" and not (isinstance(value, str) and len(value) <= MAX_COMMENT):
+        raise InputError(f"A comment is text of at most {MAX_COMMENT:,} characters.")
+    if field == "criteria" and not (
+        isinstance(value, list) and all(name in list(CRITERIA) for name in value)
+    ):
+        raise InputError(f"The criteria are {', '.join(CRITERIA)}.")
+    if field == "span" and not (
+        isinstance(value, list)
+        and [isinstance(number, int | float) for number in value] == [True, True]
+        and 0 <= value[0] < value[1] <= duration + 0.01
+    ):
+        raise InputError(f"A seizure must end after its onset, and lie within {duration:g} s.")

@@ -1,0 +1,119 @@
+"""What a review can be compared with: annotations, an imported table, or another reviewer."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from ...core.errors import InputError
+from ...core.events import Event
+from ...core.review.comparison import cohens_kappa, compare
+from ..home import Workspace
+from . import log, sets
+from .queue import UNREVIEWED, Review, open_review
+
+#: Seconds that may lie between two marks of one event; for seizures, SzCORE's allowance before one.
+TOLERANCE = {"spike": 0.15, "seizure": 30.0}
+_LIKELY = {
+    "spike": re.compile(r"spike|sharp|\bied\b|\bspk|discharge", re.IGNORECASE),
+    "seizure": re.compile(r"seiz|^sz|(?<![a-z-])ictal|onset", re.IGNORECASE),
+}
+_DOUBTFUL = re.compile(r"^bad|^bckg$|^ignore$|_(rejected|unsure|unreviewed)$", re.IGNORECASE)
+_LISTED = 200
+
+
+def sources(workspace: Workspace, review: Review) -> list[tuple[str, str]]:
+    """The key and title of everything that the review can be compared with."""
+    annotated = bool(workspace.recordings.open(review.recording).annotations)
+    tables = reversed(sets.all_sets(workspace, review.recording, sets.IMPORTED))
+    others = [
+        name for name in log.reviewers(workspace, review.recording) if name != review.reviewer
+    ]
+    return [
+        *([("annotations:", "The recording's annotations")] if annotated else []),
+        *((f"table:{table.id}", f"File: {table.source}") for table in tables),
+        *((f"reviewer:{name}", f"Reviewer: {name}") for name in others),
+    ]
+
+
+def against(
+    workspace: Workspace,
+    review: Review,
+    source: str,
+    labels: Sequence[str] | None = None,
+    threshold: float | None = None,
+    tolerance: float | None = None,
+) -> dict[str, Any]:
+    """The detector at the threshold, and the accepted events, each against a source's marks.
+
+    Only marks with one of the `labels` count; by default those that sound like the review's kind.
+    """
+    tolerance = TOLERANCE[review.kind] if tolerance is None else tolerance
+    if not 0 <= tolerance <= 600:
+        raise InputError(f"The tolerance must be from 0 to 600 s, not {tolerance:g}.")
+    marks, other = _marks(workspace, review, source)
+    counts = Counter(mark.label for mark in marks)
+    chosen = set(_likely(list(counts), review.kind) if labels is None else labels)
+    marks = [mark for mark in marks if mark.label in chosen]
+    limit = review.threshold if threshold is None else threshold
+    detected = sets.members(workspace, review.detection).values()
+    return {
+        "labels": [[label, count, label in chosen] for label, count in counts.most_common(_LISTED)],
+        "tolerance": tolerance,
+        "marks": len(marks),
+        "detector": _figures([e for e in detected if (e.score or 0) >= limit], marks, tolerance),
+        "accepted": _figures(_accepted(review), marks, tolerance),
+        "verdicts": other and _agreement(review, other),
+    }
+
+
+def _marks(workspace: Workspace, review: Review, source: str) -> tuple[list[Event], Review | None]:
+    if source not in dict(sources(workspace, review)):
+        raise InputError("There is nothing of that name to compare with.")
+    origin, _, name = source.partition(":")
+    if origin == "annotations":
+        return list(workspace.recordings.open(review.recording).annotations), None
+    if origin == "table":
+        table = sets.get_set(workspace, review.recording, int(name))
+        return list(sets.members(workspace, table).values()), None
+    run = review.detection.source if review.detection else None
+    other = open_review(workspace, review.recording, review.kind, name, run)
+    return [replace(event, label="accepted") for event in _accepted(other)], other
+
+
+def _likely(labels: list[str], kind: str) -> list[str]:
+    others = [rule for name, rule in _LIKELY.items() if name != kind]
+    plain = [label for label in labels if not _DOUBTFUL.search(label)]
+    named = [label for label in plain if _LIKELY[kind].search(label)]
+    return named or [label for label in plain if not any(rule.search(label) for rule in others)]
+
+
+def _accepted(review: Review) -> list[Event]:
+    return [item.event for item in review.items if item.verdict == "accepted"]
+
+
+def _figures(found: list[Event], marks: list[Event], tolerance: float) -> dict[str, Any]:
+    result = compare(found, marks, tolerance)
+    differences = [
+        *([marks[j].onset, marks[j].channel, "missed"] for j in result.misses[:_LISTED]),
+        *([found[i].onset, found[i].channel, "false"] for i in result.false[:_LISTED]),
+    ]
+    return {
+        "hits": len(result.hits),
+        "misses": len(result.misses),
+        "false": len(result.false),
+        "sensitivity": result.sensitivity,
+        "precision": result.precision,
+        "agreement": result.agreement,
+        "differences": sorted(differences),
+    }
+
+
+def _agreement(review: Review, other: Review) -> dict[str, Any]:
+    """Over the events that both reviewers decided."""
+    theirs = {item.id: item.verdict for item in other.items}
+    pairs = [(item.verdict, theirs.get(item.id, UNREVIEWED)) for item in review.items]
+    pairs = [pair for pair in pairs if UNREVIEWED not in pair]
+    same = sum(mine == their for mine, their in pairs)
+    return {"both": len(pairs), "same": same, "kappa": cohens_kappa(pairs)}
