@@ -1,6 +1,6 @@
 """The Review page. The scripts in `assets/pages/review/` fill its parts."""
 
-from dash import Input, clientside_callback, dcc, html
+from dash import Input, Output, clientside_callback, dcc, html
 
 from ..components import layout as ui
 from ..components.layout import Node
@@ -29,5 +29,7 @@ def _part(id: str, look: str = "") -> Node:
 
 
 clientside_callback(
-    "(start) => { if (start) SpikeLens.review.page.mount(start); }", Input("review-start", "data")
+    "(start) => { SpikeLens.review.page.mount(start); return dash_clientside.no_update; }",
+    Output("review", "title"),
+    Input("review-start", "data"),
 )

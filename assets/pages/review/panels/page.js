@@ -20,8 +20,7 @@ SpikeLens.review.page = (() => {
 
   function mount(given) {
     const root = byId("review"), query = new URLSearchParams(location.search);
-    if (!root) return requestAnimationFrame(() => location.pathname.endsWith("/review") && mount(given));
-    if (root === parts?.root) return;
+    if (!root || root === parts?.root) return;
     const radio = ([kind, text]) => el("label", {}, el("input", { type: "radio", name: "review-kind", value: kind, onchange: () => open({ kind }) }), text);
     const button = (text, key, run) => el("button", { className: "button", id: `review-${text.toLowerCase()}`, onclick: () => isOpen() && run() }, text, el("kbd", { "aria-hidden": true }, key));
     start = given;
