@@ -90,7 +90,7 @@ class Scorer:
     def restart(self) -> None:
         """Forget the activity before a gap, but keep the baseline."""
         self._recent: list[Window] = []
-        self._risen = np.zeros((self._n_channels, 0))
+        self._risen: Floats = np.zeros((self._n_channels, 0))
 
     def read(self, window: Window) -> Reading:
         """Score the next window."""
