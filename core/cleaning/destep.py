@@ -10,7 +10,7 @@ from ..progress import Progress, silent
 from ..recording import Chunk, Recording, Signal, bridge_missing
 from .blocks import blocks, in_order, read_double
 from .params import CleanParams
-from .ringing import context_length, fit_transition
+from .ringing import Transition, context_length, fit_transition, step_left
 from .steps import find_steps
 
 
@@ -30,12 +30,12 @@ def measure_steps(
 ) -> list[Step]:
     """Find and fit every step, in order of time."""
     context = context_length(recording.sfreq, params.ringing)
-    pad = context + round(2 * params.steps.guard * recording.sfreq)
+    pad = max(context, round(3 * max(params.steps.guard, 1) * recording.sfreq))
 
     def in_block(block: Chunk) -> list[Step]:
         data = read_double(recording, block.first, block.last)
         bridge_missing(data)
-        found = sorted(set(find_steps(data, recording.sfreq, params.steps)))
+        found = find_steps(data, recording.sfreq, params.steps)
         return [
             step._replace(sample=step.sample + block.first, start=step.start + block.first)
             for step in _fitted(data, found, recording.sfreq, params)
@@ -50,7 +50,7 @@ def _fitted(
     data: Signal, found: list[tuple[int, int]], sfreq: float, params: CleanParams
 ) -> list[Step]:
     """Fit each step in turn, and take it out of `data` so that it does not disturb the next."""
-    context, steps = context_length(sfreq, params.ringing), []
+    context, fits = context_length(sfreq, params.ringing), []
     for index, (row, onset) in enumerate(found):
         first, last = max(onset - context, 0), min(onset + context, data.shape[1])
         later = [time for other, time in found[index + 1 : index + 2] if other == row]
@@ -58,15 +58,24 @@ def _fitted(
         fit = fit_transition(
             data[:, first:last], row, onset - first, stop - first, sfreq, params.ringing
         )
-        start = first + fit.start
+        fits.append(fit._replace(start=first + fit.start))
         data[row, onset:] -= fit.size
-        data[row, start : start + len(fit.rise)] -= fit.rise + fit.ringing
-        patch = fit.rise + fit.ringing * params.ringing.enabled
-        felt = np.flatnonzero(np.abs(patch) > 1e-6 * abs(fit.size))
-        begin, end = (int(felt[0]), int(felt[-1]) + 1) if felt.size else (0, 0)
-        peak = float(np.abs(fit.ringing).max())
-        steps.append(Step(row, onset, fit.size, peak, start + begin, patch[begin:end].copy()))
+        data[row, first + fit.start :][: fit.parts.shape[1]] -= fit.parts.sum(axis=0)
+    steps = []
+    for (row, onset), fit in zip(found, fits, strict=True):
+        excess, doubt = step_left(data[row], onset, sfreq)
+        if abs(fit.size + excess) + 2 * doubt > 0.5 * abs(fit.size):  # or else it did not last
+            steps.append(_step(row, onset, fit.given(excess, doubt), params.ringing.enabled))
     return steps
+
+
+def _step(row: int, onset: int, fit: Transition, with_ringing: bool) -> Step:
+    rise, ringing = fit.parts
+    patch = rise + ringing * with_ringing
+    felt = np.flatnonzero(np.abs(patch) > 1e-6 * abs(fit.size))
+    begin, end = (int(felt[0]), int(felt[-1]) + 1) if felt.size else (0, 0)
+    peak = float(np.abs(ringing).max())
+    return Step(row, onset, fit.size, peak, fit.start + begin, patch[begin:end].copy())
 
 
 def without_steps(recording: Recording, steps: list[Step], *, level: bool = True) -> Recording:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..recording import Signal
-from .robust import around, runs, spread, where
+from .robust import around, median, runs, spread, where
 
 INSTANT = 0.004  # s: no discharge rises this quickly
 FLAT_TOP = 0.045  # s: no spike holds its peak this long
@@ -25,6 +25,7 @@ class Glitch(NamedTuple):
     row: int
     start: int
     stop: int
+    pop: bool = False
 
 
 class _Edge(NamedTuple):
@@ -54,12 +55,13 @@ def abrupt(own: Signal, scores: Signal, sfreq: float, threshold: float) -> Itera
                     own[row], edge, end, sfreq
                 ):
                     closing.add(later)
-                    yield Glitch(row, edge.before + 1, end.after)
+                    soft = 2 * (edge.after - edge.before) * (edge.blur + end.blur > 0.4)
+                    yield Glitch(row, max(edge.before + 1 - soft, 0), end.after + soft)
                     break
             else:
                 length = _pop_length(own[row, edge.before : edge.after + longest], edge, sfreq)
                 if length and abs(edge.size) > 1.3 * threshold:
-                    yield Glitch(row, edge.before + 1, edge.before + length)
+                    yield Glitch(row, edge.before + 1, edge.before + length, pop=True)
 
 
 def _edges(own: Signal, scores: Signal, lag: int, threshold: float) -> dict[int, list[_Edge]]:
@@ -68,6 +70,7 @@ def _edges(own: Signal, scores: Signal, lag: int, threshold: float) -> dict[int,
         return {}
     jumps = own[:, lag:] - own[:, :-lag]
     usual = spread(jumps) + 1e-6
+    nearby = lag * np.arange(-24, 25)
     rows, times = where(np.abs(jumps) > np.maximum(3.5 * usual, threshold)[:, None])
     near = np.abs(around(jumps, rows, times, np.arange(1 - lag, lag)))
     peak = near.argmax(axis=1) == lag - 1
@@ -76,10 +79,12 @@ def _edges(own: Signal, scores: Signal, lag: int, threshold: float) -> dict[int,
     beside = around(jumps, rows, times, np.array([-lag, lag])) / sizes[:, None]
     blur = np.where(beside < -0.7, 0, np.abs(beside)).max(axis=1, initial=0)  # or a blip's return
     seen = (scores[rows, times + lag] - scores[rows, times]) / sizes  # not another channel's echo
+    unrest = 1.48 * median(np.abs(around(jumps, rows, times, nearby)))  # muscle, or a seizure
+    clarity = np.abs(sizes) / np.maximum(usual[rows], unrest)
     found: dict[int, list[_Edge]] = {}
-    for i in np.flatnonzero((blur < 0.5) & (seen > 0.6) & (seen < 1.6)):
+    for i in np.flatnonzero((blur < 0.5) & (clarity > 3.5) & (seen > 0.6) & (seen < 1.6)):
         row, time, size = int(rows[i]), int(times[i]), float(sizes[i])
-        edge = _Edge(time, time + lag, size, float(blur[i]), abs(size) / float(usual[row]))
+        edge = _Edge(time, time + lag, size, float(blur[i]), float(clarity[i]))
         found.setdefault(row, []).append(edge)
     return found
 
@@ -95,7 +100,8 @@ def _is_offset(signal: Signal, first: _Edge, second: _Edge, sfreq: float) -> boo
     ) / height
     width = second.before - first.before
     if width >= FLAT_TOP * sfreq:
-        return bool(np.mean(shares > 0.4) > 0.9 and 0.7 < shares.mean() < 1.4)
+        displaced = inside.mean() / height > 0.5  # not the calm between two deflections
+        return bool(displaced and np.mean(shares > 0.4) > 0.9 and 0.7 < shares.mean() < 1.4)
     # As brief as a spike: it must be far steeper, and rise out of calm, unlike a ripple or muscle.
     reach = max(first.after - first.before, 2) * 3
     before = signal[max(first.before - reach, 0) : first.before + 1]
@@ -163,6 +169,7 @@ def _plateau(own: Signal, scores: Signal, peak: int, least: int) -> _Lobe | None
         and sum(rises) > 1.45
         and max(abs(before), abs(after)) < 0.35 * height
         and own[start:stop].std() < 0.3 * height
+        and np.median(np.abs(own[max(start - 12 * side, 0) : stop + 12 * side])) < 0.3 * height
     )
     skirt = max(0.1 * height, 1.5 * float(spread(own)))
     first, last = start, stop
@@ -170,4 +177,5 @@ def _plateau(own: Signal, scores: Signal, peak: int, least: int) -> _Lobe | None
         first -= 1
     while last < min(stop + 2 * side, len(own)) and own[last] > skirt:
         last += 1
-    return _Lobe(first, last, stop - start, bool(flat))
+    margin = 1 + side // 6
+    return _Lobe(max(first - margin, 0), last + margin, stop - start, bool(flat))

@@ -43,13 +43,24 @@ def _by_size(scores: Signal, missing: Flags, params: OutlierParams) -> Flags:
 def _by_shape(scores: Signal, missing: Flags, sfreq: float, params: OutlierParams) -> Flags:
     """Flag what is rebuilt badly and is also shaped like a glitch.
 
-    The plainest glitches are found in each channel alone, so that they stay out of the covariance.
+    Suspects are first found in each channel alone, so that they stay out of the covariance.
     """
+    suspects = [
+        *(glitch for glitch in abrupt(scores, scores, sfreq, params.threshold) if not glitch.pop),
+        *sustained(scores, scores, sfreq, params.threshold),
+    ]
     bad = missing.copy()
-    _flag(bad, abrupt(scores, scores, sfreq, params.threshold))
-    for _ in range(params.iterations):
-        inverse = precision(scores, bad)
-        filled = regress(scores, bad, inverse)
+    _flag(bad, suspects)
+    inverse = precision(scores, bad)
+    filled = regress(scores, bad, inverse)
+    confirmed = [glitch for glitch in suspects if _unshared(glitch, scores, filled)]
+    bad = missing.copy()
+    _flag(bad, confirmed)
+    for round_ in range(params.iterations):
+        if round_:
+            inverse = precision(scores, bad)
+        if round_ or len(confirmed) < len(suspects):
+            filled = regress(scores, bad, inverse)
         own = unexplained(filled, inverse)
         found = [
             *abrupt(own, filled, sfreq, params.threshold),
@@ -60,10 +71,19 @@ def _by_shape(scores: Signal, missing: Flags, sfreq: float, params: OutlierParam
     return bad
 
 
+def _unshared(glitch: Glitch, scores: Signal, predicted: Signal) -> bool:
+    """Whether the other channels account for less than half of a deflection."""
+    row, start, stop, _ = glitch
+    signal = scores[row]
+    level = signal[start:stop].mean()
+    height = level - (signal[max(start - 1, 0)] + signal[min(stop, len(signal) - 1)]) / 2
+    return bool((level - predicted[row, start:stop].mean()) * height > 0.5 * height**2)
+
+
 def _flag(bad: Flags, glitches: Iterable[Glitch]) -> bool:
     """Add glitches to the flags, and say whether any sample is new."""
     new = False
-    for row, start, stop in glitches:
+    for row, start, stop, _ in glitches:
         new = new or not bad[row, start:stop].all()
         bad[row, start:stop] = True
     return new

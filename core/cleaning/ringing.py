@@ -17,15 +17,27 @@ from .robust import Indices, spread
 _PAST = 16  # samples of a channel's own past that predict it
 _NEIGHBOURS = 8
 _FASTEST_DECAY = 3.0  # per sample
+_MODEL_ERROR = 1.5  # the poles and the background's model are estimates too
+_DISTANCES = (0, 0.2, 0.4, 0.6, 0.9, 1.3, 2, 3)  # s
 
 
 class Transition(NamedTuple):
-    """A step's size, and what it adds to an ideal step, from sample `start` on."""
+    """A step's size, and what it adds to an ideal step, from sample `start` on.
+
+    `parts` holds the rise and the ringing, (2, n_times). `doubt` is the standard error of the
+    size, and `leaning` is how the parts would change if the size were known to be one larger.
+    """
 
     size: float
+    doubt: float
     start: int
-    rise: Signal
-    ringing: Signal
+    parts: Signal
+    leaning: Signal
+
+    def given(self, excess: float, doubt: float) -> "Transition":
+        """The fit, weighed with independent evidence that the step is larger by `excess`."""
+        change = excess * self.doubt**2 / (self.doubt**2 + doubt**2)
+        return self._replace(size=self.size + change, parts=self.parts + change * self.leaning)
 
 
 class _Mode(NamedTuple):
@@ -56,6 +68,9 @@ def fit_transition(
     before = np.median(signal[max(onset - length // 8, 0) : onset])
     rough = np.median(signal[onset : min(onset + length // 4, last)]) - before or 1.0
     whitener, innovations, noise = _background(data, row, first, last, abs(rough))
+    skipped = onset - first - _undisturbed(innovations[: onset - first][::-1], noise)
+    last = onset + _undisturbed(innovations[onset - first :], noise)
+    first, innovations = first + skipped, innovations[skipped : last - first]
 
     share = (signal[first:last] - before) / rough
     fit = _Fit(whitener, innovations, *_rise(share, onset - first), onset - first, length)
@@ -64,15 +79,54 @@ def fit_transition(
         modes = more
 
     times = np.arange(-min(first, length // 2), min(last - first + length, len(signal) - first))
-    weights, _ = fit.solve(modes)
-    shapes = fit.shapes(modes, times) * (weights * abs(rough))
-    n_fixed = 1 + fit.end - fit.begin
+    design, shapes = fit.design(modes), fit.shapes(modes, times)[:, 1:]
+    weights = fit.solve(modes)[0] * abs(rough)
+    mimic = _ridge(design[:, 1:], design[:, 0])  # how the other shapes can pass for the step
+    evidence = np.linalg.norm(design[:, 0] - design[:, 1:] @ mimic)
+    in_rise = np.arange(shapes.shape[1]) < fit.end - fit.begin
+    split = np.stack([in_rise, ~in_rise])
     return Transition(
-        float(weights[0] * abs(rough)),
+        float(weights[0]),
+        float(_MODEL_ERROR * noise * abs(rough) / max(evidence, 1e-6)),
         first + int(times[0]),
-        shapes[:, 1:n_fixed].sum(axis=1),
-        shapes[:, n_fixed:].sum(axis=1),
+        (split * weights[1:]) @ shapes.T,
+        (split * -mimic) @ shapes.T,
     )
+
+
+def step_left(signal: Signal, onset: int, sfreq: float) -> tuple[float, float]:
+    """What is left of a removed step, judged over seconds, and the standard error of that.
+
+    Means before and after are compared at several distances, and weighted by how such
+    comparisons vary along the same channel. It helps most where there is little slow activity.
+    """
+    edges = np.unique(np.round(np.array(_DISTANCES) * sfreq).astype(int))
+    edges = edges[edges <= min(onset, len(signal) - onset, len(signal) // 10)]
+    if len(edges) < 3:
+        return 0.0, np.inf
+    sums = np.concatenate([[0], np.cumsum(signal - signal[onset])])
+    places = np.r_[onset, np.linspace(edges[-1], len(signal) - edges[-1], 600).astype(int)]
+    jumps = np.diff(sums[places[:, None] + edges] + sums[places[:, None] - edges]) / np.diff(edges)
+    unit = float(spread(jumps[:, 0]))
+    if not unit:
+        return 0.0, np.inf
+    jumps /= unit
+    calm = (np.abs(jumps) <= 4 * spread(jumps.T)).all(axis=1)
+    covariance = jumps[calm].T @ jumps[calm] / max(calm.sum(), 1)
+    inverse = np.linalg.inv(covariance + 1e-4 * np.eye(len(covariance)))
+    excess = inverse.sum(axis=0) @ jumps[0] / inverse.sum()
+    unrest = (jumps[0] - excess) @ inverse @ (jumps[0] - excess) / (len(edges) - 2)
+    return float(excess * unit), float(unit * np.sqrt(max(unrest, 1) / inverse.sum()))
+
+
+def _undisturbed(innovations: Signal, noise: float) -> int:
+    """How far from a step the fit may reach: up to any fresh jump after the ringing has faded."""
+    sizes = np.abs(innovations)
+    if len(sizes) <= _PAST + 8:
+        return len(sizes)
+    lately = sliding_window_view(sizes[:-1], _PAST).max(axis=1)
+    fresh = np.flatnonzero(sizes[_PAST:] > np.maximum(3 * lately, 7 * noise))
+    return _PAST + int(fresh[0]) if fresh.size else len(sizes)
 
 
 def _rise(share: Signal, onset: int) -> tuple[int, int]:
@@ -111,7 +165,7 @@ def _background(
         return np.array([1.0, -1.0]), own[first:last] - np.median(own), usual
     table -= table[calm].mean(axis=0)
     gram = table[calm].T @ table[calm]
-    weights = np.linalg.solve(gram[1:, 1:] + 1e-2 * np.eye(len(gram) - 1), gram[1:, 0])
+    weights = np.linalg.solve(gram[1:, 1:] + 1e-4 * calm.sum() * np.eye(len(gram) - 1), gram[1:, 0])
     innovations = usual * (table[:, 0] - table[:, 1:] @ weights)
     whitener = np.convolve([1.0, -1.0], [1.0, *-weights[:_PAST]])
     return whitener, innovations[first:last], max(float(innovations[calm].std()), 1e-5)

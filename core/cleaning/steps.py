@@ -4,10 +4,11 @@ import numpy as np
 
 from ..recording import Signal
 from .params import StepParams
-from .robust import Flags, Indices, around, median, spread, where
+from .robust import Flags, Indices, around, baseline, median, spread, where
 
 #: A step completes most of its rise within this many seconds; an eye movement does not.
 RISE = 0.02
+_PLAIN = 12.0  # SD
 
 
 def find_steps(
@@ -15,36 +16,63 @@ def find_steps(
 ) -> list[tuple[int, int]]:
     """The channel and first sample of each step in finite (n_channels, n_times) data."""
     params = params or StepParams()
-    rise = max(round(RISE * sfreq), 2)
+    rise = max(round(RISE * sfreq), 3)
     guard = max(round(params.guard * sfreq), 8 * rise)
     if data.shape[1] < 8 * rise:
         return []
     jumps = local_jumps(data, rise)
+    usual = spread(jumps)
     if params.search == "recursive":
         rows, times = _best_splits(data, jumps, rise, params.depth)
     else:
-        rows, times = _strongest_jumps(jumps, 0.8 * params.threshold, max(guard // 7, 2 * rise))
-    inside = (times >= guard // 5) & (times <= data.shape[1] - guard // 5)
-    rows, times = rows[inside], times[inside]
-    sizes = jumps[rows, times]
-    holds = _holds(data, rows, times, sizes, guard // 5)
-    rows, times, sizes = rows[holds], times[holds], sizes[holds]
+        limits = 0.8 * params.threshold * usual
+        rows, times = _strongest_jumps(jumps, limits, max(guard // 7, 2 * rise))
+    held = _held(data, rows, times, guard // 5)
+    inside = np.minimum(times, data.shape[1] - times) >= guard // 5
+    keep = inside & (held * jumps[rows, times] > 0.3 * jumps[rows, times] ** 2) & (jumps[rows, times] != 0)
+    found = []
+    for row in np.unique(rows[keep]):
+        mine = keep & (rows == row)
+        signal, tried = data[[row]], times[mine]
+        heights = _heights(signal, tried, jumps[row, tried], held[mine], guard, sfreq)
+        # A rhythm jumps as much before and after, and an eye movement does on other channels.
+        # Where either could be the cause, only a plain step is believed.
+        alone = np.abs(jumps[row, tried]) > 1.5 * _rivals(jumps[row], tried, guard)
+        clarity = np.abs(jumps[:, tried]) / np.where(usual > 0, usual, np.inf)[:, None]
+        alone &= (clarity > np.maximum(0.5 * clarity[row], 4)).sum(axis=0) <= 1
+        needed = np.where(alone, params.threshold, max(params.threshold, _PLAIN))
+        onsets = {_onset(data[row], int(time), rise) for time in tried[heights > needed]}
+        found += [(int(row), onset) for onset in sorted(onsets)]
+    return found
 
+
+def _heights(
+    signal: Signal, times: Indices, jumps: Signal, held: Signal, guard: int, sfreq: float
+) -> Signal:
+    """The height of each jump in one channel, (1, n_times), as a step alone or in a staircase."""
     offsets = np.linspace(-guard, guard - 1, 128).round().astype(int)
-    sides = around(data, rows, times, offsets)
-    found = is_step(sides, sizes, params.threshold)
-    for index in range(len(rows)):
-        near = np.flatnonzero((rows == rows[index]) & (np.abs(times - times[index]) < guard))
-        near = near[near != index]
-        lags = times[near] - times[index]
-        undone = (sizes[near] * sizes[index] < 0) & (np.abs(lags) < guard // 2)
-        if not found[index] and near.size and not undone.any():  # one stair of a staircase
-            alone = sides[index] - sizes[near] @ (offsets >= lags[:, None])
-            found[index] = is_step(alone[None], sizes[[index]], params.threshold)[0]
-    return [
-        (int(row), _onset(data[row], int(time), rise))
-        for row, time in zip(rows[found], times[found], strict=True)
-    ]
+    sides = around(signal, 0 * times, times, offsets)
+    usual = float(spread(signal - baseline(signal, sfreq))[0])
+    heights = step_heights(sides, jumps, usual)
+    for i in range(len(times)):
+        near = np.flatnonzero((np.abs(times - times[i]) < guard) & (times != times[i]))
+        if not near.size:
+            continue
+        heights[i] *= abs(held[i]) > 0.7 * np.abs(held[near]).max()
+        lags = times[near] - times[i]
+        undone = (np.abs(held[near] / held[i] + 1) < 0.5) & (np.abs(lags) < guard // 2)
+        bare = sides[i] - held[near] @ (offsets >= lags[:, None])
+        before, after = median(bare.reshape(2, 8, -1)) / held[i]
+        if after.min() - before.max() > 0.4 and not undone.any():
+            heights[i] = max(heights[i], step_heights(bare[None], jumps[[i]], usual)[0])
+    return heights
+
+
+def _rivals(jumps: Signal, times: Indices, guard: int) -> Signal:
+    """For each time, the lesser of the largest jump shortly before it and that shortly after."""
+    lags = np.arange(guard // 5, 2 * guard)
+    sides = [around(jumps[None], 0 * times, times, side * lags) for side in (-1, 1)]
+    return np.abs(sides).max(axis=2).min(axis=0)
 
 
 def best_split(signal: Signal) -> int:
@@ -65,8 +93,8 @@ def local_jumps(data: Signal, rise: int) -> Signal:
     return jumps
 
 
-def is_step(sides: Signal, jumps: Signal, threshold: float) -> Flags:
-    """Whether each row, centred on a local jump, holds two levels that far apart.
+def step_heights(sides: Signal, jumps: Signal, usual: float) -> Signal:
+    """For each row, centred on a local jump: how many SDs lie between its two levels, or 0.
 
     A drift has a best split too, but no jump to match it; a glitch or a pop has the jump, but
     does not keep its level.
@@ -80,15 +108,16 @@ def is_step(sides: Signal, jumps: Signal, threshold: float) -> Flags:
     far = sign * (levels[:, 3] - levels[:, 0] - 3 * drift)
     ramp = drift[:, None, None] * np.linspace(-0.5, 0.5, quarters.shape[2])
     noise = spread((quarters - levels[..., None] - ramp).reshape(sides.shape))
-    abrupt = (np.abs(jumps) > 0.55 * near) & (np.abs(jumps) < 3 * near)
+    heights = np.minimum(near, far) / (np.maximum(noise, 0.8 * usual) + 1e-9 * np.abs(jumps))
+    abrupt = np.abs(jumps) > np.where(heights > _PLAIN, 0.35, 0.5) * near
     lasting = (far > 0.65 * near) & (far < 1.5 * near)
-    return abrupt & lasting & (np.minimum(near, far) > threshold * noise)
+    return np.where(abrupt & lasting & (np.abs(jumps) < 3 * near), heights, 0.0)
 
 
-def _strongest_jumps(jumps: Signal, threshold: float, reach: int) -> tuple[Indices, Indices]:
+def _strongest_jumps(jumps: Signal, limits: Signal, reach: int) -> tuple[Indices, Indices]:
     """Jumps that stand out, and are the largest within `reach` samples."""
     sizes = np.abs(jumps)
-    rows, times = where(sizes > threshold * spread(jumps)[:, None])
+    rows, times = where(sizes > limits[:, None])
     for width in (1, reach):
         peak = around(sizes, rows, times, np.arange(-width, width + 1)).argmax(axis=1) == width
         rows, times = rows[peak], times[peak]
@@ -113,11 +142,11 @@ def _best_splits(data: Signal, jumps: Signal, rise: int, depth: int) -> tuple[In
     return rows, times
 
 
-def _holds(data: Signal, rows: Indices, times: Indices, jumps: Signal, length: int) -> Flags:
-    """A quick first test: is much of the jump still there over `length` samples?"""
+def _held(data: Signal, rows: Indices, times: Indices, length: int) -> Signal:
+    """How much of each jump is still there over `length` samples: a quick first test."""
     offsets = np.linspace(0, length, 25).astype(int)
     after, before = around(data, rows, times, offsets), around(data, rows, times, -1 - offsets)
-    return (median(after) - median(before)) * np.sign(jumps) > 0.3 * np.abs(jumps)
+    return median(after) - median(before)
 
 
 def _onset(signal: Signal, time: int, rise: int) -> int:

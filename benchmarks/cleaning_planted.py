@@ -1,0 +1,81 @@
+"""Real backgrounds, and the artefacts that the cleaning benchmarks plant in them."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy import signal
+
+from spikelens.core.io.reading import read_recording
+from spikelens.core.recording import Recording, Signal
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+RESPONSES = ("resonance", "butterworth", "elliptic", "zero-phase")
+
+
+class PlantedStep(NamedTuple):
+    """A step, with all that it adds to its channel."""
+
+    row: int
+    sample: int
+    size: float
+    wave: Signal
+
+
+def with_data(like: Recording, data: Signal) -> Recording:
+    """A recording with the channels and rate of `like`, and other samples."""
+    return Recording.from_array(data, like.sfreq, like.channels)
+
+
+def background(name: str, sfreq: float | None = None) -> Recording:
+    """A recording's brain channels, high-passed at 1 Hz, and resampled if a rate is given."""
+    recording = read_recording(DATA / name)
+    recording = recording.pick(recording.brain_picks())
+    data = recording.read().astype(float)
+    sections = signal.butter(4, 1, "highpass", fs=recording.sfreq, output="sos")
+    data = signal.sosfiltfilt(sections, data, padtype="even", padlen=round(3 * recording.sfreq))
+    if sfreq:
+        data = signal.resample_poly(data, round(sfreq), round(recording.sfreq), axis=1)
+        recording = replace(recording, sfreq=sfreq)
+    return with_data(recording, data)
+
+
+def glitches(recording: Recording, rng: np.random.Generator, taper: float = 0.0) -> Signal:
+    """Six offsets a channel, 60 to 300 ms long and of 5 to 15 SD. They may overlap."""
+    data = recording.read()
+    planted = np.zeros(data.shape)
+    for row, size in zip(planted, data.std(axis=1), strict=True):
+        for _ in range(6):
+            length = round(rng.uniform(0.06, 0.3) * recording.sfreq)
+            start = rng.integers(len(row) - length)
+            shape = signal.windows.tukey(length + 2, taper)[1:-1]
+            row[start : start + length] += rng.choice([-1, 1]) * rng.uniform(5, 15) * size * shape
+    return planted
+
+
+def step_response(kind: str, n_times: int, sample: int, rng: np.random.Generator) -> Signal:
+    """A unit step at `sample`, through a filter that rings at 0.08 to 0.25 of the rate."""
+    step, frequency = 1.0 * (np.arange(n_times) >= sample), rng.uniform(0.08, 0.25)
+    if kind == "resonance":
+        turns = np.maximum(np.arange(n_times) - sample, 0) * frequency
+        fading = np.exp(-np.minimum(turns / rng.uniform(1, 3), 50))
+        return step * (1 + 0.5 * fading * np.cos(2 * np.pi * turns + rng.uniform(0, 2 * np.pi)))
+    if kind == "elliptic":
+        return signal.sosfilt(signal.ellip(5, 1, 50, frequency, fs=1, output="sos"), step)
+    sections = signal.butter(6, frequency, fs=1, output="sos")
+    return (signal.sosfiltfilt if kind == "zero-phase" else signal.sosfilt)(sections, step)
+
+
+def steps(
+    recording: Recording, kind: str, rng: np.random.Generator, sizes: tuple[float, float], count: int
+) -> list[PlantedStep]:
+    """Steps of so many SD, spread over the recording and its channels."""
+    spreads = recording.read().std(axis=1)
+    planted = []
+    for place in np.linspace(0.1, 0.9, count):
+        row, sample = int(rng.integers(len(spreads))), round(place * recording.n_times)
+        size = float(rng.choice([-1, 1]) * rng.uniform(*sizes) * spreads[row])
+        wave = size * step_response(kind, recording.n_times, sample, rng)
+        planted.append(PlantedStep(row, sample, size, wave))
+    return planted
