@@ -63,6 +63,11 @@ class Features:
         rows = [part[channel].reshape(-1, part.shape[-1]).astype(np.float32) for part in parts]
         return np.vstack([np.broadcast_to(row, (len(row), n_frames)) for row in rows]).T
 
+    def save(self, path: str | Path) -> None:
+        """Write the arrays to an .npz file, under the names that `spikelens scatter` uses."""
+        with replacing(path) as partial, open(partial, "wb") as file:
+            np.savez(file, **vars(self))
+
 
 def scatter(
     data: Any,

@@ -90,6 +90,11 @@ class FilterBank:
         return 1 + len(self.first) + 2 * len(self.second) * (len(self.first) + 1)
 
 
+def hertz(freq: float) -> str:
+    """A wavelet's centre as a label."""
+    return f"{freq:.0f} Hz" if freq >= 20 else f"{freq:.{3 if freq >= 10 else 2}g} Hz"
+
+
 def is_smooth(number: int) -> bool:
     """Whether a number has no prime factor above 5."""
     return 30 ** number.bit_length() % number == 0

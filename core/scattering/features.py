@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,6 +68,16 @@ def frame_times(recording: Recording, bank: FilterBank) -> Floats:
     """The frames' times in seconds; each segment's frames begin at its first sample."""
     samples = [np.arange(start, stop, bank.hop) for start, stop in recording.segments]
     return np.concatenate(samples) / recording.sfreq
+
+
+def stretches(recording: Recording, seconds: float) -> list[tuple[int, int]]:
+    """Equal spans of samples that last at most `seconds`, without those that lie in a gap."""
+    edges = np.linspace(0, recording.n_times, math.ceil(recording.duration / seconds) + 1)
+    return [
+        (start, stop)
+        for start, stop in pairwise(edges.astype(int).tolist())
+        if any(first < stop and last > start for first, last in recording.segments)
+    ]
 
 
 def s2_bytes(recording: Recording, bank: FilterBank) -> int:

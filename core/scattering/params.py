@@ -18,12 +18,15 @@ class ScatterParams(Params):
     """From a signal to S2, Rx, Lx and the clustered states (Balestriero and Aazhang)."""
 
     section: ClassVar[str] = "scatter"
+    presets: ClassVar[dict[str, dict[str, int]]] = {
+        "J and Q as printed": {"j1": 2, "q1": 10, "j2": 2, "q2": 10}
+    }
 
     p: float = param(
         2.0,
         "Exponent p",
         "Above 1 only clear transients remain; below 1 the background grows.",
-        low=0.25,
+        low=0.1,
         high=6,
         primary=True,
         lesson="lx",
@@ -35,6 +38,7 @@ class ScatterParams(Params):
         low=1,
         high=16,
         primary=True,
+        unset="auto",
         lesson="wavelets",
     )
     q1: int = param(
@@ -47,6 +51,7 @@ class ScatterParams(Params):
         low=1,
         high=16,
         primary=True,
+        unset="auto",
     )
     q2: int = param(
         2, "Per octave Q2", "Wavelets an octave in the second layer.", low=1, high=16, primary=True
@@ -65,15 +70,16 @@ class ScatterParams(Params):
         "Reduction over λ1",
         "The first principal component, or the maximum at each time.",
         choices=("pca", "max"),
+        labels=("PCA", "Max-pooling"),
         primary=True,
         lesson="invariance",
     )
     quantile: float = param(
         0.5,
-        "Background level m",
+        "Threshold m",
         "The quantile of each path under which ρ gives zero; 0.5 is the median.",
         low=0,
-        high=0.999,
+        high=0.99,
         lesson="lx",
     )
     median_window: float | None = param(
@@ -83,6 +89,7 @@ class ScatterParams(Params):
         unit="s",
         low=1,
         high=3600,
+        unset="off",
     )
     bands: int = param(
         1,
@@ -97,9 +104,15 @@ class ScatterParams(Params):
         "Cluster on",
         "Lx, or the plain scattering coefficients as a control.",
         choices=("lx", "scattering"),
+        labels=("Lx", "Plain scattering"),
     )
     k: int | None = param(
-        None, "States k", "The number of states. Automatic goes by silhouette.", low=1, high=6
+        None,
+        "States k",
+        "The number of states. Automatic goes by silhouette.",
+        low=1,
+        high=6,
+        unset="auto",
     )
     all_paths: bool = param(
         True, "All paths", "Off leaves out the weak paths with λ2 faster than λ1, to save time."

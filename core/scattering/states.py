@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,7 +13,15 @@ from ..recording import Recording, bridge_missing
 from ..threads import thread_map
 from .bank import FilterBank, Floats
 from .clustering import MAX_K, Clustering, cluster
-from .features import Coefficients, Representation, bank_for, coefficients, default_picks, represent
+from .features import (
+    Coefficients,
+    Representation,
+    bank_for,
+    coefficients,
+    default_picks,
+    represent,
+    stretches,
+)
 from .params import ScatterParams
 
 #: Seconds that are clustered together, about the length of the paper's examples.
@@ -53,18 +60,16 @@ def paper_spikes(
     """
     params = params or ScatterParams()
     picks, bank = default_picks(recording), bank_for(recording, params)
-    edges = np.linspace(0, recording.n_times, math.ceil(recording.duration / STRETCH) + 1)
+    spans = stretches(recording, STRETCH)
     events: list[Event] = []
-    for done, (start, stop) in enumerate(pairwise(edges.astype(int).tolist())):
 
-        def search(pick: int, span: tuple[int, int], done: int = done) -> list[Event]:
-            share = (done + picks.index(pick) / len(picks)) / (len(edges) - 1)
-            progress(share, "Clustering Lx")
-            return _channel_spikes(recording, pick, span, bank, params)
+    def search(done: int, row: int) -> list[Event]:
+        progress((done + row / len(picks)) / len(spans), "Clustering Lx")
+        return _channel_spikes(recording, picks[row], spans[done], bank, params)
 
-        if any(first < stop and last > start for first, last in recording.segments):
-            found = thread_map(partial(search, span=(start, stop)), picks)
-            events += _merged([event for channel in found for event in channel])
+    for done in range(len(spans)):
+        found = thread_map(partial(search, done), range(len(picks)))
+        events += _merged([event for channel in found for event in channel])
     return _merged(events)
 
 

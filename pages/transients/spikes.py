@@ -1,0 +1,156 @@
+"""The spikes of the whole recording: found by a run, then listed, shown and downloaded."""
+
+from dataclasses import replace
+from typing import Any
+
+from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
+
+from ...components import layout as ui
+from ...components.figures import Figure, blank, graph
+from ...components.jobs import done_id, job, job_id
+from ...components.layout import Node
+from ...components.parameters import params_id
+from ...components.recipe import recipe_button, recipe_id
+from ...components.tables import grid
+from ...components.transients import spike_figure
+from ...core.detection.params import DetectParams
+from ...core.errors import InputError
+from ...workspace.home import current
+from ...workspace.transients.spikes import events_file, spikes_of, waveform
+from ..shell.context import Context
+from .wiring import CHANNEL, SIGNAL, cleaned_of
+
+#: The store with `{run, threshold}` once the run that the controls ask for has finished.
+SHOWN = "transients-shown"
+
+_JOB, _LIST, _ASKED = "transients-spikes", "transients-list", "transients-asked"
+_LISTED = 5000
+_COLUMNS: list[dict[str, Any]] = [
+    {
+        "field": "onset",
+        "headerName": "Time (s)",
+        "valueFormatter": {"function": "params.value.toFixed(2)"},
+    },
+    {"field": "channel", "headerName": "Channel"},
+    {
+        "field": "score",
+        "headerName": "Score",
+        "valueFormatter": {"function": "params.value.toFixed(2)"},
+    },
+]
+
+
+def card(context: Context) -> Node:
+    """The lower card of the right column."""
+    review = ui.link("Review", f"/review?rec={context.entry.id}", look="primary")
+    return ui.card(
+        ui.bar(html.H2("Spikes", id="transients-count", role="status"), ui.spacer(), review),
+        job(_JOB),
+        ui.button("Detect again", "transients-again"),
+        grid(_LIST, _COLUMNS, localeText={"noRowsToShow": "No spikes to list"}),
+        graph("transients-spike", height=132, displayModeBar=False),
+        ui.bar(
+            ui.button("BIDS events", "transients-tsv", look="icon-download"),
+            ui.button("JSON", "transients-json", title="The description of the table's columns"),
+            recipe_button(_JOB),
+        ),
+        dcc.Store(id=SHOWN),
+        dcc.Store(id=_ASKED),
+        dcc.Download(id="transients-file"),
+        grow=True,
+        id="transients-spikes",
+    )
+
+
+@callback(
+    Output(job_id(_JOB), "data"),
+    Output(_ASKED, "data"),
+    Output(recipe_id(_JOB), "data"),
+    Input(params_id("detect"), "data"),
+    Input(SIGNAL, "value"),
+    Input("transients-again", "n_clicks"),
+    State(_ASKED, "data"),
+    State("selection", "data"),
+)
+def _detect(
+    values: dict[str, Any],
+    signal: str,
+    _: int | None,
+    before: dict[str, Any] | None,
+    selection: dict[str, Any],
+) -> tuple[Any, ...]:
+    """Scores do not depend on the threshold, so every run is asked for with the default one."""
+    params = replace(DetectParams.from_dict(values), threshold=DetectParams().threshold)
+    source = {"channels": selection["channels"], "cleaned": cleaned_of(signal, selection)}
+    asked = {"params": params.to_dict(), **source}
+    recipe = {"command": "detect", "params": values, **source}
+    if asked == before and ctx.triggered_id != "transients-again":
+        return no_update, no_update, recipe
+    return current().runs.start("detect", selection["recording"], keep=8, **asked).id, asked, recipe
+
+
+clientside_callback(
+    """(done, wanted, params) =>
+        done && done === wanted ? {run: done, threshold: params.threshold} : null""",
+    Output(SHOWN, "data"),
+    Input(done_id(_JOB), "data"),
+    Input(job_id(_JOB), "data"),
+    Input(params_id("detect"), "data"),
+    prevent_initial_call=True,
+)
+
+
+@callback(
+    Output(_LIST, "rowData"),
+    Output("transients-count", "children"),
+    Output("transients-tsv", "disabled"),
+    Output("transients-json", "disabled"),
+    Input(SHOWN, "data"),
+)
+def _list(shown: dict[str, Any] | None) -> tuple[Any, ...]:
+    if not shown:
+        return [], "Spikes", True, True
+    spikes = spikes_of(current(), **shown)
+    best = sorted(sorted(spikes, key=lambda number: -(spikes[number].score or 0))[:_LISTED])
+    rows = [
+        {
+            "number": n,
+            "onset": spikes[n].onset,
+            "channel": spikes[n].channel,
+            "score": spikes[n].score,
+        }
+        for n in best
+    ]
+    count = f"{len(spikes):,} spike{'s' * (len(spikes) != 1)}"
+    return rows, count + f", best {_LISTED:,} listed" * (len(spikes) > _LISTED), False, False
+
+
+clientside_callback(
+    "(rows, channel) => SpikeLens.transients.visit(rows?.[0], channel)",
+    Output(CHANNEL, "value", allow_duplicate=True),
+    Input(_LIST, "selectedRows"),
+    State(CHANNEL, "value"),
+    prevent_initial_call=True,
+)
+
+
+@callback(Output("transients-spike", "figure"), Input(_LIST, "selectedRows"), State(SHOWN, "data"))
+def _show_one(rows: list[dict[str, Any]] | None, shown: dict[str, Any] | None) -> Figure:
+    if not rows or not shown:
+        return blank("Choose a spike, or step with J and K")
+    return spike_figure(**vars(waveform(current(), number=rows[0]["number"], **shown)))
+
+
+@callback(
+    Output("transients-file", "data"),
+    Input("transients-tsv", "n_clicks"),
+    Input("transients-json", "n_clicks"),
+    State(SHOWN, "data"),
+    prevent_initial_call=True,
+)
+def _download(_: int | None, __: int | None, shown: dict[str, Any] | None) -> dict[str, str]:
+    if not shown:
+        raise InputError("The spikes are still being detected.")
+    suffix = ".json" if ctx.triggered_id == "transients-json" else ".tsv"
+    name, text = events_file(current(), suffix=suffix, **shown)
+    return {"filename": name, "content": text}

@@ -1,0 +1,1 @@
+"""What the Transients page computes and shows: the analysis of a channel, its lanes, its spikes."""
