@@ -16,7 +16,7 @@ MEG_TYPES = ("mag", "grad")
 DISPLAY_UNITS = {"V": ("µV", 1e6), "T": ("fT", 1e15), "T/m": ("fT/cm", 1e13), "": ("a.u.", 1.0)}
 
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
-_PREFIX = re.compile(r"^(EEG|SEEG|ECOG|POL)[\s_:-]+", re.IGNORECASE)
+_PREFIX = re.compile(r"^(EEG|SEEG|ECOG|POL)[\s_:.-]+", re.IGNORECASE)
 _REFERENCE = re.compile(r"[\s_:-]+(REF\d?|LE|AR|AVG?|CAR|ORG|[AM][12]|A1A2|A12|G2)$", re.IGNORECASE)
 _SCALP = re.compile(
     r"(FP|AF|AFP|AFF|F|FFC|FFT|FC|FT|FCC|FTT|C|T|CCP|TTP|CP|TP|CPP|TPP|P|PPO|PO|POO|O|OI|I|N)"
@@ -25,12 +25,27 @@ _SCALP = re.compile(
 _CONTACT = re.compile(r"(.*?[A-Za-z'’])[\s_]?0*(\d+)")
 _TYPE_BY_NAME = {
     "ecg": r"(?<![A-Z])E[CK]G",
-    "eog": r"EOG|^[LR]OC\b|^[HV]EO[LRUD]?$",
+    "eog": r"EOG|^[LR]OC\b|^[HV]EO[LRUD]?$|^E[12]-[AM][12]$",
     "emg": r"EMG|^CHIN",
-    "stim": r"^(STI\b|STI\d|STIM|STATUS$|TRIG|MARKER|EVENT|PHOTIC|MK\d?$)",
+    "stim": r"^(STI\b|STI\d|STIM|STATUS$|TRIG|MARKER|EVENT|PHOTIC|PHO$|MK$|MARK\d$)"
+    r"|\bD?TRIG(GER)?$",
     "resp": r"^(RESP|AIRFLOW|FLOW$|THOR|ABD|CHEST|NASAL|SNORE)",
-    "misc": r"^(S[AP]O2|PULSE|PLETH|TEMP|ETCO2|CO2|DC\d|ACC|GYRO|GSR|EDA$|IBI$|HR$|PR$|OSAT|\$)"
+    "misc": r"^(S[AP]O2|PULSE|PLET|ETCO2|CO2|DC\d|GYRO|GSR|EDA$|IBI$|HR$|PR$|OSAT|\$)"
+    # TEMP1 and ACC1 are depth contacts: temporal, and anterior cingulate.
+    r"|^TEMP(ERATURE|$|[\s_]+\D)|^ACC(EL|$|[\s_.-]*[XYZ])|^(MIC|AUDIO|SOUND|BATTERY)\b|^ERG[12]$"
     r"|\bAUX|^BURSTS$|^SUPPR$",
+}
+#: Types as BIDS, FieldTrip, EEGLAB and XDF spell them, where that differs from MNE.
+_TYPE_WORDS = {
+    **{kind: kind for kind in (*BRAIN_TYPES, *_TYPE_BY_NAME, "ref_meg", "bio")},
+    **dict.fromkeys(("heog", "veog"), "eog"),
+    **dict.fromkeys(("trig", "trigger", "marker", "markers"), "stim"),
+    **dict.fromkeys(("megmag", "meggradaxial", "megaxial"), "mag"),
+    **dict.fromkeys(("meggradplanar", "megplanar"), "grad"),
+    **dict.fromkeys(("megrefmag", "megrefgradaxial", "refmag", "refgrad"), "ref_meg"),
+    **dict.fromkeys(("aux", "audio", "eyegaze", "pupil", "gsr", "temp", "ppg", "acc"), "misc"),
+    **dict.fromkeys(("sysclock", "clock", "adc", "dac", "hlu", "headloc", "pd", "other"), "misc"),
+    "ekg": "ecg",
 }
 
 
@@ -53,6 +68,11 @@ def si_unit(ch_type: str) -> str:
     if ch_type in (*BRAIN_TYPES, "ref_meg", "eog", "ecg", "emg", "bio"):
         return {"mag": "T", "ref_meg": "T", "grad": "T/m"}.get(ch_type, "V")
     return ""
+
+
+def known_type(word: str) -> str | None:
+    """The type that a file means by a word such as `VEOG` or `MEGMAG`, if any."""
+    return _TYPE_WORDS.get(word.strip().lower())
 
 
 def type_from_name(name: str) -> str | None:

@@ -5,12 +5,17 @@ import json
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from ..events import Event
+from ..errors import InputError
+from ..events import Event, from_annotations
 from .atomic import replacing
+from .cells import Ambiguous, clock_seconds, decimal_mark, is_missing, is_number, number, tidy
+from .decoding import read_text
+from .formats.columns import name_and_unit, seconds_in
 
 MISSING = "n/a"
 _COLUMNS: dict[str, dict[str, str]] = {
@@ -21,16 +26,30 @@ _COLUMNS: dict[str, dict[str, str]] = {
     "score": {"Description": "The detector's score; higher is more certain."},
 }
 _CHANNELS = {"Description": "All channels involved, the main one first.", "Delimiter": ","}
+#: The names that a column may have, the likeliest first.
+_ROLES = {
+    "onset": ("onset", "onsettime|start(time)?|begin", "time|peak(time)?|seconds"),
+    "duration": ("duration|dur|length",),
+    "end": ("(end|stop|offset)(time)?",),
+    "label": ("trialtype|eventtype", "label|description|annotation|type|event|kind", "name|value"),
+    "channel": ("channel|chan|ch|electrode",),
+    "channels": ("channels|chnames",),
+    "score": ("score", "confidence|probability"),
+}
+_ONSET = re.compile("|".join(_ROLES["onset"]))
 _FORMULA = re.compile(r"'*[=+\-@]")
 
 
 def write_events(
-    events: Iterable[Event], path: str | Path, descriptions: Mapping[str, str] | None = None
+    events: Iterable[Event] | Any, path: str | Path, descriptions: Mapping[str, str] | None = None
 ) -> None:
     """Write a BIDS events table, sorted by onset, and beside it the JSON that describes it.
 
-    Each key of `Event.details` becomes a further column, explained by `descriptions`.
+    `events` are `Event`s or MNE's `Annotations`. Each key of `Event.details` becomes a further
+    column, explained by `descriptions`.
     """
+    if hasattr(events, "description"):
+        events = from_annotations(events)
     events = sorted(events, key=lambda event: event.onset)
     columns = dict(_COLUMNS)
     if any(len(event.channels) > 1 for event in events):
@@ -76,14 +95,136 @@ def cell(value: Any) -> str:
 
 
 def read_events(path: str | Path) -> list[Event]:
-    """Read a table of events."""
-    with open(path, encoding="utf-8-sig", newline="") as file:
-        return [
-            Event(
-                float(row["onset"]),
-                float(row.get("duration", "0").replace(MISSING, "0")),
-                row.get("trial_type", row.get("eventType", "")),
-                tuple(filter(None, [row.get("channel", "").replace(MISSING, "")])),
-            )
-            for row in csv.DictReader(file, delimiter="\t")
-        ]
+    """Read BIDS events, SzCORE annotations, or a spreadsheet with a column of onsets.
+
+    Columns that `Event` has no field for become `details`. SzCORE's `bckg` rows are no events.
+    """
+    path = Path(path)
+    rows = list(read_rows(path, _ONSET))
+    if not rows:
+        return []
+    titles = list(rows[0][1])
+    roles = {
+        role: next((t for pattern in patterns for t in titles if _is_called(pattern, t)), None)
+        for role, patterns in _ROLES.items()
+    }
+    numeric = [roles[role] for role in ("onset", "duration", "end", "score")]
+    marks = {title: decimal_mark(row[title] for _, row in rows) for title in numeric if title}
+    usual = next(filter(None, marks.values()), None)
+    events = []
+    for line, row in rows:
+        try:
+            events.append(_event(row, roles, {title: m or usual for title, m in marks.items()}))
+        except Ambiguous as error:
+            raise InputError(
+                f"Line {line} of {path.name} has {error}, where the comma could mark decimals or "
+                "thousands. Write the number with a decimal point."
+            ) from None
+        except ValueError as error:
+            raise InputError(f"Line {line} of {path.name} has {error}.") from None
+    szcore = (roles["label"] or "").lower() == "eventtype"
+    kept = [e for e in events if not math.isnan(e.onset) and not (szcore and e.label == "bckg")]
+    return sorted(kept, key=lambda event: event.onset)
+
+
+def read_rows(path: Path, key: re.Pattern[str]) -> Iterator[tuple[int, dict[str, str]]]:
+    """The line number and cells of each row under the header, which has a name matching `key`."""
+    lines = read_text(path).split("\n")
+    start, delimiter = _find_header(lines, key, path)
+    if delimiter == " ":
+        lines = [line.strip() for line in lines]
+    reader = csv.reader(
+        (f"{line}\n" for line in lines[start:]), delimiter=delimiter, skipinitialspace=True
+    )
+    try:
+        titles = [tidy(title).lstrip("# ") for title in next(reader)]
+        for cells in reader:
+            line, cells = start + reader.line_num, [cell.strip() for cell in cells]
+            if not any(map(tidy, cells)) or cells == titles or re.match("#(?!N/A)", cells[0]):
+                continue
+            if any(cells[len(titles) :]):
+                raise InputError(
+                    f"Line {line} of {path.name} has {len(cells)} values under {len(titles)} names."
+                )
+            if any(
+                cell.partition("\n")[2].count(delimiter) >= max(len(titles) - 1, 1)
+                for cell in cells
+            ):
+                raise InputError(
+                    f"A quotation mark before line {line} of {path.name} is not closed."
+                )
+            yield line, {t: c for t, c in zip_longest(titles, cells, fillvalue="") if t}
+    except csv.Error as error:
+        raise InputError(f"{path.name} is not a valid table ({error}).") from None
+
+
+def _find_header(lines: list[str], key: re.Pattern[str], path: Path) -> tuple[int, str]:
+    """The first line that has the key as a name, and the delimiter that gives it most names."""
+    for delimiters in ("\t;,|", " "):
+        for index, line in enumerate(lines[:200]):
+            splits = {d: next(csv.reader([line[:20_000]], delimiter=d), []) for d in delimiters}
+            fitting = [d for d in delimiters if any(_is_called(key, t) for t in splits[d])]
+            following = next(filter(str.strip, lines[index + 1 :]), "")
+            best = max(fitting, key=lambda d: (len(splits[d]), d == ";"), default=None)
+            if best and (best in following or len(splits[best]) == 1 or not following):
+                return index, best
+    if not any(map(str.strip, lines)):
+        raise InputError(f"{path.name} is empty.")
+    raise InputError(f"{path.name} has no column called {key.pattern.split('|')[0]!r}.")
+
+
+def _is_called(pattern: str | re.Pattern[str], title: str) -> bool:
+    name = name_and_unit(tidy(title).lstrip("# "))[0]
+    return bool(re.fullmatch(pattern, re.sub(r"[\s_-]", "", name).lower()))
+
+
+def _event(
+    row: Mapping[str, str], roles: Mapping[str, str | None], marks: Mapping[str, str | None]
+) -> Event:
+    def text(role: str) -> str:
+        return _plain_text(row.get(roles[role] or "", ""))
+
+    def value(role: str) -> float:
+        if not (title := roles[role]):
+            return math.nan
+        if role != "score" and re.fullmatch(r"[\d:.,]+:[\d.,]+", tidy(row[title])):
+            return clock_seconds(row[title])
+        try:
+            return number(row[title], marks[title]) * (seconds_in(name_and_unit(title)[1]) or 1)
+        except Ambiguous:
+            raise
+        except ValueError:
+            raise ValueError(f"{row[title][:40]!r} under {title}, where a number belongs") from None
+
+    onset, score = value("onset"), value("score")
+    duration = value("duration") if roles["duration"] else value("end") - onset
+    if math.isnan(onset) and tidy(row[roles["onset"] or ""]) != MISSING:
+        raise ValueError("no onset")
+    if duration < 0:
+        raise ValueError(f"a negative duration, {duration:g} s")
+    names = [text("channel"), *map(str.strip, re.split("[,;]", text("channels")))]
+    if not roles["channels"]:
+        names = [name.strip() for name in re.split("[,;]", names[0])]
+    used = {*roles.values()} - {roles["end"] if roles["duration"] else None}
+    return Event(
+        onset,
+        0.0 if math.isnan(duration) else duration,
+        text("label") or _plain_text(row.get("value", "")),
+        tuple(dict.fromkeys(name for name in names if name and name.lower() != "all")),
+        None if math.isnan(score) else score,
+        {t: _detail(cell) for t, cell in row.items() if t not in used and not is_missing(cell)},
+    )
+
+
+def _plain_text(text: str) -> str:
+    """The inverse of `cell`."""
+    if text.lower() == MISSING:
+        return ""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def _detail(text: str) -> float | str:
+    if re.fullmatch(r"-?(0|[1-9]\d*)", text):
+        return int(text)
+    is_decimal = is_number(text) and re.search("[.e]", text)
+    return number(text) if is_decimal else _plain_text(text)

@@ -25,6 +25,7 @@ class ReadParams(Params):
         "Channels are",
         "Whether each row or each column of an array or table is a channel.",
         choices=("rows", "columns"),
+        labels=("Rows", "Columns"),
     )
     variable: str | None = param(
         None, "Variable or stream", "Which array, stream or series to read, of several in a file."
@@ -34,6 +35,7 @@ class ReadParams(Params):
         "Decimal mark",
         "For text in which a number such as 1,234 could be read in two ways.",
         choices=("point", "comma"),
+        labels=("Point: 1.5", "Comma: 1,5"),
     )
 
     def check(self) -> None:

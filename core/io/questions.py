@@ -55,3 +55,33 @@ def require_units(recording: Recording) -> None:
             recording.read(start, start + PREVIEW_ROWS, shown).T.tolist(),
         ),
     )
+
+
+def ask_for_rate(
+    preview: list[list[str]], unit_too: bool, cause: str = "The file does not state its rate."
+) -> NeedsAnswer:
+    """The question for the rate and, so that the user is asked only once, a missing unit."""
+    also = ", and the unit with --unit, such as --unit uV" if unit_too else ""
+    message = f"{cause} Give the sampling rate in Hz with --sfreq{also}."
+    return NeedsAnswer(message, ["sfreq", "unit"] if unit_too else ["sfreq"], preview)
+
+
+def choose(kind: str, options: dict[str, str], wanted: str | None, clear: str | None = None) -> str:
+    """The name that the user `wanted` of a file's variables or streams, or the `clear` choice.
+
+    `options` describes each by name.
+    """
+    if wanted in options:
+        return str(wanted)
+    if len(options) == 1 and not wanted:
+        return next(iter(options))
+    if clear and not wanted:
+        return clear
+    cause = f"The file has no {kind} {wanted!r}" if wanted else f"More than one {kind} could be the recording"
+    names = ", ".join(list(options)[:12])
+    raise NeedsAnswer(
+        f"{cause}. Choose the one to read with --variable: {names}.",
+        ["variable"],
+        [[kind.capitalize(), "Holds"], *map(list, list(options.items())[:30])],
+        {"variable": list(options)},
+    )

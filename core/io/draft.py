@@ -1,0 +1,78 @@
+"""A recording as a file holds it, before units, types and true times are settled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from ..events import Event
+from ..recording import Source
+
+if TYPE_CHECKING:
+    import mne
+
+
+@dataclass
+class Label:
+    """What a file says about a channel. `unit` is as the file spells it; "" is not stated."""
+
+    name: str
+    unit: str = ""
+    type: str | None = None
+    position: tuple[float, float, float] | None = None
+    bad: bool = False
+
+
+@dataclass
+class Draft:
+    """What a format's reader returns.
+
+    `source` counts stored samples and gives the file's own numbers. `breaks` maps each stored
+    sample that follows an interruption to its true time, or to None where that is not known; no
+    read crosses one. `events` are on the true time axis, and `marks` on that of the stored
+    samples, which leaves the gaps out.
+    """
+
+    labels: list[Label]
+    sfreq: float
+    n_stored: int
+    source: Source
+    breaks: dict[int, float | None] = field(default_factory=dict)
+    events: list[Event] = field(default_factory=list)
+    marks: list[Event] = field(default_factory=list)
+    start_time: datetime | None = None
+    warnings: list[str] = field(default_factory=list)
+    info: Callable[[], mne.Info] | None = None
+
+    def note_cut(self, expected: float | None = None) -> None:
+        """Warn that the file ends early; `expected` is the length that its header promises."""
+        whole = f" of {expected / self.sfreq:,.6g} s" if expected else ""
+        self.warnings.append(
+            f"The file is cut short (truncated): only the first "
+            f"{self.n_stored / self.sfreq:,.6g} s{whole} could be read."
+        )
+
+    def split_trials(self, lengths: Sequence[int]) -> None:
+        """Lay trials of these lengths end to end, each a segment of its own."""
+        start = 0
+        for length in lengths[:-1]:
+            start += length
+            self.breaks[start] = None
+        if len(lengths) > 1:
+            self.warnings.append(
+                f"The file holds {len(lengths):,} separate trials. They are shown end to end, and "
+                "nothing is filtered across their joins."
+            )
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """Some names for a message."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def numbered(n_channels: int, unit: str = "") -> list[Label]:
+    """Labels for channels that the file does not name."""
+    return [Label(str(number + 1), unit) for number in range(n_channels)]

@@ -1,0 +1,83 @@
+"""Write FIF through MNE, a buffer at a time. A file past 2 GB is split into numbered parts."""
+
+import numbers
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+
+from ..channels import si_unit
+from ..events import Event, to_annotations
+from ..progress import Progress
+from ..recording import Recording
+from .draft import listed
+from .formats.fif import EXACT_DURATION, EXACT_ONSET
+from .mne_bridge import to_info
+
+_BUFFER_VALUES = 1 << 18
+_RESERVED = {"onset", "duration", "description", "ch_names", "orig_time"}
+
+
+class _LazyRaw(mne.io.BaseRaw):
+    """A `Raw` that reads from a `Recording` as MNE asks for samples."""
+
+    def __init__(self, recording: Recording, progress: Progress) -> None:
+        info = to_info(recording)
+        for channel in info["chs"]:
+            channel["cal"] = channel["range"] = 1.0
+        super().__init__(
+            info,
+            last_samps=[recording.n_times - 1],
+            raw_extras=[{"recording": recording, "progress": progress}],
+            verbose="error",
+        )
+
+    def _read_segment_file(
+        self, data: np.ndarray, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
+    ) -> None:
+        recording, progress = (self._raw_extras[fi][key] for key in ("recording", "progress"))
+        progress(start / recording.n_times, "Writing")
+        data[:] = recording.read(start, stop, np.arange(len(recording.channels))[idx])
+
+
+def write_fif(
+    recording: Recording, events: Sequence[Event], path: Path, progress: Progress
+) -> list[str]:
+    """Write 32-bit samples; return notes on what was lost."""
+    notes = []
+    if recording.start_time and abs(recording.start_time.timestamp()) >= 2**31:
+        notes.append("FIF holds dates from 1902 to 2037 only, so the start time is left out.")
+        recording = replace(recording, start_time=None)
+    if unknown := [c.name for c in recording.channels if si_unit(c.type) and not c.unit]:
+        notes.append(f"FIF will show as SI units the unscaled numbers of {listed(unknown)}.")
+    raw = _LazyRaw(recording, progress)
+    last = (recording.n_times - 1) / recording.sfreq  # MNE drops what starts after the last sample
+    storable = [
+        _storable(replace(e, onset=last) if last < e.onset <= recording.duration else e, raw.info["sfreq"])
+        for e in events
+    ]
+    raw.set_annotations(to_annotations(storable), verbose="error")
+    seconds = max(_BUFFER_VALUES // len(recording.channels), 1) / recording.sfreq
+    # MNE wants the extension in small letters.
+    stem, extension = path.name[: path.name.lower().rindex(".fif")], path.name.lower()
+    written = path.with_name(stem + extension[len(stem) :])
+    raw.save(written, buffer_size_sec=seconds, verbose="error")
+    written.rename(path)
+    return notes
+
+
+def _storable(event: Event, sfreq: float) -> Event:
+    """The event with details that MNE accepts, and its exact time where 32 bits are too few."""
+    details = {key: _plain(value) for key, value in event.details.items() if key not in _RESERVED}
+    if np.spacing(np.float32(event.onset + event.duration)) * sfreq > 0.1:
+        details |= {EXACT_ONSET: float(event.onset), EXACT_DURATION: float(event.duration)}
+    return replace(event, details=details, score=_plain(event.score))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, numbers.Real):
+        return int(value) if isinstance(value, numbers.Integral) else float(value)
+    return None if value is None else str(value)

@@ -1,0 +1,172 @@
+"""EDF, EDF+ and BDF, with their gaps, mixed rates and annotations in any encoding."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...channels import known_type
+from ...errors import InputError
+from ...events import Event
+from .. import limits
+from ..decoding import decode
+from ..disk import DiskArray
+from ..draft import Draft, Label
+from ..params import ReadParams
+from .records import INT24, Track, open_records, records_draft
+
+#: Widths of a signal's label, transducer, unit, physical and digital limits, filters, samples in
+#: a record, and reserved field.
+SIGNAL_FIELDS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
+#: MNE's way to tie an annotation to a channel: `spike@@T7`.
+CHANNEL_MARK = "@@"
+_TAL = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d*\.?\d*))?\x14([^\0]*)")
+_BYTES_AT_ONCE = 1 << 24
+
+
+def read(path: Path, params: ReadParams) -> Draft:
+    """Read the header and the annotations; samples stay in the file."""
+    header, tracks = _read_header(path)
+    offset = 256 * (len(tracks) + 1)
+    declared = int(_number(header[236:244].strip() or b"-1"))
+    records = open_records(path, offset, tracks, declared)
+    notes = [t for t in tracks if t.label.name in ("EDF Annotations", "BDF Annotations")]
+    signals = [track for track in tracks if track not in notes and track.n_samples]
+    stamps, events = _read_annotations(records, notes)
+    if not signals:
+        raise InputError(
+            f"{path.name} holds {len(events):,} annotations but no signals. "
+            "Open the recording that they belong to."
+        )
+    if not (duration := _number(header[244:252])) > 0:
+        raise ValueError(f"its data records last {duration:g} s")
+    origin = float(np.nan_to_num(stamps[0]))
+    sample = duration / max(track.n_samples for track in signals)
+    onsets, warnings = _breaks(stamps - origin, duration, sample, header[195:197] == b"+D")
+    draft = records_draft(records, signals, duration, onsets)
+    draft.events = _with_channels(events, {track.label.name for track in signals}, origin)
+    draft.start_time = _start_time(header, origin)
+    draft.warnings += warnings
+    n_records, size = records.shape
+    spare, rest = divmod(path.stat().st_size - offset - n_records * size, size)
+    if declared > n_records:
+        draft.note_cut(declared * duration * draft.sfreq)
+    elif declared <= 0 and rest:
+        draft.note_cut()
+    elif spare:
+        draft.warnings.append(
+            f"The file goes on for {spare * duration:g} s past the length that its header states. "
+            "That part was not read."
+        )
+    return draft
+
+
+def _read_header(path: Path) -> tuple[bytes, list[Track]]:
+    with open(path, "rb") as file:
+        header = file.read(256)
+        is_bdf = header[:8] == b"\xffBIOSEMI"
+        if not (is_bdf or header[:8].strip(b" \0") == b"0"):
+            raise InputError(f"{path.name} is not an EDF or BDF file: it does not begin like one.")
+        count = int(_number(header[252:256])) if len(header) == 256 else 1
+        limits.check_channels(count - 1)
+        if count < 1:
+            raise InputError(f"{path.name} holds no signals.")
+        fields = [[file.read(width) for _ in range(count)] for width in SIGNAL_FIELDS]
+    if len(fields[-1][-1]) < SIGNAL_FIELDS[-1]:
+        raise InputError(f"{path.name} is cut short (truncated) within its header.")
+    return header, [_track(row, is_bdf) for row in zip(*fields, strict=True)]
+
+
+def _track(fields: Sequence[bytes], is_bdf: bool) -> Track:
+    name, transducer, unit = (decode(field).replace("\0", " ").strip() for field in fields[:3])
+    stated = known_type(transducer) if transducer.islower() else None  # as `write_edf` puts it
+    track = Track(Label(name, unit, stated), int(_number(fields[8])), INT24 if is_bdf else "<i2")
+    if is_bdf and name.lower() == "status":
+        track.mask = 0xFFFF  # the upper byte is the amplifier's own state
+    else:
+        ranges = [_number(field) if field.strip(b" \0") else np.nan for field in fields[3:7]]
+        track.calibrate(ranges[:2], ranges[2:])
+    return track
+
+
+def _number(field: bytes) -> float:
+    text = field.split(b"\0")[0].decode("latin-1").strip()
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise ValueError(f"its header has {text!r} where a number belongs") from None
+
+
+def _read_annotations(
+    records: DiskArray, notes: Sequence[Track]
+) -> tuple[NDArray[np.float64], list[Event]]:
+    """Each record's time stamp (NaN where it has none), and the annotations."""
+    stamps, events = np.full(records.shape[0], np.nan), []
+    for track in notes:
+        for record, content in enumerate(_contents(records, track)):
+            for place, (onset, duration, texts) in enumerate(_TAL.findall(content)):
+                if place == 0 and track is notes[0] and texts[:1] in (b"\x14", b""):
+                    stamps[record] = float(onset)
+                for text in filter(None, texts.split(b"\x14")):
+                    events.append(Event(float(onset), float(b"0" + duration), decode(text)))
+    return stamps, events
+
+
+def _contents(records: DiskArray, track: Track) -> Iterator[bytes]:
+    step, size = max(_BYTES_AT_ONCE // records.shape[1], 1), track.n_bytes
+    for first in range(0, records.shape[0] if size else 0, step):
+        block = records[first : first + step, track.at : track.at + size].tobytes()
+        yield from (block[at : at + size] for at in range(0, len(block), size))
+
+
+def _breaks(
+    stamps: NDArray[np.float64], duration: float, sample: float, discontinuous: bool
+) -> tuple[dict[int, float | None], list[str]]:
+    """The records that do not follow on from the one before, with their onsets."""
+    stamped = np.flatnonzero(np.isfinite(stamps))
+    jumps = np.diff(stamps[stamped] - stamped * duration)
+    broken = np.abs(jumps) > (0.51 * sample if discontinuous else max(0.5 * duration, sample))
+    warnings = []
+    if broken.any() and not discontinuous:
+        if (jumps[broken] < 0).any() or broken.mean() > 0.5:
+            return {}, ["The records' time stamps contradict the header and were ignored."]
+        warnings.append("The header calls the recording continuous, but its time stamps show gaps.")
+    elif (jumps[broken] < 0).any():
+        warnings.append("Some records overlap in time. They are shown one after the other.")
+    if discontinuous and len(stamped) < len(stamps):
+        warnings.append("Some records lack their time stamp, so gaps before them may be missed.")
+    return {int(record): float(stamps[record]) for record in stamped[1:][broken]}, warnings
+
+
+def _with_channels(events: list[Event], names: set[str], origin: float) -> list[Event]:
+    """Count from the first sample, and gather an annotation's copies on several channels."""
+    gathered: dict[object, Event] = {}
+    for index, event in enumerate(events):
+        label, mark, name = event.label.rpartition(CHANNEL_MARK)
+        event = replace(event, onset=round(event.onset - origin, 9))
+        if mark and name in names:
+            key = (event.onset, event.duration, label)
+            earlier = gathered[key].channels if key in gathered else ()
+            gathered[key] = replace(event, label=label, channels=(*earlier, name))
+        else:
+            gathered[index] = event
+    return list(gathered.values())
+
+
+def _start_time(header: bytes, origin: float) -> datetime | None:
+    if header[168:184] == b"01.01.8500.00.00":  # what an anonymised file has
+        return None
+    try:
+        day, month, year, hour, minute, second = (
+            int(header[at : at + 2]) for at in (168, 171, 174, 176, 179, 182)
+        )
+        full = re.match(rb"Startdate \d\d-\w{3}-(\d{4})", header[88:168])
+        year = int(full[1]) if full else year + (1900 if year >= 85 else 2000)
+        start = datetime(year, month, day, hour, minute, second, tzinfo=UTC)
+        return start + timedelta(seconds=origin)
+    except (ValueError, OverflowError):
+        return None

@@ -1,0 +1,54 @@
+"""EGI: simple binary (`.raw`) and the `.mff` folder."""
+
+import io
+import threading
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import mne
+
+from ...errors import InputError
+from ...recording import Signal, Source
+from ..disk import Scratch
+from ..draft import Draft
+from ..params import ReadParams
+from .through_mne import quietly, raw_draft
+
+_STDOUT_LOCK = threading.Lock()
+
+
+def read(path: Path, params: ReadParams) -> Draft:
+    """Read the file or folder through MNE."""
+    scratch = Scratch()
+    if path.is_dir():
+        _check_folder(path)
+        if path.suffix != ".mff":
+            scratch.link({f"egi.mff/{f.name}": f for f in path.iterdir() if f.is_file()})
+            path = scratch.path / "egi.mff"
+    else:
+        with open(path, "rb") as file:
+            if not 2 <= int.from_bytes(file.read(4)) <= 7:
+                raise InputError(f"{path.name} is not an EGI file: it does not begin like one.")
+    draft = raw_draft(*quietly(mne.io.read_raw_egi, path))
+    draft.source = scratch.kept_by(_silenced(draft.source))
+    return draft
+
+
+def _silenced(talkative: Source) -> Source:
+    """mffpy prints a remark on every read, which would spoil the output of a command."""
+
+    def source(start: int, stop: int, picks: Sequence[int]) -> Signal:
+        with _STDOUT_LOCK, redirect_stdout(io.StringIO()):
+            return talkative(start, stop, picks)
+
+    return source
+
+
+def _check_folder(path: Path) -> None:
+    for name in ("info.xml", "signal1.bin"):
+        if not (path / name).is_file():
+            raise InputError(f"{path.name} lacks its file {name}. Upload the whole folder.")
+    for file in path.glob("*.xml"):
+        if b"<!ENTITY" in file.read_bytes().replace(b"\0", b""):  # could name any other file
+            raise InputError(f"{file.name} in {path.name} declares XML entities; MFF has none.")
