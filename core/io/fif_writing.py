@@ -56,7 +56,9 @@ def write_fif(
     raw = _LazyRaw(recording, progress)
     last = (recording.n_times - 1) / recording.sfreq  # MNE drops what starts after the last sample
     storable = [
-        _storable(replace(e, onset=last) if last < e.onset <= recording.duration else e, raw.info["sfreq"])
+        _storable(
+            replace(e, onset=last) if last < e.onset <= recording.duration else e, raw.info["sfreq"]
+        )
         for e in events
     ]
     raw.set_annotations(to_annotations(storable), verbose="error")

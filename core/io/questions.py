@@ -77,7 +77,11 @@ def choose(kind: str, options: dict[str, str], wanted: str | None, clear: str | 
         return next(iter(options))
     if clear and not wanted:
         return clear
-    cause = f"The file has no {kind} {wanted!r}" if wanted else f"More than one {kind} could be the recording"
+    cause = (
+        f"The file has no {kind} {wanted!r}"
+        if wanted
+        else f"More than one {kind} could be the recording"
+    )
     names = ", ".join(list(options)[:12])
     raise NeedsAnswer(
         f"{cause}. Choose the one to read with --variable: {names}.",
