@@ -147,7 +147,7 @@ def _groups(workspace: Workspace, spikes: Review) -> Iterator[Markup]:
     if spikes.detection:
         found = sorting.sort_set(workspace, spikes.detection)
         sizes = Counter(found.groups[np.isin(found.ids, list(verdicts))].tolist())
-        numbers = [number for number, _ in sizes.most_common() if number != UNGROUPED]
+        numbers = [n for n, size in sizes.most_common() if n != UNGROUPED and size > 1]
         figures = [_group(workspace, found, number, verdicts) for number in numbers[:_GROUPS]]
     if not figures:
         yield tag("p", "No spikes were alike enough to form a group.")

@@ -25,8 +25,8 @@
     const { start, stop, onset, unit, lx } = detail, rows = detail.rows.map(({ values }) => floats(values));
     const scale = timeScale(LEFT, canvas.clientWidth - 4, start, stop);
     const lxHeight = Math.round(0.2 * canvas.clientHeight), lxTop = canvas.clientHeight - 16 - lxHeight, bottom = lxTop - 18;
-    const pitch = (bottom - 8) / (rows.length + 0.8), reach = Math.max(...rows.map(largest)) || 1;
-    const perUnit = (Math.min(1.15, 0.4 + 0.25 * rows.length) * pitch) / reach, step = stop - start > 2 ? 10 : 0.2;
+    const pitch = (bottom - 4) / (rows.length + 1.1), reach = Math.max(...rows.map(largest)) || 1;
+    const perUnit = (pitch) / reach, step = stop - start > 2 ? 10 : 0.2;
     pen.font = axes.font(10);
     for (let n = Math.ceil((start - onset) / step + 0.01); onset + n * step < stop - step / 100; n++) {
       const x = Math.round(scale.x(onset + n * step));
@@ -35,7 +35,7 @@
     }
     axes.write(pen, "Time (s)", 0, lxTop + lxHeight + 9);
     detail.rows.forEach(({ label, peak }, row) => {
-      const y = pitch * (row + 0.9);
+      const y = pitch * (row + 1.05);
       axes.write(pen, label, LEFT - 5, y, peak ? "ink" : "muted", "right", LEFT - 5);
       Object.assign(pen, { strokeStyle: colour(peak ? "trace" : "muted"), lineWidth: peak ? 1.4 : 1 });
       axes.clipped(pen, scale, 0, bottom + 6, () => axes.curve(pen, scale, rows[row], start, stop, y, upward(unit) * perUnit));

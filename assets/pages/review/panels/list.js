@@ -4,7 +4,7 @@ SpikeLens.review.list = (() => {
   const { el, on, clock, review } = SpikeLens;
   const { queue, ledger, plots, judging } = review, { state } = queue;
   const ROW = 24;
-  const TONES = { accepted: "good", rejected: "bad", unsure: "warn" };
+  const TONES = { accepted: "good", rejected: "muted", unsure: "warn" };
   const SIGNS = { accepted: "✓", rejected: "✕", unsure: "?" };
   let parts, scheduled = false, follow = false;
 
@@ -36,7 +36,7 @@ SpikeLens.review.list = (() => {
       el("div", { className: "review-threshold" },
         el("div", { className: "review-line" }, el("label", { htmlFor: "review-threshold" }, "Threshold on the score"), parts.threshold), parts.histogram, parts.slider),
       el("div", { className: "review-line" }, parts.order, parts.learn),
-      parts.counts, parts.promote, review.groups.build(), parts.list,
+      parts.counts, review.groups.build(), parts.list, parts.promote,
     ];
   }
 

@@ -4,7 +4,7 @@ SpikeLens.review.stage = (() => {
   const { el, on, clock, toast, review } = SpikeLens;
   const { queue, ledger, judging } = review, { state } = queue;
   const KEPT = 40;
-  const LEGENDS = { accent: "Unreviewed", good: "Accepted", bad: "Rejected", warn: "Unsure" };
+  const LEGENDS = { accent: "Unreviewed", good: "Accepted", muted: "Rejected", warn: "Unsure" };
   const details = new Map();
   let parts, cleaned = false, shownKey = null, turn = 0, reference = [];
 
