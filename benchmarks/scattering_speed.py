@@ -4,19 +4,39 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
+import sys
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from kymatio.scattering1d.frontend.numpy_frontend import ScatteringNumPy1D
 from numpy.typing import NDArray
+from playwright.sync_api import sync_playwright
 
 from spikelens.core.scattering.api import scatter
 from spikelens.core.scattering.bank import FilterBank, Layer, filter_bank
 from spikelens.core.scattering.transform import transform
+from spikelens.core.simulation.api import simulate_recording
 
 SFREQ = 1000.0
+
+#: Resolves with the milliseconds from the next key until both the lanes and θ are drawn anew.
+_STOPWATCH = """() => { window.redraw = new Promise((resolve) => {
+    const old = SpikeLens.viewer.state.frame;
+    const plot = document.querySelector("#transients-theta .js-plotly-plot");
+    let start;
+    addEventListener("keydown", (event) => (start = event.timeStamp), {once: true, capture: true});
+    const lanes = new Promise((done) => SpikeLens.on("viewer:painted", ({frame}) => {
+        if (frame !== old) done(performance.now() - start);
+    }));
+    const theta = new Promise((done) => plot.once("plotly_react", () => done(performance.now() - start)));
+    Promise.all([lanes, theta]).then(resolve);
+}); }"""
 
 
 @dataclass(frozen=True)
@@ -83,6 +103,43 @@ def two_cores() -> None:
         print(f"| {name} | {one:.2f} s | {two:.2f} s | {one / two:.2f} × |")
 
 
+def redraws() -> None:
+    sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+    dashboard = import_module("dashboard")
+    recording = simulate_recording("depth", duration=300, sfreq=SFREQ).recording.pick([0])
+    changes = {"p": [""] * 7, "j1": "9876", "j2": "9876", "q1": "134", "q2": "134"}
+    print("\n| Change, 5 min at 1 kHz | Lanes, median | All figures, median | Slowest |")
+    print("|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        server = dashboard.Server(Path(folder, "data"))
+        try:
+            page = dashboard.new_page(dashboard.launch(playwright))
+            page.goto(f"{server.url}/transients?rec={server.add(recording)}")
+            page.wait_for_selector("#transients-tsv:enabled")
+            page.wait_for_selector("#transients-theta .point")
+            for name, values in changes.items():
+                control = dashboard.control(page, "scatter", name)
+                times = np.array([_redraw(page, control, value) for value in values])
+                if name != "p":
+                    _redraw(page, control, "2" if name.startswith("q") else "10")
+                cells = np.median(times[:, 0]), np.median(times.max(axis=1)), times.max()
+                print(f"| {name.upper() if name != 'p' else name} |", end="")
+                print(*(f" {cell / 1e3:.2f} s |" for cell in cells), sep="")
+        finally:
+            server.stop()
+
+
+def _redraw(page: Any, control: Any, value: str) -> Any:
+    """Type a value, or without one move the slider a step; no value has been cached before."""
+    page.wait_for_timeout(500)
+    if value:
+        control.fill(value)
+    page.evaluate(_STOPWATCH)
+    (control if value else control.get_by_role("slider")).press("Enter" if value else "ArrowRight")
+    return page.evaluate("window.redraw")
+
+
 if __name__ == "__main__":
     against_kymatio()
     two_cores()
+    redraws()

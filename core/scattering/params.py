@@ -9,7 +9,7 @@ from ..params import Params, param
 _STAGES = {
     "transform": ("j1", "q1", "j2", "q2", "averaging", "all_paths"),
     "reduction": ("p", "quantile", "median_window", "reduction", "bands"),
-    "states": ("cluster_on", "k"),
+    "states": ("cluster_on", "standardise", "k"),
 }
 
 
@@ -19,7 +19,14 @@ class ScatterParams(Params):
 
     section: ClassVar[str] = "scatter"
     presets: ClassVar[dict[str, dict[str, int]]] = {
-        "J and Q as printed": {"j1": 2, "q1": 10, "j2": 2, "q2": 10}
+        "As published": {"standardise": False},
+        "As published, J and Q as printed": {
+            "standardise": False,
+            "j1": 2,
+            "q1": 10,
+            "j2": 2,
+            "q2": 10,
+        },
     }
 
     p: float = param(
@@ -105,6 +112,11 @@ class ScatterParams(Params):
         "Lx, or the plain scattering coefficients as a control.",
         choices=("lx", "scattering"),
         labels=("Lx", "Plain scattering"),
+    )
+    standardise: bool = param(
+        True,
+        "Standardise Lx",
+        "Cluster and draw each λ2 in its own standard deviations, so that slow λ2 do not dominate.",
     )
     k: int | None = param(
         None,

@@ -70,6 +70,14 @@ def weighted(lx: Floats, theta: Floats) -> Floats:
     return np.asarray(lx * theta[..., None].astype(lx.dtype))
 
 
+def standardised(lx: Floats) -> Floats:
+    """Each λ2 of Lx in its own standard deviations. Zero stays zero."""
+    peak = lx.max(axis=-1, keepdims=True)
+    scaled = lx / np.where(peak > 0, peak, 1)
+    spread = scaled.std(axis=-1, keepdims=True)
+    return np.asarray(scaled / np.where(spread > 0, spread, 1))
+
+
 def theta_clusters(theta: Floats, depth: float = 0.1) -> list[ThetaCluster]:
     """Split λ2 at the valleys of θ, (n_λ2,), that are deeper than a share of its range."""
     cuts = [i for i in range(1, len(theta) - 1) if theta[i - 1] > theta[i] <= theta[i + 1]]

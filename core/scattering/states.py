@@ -23,6 +23,7 @@ from .features import (
     stretches,
 )
 from .params import ScatterParams
+from .reduction import standardised
 
 #: Seconds that are clustered together, about the length of the paper's examples.
 STRETCH = 300.0
@@ -40,7 +41,8 @@ _PEAK_SEARCH = 0.08
 def states(found: Coefficients, reduced: Representation, params: ScatterParams) -> Clustering:
     """Cluster the frames by Lx, or by S1 and S2 as the control; invalid frames get -1."""
     n_frames = len(found.times)
-    parts = [reduced.lx] if params.cluster_on == "lx" else [found.s1, found.s2]
+    lx = standardised(reduced.lx) if params.standardise else reduced.lx
+    parts = [lx] if params.cluster_on == "lx" else [found.s1, found.s2]
     labels = np.full(n_frames, -1)
     if not found.valid.any():
         return Clustering(labels, np.full(MAX_K, np.nan))
@@ -58,7 +60,7 @@ def paper_spikes(
     The score is Lx in multiples of the background level. Nearly every channel has a strongest
     state, so expect many false detections.
     """
-    params = params or ScatterParams()
+    params = replace(params or ScatterParams(), standardise=False)
     picks, bank = default_picks(recording), bank_for(recording, params)
     spans = stretches(recording, STRETCH)
     events: list[Event] = []

@@ -24,6 +24,7 @@ from .wiring import CHANNEL, SIGNAL, cleaned_of
 SHOWN = "transients-shown"
 
 _JOB, _LIST, _ASKED = "transients-spikes", "transients-list", "transients-asked"
+_REVIEW = "transients-review"
 _LISTED = 5000
 _COLUMNS: list[dict[str, Any]] = [
     {
@@ -42,7 +43,7 @@ _COLUMNS: list[dict[str, Any]] = [
 
 def card(context: Context) -> Node:
     """The lower card of the right column."""
-    review = ui.link("Review", f"/review?rec={context.entry.id}", look="primary")
+    review = ui.link("Review", f"/review?rec={context.entry.id}", look="primary", id=_REVIEW)
     return ui.card(
         ui.bar(html.H2("Spikes", id="transients-count", role="status"), ui.spacer(), review),
         job(_JOB),
@@ -97,6 +98,15 @@ clientside_callback(
     Input(job_id(_JOB), "data"),
     Input(params_id("detect"), "data"),
     prevent_initial_call=True,
+)
+
+
+clientside_callback(
+    """(shown, href) => href.split("&")[0] +
+        (shown ? `&kind=spike&run=${shown.run}&threshold=${shown.threshold}` : "")""",
+    Output(_REVIEW, "href"),
+    Input(SHOWN, "data"),
+    State(_REVIEW, "href"),
 )
 
 

@@ -95,7 +95,9 @@ def test_missing_samples_are_marked_and_kept_out_of_the_median():
 
 
 def test_a_day_is_refused_before_a_sample_is_read():
-    day = replace(Recording.from_array(planted(), SFREQ), n_times=17_280_000, segments=(), source=None)
+    day = replace(
+        Recording.from_array(planted(), SFREQ), n_times=17_280_000, segments=(), source=None
+    )
     with pytest.raises(InputError, match=r"at most \d+ s at a time, raise the averaging time"):
         scatter(day)
 
