@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..events import Event
-from ..scattering.bank import Floats
+from ..recording import Signal
 from .params import THRESHOLD, OnsetParams
 
 LABEL = "seizure"
@@ -50,7 +50,7 @@ class Alarms:
         self.seizures: list[Seizure] = []
         self._active = -np.inf
 
-    def update(self, time: float, score: float, rise: Floats, since: Floats) -> None:
+    def update(self, time: float, score: float, rise: Signal, since: Signal) -> None:
         """Take the parts of one `Reading`; those under `release(params)` may be left out."""
         params = self._params
         unbroken = time - self._active < 1.5 * params.step

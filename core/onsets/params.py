@@ -43,6 +43,7 @@ class OnsetParams(Params):
         "Alarm on",
         "A sustained rise that no artefact explains, or the paper's threshold on Lx energy.",
         choices=("sustained", "paper"),
+        labels=("Sustained rise", "Lx energy"),
     )
     sustain: float = param(
         4.0,

@@ -1,0 +1,1 @@
+"""Seizure onsets in the workspace: stored tracks, their events, and their lanes."""
