@@ -75,19 +75,23 @@ def _slug(name: str) -> str:
 
 
 def _params(args: argparse.Namespace) -> CleanParams:
-    """The preset, overridden by `--params`, then by `--stages`, then by flags."""
+    """The preset or the `--params` file, overridden by `--stages` and by flags."""
     presets = {_slug(name): values for name, values in CleanParams.presets.items()}
     flags = {k.removeprefix("clean:"): v for k, v in vars(args).items() if k.startswith("clean:")}
-    params = CleanParams.from_dict(presets.get(args.preset))
-    params = params.updated(params_from(args, CleanParams).changed())
+    params = params_from(args, CleanParams)
+    if args.preset and params.changed().keys() - flags.keys():
+        raise InputError("Give either --preset or a --params file with a [clean] table, not both.")
+    params = params.updated(presets.get(args.preset, {}))
     if args.stages is not None:
         names = [name.strip().lower() for name in args.stages.split(",") if name.strip()]
         if not names:
             raise InputError(f"--stages names no stage; choose from {', '.join(STAGES)}.")
         params = params.only(names)
-    else:  # setting a filter's edge means wanting the filter
-        params = params.updated({f"{path.split('.')[0]}.enabled": True for path in flags})
-    return params.updated(flags)
+    params = params.updated(flags)
+    for stage in ("components", "line", "bandpass"):
+        if stage not in params.stages and any(path.startswith(f"{stage}.") for path in flags):
+            print(f"warning: {stage} is off; --{stage}-enabled turns it on.", file=sys.stderr)
+    return params
 
 
 def _check_report(args: argparse.Namespace) -> None:

@@ -1,6 +1,7 @@
 """Which samples were flagged, kept as runs so that a day's mask is small."""
 
 import bisect
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,31 +38,41 @@ class Mask:
         found = np.memmap(path, RUN, "r") if path.stat().st_size else np.zeros(0, RUN)
         return cls(found, n_channels, n_times)
 
-    def between(self, start: int, stop: int) -> NDArray[np.void]:
-        """The runs that touch samples `start` to `stop`."""
-        first = bisect.bisect_left(self.runs["start"], start - _LONGEST)
-        near = np.asarray(self.runs[first : bisect.bisect_left(self.runs["start"], stop)])
-        return near[near["stop"] > start]
+    def count_before(self, sample: int) -> int:
+        """How many runs start before a sample."""
+        return bisect.bisect_left(self.runs["start"], sample)
 
-    def read(self, start: int = 0, stop: int | None = None, *, replaced: bool = False) -> Flags:
-        """(n_channels, n_times) flags; with `replaced`, only the samples that were rebuilt."""
+    def _touching(self, start: int, stop: int, replaced: bool | None) -> Iterator[NDArray[np.void]]:
+        first, last = self.count_before(start - _LONGEST), self.count_before(stop)
+        for index in range(first, last, _RUNS_AT_ONCE):
+            some = np.asarray(self.runs[index : min(index + _RUNS_AT_ONCE, last)])
+            yield some[(some["stop"] > start) & (replaced is None or some["replaced"] == replaced)]
+
+    def read(
+        self, start: int = 0, stop: int | None = None, *, replaced: bool | None = None
+    ) -> Flags:
+        """(n_channels, n_times) flags. `replaced` picks those that were rebuilt, or not."""
         stop = self.n_times if stop is None else min(stop, self.n_times)
         flags = np.zeros((self.n_channels, stop - start), bool)
-        for first, last, channel, rebuilt in self.between(start, stop).tolist():
-            flags[channel, max(first - start, 0) : last - start] = rebuilt or not replaced
+        for some in self._touching(start, stop, replaced):
+            for first, last, channel, _ in some.tolist():
+                flags[channel, max(first - start, 0) : last - start] = True
         return flags
 
-    def shares(self, n_bins: int) -> Signal:
+    def shares(
+        self, n_bins: int, start: int = 0, stop: int | None = None, *, replaced: bool | None = None
+    ) -> Signal:
         """The share of flagged samples in equal bins of time, (n_channels, n_bins)."""
-        # Flagged time is piecewise linear in time: each start adds a slope, and each stop ends it.
-        slopes, parts = np.zeros((2, self.n_channels, n_bins + 1))
-        for index in range(0, len(self.runs), _RUNS_AT_ONCE):
-            some = self.runs[index : index + _RUNS_AT_ONCE]
+        stop = self.n_times if stop is None else stop
+        length = stop - start
+        # A start flags all of every later bin and the rest of its own; a stop takes that back.
+        later, unflagged = np.zeros((2, self.n_channels, n_bins + 1), np.int64)
+        for some in self._touching(start, stop, replaced):
             for edge, sign in (("start", 1), ("stop", -1)):
-                bins, rest = np.divmod(some[edge] * n_bins, self.n_times)
-                np.add.at(slopes, (some["channel"], bins), sign)
-                np.add.at(parts, (some["channel"], bins), sign * rest / self.n_times)
-        return np.clip(np.cumsum(slopes, axis=1) - parts, 0, 1)[:, :n_bins]
+                bins, rest = np.divmod(np.clip(some[edge] - start, 0, length) * n_bins, length)
+                np.add.at(later, (some["channel"], bins), sign * length)
+                np.add.at(unflagged, (some["channel"], bins), sign * rest)
+        return (np.cumsum(later, axis=1) - unflagged)[:, :n_bins] / length
 
 
 def as_runs(flags: Flags, replaced: Flags, channels: list[int], start: int) -> NDArray[np.void]:

@@ -25,7 +25,6 @@ class StepParams(Params):
         unit="SD",
         low=1,
         high=1000,
-        primary=True,
         lesson="steps",
     )
     guard: float = param(
@@ -36,6 +35,7 @@ class StepParams(Params):
         "Search",
         "Try every local jump, or only the best split of each stretch, recursively, as published.",
         choices=("local", "recursive"),
+        labels=("Local", "Recursive"),
     )
     depth: int = param(6, "Depth", "Levels of the recursive search.", low=1, high=12)
 
@@ -86,9 +86,14 @@ class DetrendParams(Params):
         unit="s",
         low=1,
         high=3600,
+        unset="whole",
     )
     basis: str = param(
-        "polynomial", "Basis", "What the trend is made of.", choices=("polynomial", "sinusoid")
+        "polynomial",
+        "Basis",
+        "What the trend is made of.",
+        choices=("polynomial", "sinusoid"),
+        labels=("Polynomials", "Sinusoids"),
     )
     threshold: float = param(
         3.0,
@@ -112,7 +117,7 @@ class OutlierParams(Params):
         "How far a glitch lies from what the other channels predict.",
         unit="SD",
         low=1,
-        high=100,
+        high=20,
         primary=True,
         lesson="outliers",
     )
@@ -154,6 +159,7 @@ class RerefParams(Params):
         "Channels",
         "Referential leaves out MEG and channels that are already bipolar.",
         choices=("referential", "all"),
+        labels=("Referential", "All"),
     )
 
 
@@ -178,6 +184,7 @@ class LineParams(Params):
         unit="Hz",
         low=10,
         high=1000,
+        unset="auto",
         primary=True,
     )
     width: float = param(1.0, "Width", "The width of each notch.", unit="Hz", low=0.1, high=10)
@@ -190,10 +197,10 @@ class BandpassParams(Params):
 
     enabled: bool = param(False, "Band-pass", "Keep one band of frequencies, without delay.")
     low: float | None = param(
-        0.5, "From", "The high-pass edge, or none.", unit="Hz", low=0.05, high=1e5, primary=True
+        0.5, "From", "The high-pass edge, or none.", unit="Hz", low=0.05, high=1e5, unset="off"
     )
     high: float | None = param(
-        70.0, "To", "The low-pass edge, or none.", unit="Hz", low=0.5, high=1e5, primary=True
+        70.0, "To", "The low-pass edge, or none.", unit="Hz", low=0.5, high=1e5, unset="off"
     )
 
     def check(self) -> None:
@@ -225,7 +232,9 @@ class CleanParams(Params):
     steps: StepParams = param(StepParams(), "Steps", "Abrupt, lasting changes of level.")
     ringing: RingingParams = param(RingingParams(), "Ringing", "A filter's response to a step.")
     detrend: DetrendParams = param(DetrendParams(), "Detrend", "Slow drift.")
-    outliers: OutlierParams = param(OutlierParams(), "Outliers", "Glitches on single channels.")
+    outliers: OutlierParams = param(
+        OutlierParams(), "Outliers", "Glitches on single channels.", primary=True
+    )
     inpaint: InpaintParams = param(InpaintParams(), "Inpaint", "Rebuild what was flagged.")
     reref: RerefParams = param(RerefParams(), "Re-reference", "The robust average reference.")
     components: ComponentParams = param(ComponentParams(), "Components", "Blinks and the like.")

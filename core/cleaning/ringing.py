@@ -82,7 +82,7 @@ def fit_transition(
     design, shapes = fit.design(modes), fit.shapes(modes, times)[:, 1:]
     weights = fit.solve(modes)[0] * abs(rough)
     mimic = _ridge(design[:, 1:], design[:, 0])  # how the other shapes can pass for the step
-    evidence = np.linalg.norm(design[:, 0] - design[:, 1:] @ mimic)
+    evidence = float(np.linalg.norm(design[:, 0] - design[:, 1:] @ mimic))
     in_rise = np.arange(shapes.shape[1]) < fit.end - fit.begin
     split = np.stack([in_rise, ~in_rise])
     return Transition(

@@ -1,9 +1,21 @@
 """Power spectra of recordings of any length."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..recording import Recording, Signal, bridge_missing
-from .blocks import excerpts, read_double
+from .blocks import excerpts, groups_by_type, read_double
+
+
+class Spectra(NamedTuple):
+    """The mean density of one type of channel, before and after cleaning."""
+
+    type: str
+    unit: str
+    freqs: Signal
+    raw: Signal
+    cleaned: Signal
 
 
 def power_spectra(
@@ -20,3 +32,20 @@ def power_spectra(
         power += np.abs(np.fft.rfft((data - data.mean(axis=1, keepdims=True)) * taper)) ** 2
     scale = 2 / (len(spans) * recording.sfreq * (taper @ taper))
     return np.fft.rfftfreq(length, 1 / recording.sfreq), power * scale
+
+
+def typical_spectra(raw: Recording, cleaned: Recording) -> list[Spectra]:
+    """For each type of good brain channel, the mean spectra of the same excerpts."""
+    picks = raw.brain_picks()
+    brain = raw.pick(picks)
+    (freqs, before), (_, after) = power_spectra(brain), power_spectra(cleaned.pick(picks))
+    return [
+        Spectra(
+            ch_type,
+            brain.channels[rows[0]].unit,
+            freqs[1:-1],
+            before[rows, 1:-1].mean(axis=0),
+            after[rows, 1:-1].mean(axis=0),
+        )
+        for ch_type, rows in groups_by_type(brain).items()
+    ]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..recording import Signal
 from .params import StepParams
-from .robust import Flags, Indices, around, baseline, median, spread, where
+from .robust import Indices, around, baseline, median, spread, where
 
 #: A step completes most of its rise within this many seconds; an eye movement does not.
 RISE = 0.02
@@ -29,7 +29,11 @@ def find_steps(
         rows, times = _strongest_jumps(jumps, limits, max(guard // 7, 2 * rise))
     held = _held(data, rows, times, guard // 5)
     inside = np.minimum(times, data.shape[1] - times) >= guard // 5
-    keep = inside & (held * jumps[rows, times] > 0.3 * jumps[rows, times] ** 2) & (jumps[rows, times] != 0)
+    keep = (
+        inside
+        & (held * jumps[rows, times] > 0.3 * jumps[rows, times] ** 2)
+        & (jumps[rows, times] != 0)
+    )
     found = []
     for row in np.unique(rows[keep]):
         mine = keep & (rows == row)
