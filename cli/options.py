@@ -76,11 +76,7 @@ def open_recording(
     if output and output.exists() and path.exists() and output.samefile(path):
         raise InputError(f"{output} is the recording itself. Choose another name for the output.")
     recording = read_recording(path, params_from(args, ReadParams))
-    if args.bads is not None:
-        bads = recording.find(_names(args.bads))
-        recording = recording.with_bads(recording.channels[index].name for index in bads)
-    if args.channels:
-        recording = recording.pick(recording.find(_names(args.channels)))
+    recording = recording.select(*channel_choice(args))
     if need_units:
         require_units(recording)
     for warning in recording.warnings:
@@ -88,9 +84,13 @@ def open_recording(
     return recording
 
 
-def _names(text: str) -> list[str]:
-    """Names between commas; one that holds a comma stands in double quotes."""
-    return [name for name in next(csv.reader([text]), []) if name]
+def channel_choice(args: argparse.Namespace) -> tuple[tuple[str, ...], tuple[str, ...] | None]:
+    """`--channels` and `--bads`. A name that holds a comma stands in double quotes."""
+
+    def names(text: str) -> tuple[str, ...]:
+        return tuple(name for name in next(csv.reader([text]), []) if name)
+
+    return names(args.channels or ""), None if args.bads is None else names(args.bads)
 
 
 def progress_printer() -> Progress:

@@ -8,6 +8,19 @@ _HOMES = {
     "Recording": "recording",
     "ReadParams": "io.params",
     "read_recording": "io.reading",
+    "write_recording": "io.writing",
+    "write_events": "io.event_tables",
+    "simulate_recording": "simulation.api",
+    "CleanParams": "cleaning.params",
+    "clean": "cleaning.api",
+    "ScatterParams": "scattering.params",
+    "scatter": "scattering.api",
+    "DetectParams": "detection.params",
+    "detect_spikes": "detection.api",
+    "OnsetParams": "onsets.params",
+    "detect_onsets": "onsets.api",
+    "DecomposeParams": "tensors.params",
+    "decompose": "tensors.api",
 }
 
 __all__ = list(_HOMES)

@@ -174,6 +174,13 @@ class Recording:
         bad = set(names)
         return replace(self, channels=tuple(replace(c, bad=c.name in bad) for c in self.channels))
 
+    def select(self, channels: Sequence[str] = (), bads: Sequence[str] | None = None) -> Recording:
+        """Keep `channels` (by default all), after marking exactly `bads`; both as for `find`."""
+        marked = self
+        if bads is not None:
+            marked = self.with_bads(self.channels[index].name for index in self.find(bads))
+        return marked.pick(self.find(channels)) if channels else marked
+
     def crop(self, start: int, stop: int) -> Recording:
         """Samples `start` to `stop` as a recording of their own, whose time starts at 0."""
         start, stop = max(start, 0), min(stop, self.n_times)

@@ -14,9 +14,8 @@ from typing import TYPE_CHECKING
 from ..core.errors import InputError, explain
 from ..core.events import Event
 from ..core.recording import Recording
-from .database import to_json
 from .folders import safe_file_name
-from .runs import Run
+from .runs import Run, save_events
 from .signals import open_signal
 
 if TYPE_CHECKING:
@@ -50,8 +49,7 @@ class Job:
 
     def save_events(self, events: Iterable[Event]) -> None:
         """Keep events for `Runs.events`, the viewer and the review."""
-        ordered = sorted(events, key=lambda event: event.onset)
-        (self.folder / "events.json").write_text(to_json(ordered), encoding="utf-8")
+        save_events(self.folder, events)
 
     def download(self, stem: str, suffix: str) -> Path:
         """Where to write a file that the browser may fetch."""

@@ -1,19 +1,12 @@
-"""The spawned processes that carry out runs.
-
-Each worker has an executor of its own, so a reader that crashes, or a cancelled task that has to
-be killed, takes no other run with it.
-"""
+"""The spawned processes that carry out runs."""
 
 from __future__ import annotations
 
-import multiprocessing
-import os
 import queue
 import shutil
-import signal
 import tempfile
 import threading
-from concurrent.futures import ProcessPoolExecutor, wait
+from concurrent.futures import wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from pathlib import Path
@@ -21,12 +14,12 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError, explain
 from .job import execute, scratch_of
+from .worker import CRASHED, Worker
 
 if TYPE_CHECKING:
     from .home import Workspace
 
 N_WORKERS = 2
-CRASHED = "The work crashed its process. The file may be damaged, or memory may have run out."
 
 
 class Pool:
@@ -35,8 +28,8 @@ class Pool:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._queue: queue.SimpleQueue[str] = queue.SimpleQueue()
-        self._idle: queue.LifoQueue[_Worker] = queue.LifoQueue()  # the warmest worker first
-        self._workers = [_Worker() for _ in range(N_WORKERS)]
+        self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()  # the warmest worker first
+        self._workers = [Worker() for _ in range(N_WORKERS)]
         for worker in self._workers:
             self._idle.put(worker)
             threading.Thread(target=self._serve, daemon=True, name="spikelens-runs").start()
@@ -65,7 +58,7 @@ class Pool:
             finally:
                 self._idle.put(worker)
 
-    def _watch(self, worker: _Worker, run_id: str) -> None:
+    def _watch(self, worker: Worker, run_id: str) -> None:
         if not self._wanted(run_id):
             return
         future = worker.executor().submit(_work, self._workspace.settings, run_id)
@@ -79,47 +72,6 @@ class Pool:
             return self._workspace.runs.get(run_id).active
         except InputError:
             return False
-
-
-class _Worker:
-    def __init__(self) -> None:
-        self._executor: ProcessPoolExecutor | None = None
-        self._pid = 0
-
-    def executor(self) -> ProcessPoolExecutor:
-        if self._executor:
-            try:
-                self._executor.submit(os.getpid).result()
-                return self._executor
-            except BrokenProcessPool:  # it died while idle
-                self._executor.shutdown()
-        context = multiprocessing.get_context("spawn")
-        executor = ProcessPoolExecutor(1, context, _prepare)
-        self._pid = executor.submit(os.getpid).result()
-        self._executor = executor
-        return executor
-
-    def kill(self) -> None:
-        executor, self._executor = self._executor, None
-        if executor:
-            for child in multiprocessing.active_children():
-                if child.pid == self._pid:
-                    child.kill()
-            executor.shutdown()
-
-
-def _prepare() -> None:
-    """In a new worker: yield to the server, and do not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if hasattr(os, "nice"):
-        os.nice(5)
-
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=follow_parent, daemon=True).start()
 
 
 def _work(settings: dict[str, Any], run_id: str) -> None:

@@ -12,13 +12,13 @@ from ..core.io.params import ReadParams
 from ..core.params import Params, class_of, flag
 from .home import Workspace
 
-#: For each command: its function in `core`, its output file, and the Python that writes that file.
+#: For each command: its function in `core`, its output file, and the Python's last line.
 _COMMANDS = {
-    "clean": ("clean", "cleaned_raw.fif", "core.write_recording(result.recording, {!r})"),
-    "scatter": ("scatter", "features.npz", "result.save({!r})"),
+    "clean": ("clean", "cleaned_raw.fif", "core.write_recording(result.signal, {!r})"),
+    "scatter": ("scatter", "features.npz", "print(result.lx.shape, result.theta)"),
     "detect": ("detect_spikes", "spikes.tsv", "core.write_events(result, {!r})"),
-    "onsets": ("detect_onsets", "onsets.tsv", "print(result)"),
-    "decompose": ("decompose", "decomposed_raw.fif", "core.write_recording(result.cleaned, {!r})"),
+    "onsets": ("detect_onsets", "onsets.tsv", "print(list(result))"),
+    "decompose": ("decompose", "decomposed_raw.fif", "core.write_recording(result[0], {!r})"),
 }
 
 
@@ -68,11 +68,11 @@ def recipe(
     for number, (name, values, picks) in enumerate(steps):
         function, output, writing = _COMMANDS[name]
         if number:
-            python.append("recording = result.recording")
+            python.append("recording = result.signal")
         if picks is not None:
             picks = [channel for channel in stored.ch_names if channel in picks]
             flags.append(f"--channels={_listed(picks)}")
-            python.append(f"recording = recording.pick(recording.find({picks!r}))")
+            python.append(f"recording = recording.select({picks!r})")
         shell.append(shlex.join(["spikelens", name, file, "-o", output, *flags, *_flags(values)]))
         python.append(f"result = core.{function}(recording, {_constructor(values)})")
         file, flags = output, []

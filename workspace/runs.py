@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -64,6 +65,15 @@ class Runs:
                     self.delete(old.id)
             self._workspace.pool.submit(run.id)
         return run
+
+    def adopt(self, task: str, recording: str, events: Iterable[Event], **args: Any) -> Run:
+        """Record events that were found elsewhere as a finished run."""
+        run, is_new = self.create(task, recording, args)
+        if is_new:
+            with self._workspace.folders.building("runs", run.id) as folder:
+                save_events(folder, events)
+            self.advance(run.id, "done", 1, "", {"downloads": []})
+        return self.get(run.id)
 
     def create(self, task: str, recording: str | None, args: dict[str, Any]) -> tuple[Run, bool]:
         """Record a run without queueing it; also say whether it is new."""
@@ -151,6 +161,12 @@ class Runs:
     def _key(self, task: str, recording: str | None, args: dict[str, Any]) -> str:
         bads = self._workspace.recordings.get(recording).bads if recording else []
         return digest([VERSION, task, recording, bads, args])
+
+
+def save_events(folder: Path, events: Iterable[Event]) -> None:
+    """Write a run's events into its folder."""
+    ordered = sorted(events, key=lambda event: event.onset)
+    (folder / "events.json").write_text(to_json(ordered), encoding="utf-8")
 
 
 def _usable(db: sqlite3.Connection, key: str) -> sqlite3.Row | None:

@@ -9,6 +9,7 @@ from ...core.io.params import ReadParams
 from ...core.io.questions import NeedsAnswer, require_units
 from ...core.io.reading import find_recordings, read_recording
 from ...core.progress import Progress, portion
+from ..cohort.derivatives import detections_beside
 from ..folders import inside
 from ..job import Job
 from ..sources import source_path
@@ -63,7 +64,8 @@ def _add(job: Job, path: Path, params: ReadParams, progress: Progress) -> str:
     progress(0, "Reading")
     recording = read_recording(path, params)
     require_units(recording)
-    return job.workspace.recordings.add(
+    detections = detections_beside(path)
+    id = job.workspace.recordings.add(
         recording,
         Path(path.name.removesuffix(".gz")).stem,
         source=path.name,
@@ -71,3 +73,7 @@ def _add(job: Job, path: Path, params: ReadParams, progress: Progress) -> str:
         progress=progress,
         scratch=job.scratch,
     )
+    if detections:  # a cohort's results, which are to be reviewed
+        events, settings = detections
+        job.workspace.runs.adopt("detect", id, events, params=settings, channels=None, cleaned=None)
+    return id

@@ -1,0 +1,63 @@
+"""`spikelens batch`: clean and detect over a folder or a BIDS data set."""
+
+import argparse
+import shutil
+import sys
+from pathlib import Path
+
+from ..core.cleaning.params import CleanParams
+from ..core.detection.params import DetectParams
+from ..core.errors import InputError
+from ..core.io.params import ReadParams
+from .options import add_output, add_params, add_reading, channel_choice, params_from
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The command's flags."""
+    parser.add_argument("folder", metavar="FOLDER", type=Path, help="searched with its subfolders")
+    add_output(parser, "OUT", "the folder for the results; finished recordings are not redone")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    parser.add_argument(
+        "--jobs", metavar="N", type=int, help="local processes (default: one a core)"
+    )
+    add_reading(parser, file=False)
+    add_params(parser, DetectParams)
+    add_params(parser, CleanParams)
+
+
+def run(args: argparse.Namespace) -> None:
+    """Process what is not finished, and write the summary. It fails only if every file does."""
+    from ..workspace.cohort import derivatives, executors
+    from ..workspace.cohort.plan import Settings, plan
+
+    if args.jobs is not None and args.jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {args.jobs}.")
+    params = (
+        params_from(args, ReadParams),
+        params_from(args, CleanParams),
+        params_from(args, DetectParams),
+    )
+    settings = Settings(*params, *channel_choice(args))
+    items = plan(args.folder, args.output, settings)
+    derivatives.describe_dataset(args.output, settings)
+    rows = {item.source: row for item in items if (row := item.finished())}
+    waiting, earlier = [item for item in items if item.source not in rows], len(rows)
+    print(f"{len(items)} recordings, {earlier} finished earlier", file=sys.stderr, flush=True)
+    results = (
+        executors.on_dask(waiting, args.scheduler)
+        if args.scheduler
+        else executors.locally(waiting, args.jobs)
+    )
+    for row in results if waiting else ():
+        rows[row["source"]] = row
+        outcome = (
+            f"{row['n_spikes']} spikes" if row["status"] == "done" else f"failed: {row['message']}"
+        )
+        print(f"[{len(rows)}/{len(items)}] {row['source']}: {outcome}", file=sys.stderr, flush=True)
+    for leftover in list(args.output.rglob(".partial-*")):  # of workers that were killed
+        shutil.rmtree(leftover, ignore_errors=True)
+    summary = derivatives.write_summary(args.output, (rows[item.source] for item in items))
+    n_failed = sum(row["status"] == "failed" for row in rows.values())
+    if n_failed == len(items):
+        raise InputError(f"Every recording failed; {summary} says why.")
+    print(f"{len(items) - n_failed} done, {n_failed} failed: {summary}")

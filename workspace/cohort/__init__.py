@@ -1,0 +1,1 @@
+"""Cleaning and detection over many recordings, written as BIDS derivatives."""
