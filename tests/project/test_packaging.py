@@ -1,0 +1,78 @@
+import os
+import shutil
+import subprocess
+import sys
+import urllib.request
+import zipfile
+
+import pytest
+
+from dashboard import Server
+from spikelens import core
+from support import ROOT
+
+SHIPPED = ("assets", "cli", "components", "core", "pages", "workspace")
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    source = tmp_path_factory.mktemp("wheel") / "any-name"
+    shutil.copytree(
+        ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info")
+    )
+    command = [
+        sys.executable,
+        "-m",
+        "pip",
+        "wheel",
+        "--quiet",
+        "--no-deps",
+        "-w",
+        source.parent,
+        source,
+    ]
+    subprocess.run(command, check=True, cwd=source.parent)
+    return next(source.parent.glob("*.whl"))
+
+
+def test_the_wheel_holds_every_module_and_asset_under_one_name(wheel):
+    with zipfile.ZipFile(wheel) as archive:
+        held = {name for name in archive.namelist() if ".dist-info/" not in name}
+    files = [file for folder in SHIPPED for file in (ROOT / folder).rglob("*") if file.is_file()]
+    wanted = {
+        f"spikelens/{file.relative_to(ROOT).as_posix()}" for file in files if file.suffix != ".pyc"
+    }
+    assert held == wanted | {"spikelens/__init__.py", "spikelens/app.py"}
+
+
+def test_the_wheel_serves_and_detects_outside_the_checkout(wheel, tmp_path, monkeypatch):
+    site = tmp_path / "site"
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", site, wheel],
+        check=True,
+    )
+    monkeypatch.setenv("PYTHONPATH", str(site))
+    monkeypatch.chdir(tmp_path)
+    where = subprocess.check_output(
+        [sys.executable, "-c", "import spikelens; print(spikelens.__file__)"], text=True
+    )
+    assert where.startswith(str(site))
+
+    core.write_recording(
+        core.simulate_recording(duration=40, include=["spikes"]).recording, "a.edf"
+    )
+    subprocess.run(
+        [site / "bin" / "spikelens", "detect", "a.edf", "-o", "a.tsv"], check=True, env=os.environ
+    )
+    assert "\tspike\t" in (tmp_path / "a.tsv").read_text()
+    server = Server(tmp_path / "data")
+    try:
+        for path, text in (
+            ("/healthz", b"ok"),
+            ("/", b"viewer/viewer.js"),
+            ("/assets/base.js", b"SpikeLens"),
+        ):
+            with urllib.request.urlopen(server.url + path) as response:
+                assert text in response.read()
+    finally:
+        server.stop()
