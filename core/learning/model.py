@@ -1,0 +1,114 @@
+"""A fitted pipeline: its members, and how they vote."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from os import PathLike
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from ..errors import InputError
+from ..progress import Progress, portion, silent
+from .classifiers import fit_shallow
+from .extraction import WINDOWS, Blocks, block_key
+from .params import ClassifyParams
+from .preparation import in_display_units
+from .presets import Member, Recipe
+from .trials import Floats, Layout, Rows, Trials
+
+_ROWS_AT_ONCE = 256
+
+
+class Learner(Protocol):
+    """A fitted member."""
+
+    curves: dict[str, list[float]]
+
+    def predict(self, values: Floats) -> Floats:
+        """Probabilities, (n_trials, n_classes), from rows of the member's block."""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`amplitude` is the training trials' usual standard deviation, in µV, fT or as stored."""
+
+    recipe: Recipe
+    learners: tuple[Learner, ...] = field(repr=False)
+    classes: tuple[str, ...]
+    layout: Layout = field(repr=False)
+    params: ClassifyParams = field(repr=False)
+    amplitude: float = 0.0
+
+    def opinions(self, blocks: Blocks, rows: Rows) -> Floats:
+        """Each member's probabilities, (n_members, n_rows, n_classes)."""
+        pairs = zip(self.recipe.members, self.learners, strict=True)
+        return np.stack([_opinion(member, learner, blocks, rows) for member, learner in pairs])
+
+    def combine(self, opinions: Floats) -> Floats:
+        """The weighted mean; or the shares of a hard vote, with that mean as half a ballot."""
+        mean = np.average(opinions, axis=0, weights=[m.weight for m in self.recipe.members])
+        if not self.recipe.hard:
+            return np.asarray(mean)
+        ballots = np.eye(len(self.classes))[opinions.argmax(axis=-1)].sum(axis=0)
+        return np.asarray((ballots + mean / 2) / (len(opinions) + 0.5))
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model as one file, without pickle."""
+        from .saving import save_model
+
+        save_model(self, Path(path))
+
+
+def _opinion(member: Member, learner: Learner, blocks: Blocks, rows: Rows) -> Floats:
+    key = block_key(member.features)
+    windowed = member.averaged and key + WINDOWS in blocks
+    values, found = blocks[key + WINDOWS * windowed].values, []
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        part = values[rows[start : start + _ROWS_AT_ONCE]]
+        windows = part.swapaxes(0, 1) if windowed else [part]
+        found.append(np.mean([learner.predict(window) for window in windows], axis=0))
+    return np.vstack(found)
+
+
+def require_extra(recipe: Recipe) -> None:
+    """Refuse a deep model where its libraries are absent."""
+    needed = ("torch", "timm", "safetensors") if any(m.is_deep for m in recipe.members) else ()
+    if missing := [name for name in needed if find_spec(name) is None]:
+        raise InputError(
+            f"This model needs the optional extra 'deep', and {missing[0]} is not installed. In "
+            'SpikeLens\'s folder run: pip install ".[deep]". The preset signature-linear needs '
+            "no extra."
+        )
+
+
+def fit(
+    recipe: Recipe,
+    trials: Trials,
+    blocks: Blocks,
+    rows: Rows,
+    params: ClassifyParams,
+    progress: Progress = silent,
+) -> Model:
+    """Fit every member on these rows, and on nothing else."""
+    training, count = trials.take(rows), len(recipe.members)
+    learners: list[Learner] = []
+    for index, member in enumerate(recipe.members):
+        report = portion(progress, index / count, (index + 1) / count)
+        report(0, member.title)
+        values = blocks[block_key(member.features)].values
+        if member.is_deep:
+            from .deep import fit_deep
+
+            learners.append(fit_deep(member, values, rows, training, params, report))
+        else:
+            learners.append(fit_shallow(member, values[rows], training, params))
+    return Model(recipe, tuple(learners), trials.classes, trials.layout, params)
+
+
+def usual_amplitude(data: Floats, layout: Layout) -> float:
+    """The median standard deviation of the channels that vary, in (n_trials, n_channels, n)."""
+    spreads = np.ma.masked_invalid(in_display_units(data, layout)).std(axis=-1).filled(0)
+    return float(np.median(spreads[spreads > 0])) if spreads.any() else 0.0

@@ -1,0 +1,149 @@
+"""The page's frame, and the training of a classifier."""
+
+from typing import Any
+
+from dash import Input, Output, State, callback, dcc, get_relative_path, html
+
+from ...components import layout as ui
+from ...components.jobs import done_id, job, job_id
+from ...components.layout import Node
+from ...components.parameters import panel, params_id, part_id
+from ...components.recipe import recipe_button, recipe_id
+from ...core.errors import InputError
+from ...core.learning import presets, signatures
+from ...core.learning.params import ClassifyParams
+from ...workspace.home import current
+from ...workspace.learning.recipes import recipe_of
+from ...workspace.runs import Run
+from ..shell.context import Context
+from . import applying, evaluation, network, trials
+
+_KEPT = 12
+_DOWNLOADS = {"model.zip": "Model", "predictions.tsv": "Predictions", "scores.json": "Scores"}
+
+
+def layout(context: Context) -> Node:
+    """The page opens on the classifier that was last asked for, and needs no recording."""
+    runs = [
+        run for run in context.workspace.runs.all("classify") if run.active or run.state == "done"
+    ]
+    last = runs[0] if runs else None
+    side = [
+        trials.controls(context, last.args["origin"] if last else None),
+        ui.section(
+            "Pipeline",
+            panel(
+                context.params(ClassifyParams),
+                after={"features": ui.hint(None, id="classify-plan")},
+            ),
+        ),
+        html.Div(
+            [
+                job("classify", last.id if last else None),
+                ui.button("Train and evaluate", "classify-train", look="primary"),
+            ],
+            className="classify-start",
+        ),
+    ]
+    panes = {
+        "Evaluation": html.Div(
+            evaluation.NOTHING_YET, id="classify-evaluation", className="classify-pane"
+        ),
+        "Features": evaluation.features_pane(),
+        "Apply": applying.pane(context),
+        "Network": network.pane(context),
+    }
+    tabs = ui.tabs("classify-tab", panes)
+    if context.query.get("tab") in panes:
+        tabs.children[0].value = context.query["tab"]
+    head = ui.bar(
+        html.Div(html.H2("Classify trials"), id="classify-heading", className="heading"),
+        html.Span(id="classify-downloads", className="bar"),
+        recipe_button("classify"),
+    )
+    return ui.page(side, [head, tabs, dcc.Store(id="classify-run")])
+
+
+@callback(
+    Output(job_id("classify"), "data"),
+    Input("classify-train", "n_clicks"),
+    State(params_id("classify"), "data"),
+    State(part_id("classify", "error"), "children"),
+    State("selection", "data"),
+    *trials.CONTROLS,
+    prevent_initial_call=True,
+)
+def _train(
+    _: int, params: dict[str, Any], mistake: str | None, selection: dict[str, Any], *values: Any
+) -> str:
+    if mistake:
+        raise InputError(mistake)
+    origin = trials.origin_of(values, selection["channels"])
+    owner, chosen = origin["train"][0].get("id"), ClassifyParams.from_dict(params)
+    return current().runs.start("classify", owner, keep=_KEPT, origin=origin, params=chosen).id
+
+
+@callback(
+    Output("classify-plan", "children"),
+    Input(params_id("classify"), "data"),
+    Input("classify-kind", "value"),
+    Input("classify-recordings", "value"),
+    State("selection", "data"),
+)
+def _plan(
+    values: dict[str, Any], kind: str, ids: list[str] | None, selection: dict[str, Any]
+) -> str:
+    """What the parameters come to, and how large a signature will be, before anything runs."""
+    params = ClassifyParams.from_dict(values)
+    if kind == "files" and params.model == params.features == "auto":
+        return "The pipeline goes by the kind of data set."
+    recipe = presets.recipe_for(params, "clips" if kind == "files" else "events")
+    used = dict.fromkeys((presets.FEATURES | presets.IMAGES)[m.features] for m in recipe.members)
+    if not any(member.features == "signature" for member in recipe.members):
+        unknown = kind == "files" and params.model in presets.CLASSIFIERS
+        return "" if unknown else f"Uses: {'; '.join(used)}."
+    count = 18
+    if kind != "files" and ids:
+        count = len(selection["channels"] or current().recordings.open(ids[0]).brain_picks())
+    try:
+        return f"With {count} channels: {signatures.describe_size(count, params.signature)}"
+    except InputError as error:
+        return str(error)
+
+
+@callback(
+    Output("classify-run", "data"),
+    Output("classify-heading", "children"),
+    Output("classify-downloads", "children"),
+    Output(recipe_id("classify"), "data"),
+    Input(done_id("classify"), "data"),
+    prevent_initial_call=True,
+)
+def _finished(run_id: str) -> tuple[Any, ...]:
+    workspace = current()
+    run = workspace.runs.get(run_id)
+    found, names = run.result, ", ".join(item["name"] for item in run.args["origin"]["train"])
+    about = f"{found['n_trials']:,} trials · {found['scheme']} · {names}"
+    try:
+        recipe = vars(recipe_of(workspace, run))
+    except InputError:  # one of its recordings has been deleted
+        recipe = None
+    return run_id, [html.H2(found["title"]), ui.hint(about, title=about)], _downloads(run), recipe
+
+
+def _downloads(run: Run) -> Node:
+    events = {
+        name: name
+        for name in run.result["downloads"]
+        if name.endswith(".tsv") and "reviewed" in name
+    }
+    return [
+        html.A(
+            title,
+            href=get_relative_path(f"/api/runs/{run.id}/downloads/{name}"),
+            download=name,
+            title=f"Download {name}",
+            className="button",
+        )
+        for name, title in (_DOWNLOADS | events).items()
+    ]

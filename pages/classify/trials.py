@@ -1,0 +1,195 @@
+"""The controls that say where trials come from."""
+
+import json
+from typing import Any
+
+from dash import Input, Output, State, callback, ctx, dcc, html, no_update
+
+from ...components import layout as ui
+from ...components.layout import Node
+from ...components.parameters import control_id, from_control, labelled
+from ...components.upload import drop_zone
+from ...core.errors import InputError
+from ...core.io.params import ReadParams
+from ...core.learning.folds import MIN_PER_CLASS
+from ...core.learning.trials import choose_labels
+from ...core.params import specs
+from ...workspace.home import current
+from ...workspace.learning import origins
+from ...workspace.learning.origins import Origin
+from ..shell.context import Context, redraw
+
+KINDS = {"annotations": "Annotations", "reviewed": "Reviewed", "files": "Data set"}
+FORMATS = (
+    "signals.npz with labels.csv, UCR tables, or Kaggle's HMS layout: files, a folder or a zip."
+)
+_READING = ("sfreq", "unit")
+_MOST_LABELS = 60
+
+#: What `origin_of` takes, in its order.
+CONTROLS = [
+    State(f"classify-{name}", "value")
+    for name in ("kind", "recordings", "held-out", "cleaned", "set", "test-set", *_READING)
+]
+
+
+def controls(context: Context, last: Origin | None) -> Node:
+    """They start as the `last` origin left them, unless another recording is open now."""
+    workspace, entry = context.workspace, context.open_entry
+    names = {e.id: e.name for e in sorted(workspace.recordings.entries(), key=lambda e: e.name)}
+    used = [item.get("id") for item in (*last["train"], *last["test"])] if last else []
+    if last is None or (entry and last["kind"] != "files" and entry.id not in used):
+        train = [{"id": entry.id}] if entry else []
+        last = {"kind": "annotations" if names else "files", "train": train, "test": []}
+    return ui.section(
+        "Trials",
+        ui.choice("classify-kind", KINDS, last["kind"]),
+        html.Div(_recordings(names, last), id="classify-from-recordings", className="stack"),
+        html.Div(_files(context, last), id="classify-from-files", className="stack", hidden=True),
+    )
+
+
+def _recordings(names: dict[str, str], last: Origin) -> Node:
+    train, test = (
+        [i["id"] for i in last[part] if i.get("id") in names] for part in ("train", "test")
+    )
+    options = [{"label": name, "value": id} for id, name in names.items()]
+    many = {"multi": True, "clearable": True, "closeOnSelect": False}
+    cleaned = any(item.get("cleaned") for item in last["train"])
+    return [
+        ui.field(
+            "Recordings",
+            ui.select("classify-recordings", options, train, placeholder="Choose", **many),
+        ),
+        ui.field("Labels", dcc.Checklist([], [], id="classify-labels", className="label-list")),
+        ui.hint(None, id="classify-no-labels"),
+        ui.field(
+            "Test set",
+            ui.select("classify-held-out", options, test, placeholder="None: use folds", **many),
+        ),
+        ui.switch("classify-cleaned", "Use the cleaned signals", cleaned),
+    ]
+
+
+def _files(context: Context, last: Origin) -> Node:
+    options = [_option(source) for source in origins.data_sets(context.workspace)]
+
+    def chosen(part: str) -> str | None:
+        wanted = [_option(item) for item in last[part] if last["kind"] == "files"]
+        return next((option["value"] for option in wanted if option in options), None)
+
+    reading = ReadParams.from_dict(last.get("reading"))
+    zone = drop_zone("classify-upload", "Drop a data set here", FORMATS)
+    return [
+        html.Div(zone, hidden=context.workspace.demo),
+        ui.field(
+            "Data set", ui.select("classify-set", options, chosen("train"), placeholder="Choose")
+        ),
+        ui.field(
+            "Test set",
+            ui.select(
+                "classify-test-set",
+                options,
+                chosen("test"),
+                clearable=True,
+                placeholder="None, or the set's own",
+            ),
+        ),
+        ui.fold(
+            "Rate, unit and removal",
+            *(
+                labelled(f"classify-{n}", specs(ReadParams)[n], getattr(reading, n))
+                for n in _READING
+            ),
+            ui.button("Delete this upload and its results", "classify-forget", look="danger"),
+        ),
+    ]
+
+
+def _option(source: dict[str, Any]) -> dict[str, str]:
+    plain = {key: source[key] for key in ("upload", "path", "name") if key in source}
+    return {"label": source["name"], "value": json.dumps(plain)}
+
+
+def origin_of(values: tuple[Any, ...], channels: list[str] | None) -> Origin:
+    """What the `CONTROLS` come to."""
+    kind, train, test, cleaned, data_set, test_set, *given = values
+    if kind != "files":
+        return origins.from_recordings(
+            current(), kind, train or [], test or [], channels, bool(cleaned)
+        )
+    pairs = zip(_READING, given, strict=True)
+    reading = ReadParams.from_dict({n: from_control(specs(ReadParams)[n], v) for n, v in pairs})
+    sources = (json.loads(value) if value else None for value in (data_set, test_set))
+    return origins.from_files(current(), next(sources), next(sources), reading)
+
+
+@callback(
+    Output("classify-from-recordings", "hidden"),
+    Output("classify-from-files", "hidden"),
+    Input("classify-kind", "value"),
+)
+def _switch(kind: str) -> tuple[bool, bool]:
+    return kind == "files", kind != "files"
+
+
+@callback(
+    Output("classify-labels", "options"),
+    Output("classify-labels", "value"),
+    Output("classify-no-labels", "children"),
+    Output(control_id("classify", "labels"), "value"),
+    Input("classify-kind", "value"),
+    Input("classify-recordings", "value"),
+    Input("classify-set", "value"),
+    Input("classify-labels", "value"),
+    Input(control_id("classify", "labels"), "value"),
+)
+def _labels(
+    kind: str, ids: list[str] | None, _: Any, ticked: list[str], typed: str
+) -> tuple[Any, ...]:
+    """The tick boxes and the parameter say the same; labels of another source are dropped."""
+    if kind == "files":
+        return (
+            [],
+            [],
+            None,
+            "" if ctx.triggered_id in ("classify-kind", "classify-set") else no_update,
+        )
+    counts = origins.labels_in(current(), kind, ids or [])
+    names = sorted(name for name, _ in counts.most_common(_MOST_LABELS))
+    options = [{"label": f"{name} ({counts[name]})", "value": name} for name in names]
+    if ctx.triggered_id == "classify-labels":
+        said = ",".join(name for name in names if name in ticked)
+        return no_update, no_update, None if ticked else "With none ticked, all are taken.", said
+    try:
+        chosen, said = choose_labels(typed or "", list(counts)), no_update
+    except InputError:
+        chosen, said = [], no_update if isinstance(ctx.triggered_id, dict) else ""
+    what = "reviewed events" if kind == "reviewed" else "annotations"
+    note = f"There are no {what} here yet." if ids else "Choose recordings to see their labels."
+    usual = [name for name in names if counts[name] >= MIN_PER_CLASS]
+    return options, chosen or usual, None if names else note, said
+
+
+@callback(
+    Output("classify-set", "options"),
+    Output("classify-test-set", "options"),
+    Output("classify-set", "value"),
+    Input("classify-upload", "data"),
+    State("classify-set", "options"),
+    prevent_initial_call=True,
+)
+def _uploaded(source: dict[str, str], options: list[dict[str, str]]) -> tuple[Any, ...]:
+    new = _option(source)
+    return [new, *options], [new, *options], new["value"]
+
+
+@callback(
+    Input("classify-forget", "n_clicks"), State("classify-set", "value"), prevent_initial_call=True
+)
+def _forget(_: int, value: str | None) -> None:
+    source = json.loads(value or "{}")
+    if "upload" not in source:
+        raise InputError("Choose an uploaded data set. Files on the server are never deleted.")
+    origins.forget(current(), source["upload"])
+    redraw()

@@ -1,0 +1,1 @@
+"""Classifiers in the workspace: where their trials come from, and what their runs keep."""
