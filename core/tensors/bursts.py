@@ -9,8 +9,6 @@ from .excerpts import Excerpts
 from .filters import Array, convolve, difference, gaussian, lowpass
 
 _LOWEST = 0.3
-#: The share of the time in which a component is taken to rest.
-_AT_REST = 0.3
 
 
 @dataclass(frozen=True)
@@ -50,9 +48,17 @@ def band_of(spectrum: Array, freqs: Array) -> tuple[float, float]:
 
 
 def fit_bursts(
-    excerpts: Excerpts, fields: Array, weights: Array, band: tuple[float, float], smoothing: float
+    excerpts: Excerpts,
+    fields: Array,
+    weights: Array,
+    band: tuple[float, float],
+    smoothing: float,
+    at_rest: float = 0.4,
 ) -> BurstRule:
-    """The rule for sources in a band, whose power is followed over `smoothing` seconds."""
+    """The rule for sources in a band, whose power is followed over `smoothing` seconds.
+
+    They are taken to rest for the share `at_rest` of the time.
+    """
     sources = excerpts.filtered(band_kernel(*band, excerpts.sfreq), weights.T @ excerpts.data)
     power = excerpts.filtered(gaussian(smoothing, excerpts.sfreq), sources**2)
-    return BurstRule(fields, weights, *band, smoothing, np.quantile(power, _AT_REST, axis=1))
+    return BurstRule(fields, weights, *band, smoothing, np.quantile(power, at_rest, axis=1))

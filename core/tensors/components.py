@@ -8,13 +8,14 @@ import numpy as np
 
 from ..recording import Recording
 from . import labels
-from .blinks import Peaks, during, fit_blinks, pulse_kernel
-from .bursts import band_of, fit_bursts
+from .blinks import fit_blinks, with_band, with_more_fields
+from .bursts import band_kernel, band_of, fit_bursts
 from .excerpts import Excerpts
-from .fields import cross_spectrum, excess_subspace, signed_field, spatial_filter
+from .fields import covariance, cross_spectrum, excess_subspace, signed_field, spatial_filter
 from .filters import Array
 from .mains import fit_mains
 from .model import Component
+from .pulses import Peaks, during, pulse_kernel
 from .timefrequency import MAINS, TimeFrequency
 
 
@@ -67,11 +68,11 @@ def from_tensor(
     for atom in atoms:
         weight = _activity(atom.course)
         active = evidence.covariance(atom.spectrum, weight * frames + 1e-9)
-        rest = evidence.covariance(atom.spectrum, (weight <= np.median(weight)) * 1.0)
+        rest = evidence.covariance(atom.spectrum, np.where(weight <= np.median(weight), 1.0, 0.0))
         field = _upright(signed_field(atom.channels, active))
         component = _other(atom, field, spatial_filter(field, rest), evidence)
         others.append(_widened(component, active, rest, excerpts))
-    return [*blinks, *hum, *others], _times(peaks, excerpts)
+    return [*blinks, *hum, *_without_twins(others)], _times(peaks, excerpts)
 
 
 def from_ica(atoms: list[Atom], evidence: Evidence) -> tuple[list[Component], Array]:
@@ -123,6 +124,9 @@ def _blink(atom: Atom, field: Array, evidence: Evidence) -> tuple[Component, Pea
     reason = labels.as_blink(rule, peaks, rule.weights @ evidence.pulses, excerpts)
     if reason is None:
         return None
+    if atom.weights is None:
+        rule = with_more_fields(rule, peaks, evidence.pulses, excerpts.sfreq)
+    rule = with_band(rule, excerpts.data, excerpts.sfreq)
     shown = (rule.field, rule.weights, atom.spectrum, atom.course, atom.size)
     return Component("blinks", reason, *shown, rule), peaks
 
@@ -133,7 +137,7 @@ def _gather_blinks(
     """The blink components, the atoms that are no part of them, and each one's blinks."""
     excerpts, columns = evidence.excerpts, evidence.transformed.columns
     slow = evidence.transformed.freqs < 10
-    candidates = []
+    candidates: list[tuple[float, int, Component, Peaks]] = []
     for index, atom in enumerate([*atoms, spare]):
         if labels.share(atom.spectrum, slow) < 0.4 or (atom is spare and candidates):
             continue
@@ -145,15 +149,13 @@ def _gather_blinks(
     components, peaks, used = [], [], set()
     while candidates:
         # The lead is the version of this field that stands highest above its background.
-        _, first, lead, found_peaks = max(candidates, key=lambda c: np.sum(c[3].heights ** 2))
+        _, _, lead, found_peaks = max(candidates, key=lambda c: np.sum(c[3].heights ** 2))
         alike = [c for c in candidates if abs(c[2].field @ lead.field) > 0.8]
         candidates = [c for c in candidates if abs(c[2].field @ lead.field) <= 0.8]
         closest = max(overlap for overlap, *_ in alike)
         members = [index for overlap, index, *_ in alike if overlap >= min(0.6, closest)]
         whole = _merged([[*atoms, spare][index] for index in members])
-        components.append(
-            replace(lead, spectrum=whole.spectrum, course=whole.course, size=whole.size)
-        )
+        components.append(_showing(lead, whole))
         peaks.append(found_peaks)
         used.update(members)
     return components, [atom for index, atom in enumerate(atoms) if index not in used], peaks
@@ -189,9 +191,15 @@ def _other(atom: Atom, field: Array, weights: Array, evidence: Evidence) -> Comp
     excerpts, freqs = evidence.excerpts, evidence.transformed.freqs
     looks = (field, atom.spectrum, freqs, excerpts)
     low, high = band_of(atom.spectrum, freqs)
-    if reason := labels.as_heartbeat(weights @ excerpts.data, excerpts):
-        label, low, high, smoothing = "heartbeat", 1.0, 45.0, 0.03
-    elif reason := labels.as_eye_movement(*looks):
+    if beating := labels.as_heartbeat(weights @ excerpts.data, excerpts):
+        text, beats = beating
+        if atom.weights is None:
+            field, weights = _at_beats(beats, excerpts)
+        rule = fit_bursts(excerpts, field[:, None], weights[:, None], (2.0, 45.0), 0.02, 0.7)
+        return Component(
+            "heartbeat", text, field, weights, atom.spectrum, atom.course, atom.size, rule
+        )
+    if reason := labels.as_eye_movement(*looks):
         label, low, high, smoothing = "eyes", 0.3, 15.0, 0.4
     elif reason := labels.as_muscle(*looks):
         label, low, smoothing = "muscle", max(low, 12.0), 0.15
@@ -199,6 +207,32 @@ def _other(atom: Atom, field: Array, weights: Array, evidence: Evidence) -> Comp
         label, reason, smoothing = "", labels.as_other(*looks), 0.3
     rule = fit_bursts(excerpts, field[:, None], weights[:, None], (low, high), smoothing)
     return Component(label, reason, field, weights, atom.spectrum, atom.course, atom.size, rule)
+
+
+def _at_beats(beats: np.ndarray, excerpts: Excerpts) -> tuple[Array, Array]:
+    """The field of the average beat, and its filter."""
+    sharp = excerpts.filtered(band_kernel(4.0, 40.0, excerpts.sfreq))
+    field = _upright(np.median(sharp[:, beats], axis=1))
+    field /= np.linalg.norm(field)
+    return field, spatial_filter(field, covariance(sharp), 0.05)
+
+
+def _without_twins(components: list[Component]) -> list[Component]:
+    """Artefacts with one label and one field are one component, with the larger one's rule."""
+    kept: list[Component] = []
+    for new in components:
+        for index, old in enumerate(kept):
+            if new.label and new.label == old.label and abs(new.field @ old.field) > 0.9:
+                whole = _merged([Atom(c.field, c.spectrum, c.course, c.size) for c in (old, new)])
+                kept[index] = _showing(old, whole)
+                break
+        else:
+            kept.append(new)
+    return kept
+
+
+def _showing(component: Component, atom: Atom) -> Component:
+    return replace(component, spectrum=atom.spectrum, course=atom.course, size=atom.size)
 
 
 def _widened(component: Component, active: Array, rest: Array, excerpts: Excerpts) -> Component:

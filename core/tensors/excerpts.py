@@ -76,7 +76,7 @@ def take_excerpts(
         pieces.append(_read_piece(recording, chunk, picks, factor, params.fmin))
     edges = np.cumsum([0, *(piece.shape[1] for piece in pieces)])
     data = np.concatenate(pieces, axis=1)
-    live = data.any(axis=1)
+    live = np.ptp(data, axis=1) > 0
     picks, data = [pick for pick, kept in zip(picks, live, strict=True) if kept], data[live]
     channels = tuple(recording.channels[pick] for pick in picks)
     if not any(channel.type in BRAIN_TYPES for channel in channels):

@@ -41,7 +41,7 @@ def cp(
         l2_reg=1e-9,
         callback=_reporter(progress, iterations),
     )
-    return _oriented(*model.factors, _explained(tensor, tl.cp_to_tensor(model)))
+    return _from_cp(model, tensor)
 
 
 def randomised_cp(
@@ -57,7 +57,7 @@ def randomised_cp(
         random_state=seed,
         callback=_reporter(progress, iterations),
     )
-    return _oriented(*model.factors, _explained(tensor, tl.cp_to_tensor(model)))
+    return _from_cp(model, tensor)
 
 
 def tucker(
@@ -166,9 +166,12 @@ def _rounds(iterations: int, progress: Progress) -> Iterator[int]:
         yield min(_ROUND, iterations - done)
 
 
-def _explained(tensor: Array, model: Array) -> float:
-    model -= tensor
-    return float(1 - np.vdot(model, model) / np.vdot(tensor, tensor))
+def _from_cp(model: Any, tensor: Array) -> Factors:
+    residual = tl.cp_to_tensor(model)
+    residual -= tensor
+    channels, spectra, courses = model.factors
+    fit = float(1 - np.vdot(residual, residual) / np.vdot(tensor, tensor))
+    return _oriented(channels, spectra, courses, fit)
 
 
 def _oriented(channels: Array, spectra: Array, courses: Array, fit: float) -> Factors:

@@ -29,7 +29,7 @@ def signed_field(magnitudes: Array, active: Array) -> Array:
     magnitudes = np.abs(magnitudes) / max(np.abs(magnitudes).max(), 1e-300)
     signs = np.linalg.eigh(active * np.outer(magnitudes, magnitudes))[1][:, -1]
     field = active @ (signs * magnitudes)
-    return field / max(np.linalg.norm(field), 1e-300)
+    return field / (np.linalg.norm(field) + 1e-300)
 
 
 def regularised(matrix: Array, amount: float) -> Array:
@@ -37,13 +37,16 @@ def regularised(matrix: Array, amount: float) -> Array:
     return matrix + (amount * np.trace(matrix) / len(matrix) + 1e-12) * np.eye(len(matrix))
 
 
-def spatial_filter(field: Array, background: Array, amount: float = 0.01) -> Array:
-    """The weights that pass a field whole and as little of the background as can be.
+def spatial_filters(fields: Array, background: Array, amount: float = 0.01) -> Array:
+    """For each column, the weights that pass it whole, none of the other columns, and as little
+    of the background as can be. Subtracting fields times outputs is an oblique projection."""
+    weights = np.linalg.solve(regularised(background, amount), fields)
+    return weights @ np.linalg.pinv(fields.T @ weights)
 
-    Subtracting the field times their output is an oblique projection.
-    """
-    weights = np.linalg.solve(regularised(background, amount), field)
-    return weights / max(weights @ field, 1e-300)
+
+def spatial_filter(field: Array, background: Array, amount: float = 0.01) -> Array:
+    """`spatial_filters` for one field."""
+    return spatial_filters(field[:, None], background, amount)[:, 0]
 
 
 def excess_subspace(active: Array, background: Array, ratio: float) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ from .filters import Array
 
 
 def independent_components(excerpts: Excerpts, rank: int, seed: int) -> tuple[Array, Array, float]:
-    """Fields of unit norm and their filters, both (n_channels, k), and the variance they explain."""
+    """Fields of unit norm and their filters, both (n_channels, k), and the variance explained."""
     data = excerpts.data
     powers = np.linalg.eigvalsh(np.cov(data).reshape(len(data), -1))[::-1]
     rank = min(rank, int(np.sum(powers > 1e-6 * powers[0])))

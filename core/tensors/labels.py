@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-from ..channels import MEG_TYPES, positions
-from .blinks import BlinkRule, Peaks, typical_height, typical_width
+from ..channels import MEG_TYPES, bare_name, positions
+from .blinks import BlinkRule
 from .bursts import band_kernel
 from .excerpts import Excerpts
 from .filters import Array, spread
+from .pulses import Peaks, typical_height, typical_width
 from .timefrequency import MAINS
 
 _HEAD_RADIUS = 0.095
@@ -41,9 +42,9 @@ def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
     )
     channels = [channel for channel, kept in zip(excerpts.channels, rows, strict=True) if kept]
     values = field[rows] * (excerpts.scales[rows] if channels[0].type == "eeg" else 1.0)
-    values = values / max(np.linalg.norm(values), 1e-300)
+    values = values / (np.linalg.norm(values) + 1e-300)
     focus, places = float(np.max(values**2)), positions(channels)
-    placed = np.isfinite(places).all(axis=1)
+    placed = np.isfinite(places.sum(axis=1))
     peak, frontal, symmetry = int(np.argmax(np.abs(values))), None, None
     if placed.mean() > 0.5:
         places *= _HEAD_RADIUS / np.median(np.linalg.norm(places[placed], axis=1))
@@ -57,7 +58,7 @@ def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
             symmetry = _symmetry(values[placed], places[placed])
     on_eog = np.abs(field[excerpts.rows("eog")]).max(initial=0.0) > 0.6 * np.abs(field).max()
     return Anatomy(
-        channels[peak].name,
+        bare_name(channels[peak].name),
         channels[0].type in _SURFACE_TYPES,
         frontal,
         symmetry,
@@ -93,7 +94,9 @@ def as_blink(rule: BlinkRule, peaks: Peaks, source: Array, excerpts: Excerpts) -
         fits = times >= (5.0 if where.positive else 9.0) and (up >= 1.6 * down or where.on_eog)
     else:
         fits = times >= 6.0 and up >= 1.6 * down and len(peaks.samples) >= 2
-    if not fits or (where.focus > 0.9 and not where.frontal and not where.on_eog):
+    if not fits or (times < 9.0 and _is_faint(rule.field * height, excerpts)):
+        return None
+    if where.focus > 0.9 and not where.frontal and not where.on_eog:
         return None
     count = f"{len(peaks.samples)} pulse{'s' * (len(peaks.samples) > 1)}"
     place = "at the front, " if where.frontal else ""
@@ -104,6 +107,12 @@ def as_blink(rule: BlinkRule, peaks: Peaks, source: Array, excerpts: Excerpts) -
     )
 
 
+def _is_faint(pattern: Array, excerpts: Excerpts) -> bool:
+    """Whether a pattern is too small on the scalp for a blink, where the unit is known."""
+    volts = np.array([c.type == "eeg" and c.unit == "V" for c in excerpts.channels])
+    return bool(volts.any() and np.abs(pattern * excerpts.scales)[volts].max() < 30e-6)
+
+
 def mains_frequency(spectrum: Array, freqs: Array) -> float | None:
     """The mains frequency, where a spectrum peaks on it and holds little else."""
     peak = int(np.argmax(spectrum))
@@ -111,13 +120,18 @@ def mains_frequency(spectrum: Array, freqs: Array) -> float | None:
     return float(freqs[peak]) if freqs[peak] in MAINS and narrow else None
 
 
-def as_heartbeat(source: Array, excerpts: Excerpts) -> str | None:
-    """Sharp beats at a steady pulse rate, throughout; in step with the ECG where there is one."""
+def as_heartbeat(source: Array, excerpts: Excerpts) -> tuple[str, np.ndarray] | None:
+    """Sharp beats at a steady pulse rate, throughout; in step with the ECG where there is one.
+
+    The beats' samples come with the reason.
+    """
     sfreq, kernel = excerpts.sfreq, band_kernel(6.0, 30.0, excerpts.sfreq)
     sharp = excerpts.filtered(kernel, source)
     size = np.abs(sharp)
     height = max(3.5 * float(spread(sharp)), 0.5 * np.quantile(size, 0.995))
-    intervals = np.diff(signal.find_peaks(size, height, distance=0.33 * sfreq)[0]) / sfreq
+    upward = sharp * np.sign(np.sum(np.clip(sharp, -2 * height, 2 * height) ** 3))
+    beats, _ = signal.find_peaks(upward, height, distance=0.33 * sfreq)
+    intervals = np.diff(beats) / sfreq
     if len(intervals) < 5:
         return None
     usual = float(np.median(intervals))
@@ -127,10 +141,10 @@ def as_heartbeat(source: Array, excerpts: Excerpts) -> str | None:
     text = f"Sharp beats at a steady {60 / usual:.0f} a minute"
     ecg = excerpts.rows("ecg")
     if not ecg.any():
-        return f"{text}. There is no ECG to tell them from periodic discharges."
+        return f"{text}. There is no ECG to tell them from periodic discharges.", beats
     witnesses = excerpts.filtered(kernel, excerpts.data[ecg])
     likeness = np.abs(witnesses @ sharp) / np.linalg.norm(witnesses, axis=1) / np.linalg.norm(sharp)
-    return f"{text}, in step with the ECG." if likeness.max() > 0.3 else None
+    return (f"{text}, in step with the ECG.", beats) if likeness.max() > 0.3 else None
 
 
 def as_eye_movement(field: Array, spectrum: Array, freqs: Array, excerpts: Excerpts) -> str | None:

@@ -58,11 +58,13 @@ def fit_mains(recording: Recording, excerpts: Excerpts, nominal: float) -> Mains
     around = np.abs(freqs - freqs[near[np.argmax(power[near])]]) <= 2.1 / _WINDOW
     excess = power[around] - power[around].min()
     fundamental = float(np.average(freqs[around], weights=excess + 1e-300))
+    # Chance alone lifts the leading powers this far when there are few windows for the channels.
+    chance = (1 + np.sqrt(spectra.shape[1] / (6 * len(spectra)))) ** 2
     found = {}
     for freq in np.arange(fundamental, freqs[-1], fundamental)[:20]:
         fields, ratios = _fields_at(freq, freqs, spectra)
-        if ratios.max(initial=0.0) > _PRESENT:
-            found[float(freq)] = fields[:, ratios > _CARRIES], float(ratios.max())
+        if ratios.max() > _PRESENT * chance:
+            found[float(freq)] = fields[:, ratios > _CARRIES * chance], float(ratios.max())
     if fundamental not in found:
         return None
     return MainsRule(list(found), [fields for fields, _ in found.values()], found[fundamental][1])
@@ -92,9 +94,7 @@ def _fields_at(freq: float, freqs: Array, spectra: np.ndarray) -> tuple[Array, A
     )
     powers, fields = np.linalg.eigh(line)
     beside = np.einsum("ck,cd,dk->k", fields, flanks, fields)
-    # Chance alone lifts the leading powers this far when there are few windows for the channels.
-    chance = (1 + np.sqrt(len(line) / (3 * len(spectra)))) ** 2
-    return fields, powers / (chance * beside + 1e-7 * powers.max() + 1e-300)
+    return fields, powers / (beside + 1e-7 * powers.max() + 1e-300)
 
 
 def _covariance(spectra: np.ndarray) -> Array:
