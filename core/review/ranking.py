@@ -7,7 +7,7 @@ from ..recording import Signal
 from .likeness import Shapes, likeness
 
 #: Decisions of each kind that are learnt from; more are thinned evenly, which bounds the time.
-MOST_EXAMPLES = 150
+MOST_EXAMPLES = 100
 #: Prior variances of the change in log-odds that all events share, and that like events share.
 _COMMON, _ALIKE = 1.0, 16.0
 

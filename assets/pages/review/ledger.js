@@ -3,20 +3,20 @@
 (SpikeLens.review ??= {}).ledger = (() => {
   const { api, emit, session, toast } = SpikeLens;
   const STORED = "spikelens:unsaved:";
+  const FIELDS = ["verdict", "comment", "criteria", "span"];
   const UNDO_DEPTH = 500;
   /** Steps wait here, and in localStorage, until the server confirms them. They outlive the page. */
   const outbox = [];
   let about = null, saved = new Map(), pending = new Map(), cursor = 0;
   let done = [], undone = [], sending = false, offline = false;
 
-  const keyOf = (id, field) => `${id}:${field}`;
   const isOurs = (step) => about && step.recording === about.recording && step.reviewer === about.reviewer;
   const stackName = () => `undo:${about.recording}:${about.kind}:${about.reviewer}`;
 
   /** The note that stands: `{value, scope}`, with `time` and `reviewer` once it is on disk. */
-  const note = (id, field) => (pending.size && pending.get(keyOf(id, field))) || saved.get(id)?.[field];
+  const note = (id, field) => pending.get(id)?.[field] ?? saved.get(id)?.[field];
   const value = (id, field) => note(id, field)?.value ?? null;
-  const touched = (id) => (pending.size > 0 || saved.has(id)) && ["verdict", "comment", "criteria", "span"].some((field) => value(id, field) !== null);
+  const touched = (id) => (saved.has(id) || pending.has(id)) && FIELDS.some((field) => value(id, field) !== null);
 
   function take(entries) {
     for (const entry of entries) {
@@ -27,8 +27,10 @@
   }
 
   function changed() {
-    pending = new Map(outbox.filter(isOurs).flatMap(({ changes, scope }) =>
-      changes.map(([id, field, , after]) => [keyOf(id, field), { value: after, scope }])));
+    pending = new Map();
+    for (const { changes, scope } of outbox.filter(isOurs)) {
+      for (const [id, field, , after] of changes) pending.set(id, { ...pending.get(id), [field]: { value: after, scope } });
+    }
     emit("review:noted");
   }
 

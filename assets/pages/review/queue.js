@@ -46,9 +46,9 @@
     if (about.kind !== "spike" && state.order === "group") state.order = "time";
     about.events.forEach(admit);
     state.threshold = Number(localStorage.getItem(thresholdName(about.run)) ?? about.threshold);
+    if (threshold >= 0 && threshold <= 1) localStorage.setItem(thresholdName(about.run), (state.threshold = threshold));
     ledger.open(about);
-    if (threshold >= 0 && threshold <= 1) setThreshold(threshold);
-    else rebuild();
+    rebuild();
     const linked = state.events.get(event);
     select(state.list.includes(linked) ? linked : state.list.find((one) => !verdict(one)) ?? state.list[0] ?? null);
     if (about.kind === "spike" && about.set) findGroups(about).catch((error) => toast(error.message));
@@ -159,10 +159,9 @@
 
   // A note can bring an event into the queue, and taking it back can remove one.
   on("review:noted", () => {
-    if (!state.current && !state.list.length && ![...state.events.keys()].some(ledger.touched)) return;
     let count = 0;
     for (const event of state.events.values()) count += Boolean(isQueued(event));
-    if (count !== state.list.length || !state.list.every(isQueued)) rebuild();
+    if (count !== state.list.length) rebuild();
   });
 
   return { state, UNGROUPED, AHEAD, ask, admit, extent, verdict, open, upcoming, select, neighbour, setThreshold, thresholds, arrange, promising, promote };

@@ -3,10 +3,10 @@
 SpikeLens.review.stage = (() => {
   const { el, on, clock, toast, review } = SpikeLens;
   const { queue, ledger, judging } = review, { state } = queue;
-  const KEPT = 40;
+  const KEPT = 40, PIXELS = 500;
   const LEGENDS = { accent: "Unreviewed", good: "Accepted", muted: "Rejected", warn: "Unsure" };
   const details = new Map();
-  let parts, cleaned = false, shownKey = null, turn = 0, reference = [];
+  let parts, cleaned = false, shownKey = null, turn = 0, reference = [], marked = {};
 
   const viewer = () => SpikeLens.viewer;
   const cleanedRun = () => (cleaned ? state.about.cleaned : null);
@@ -81,11 +81,21 @@ SpikeLens.review.stage = (() => {
     }
   }
 
+  /** Hand the viewer every mark near its window, and one for each pixel of its overview. */
   function drawMarks() {
-    const byTone = Map.groupBy(state.list, (event) => review.list.toneOf(event) ?? "accent");
-    const layers = Object.entries(LEGENDS).filter(([colour]) => byTone.has(colour)).map(([colour, legend]) =>
-      ({ colour, legend, style: "ring", events: byTone.get(colour).map((event) => [...queue.extent(event), event.channel, ""]) }));
-    viewer().setMarks(reference.length ? [...layers, { colour: "c4", legend: "Missed marks", style: "line", events: reference }] : layers);
+    const { view, about } = viewer().state, total = about?.duration ?? 3600;
+    const layers = Object.fromEntries(Object.keys(LEGENDS).map((colour) => [colour, new Map()]));
+    marked = { from: view.start - view.duration, to: view.start + 2 * view.duration, duration: view.duration };
+    for (const event of state.list) {
+      const isNear = event.onset >= marked.from && event.onset <= marked.to;
+      const isOwn = event.duration > 0 || (isNear && view.duration <= 120);
+      const pixel = isNear ? Math.floor((PIXELS * event.onset) / view.duration) + 0.5 : Math.floor((PIXELS * event.onset) / total);
+      layers[review.list.toneOf(event) ?? "accent"].set(isOwn ? -event.id : pixel, event);
+    }
+    const marks = Object.entries(layers).filter(([, events]) => events.size).map(([colour, events]) =>
+      ({ colour, legend: LEGENDS[colour], style: "ring", events: [...events.values()].map((event) => [...queue.extent(event), event.channel, ""]) }));
+    if (reference.length) marks.push({ colour: "c4", legend: "Missed marks", style: "line", events: reference });
+    if (JSON.stringify(marks) !== JSON.stringify(viewer().state.marks)) viewer().setMarks(marks);
   }
 
   function drawBar() {
@@ -127,6 +137,7 @@ SpikeLens.review.stage = (() => {
   let polarity;
   on("viewer:painted", ({ view }) => {
     if (!isUp()) return;
+    if (view.start < marked.from || view.start + view.duration > marked.to || view.duration !== marked.duration) refresh();
     if (view.negativeUp !== polarity) review.list.schedule();
     if (state.current && (JSON.stringify(request(state.current)) !== shownKey || view.negativeUp !== polarity)) showDetail();
     polarity = view.negativeUp;
