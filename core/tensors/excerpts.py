@@ -68,14 +68,8 @@ def take_excerpts(
 ) -> Excerpts:
     """Read at most `fit_duration` seconds of the good brain, EOG and ECG channels."""
     check_fits(recording, params)
-    picks, factor = _candidates(recording), _decimation(recording.sfreq, params)
-    sfreq, chunks = recording.sfreq / factor, _choose_chunks(recording, params)
-    pieces = []
-    for number, chunk in enumerate(chunks):
-        progress(number / len(chunks), "Reading excerpts")
-        pieces.append(_read_piece(recording, chunk, picks, factor, params.fmin))
-    edges = np.cumsum([0, *(piece.shape[1] for piece in pieces)])
-    data = np.concatenate(pieces, axis=1)
+    picks = _candidates(recording)
+    data, sfreq, edges, onsets = read_pieces(recording, picks, params, progress)
     live = np.ptp(data, axis=1) > 0
     picks, data = [pick for pick, kept in zip(picks, live, strict=True) if kept], data[live]
     channels = tuple(recording.channels[pick] for pick in picks)
@@ -83,8 +77,21 @@ def take_excerpts(
         raise InputError("Every brain channel is flat or empty: there is nothing to decompose.")
     scales = _scales(_below_mains(data, sfreq), channels)
     data /= scales[:, None]
-    onsets = np.array([chunk.start / recording.sfreq for chunk in chunks])
     return Excerpts(data, sfreq, tuple(picks), channels, scales, edges, onsets)
+
+
+def read_pieces(
+    recording: Recording, picks: list[int], params: DecomposeParams, progress: Progress = silent
+) -> tuple[Array, float, NDArray[np.int64], Array]:
+    """The `data` of excerpts in SI units, with their `sfreq`, `edges` and `onsets`."""
+    factor, chunks = _decimation(recording.sfreq, params), _choose_chunks(recording, params)
+    pieces = []
+    for number, chunk in enumerate(chunks):
+        progress(number / len(chunks), "Reading excerpts")
+        pieces.append(_read_piece(recording, chunk, picks, factor, params.fmin))
+    edges = np.cumsum([0, *(piece.shape[1] for piece in pieces)])
+    onsets = np.array([chunk.start / recording.sfreq for chunk in chunks])
+    return np.concatenate(pieces, axis=1), recording.sfreq / factor, edges, onsets
 
 
 def memory_needed(recording: Recording, params: DecomposeParams) -> float:

@@ -60,6 +60,13 @@ def randomised_cp(
     return _from_cp(model, tensor)
 
 
+def hosvd(tensor: Array, rank: int) -> tuple[Array, list[Array]]:
+    """The core and the orthonormal factors of the higher-order SVD, cut to `rank` in each mode."""
+    ranks = [min(rank, size, tensor.size // size) for size in tensor.shape]
+    factors = [_leading(tl.unfold(tensor, mode), size) for mode, size in enumerate(ranks)]
+    return tl.tenalg.multi_mode_dot(tensor, factors, transpose=True), factors
+
+
 def tucker(
     tensor: Array, rank: int, iterations: int, seed: int, progress: Progress = silent
 ) -> Factors:
@@ -67,13 +74,11 @@ def tucker(
 
     A component is a channel factor, with the leading spectrum and time course of its core slice.
     """
-    ranks = [min(rank, size, tensor.size // size) for size in tensor.shape]
-    factors = [_leading(tl.unfold(tensor, mode), size) for mode, size in enumerate(ranks)]
-    core = tl.tenalg.multi_mode_dot(tensor, factors, transpose=True)
+    core, factors = hosvd(tensor, rank)
     for passes in _rounds(iterations, progress):
         before = np.linalg.norm(core)
         core, factors = decomposition.tucker(
-            tensor, ranks, init=(core, factors), n_iter_max=passes, random_state=seed
+            tensor, core.shape, init=(core, factors), n_iter_max=passes, random_state=seed
         )
         if np.linalg.norm(core) - before < _TOLERANCE * before:
             break

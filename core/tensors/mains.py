@@ -28,8 +28,8 @@ class MainsRule:
 
     reach: ClassVar[float] = 2.0
 
-    freqs: list[float]
-    fields: list[Array]
+    freqs: tuple[float, ...]
+    fields: tuple[Array, ...]
     ratio: float
 
     def estimate(self, data: Array, sfreq: float) -> Array:
@@ -67,7 +67,9 @@ def fit_mains(recording: Recording, excerpts: Excerpts, nominal: float) -> Mains
             found[float(freq)] = fields[:, ratios > _CARRIES * chance], float(ratios.max())
     if fundamental not in found:
         return None
-    return MainsRule(list(found), [fields for fields, _ in found.values()], found[fundamental][1])
+    return MainsRule(
+        tuple(found), tuple(fields for fields, _ in found.values()), found[fundamental][1]
+    )
 
 
 def _spectra(recording: Recording, excerpts: Excerpts) -> tuple[Array, np.ndarray]:

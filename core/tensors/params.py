@@ -47,6 +47,7 @@ class DecomposeParams(Params):
         "Method",
         "CP, randomised CP, Tucker, PARAFAC2, coupled factorisation of EEG with MEG, or ICA.",
         choices=tuple(METHODS),
+        labels=tuple(METHODS.values()),
         primary=True,
         lesson="tensors",
     )
@@ -56,6 +57,7 @@ class DecomposeParams(Params):
         "Components to fit. Automatic is 10 for a tensor and 20 for ICA, or fewer on few channels.",
         low=1,
         high=64,
+        unset="auto",
         primary=True,
         lesson="tensors",
     )
@@ -73,6 +75,7 @@ class DecomposeParams(Params):
         "subtracts it throughout; nullspace is the thesis's orthogonal projection. Auto is "
         "selective for a tensor and oblique for ICA.",
         choices=("auto", "selective", "oblique", "nullspace"),
+        labels=("Automatic", "Selective", "Oblique projection", "Null-space projection"),
         primary=True,
     )
     transform: str = param(
@@ -80,6 +83,7 @@ class DecomposeParams(Params):
         "Transform",
         "Morlet wavelets shorten as frequency rises; the STFT has one window for all.",
         choices=("morlet", "stft"),
+        labels=("Morlet", "STFT"),
         lesson="wavelets",
     )
     fmin: float = param(
@@ -109,6 +113,7 @@ class DecomposeParams(Params):
         "Tucker algorithm",
         "HOSVD takes one SVD a mode; HOOI goes on to refine them in turn.",
         choices=("hooi", "hosvd"),
+        labels=("HOOI", "HOSVD"),
     )
     iterations: int = param(
         60, "Iterations", "The most passes of alternating least squares.", low=1, high=5000

@@ -20,18 +20,15 @@ def without(
 
     EOG and ECG channels lose only line noise; bad, flat and other channels stay as they are.
     """
-    names = recording.ch_names
-    fitted = [channel.name for channel in model.channels]
-    if [names[pick] for pick in model.picks if pick < len(names)] != fitted:
-        raise InputError("These components were fitted on other channels. Fit them again.")
+    fitted = _locate(model, recording)
     if not len(chosen):
         return recording
     components = [model.components[index] for index in sorted(set(chosen))]
     is_brain = np.array([channel.type in BRAIN_TYPES for channel in model.channels])
     artefact, reach = _estimator(components, model.removal(removal), is_brain, recording.sfreq)
     pad = int(np.ceil(reach * recording.sfreq))
-    step = max(_VALUES_AT_ONCE // len(model.picks), 2 * pad)
-    row_of = {pick: row for row, pick in enumerate(model.picks)}
+    step = max(_VALUES_AT_ONCE // len(fitted), 2 * pad)
+    row_of = {pick: row for row, pick in enumerate(fitted)}
 
     def source(start: int, stop: int, picks: Sequence[int]) -> Signal:
         cleaned = recording.read(start, stop, picks)
@@ -39,7 +36,7 @@ def without(
         for first, last in recording.segments if changed else ():
             for begin in range(max(start, first), min(stop, last), step):
                 end, left = min(begin + step, stop, last), max(begin - pad, first)
-                data = recording.read(left, min(end + pad, last), model.picks)
+                data = recording.read(left, min(end + pad, last), fitted)
                 data = data / model.scales[:, None]
                 bridge_missing(data)
                 found = artefact(data)[:, begin - left : end - left]
@@ -58,6 +55,16 @@ def nullspace_projector(fields: Array) -> Array:
 def oblique_projector(fields: Array, weights: Array) -> Array:
     """A (WᵀA)⁺ Wᵀ: it removes the same fields, but along what the spatial filters pass."""
     return fields @ np.linalg.pinv(weights.T @ fields, rcond=1e-3) @ weights.T
+
+
+def _locate(model: Decomposition, recording: Recording) -> list[int]:
+    """Where the fitted channels are in a recording, which may have others besides."""
+    names, fitted = recording.ch_names, [channel.name for channel in model.channels]
+    if [names[pick] for pick in model.picks if pick < len(names)] == fitted:
+        return list(model.picks)
+    if absent := [name for name in fitted if name not in names]:
+        raise InputError(f"These components need the channel {absent[0]}. Fit them again.")
+    return [names.index(name) for name in fitted]
 
 
 def _estimator(

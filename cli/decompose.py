@@ -1,0 +1,78 @@
+"""`spikelens decompose`: remove artefacts by tensor decomposition or ICA."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.io.atomic import replacing
+from ..core.progress import portion
+from ..core.tensors.params import LABELS, DecomposeParams
+from .options import (
+    add_output,
+    add_params,
+    add_reading,
+    open_recording,
+    params_from,
+    progress_printer,
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_reading(parser)
+    add_output(parser, "OUT", "the recording without those components: .fif or .edf")
+    parser.add_argument("--report", metavar="R.json", type=Path, help="write the components here")
+    parser.add_argument(
+        "--ranks", action="store_true", help="also give CORCONDIA and fit against rank"
+    )
+    add_params(parser, DecomposeParams)
+
+
+def run(args: argparse.Namespace) -> None:
+    from ..core.io.writing import check_output, write_recording
+    from ..core.tensors.consistency import survey_recording
+    from ..core.tensors.stage import remove_artefacts
+
+    params, progress = params_from(args, DecomposeParams), progress_printer()
+    check_output(args.output)
+    _check_report(args)
+    recording = open_recording(args)
+    cleaned, report = remove_artefacts(recording, params, portion(progress, 0, 0.5))
+    if args.ranks:
+        survey = survey_recording(recording, params, portion(progress, 0.5, 0.6))
+        report["ranks"] = {**survey._asdict(), "suggested": survey.suggested}
+    notes = write_recording(cleaned, args.output, progress=portion(progress, 0.6, 1))
+    if args.report:
+        with replacing(args.report) as partial:
+            partial.write_text(json.dumps(report, indent=2), encoding="utf-8")
+    if report["not_found"]:
+        absent = ", ".join(LABELS[label].lower() for label in report["not_found"])
+        notes.append(f"No component looks like this, so none of it was removed: {absent}.")
+    for note in notes:
+        print(f"warning: {note}", file=sys.stderr)
+    print(_summary(report))
+
+
+def _check_report(args: argparse.Namespace) -> None:
+    if not args.report:
+        return
+    if args.report.resolve() in (args.file.resolve(), args.output.resolve()):
+        raise InputError(f"{args.report} is a recording. Choose another name for the report.")
+    if args.report.is_dir() or not args.report.parent.is_dir():
+        raise InputError(f"Cannot write {args.report}: name a file in a folder that exists.")
+
+
+def _summary(report: dict[str, Any]) -> str:
+    lines = [
+        f"{entry['number']:>2}  {'removed' if entry['removed'] else 'kept':<7}  "
+        f"{entry['label']:<9}  {entry['reason']}"
+        for entry in report["components"]
+    ]
+    if survey := report.get("ranks"):
+        rows = zip(survey["ranks"], survey["corcondia"], survey["fit"], strict=True)
+        lines += ["", "rank  CORCONDIA     fit"]
+        lines += [f"{rank:>4}  {max(value, -999):>9.0f}  {fit:>6.1%}" for rank, value, fit in rows]
+        lines.append(f"Suggested rank: {survey['suggested']}")
+    return "\n".join(lines)
