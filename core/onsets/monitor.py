@@ -31,7 +31,7 @@ class OnsetMonitor:
         self.params = params or OnsetParams()
         self.channels = [c if isinstance(c, Channel) else Channel(c) for c in channels]
         self.stream = OnsetStream(sfreq, self.params)
-        self._scorer = Scorer(self.channels, self.stream)
+        self._scorer = Scorer(self.channels, self.stream, self.params)
         self._alarms = Alarms([channel.name for channel in self.channels], self.params)
 
     @property

@@ -36,7 +36,7 @@ class OnsetParams(Params):
         lesson="eigenvalues",
     )
     step: float = param(
-        2.0, "Step", "The time between windows.", unit="s", low=0.25, high=30, primary=True
+        2.0, "Step", "The time between windows.", unit="s", low=0.5, high=30, primary=True
     )
     method: str = param(
         "sustained",

@@ -75,15 +75,17 @@ class Baseline:
 class Scorer:
     """Turns each `Window` of a stream into a `Reading`. The threshold plays no part."""
 
-    def __init__(self, channels: Sequence[Channel], stream: OnsetStream) -> None:
-        self._params, self._per_step = stream.params, stream.frames_per_step
+    def __init__(
+        self, channels: Sequence[Channel], stream: OnsetStream, params: OnsetParams
+    ) -> None:
+        self._params, self._per_step = params, stream.frames_per_step
         freqs1 = stream.bank.freqs1
         self._bands = freqs1 < 33
         self._freqs = freqs1[self._bands]
         self._eyes = lookalikes.eye_fields(channels)
         self._exposed = lookalikes.near_eyes(channels)
         self._alpha = lookalikes.alpha_fields(channels)
-        self._baseline = Baseline(stream.params)
+        self._baseline = Baseline(params)
         self._n_channels = len(channels)
         self.restart()
 
@@ -103,7 +105,7 @@ class Scorer:
             levels, seconds = baseline
             rise = self._lx_rise(levels) if paper else self._sustained_rise(levels, seconds)
             rise[~window.alive] = np.nan
-        score = _pooled(rise)
+        score = pooled(rise)
         own = _lx_level(window) if paper else np.median(window.s1[:, self._bands], axis=-1)
         self._baseline.add(np.where(window.alive[:, None], own, np.nan), suspect=score > _SUSPECT)
         return Reading(window, score, rise, window.time - self._age(rise))
@@ -122,8 +124,8 @@ class Scorer:
         risen = _risen(np.moveaxis(ratios[..., -self._per_step :], 1, -1), self._freqs)
         n_frames = round((span + _LOOK_BACK) / self._params.step * self._per_step)
         self._risen = np.hstack([self._risen, np.nan_to_num(risen)])[:, -n_frames:]
-        kept = np.sort(ratios)[..., ratios.shape[-1] // 4]
-        kept = lookalikes.pulses(kept, self._freqs, samples, self._exposed)
+        held = np.sort(ratios)[..., ratios.shape[-1] // 4]
+        kept = lookalikes.pulses(held, self._freqs, samples, self._exposed)
         trust = seconds**2 / (seconds**2 + 18.0**2)  # a short baseline may be an unusual one
         return np.asarray(np.exp(trust * _risen(kept, self._freqs)))
 
@@ -164,7 +166,7 @@ def _risen(ratios: Floats, freqs: Floats) -> Floats:
     return np.asarray(np.sort(weights * np.log(np.maximum(ratios, 1)))[..., -3:].mean(axis=-1))
 
 
-def _pooled(rise: Floats) -> float:
+def pooled(rise: Floats) -> float:
     """The alarm score: two channels that agree count for more than one among many."""
     top = np.sort(rise[np.isfinite(rise)])[::-1]
     if len(top) < 2:
