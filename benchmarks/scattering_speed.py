@@ -34,7 +34,8 @@ _STOPWATCH = """() => { window.redraw = new Promise((resolve) => {
     const lanes = new Promise((done) => SpikeLens.on("viewer:painted", ({frame}) => {
         if (frame !== old) done(performance.now() - start);
     }));
-    const theta = new Promise((done) => plot.once("plotly_react", () => done(performance.now() - start)));
+    const theta = new Promise((done) =>
+        plot.once("plotly_react", () => done(performance.now() - start)));
     Promise.all([lanes, theta]).then(resolve);
 }); }"""
 
@@ -107,7 +108,7 @@ def redraws() -> None:
     sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
     dashboard = import_module("dashboard")
     recording = simulate_recording("depth", duration=300, sfreq=SFREQ).recording.pick([0])
-    changes = {"p": [""] * 7, "j1": "9876", "j2": "9876", "q1": "134", "q2": "134"}
+    changes = {"p": [""] * 7, "j1": "9876", "j2": "9876", "q1": "1348", "q2": "1348"}
     print("\n| Change, 5 min at 1 kHz | Lanes, median | All figures, median | Slowest |")
     print("|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:

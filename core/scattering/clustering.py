@@ -16,7 +16,7 @@ MAX_K = 6
 MIN_SILHOUETTE = 0.25
 
 #: Points that centres are fitted on (fewer beyond 20 features), and that silhouettes are taken of.
-_FITTED, _SCORED = 3000, 600
+_FITTED, _SCORED = 2000, 600
 _STARTS, _ROUNDS = 2, 20
 
 

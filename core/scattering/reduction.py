@@ -37,7 +37,10 @@ def rho(s2: Floats, m: Floats, p: float = 2.0, window: int | None = None) -> Flo
     np.maximum(excess, 0, out=excess)
     top = _over_time(highest, excess, window)
     excess /= np.where(top > 0, top, 1)
+    zero = excess == 0  # a power of zero takes the processor's slow path
+    excess += zero
     excess **= p
+    excess -= zero
     excess *= _over_time(highest, s2, window)
     return excess
 

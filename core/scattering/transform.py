@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -90,7 +91,8 @@ def _scatter(block: Floats, bank: FilterBank, s0: Floats, s1: Floats, s2: Floats
     top_rate = max(band.rate for band in first)
     spectra = np.zeros((len(block), len(first), top_rate * n_frames // 2 + 1), np.complex64)
     together = _LANES if len(block) < _LANES else 1
-    for index in range(0, len(first), together):
+
+    def first_order(index: int) -> None:
         rows, bands = slice(index, index + together), first[index : index + together]
         rate = max(band.rate for band in bands)
         shifted = np.empty((len(block), len(bands), rate * n_frames), np.complex64)
@@ -100,13 +102,20 @@ def _scatter(block: Floats, bank: FilterBank, s0: Floats, s1: Floats, s2: Floats
         _average(u1, rate, bank, s1[:, rows])
         if second:
             spectra[:, rows, : rate * n_frames // 2 + 1] = fft.rfft(u1, norm="forward")
-    for index, (band, count) in enumerate(zip(second, counts, strict=True)):
-        together = max(_CACHED // (len(block) * band.rate * n_frames * _LANES), 1) * _LANES
-        for row in range(0, count, together):
-            rows = slice(row, min(row + together, count))
-            shifted = np.empty((len(block), rows.stop - row, band.rate * n_frames), np.complex64)
+
+    def second_order(index: int) -> None:
+        band, size = second[index], second[index].rate * n_frames
+        group = max(_CACHED // (len(block) * size * _LANES), 1) * _LANES
+        for row in range(0, counts[index], group):
+            rows = slice(row, min(row + group, counts[index]))
+            shifted = np.empty((len(block), rows.stop - row, size), np.complex64)
             _filter(spectra[:, rows], band, top_rate * n_frames, shifted)
             _average(_modulus(shifted), band.rate, bank, s2[:, rows, index])
+
+    # Very long wavelets make one large block, which then shares out its bands instead.
+    each: Callable[..., Iterable[None]] = thread_map if block.size > 3 * _BLOCK else map
+    list(each(first_order, range(0, len(first), together)))
+    list(each(second_order, range(len(second))))
 
 
 def _filter(spectra: Spectra, band: _Band, n_times: int, out: Spectra) -> None:

@@ -25,7 +25,7 @@ T = TypeVar("T")
 WHOLE, STRETCH, _SHORTEST = 450.0, 300.0, 20.0
 
 #: What a redraw can afford: bytes of S2, and samples times wavelets of the first layer.
-_BYTES, _WORK = 160e6, 30e6
+_BYTES, _WORK = 160e6, 25e6
 
 
 @dataclass(frozen=True)
