@@ -68,9 +68,14 @@ def field_figure(
         "text": [f"{n}: {v:.3g} {unit}" for n, v in zip(names[shown], values, strict=True)],
         "hoverinfo": "text",
     }
+    return head_figure([field, sensors])
+
+
+def head_figure(traces: list[dict[str, Any]]) -> Figure:
+    """Traces in the coordinates of `core.topography.flatten`, inside the outline of a head."""
     hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
     return figure(
-        [field, sensors],
+        traces,
         xaxis={**hidden, "range": [-1.12, 1.12]},
         yaxis={**hidden, "range": [-1.06, 1.16], "scaleanchor": "x"},
         shapes=_head(),

@@ -26,10 +26,13 @@ _RESERVED = re.compile(r"(CON|PRN|AUX|NUL|COM\d|LPT\d)(\..*)?", re.IGNORECASE)
 
 def uploaded_files(workspace: Workspace, upload: str) -> Path:
     """The folder that holds a complete upload's files."""
-    for path, size in _declared(workspace, upload):
-        if _received(path) != size:
-            raise InputError(f"{path.name} did not arrive whole. Drop it again to resume.")
-    return workspace.folders.own("uploads", upload) / "files"
+    files, folder = _declared(workspace, upload), workspace.folders.own("uploads", upload)
+    if not (folder / "whole").exists():  # checked once, as archives are then unpacked in place
+        for path, size in files:
+            if _received(path) != size:
+                raise InputError(f"{path.name} did not arrive whole. Drop it again to resume.")
+        (folder / "whole").touch()
+    return folder / "files"
 
 
 @api.post("/uploads")

@@ -8,7 +8,7 @@ SpikeLens.viewer = (() => {
 
   /** `scene` comes from the page, `view` from the user, `about` and `frame` from the server. */
   const state = { root: null, scene: null, view: null, about: null, frame: null, picture: null, marks: [], focus: null, playhead: null };
-  let parts, fitted, loading = false, again = false, settle;
+  let parts, fitted, lent, loading = false, again = false, settle;
 
   function mount(root, scene) {
     parts = {
@@ -27,9 +27,14 @@ SpikeLens.viewer = (() => {
     const linked = Object.entries({ start: "t", duration: "d" })
       .filter(([, name]) => query.has(name) && Number.isFinite(Number(query.get(name))))
       .map(([key, name]) => [key, Number(query.get(name))]);
-    const view = {
+    const carried = {
       start: 0, duration: 10, montage: "recorded", gain: 0, rows: 0, firstRow: 0, negativeUp: true,
       ...session.get(`view:${scene.recording}`, {}),
+    };
+    // A length that the page chose, and not the user, is not carried on to other pages.
+    lent = scene.duration ? { start: carried.start, duration: carried.duration } : null;
+    const view = {
+      ...carried,
       ...session.get(`filters:${scene.filters}`, FILTERS[scene.filters]),
       ...(scene.duration ? { duration: scene.duration } : {}),
       ...Object.fromEntries(linked),
@@ -60,6 +65,7 @@ SpikeLens.viewer = (() => {
   /** Change the view. With `moving`, what is already here slides along until the new arrives. */
   function set(changes, { moving = false } = {}) {
     if (!state.root?.isConnected) return Promise.resolve();
+    if (changes.duration && changes.duration !== state.view.duration) lent = null;
     state.view = limited({ ...state.view, reveal: undefined, ...changes });
     if (moving) paint();
     return load();
@@ -154,7 +160,7 @@ SpikeLens.viewer = (() => {
   /** Keep the view for the tab's other pages, then tell the URL and the page once it rests. */
   function remember() {
     const { highpass, lowpass, notch, reveal, ...view } = state.view;
-    session.set(`view:${state.scene.recording}`, view);
+    session.set(`view:${state.scene.recording}`, { ...view, ...lent });
     session.set(`filters:${state.scene.filters}`, { highpass, lowpass, notch });
     const { root } = state;
     clearTimeout(settle);
