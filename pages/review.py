@@ -5,6 +5,7 @@ from dash import Input, Output, clientside_callback, dcc, html
 from ..components import layout as ui
 from ..components.layout import Node
 from ..components.viewer import scene, viewer
+from ..core.detection.params import DetectParams
 from ..workspace.review import routes  # noqa: F401  (registers them)
 from .shell.context import Context
 
@@ -16,7 +17,11 @@ def layout(context: Context) -> Node:
     """The page."""
     recording = context.entry.id
     traces = viewer(scene(recording, channels=context.channels, duration=CONTEXT))
-    start = {"recording": recording, "cleaned": context.cleaned}
+    start = {
+        "recording": recording,
+        "cleaned": context.cleaned,
+        "tabThreshold": context.params(DetectParams).changed().get("threshold"),
+    }
     return ui.page(
         [_part("review"), dcc.Store(id="review-start", data=start)],
         [_part("review-bar"), traces],

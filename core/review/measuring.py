@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..channels import BRAIN_TYPES
 from ..errors import InputError
 from ..events import Event
 from ..recording import Recording, Signal
@@ -29,6 +30,8 @@ def measure_spike(recording: Recording, time: float, names: Sequence[str]) -> Ev
     if not named:
         raise InputError("Click on a channel's trace to add a spike.")
     ch_type = recording.channels[named[0]].type
+    if ch_type not in BRAIN_TYPES and recording.brain_picks():
+        raise InputError(f"{names[0]} does not record the brain, so it cannot have a spike.")
     others = [i for i in recording.brain_picks() if recording.channels[i].type == ch_type]
     picks = list(dict.fromkeys([*named, *others]))
     sharp = cut(recording, [time], picks, _SHARP)[0]

@@ -25,6 +25,7 @@ from .sets import EventSet
 _AROUND = {"spike": (0.4, 0.6), "seizure": (10.0, 20.0)}
 #: Seconds that a seizure added by hand lasts until its end is entered.
 ADDED_SEIZURE = 10.0
+_IN_SD = {"prominence": "Prominence", "slow_wave": "Slow wave"}
 _ROWS, _PIXELS, _OVERLAID, _FEWEST_FOR_A_MAP = 5, 400, 25, 4
 
 
@@ -152,6 +153,7 @@ def _measurements(event: Event, kind: str, unit: str, factor: float) -> list[tup
         rows.append(("Amplitude", f"{_rounded(factor * details['amplitude'], 3)} {unit}"))
     if details.get("width") is not None:
         rows.append(("Width", f"{1000 * details['width']:.0f} ms"))
+    rows += [(title, f"{details[key]:.1f} SD") for key, title in _IN_SD.items() if key in details]
     return [*rows, ("Channels", names)]
 
 

@@ -3,12 +3,17 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
 from ...core import display
 from ...core.channels import DISPLAY_UNITS, bare_name
+from ...core.cleaning.params import CleanParams
+from ...core.detection.params import DetectParams
+from ...core.onsets.params import OnsetParams
+from ...core.params import Params
 from ...core.progress import Progress, silent
 from ...core.recording import Recording
 from ...core.review import averages, closeup, rates
@@ -24,6 +29,7 @@ from .sets import cleaned_run
 
 #: The verdicts that rates count. Rejected events count nowhere.
 COUNTED = ("accepted", "unsure", UNREVIEWED)
+_PARAMS: dict[str, type[Params]] = {"spike": DetectParams, "seizure": OnsetParams}
 _GROUPS, _OVERLAID, _EXAMPLES = 8, 30, 6
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _STYLE = """
@@ -269,17 +275,21 @@ def _parameters(workspace: Workspace, review: Review, choices: Choices) -> Itera
             ("Signal", "Cleaned" if args.get("cleaned") else "Raw"),
             ("Channels", ", ".join(args.get("channels") or ["All"])),
             ("Threshold in review", f"{threshold:g}"),
-            *_flat(args.get("params", {})),
+            *_listed(args.get("params", {}), _PARAMS[review.kind]),
         ]
     )
     if cleaned := cleaned_run(workspace, detection):
         yield tag("h3", "Cleaning before it")
-        yield facts(_flat(workspace.runs.get(cleaned).args.get("params", {})))
+        yield facts(_listed(workspace.runs.get(cleaned).args.get("params", {}), CleanParams))
 
 
-def _flat(values: dict[str, object]) -> Iterator[tuple[str, object]]:
-    """Parameters by the names that flags and files use; a stage's take one line."""
+def _listed(values: dict[str, Any], cls: type[Params], path: str = "") -> Iterator[tuple[str, str]]:
+    """Stored parameters by the names that flags and files use; a stage's take one line."""
+    units = {name: spec.unit for name, spec, _ in cls().leaves()}
     for name, value in values.items():
         if isinstance(value, dict):
-            value = ", ".join(f"{inner} = {leaf}" for inner, leaf in _flat(value))
-        yield name, "none" if value is None else value
+            yield name, ", ".join(map(" = ".join, _listed(value, cls, f"{path}{name}.")))
+        elif isinstance(value, float):
+            yield name, f"{value:g} {units.get(path + name, '')}".strip()
+        else:
+            yield name, str(value).lower()

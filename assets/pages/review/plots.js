@@ -99,7 +99,7 @@
     const scale = timeScale(0, canvas.clientWidth, start, stop), traces = members.map(floats);
     const reach = traces.map(largest).sort((a, b) => a - b)[Math.floor(0.75 * traces.length)] || 1;
     const draw = (values) => axes.curve(pen, scale, values, start, stop, height / 2, (upward(unit) * 0.45 * height) / reach);
-    Object.assign(pen, { strokeStyle: colour("muted"), globalAlpha: 0.3, lineWidth: 0.75 });
+    Object.assign(pen, { strokeStyle: colour("muted"), globalAlpha: mean ? 0.35 : 0.6, lineWidth: 0.75 });
     traces.forEach(draw);
     Object.assign(pen, { strokeStyle: colour("accent"), globalAlpha: 1, lineWidth: 1.75, font: axes.font(9) });
     if (mean) draw(floats(mean));

@@ -46,17 +46,20 @@
     if (about.kind !== "spike" && state.order === "group") state.order = "time";
     about.events.forEach(admit);
     state.threshold = Number(localStorage.getItem(thresholdName(about.run)) ?? about.threshold);
+    if (localStorage.getItem(thresholdName(about.run)) === null && about.kind === "spike") threshold ??= about.tabThreshold ?? undefined;
     if (threshold >= 0 && threshold <= 1) localStorage.setItem(thresholdName(about.run), (state.threshold = threshold));
     ledger.open(about);
     rebuild();
     const linked = state.events.get(event);
     select(state.list.includes(linked) ? linked : state.list.find((one) => !verdict(one)) ?? state.list[0] ?? null);
-    if (about.kind === "spike" && about.set) findGroups(about).catch((error) => toast(error.message));
+    if (about.kind === "spike" && about.set) findGroups(about);
   }
 
   async function findGroups(about) {
-    const { ids, groups } = await ask("grouping");
     if (about !== state.about) return;
+    const { ids, groups, error } = await ask("grouping").catch((error) => ({ error }));
+    if (about !== state.about) return;
+    if (error) return error.offline ? setTimeout(findGroups, 2000, about) : toast(error.message);
     ids.forEach((id, index) => (state.events.get(id).group = groups[index]));
     state.grouped = true;
     rebuild();

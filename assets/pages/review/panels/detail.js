@@ -22,7 +22,7 @@ SpikeLens.review.detail = (() => {
       span: el("div", { className: "review-span", hidden: about.kind !== "seizure" }, time("onset", "Onset (s)"), time("end", "End (s)")),
       comment: el("textarea", { id: "review-comment", rows: 2, maxLength: 2000, placeholder: "Comment (T); Enter saves", "aria-label": "Comment", onblur: saveComment }),
     };
-    parts.comment.onkeydown = (event) => {
+    parts.comment.onkeydown = parts.span.onkeydown = (event) => {
       if ((event.key !== "Enter" || event.shiftKey || event.isComposing) && event.key !== "Escape") return;
       event.preventDefault();
       SpikeLens.viewer.state.parts.stage.focus();

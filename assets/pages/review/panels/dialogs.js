@@ -99,7 +99,7 @@ SpikeLens.review.dialogs = (() => {
   function exports() {
     const option = (name, text, checked = false) => el("label", {}, el("input", { type: "checkbox", name, checked }), text);
     const options = [
-      option("comments", "Your comments", true),
+      option("comments", "Reviewers' comments", true),
       option("annotations", "The recording's own annotations, in EDF+; their text may name the patient"),
       option("identifiers", "Patient identifiers: the recording's name, date and header"),
     ];
