@@ -116,7 +116,7 @@ class ScatterParams(Params):
     standardise: bool = param(
         True,
         "Standardise Lx",
-        "Cluster and draw each λ2 in its own standard deviations, so that slow λ2 do not dominate.",
+        "Cluster each λ2 in its own standard deviations, so that slow λ2 do not dominate.",
     )
     k: int | None = param(
         None,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from dash import Input, Output, State, callback, html
+from dash import Input, Output, State, callback, clientside_callback, html
 
 from ...components import layout as ui
 from ...components.jobs import job
@@ -14,6 +14,7 @@ from ...components.viewer import ANNOTATIONS, Source, scene, signal_of, viewer
 from ...core.detection.params import DetectParams
 from ...core.params import Params, specs
 from ...core.scattering.params import ScatterParams
+from ...workspace.database import digest
 from ...workspace.transients import lanes  # noqa: F401  (registers the layer)
 from ...workspace.transients.analysis import first_channel
 from ..shell.context import Context
@@ -37,11 +38,12 @@ def layout(context: Context) -> Node:
         {"value": "raw", "label": "Raw"},
         {"value": "cleaned", "label": "Cleaned", "disabled": not context.cleaned},
     ]
+    kept_channel = {**kept, "persistence": digest([context.entry.id, names])}
     kept_signal = kept if context.cleaned else {}
     why = "" if context.cleaned else "Clean the recording on the Clean page to analyse it cleaned."
     source = html.Div(
         [
-            ui.field("Channel", ui.select(CHANNEL, names, channel, **kept)),
+            ui.field("Channel", ui.select(CHANNEL, names, channel, **kept_channel)),
             ui.field("Signal", ui.choice(SIGNAL, signals, "raw", **kept_signal), why),
         ],
         className="row",
@@ -141,3 +143,13 @@ def _scene(
         trace_share=(_SHARE if alone else 2 * _SHARE) * (0.7 if inspect else 1),
         montage="recorded" if alone else None,
     )
+
+
+clientside_callback(
+    """(click, names) => click && !click.lane && names.includes(click.channel)
+        ? click.channel : dash_clientside.no_update""",
+    Output(CHANNEL, "value", allow_duplicate=True),
+    Input("viewer-click", "data"),
+    State(CHANNEL, "options"),
+    prevent_initial_call=True,
+)

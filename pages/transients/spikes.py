@@ -48,7 +48,7 @@ def card(context: Context) -> Node:
         ui.bar(html.H2("Spikes", id="transients-count", role="status"), ui.spacer(), review),
         job(_JOB),
         ui.button("Detect again", "transients-again"),
-        grid(_LIST, _COLUMNS, localeText={"noRowsToShow": "No spikes to list"}),
+        grid(_LIST, _COLUMNS, suppressNoRowsOverlay=True),
         graph("transients-spike", height=132, displayModeBar=False),
         ui.bar(
             ui.button("BIDS events", "transients-tsv", look="icon-download"),

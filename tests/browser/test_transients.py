@@ -69,7 +69,7 @@ def test_every_view_of_the_method_and_its_features_download(page, server, simula
 
     enter(page, "scatter", "p", 4)
     page.get_by_text("Weighted by θ").click()
-    assert sum(lane(page, "Lx weighted")["data"]) < sum(before["data"])
+    assert lane(page, "Lx weighted")["data"].count(1) > before["data"].count(1)
 
     choose(page, "transients-inspect", "8 Hz")
     s2, rx = (np.array(lane(page, f"{name} at λ2 = 8 Hz")["data"]) for name in ("S2", "Rx"))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...core.channels import DISPLAY_UNITS
 from ...core.scattering.bank import Floats, hertz
-from ...core.scattering.reduction import standardised, theta_clusters, weighted
+from ...core.scattering.reduction import theta_clusters, weighted
 from ..home import Workspace
 from ..view.layers import Layer, MapLane, StateLane, Window
 from ..view.providers import layer
@@ -30,10 +30,9 @@ def _lanes(
     def on_grid(values: NDArray[Any], blank: float = np.nan) -> Floats:
         return np.where(frames >= 0, values[..., frames], blank)
 
-    def amplitudes(title: str, values: Floats, rows: list[str], in_sd: bool = False) -> MapLane:
-        name, scale = ("SD", 1.0) if in_sd else (unit, factor)
-        limits = (0.0, float(np.quantile(_thinned(values), 0.997) or values.max()) * scale)
-        return MapLane(title, on_grid(values) * scale, start, stop, rows, limits, name, "magma")
+    def amplitudes(title: str, values: Floats, rows: list[str]) -> MapLane:
+        limits = (0.0, float(np.quantile(_thinned(values), 0.985) or values.max()) * factor)
+        return MapLane(title, on_grid(values) * factor, start, stop, rows, limits, unit, "magma")
 
     decibels = 20 * np.log10(np.maximum(found.s1 * factor, 1e-30))
     low, high = np.quantile(_thinned(decibels.compress(found.valid, axis=1)), [0.05, 0.999])
@@ -45,7 +44,7 @@ def _lanes(
         where = f"at λ2 = {hertz(found.bank.freqs2[index])}, by λ1"
         yield amplitudes(f"S2 {where}", found.s2[:, index], lambda1)
         yield amplitudes(f"Rx {where}", _rx(analysis, index), lambda1)
-    yield amplitudes(*_lx(analysis, lx), in_sd=analysis.params.standardise)
+    yield amplitudes(*_lx(analysis, lx))
     count = analysis.states.k
     yield StateLane(
         "States of Lx" if analysis.params.cluster_on == "lx" else "States of plain scattering",
@@ -82,8 +81,7 @@ def _rx(analysis: Analysis, index: int) -> Floats:
 def _lx(analysis: Analysis, view: str) -> tuple[str, Floats, list[str]]:
     """The lane's title, rows and labels; the bands of λ1 lie one above the other."""
     reduced, freqs = analysis.representation, analysis.coefficients.bank.freqs2
-    lx = standardised(reduced.lx) if analysis.params.standardise else reduced.lx
-    lx = weighted(lx, reduced.theta) if view == "weighted" else lx
+    lx = weighted(reduced.lx, reduced.theta) if view == "weighted" else reduced.lx
     kept = [
         [cluster.best for cluster in theta_clusters(theta)]
         if view == "representatives"
