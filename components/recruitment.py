@@ -10,9 +10,9 @@ from ..core.channels import MEG_TYPES, Channel, bare_name, positions
 from ..core.onsets.alarms import Seizure
 from ..core.recording import Signal
 from ..core.topography import CENTRE, flatten
-from .figures import GREY, Figure, figure, packed, text
+from .figures import GREY, Figure, packed, text
 from .layout import Node, span_of
-from .scalp import _head
+from .scalp import head_figure
 from .tables import table
 
 _EARLY_TO_LATE = [[0, "#b83b00"], [0.5, "#8a5a9c"], [1, "#1c6fb0"]]
@@ -109,14 +109,7 @@ def recruitment_figure(
             "colorbar": {"len": 0.8, "thickness": 8, "outlinewidth": 0, "title": {"text": "+ s"}},
         },
     }
-    hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
-    return figure(
-        [others, ranked],
-        xaxis={**hidden, "range": [-1.12, 1.12]},
-        yaxis={**hidden, "range": [-1.06, 1.16], "scaleanchor": "x"},
-        shapes=[{**_head()[-1], "layer": "below"}],
-        showlegend=False,
-    )
+    return head_figure([others, ranked])
 
 
 def _from_above(places: Signal) -> Signal:

@@ -137,7 +137,7 @@ SpikeLens.onsets = (() => {
     const settled = Math.floor(time / result.step) * result.step;
     const from = Math.max(scale.x(settled), scale.left), to = Math.min(scale.x(time) - 1, scale.right);
     for (const box of to > from ? layout.boxes : []) fill(main.getContext("2d"), "sunken", 1, from, box.top, to - from, box.height);
-    const pen = strip.getContext("2d"), x = overview.x(time), height = strip.clientHeight - 16;
+    const pen = strip.getContext("2d"), x = overview.x(time), height = strip.clientHeight - 13.5;
     fill(pen, "surface", 1, x, 0, overview.right - x + 1, height);
     fill(pen, "accent", 1, x - 1, 0, 2, height);
   });
