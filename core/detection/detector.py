@@ -1,49 +1,151 @@
-"""Find inter-ictal spikes."""
+"""Find inter-ictal spikes: candidates from Lx, then a second stage that scores them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-from scipy import signal
 
 from ..errors import InputError
 from ..events import Event
-from ..progress import Progress, silent
-from ..recording import Recording, bridge_missing
+from ..progress import Progress, portion, silent
+from ..recording import Recording
+from ..threads import n_threads, thread_map
+from .candidates import Salience, lx
+from .kinds import Group, sensor_groups
+from .layout import Layout, survey
+from .measuring import CONTEXT, Measured, measure
+from .model import Model, load_model
 from .params import DetectParams
+from .recurrence import strongest
+from .scoring import Scored, score_stream
+from .traces import CELL, RATE, Traces
+
+#: What the further columns of an exported table mean.
+DESCRIPTIONS = {
+    "amplitude": "From the peak to the troughs beside it, on the main channel, in SI units.",
+    "width": "Seconds that the peak lasts: twice its width at half its height.",
+    "polarity": "The direction of the peak on the main channel: -1 or 1.",
+    "prominence": "The peak in standard deviations of the background, by a matched filter.",
+    "slow_wave": "The slow wave after the peak, in standard deviations of the background.",
+    "lx": "Lx at the peak, in multiples of its background.",
+    "recurrence": "Believable events a minute with this waveform and field, within five minutes.",
+}
+#: Candidates that score less are not reported.
+LEAST_SCORE = 0.02
+#: Seconds within which two peaks are one discharge.
+_SAME_DISCHARGE = 0.25
+_LOWEST_RATE, _SHORTEST = 80.0, 1.0
+#: Samples, over all channels, that one thread works on at a time.
+_BLOCK_VALUES = 2**20
 
 
 def find_spikes(
     recording: Recording, params: DetectParams | None = None, progress: Progress = silent
 ) -> list[Event]:
-    """Every candidate worth keeping, by time: "spike" from the threshold up, else "candidate"."""
+    """Every candidate worth keeping, by time: "spike" from the threshold up, else "candidate".
+
+    The onset is the peak, the first channel the peak's, and the score a probability.
+    """
     params = params or DetectParams()
-    picks, sfreq = recording.brain_picks(), recording.sfreq
-    if not picks:
-        raise InputError("The recording has no good EEG, intracranial or MEG channel.")
-    sos = signal.butter(2, (8, 40), "bandpass", fs=sfreq, output="sos")
-    events = []
-    for chunk in recording.chunks(round(60 * sfreq), round(2 * sfreq)):
-        progress(chunk.start / recording.n_times, "Finding spikes")
-        data = recording.read(chunk.first, chunk.last, picks).astype(float)
-        if data.shape[1] < sfreq:
+    if params.method == "paper":
+        events = _as_published(recording, params.kind, progress)
+    else:
+        events = search(recording, params.kind, load_model(), lx, progress)
+    return [
+        replace(event, label="spike" if (event.score or 0) >= params.threshold else "candidate")
+        for event in events
+    ]
+
+
+def search(
+    recording: Recording, kind: str, model: Model, salience: Salience, progress: Progress = silent
+) -> list[Event]:
+    """Unlabelled events, one for each discharge over all the kinds of sensor."""
+    groups = sensor_groups(recording, kind)
+    _check(recording)
+    events: list[Event] = []
+    searched = False
+    for number, group in enumerate(groups):
+        report = portion(progress, number / len(groups), (number + 1) / len(groups))
+        report(0.0, "Measuring the background")
+        traces = Traces(recording, group.picks)
+        if (layout := survey(traces, group.kind)) is None:
             continue
-        bridge_missing(data)
-        band = np.abs(signal.sosfiltfilt(sos, data))
-        level = band / (1.48 * np.median(band, axis=1, keepdims=True) + 1e-30)
-        for peak in signal.find_peaks(level.max(0), 4, distance=0.3 * sfreq)[0]:
-            if chunk.start <= peak + chunk.first < chunk.stop:
-                order = np.argsort(-level[:, peak])
-                top = level[order[0], peak]
-                score = float(top**4 / (top**4 + 6**4))
-                events.append(
-                    Event(
-                        float(peak + chunk.first) / sfreq,
-                        label="spike" if score >= params.threshold else "candidate",
-                        channels=tuple(
-                            recording.channels[picks[i]].name
-                            for i in order
-                            if level[i, peak] > top / 2
-                        ),
-                        score=score,
-                        details={"amplitude": float(2 * band[order[0], peak]), "width": 0.05},
-                    )
-                )
+        searched = True
+        stretches = [(a / recording.sfreq, b / recording.sfreq) for a, b in recording.segments]
+        blocks = _measured_blocks(traces, layout, salience, report)
+        for scored in score_stream(blocks, model, layout, stretches):
+            events += _events(scored, layout, recording, group)
+    progress(1.0, "Finding spikes" if searched else "Every channel is flat")
+    events.sort(key=lambda event: event.onset)
+    times, scores = np.array([e.onset for e in events]), np.array([e.score for e in events])
+    return [events[row] for row in strongest(times, scores, _SAME_DISCHARGE)]
+
+
+def _check(recording: Recording) -> None:
+    if recording.sfreq < _LOWEST_RATE:
+        raise InputError(
+            f"Spikes cannot be found at {recording.sfreq:g} Hz: the sampling rate must be at "
+            f"least {_LOWEST_RATE:g} Hz."
+        )
+    longest = max(stop - start for start, stop in recording.segments) / recording.sfreq
+    if longest < _SHORTEST:
+        raise InputError(
+            f"The longest unbroken stretch lasts {longest:.3g} s; finding spikes needs at least "
+            f"{_SHORTEST:g} s."
+        )
+
+
+def _measured_blocks(
+    traces: Traces, layout: Layout, salience: Salience, progress: Progress
+) -> Iterator[Measured]:
+    recording = traces.recording
+    leads = [i for i, c in enumerate(recording.channels) if c.type == "ecg" and not c.bad]
+    ecg = Traces(recording, leads) if leads else None
+    size = int(np.clip(_BLOCK_VALUES // len(traces.picks), 60 * RATE, 300 * RATE)) // CELL * CELL
+    blocks, step = list(traces.blocks(size, CONTEXT)), 2 * n_threads()
+    for first in range(0, len(blocks), step):
+        progress(first / len(blocks), "Finding spikes")
+        yield from thread_map(
+            lambda block: measure(traces, layout, block, salience, ecg),
+            blocks[first : first + step],
+        )
+
+
+def _events(scored: Scored, layout: Layout, recording: Recording, group: Group) -> Iterator[Event]:
+    found = scored.found
+    names = [recording.channels[pick].name for pick in group.picks]
+    prominence = np.maximum(found.feature("site_spike"), found.feature("beam_spike"))
+    slow_wave = np.maximum(found.feature("site_slow_same"), found.feature("site_slow_opposite"))
+    salience = np.maximum(found.feature("site_lx"), found.feature("beam_lx"))
+    for row in np.flatnonzero(scored.scores >= LEAST_SCORE):
+        main = found.channels[row]
+        shares = np.abs(layout.derivations @ found.fields[row])
+        involved = [i for i in np.argsort(-shares) if shares[i] >= 0.4 * shares[main] and i != main]
+        yield Event(
+            round(float(found.times[row]), 4),
+            channels=tuple(names[i] for i in (main, *involved)),
+            score=round(float(scored.scores[row]), 5),
+            details={
+                "amplitude": float(f"{abs(found.heights[row]) * layout.unit:.4g}"),
+                "width": round(float(found.widths[row]), 4),
+                "polarity": -1 if found.heights[row] < 0 else 1,
+                "prominence": round(float(prominence[row]), 2),
+                "slow_wave": round(float(slow_wave[row]), 2),
+                "lx": round(float(salience[row]), 2),
+                "recurrence": round(float(scored.kin_rates[row]), 2),
+            },
+        )
+
+
+def _as_published(recording: Recording, kind: str, progress: Progress) -> list[Event]:
+    """The paper has no threshold, so its Lx is mapped onto the scores from one half to one."""
+    from ..scattering.states import paper_spikes
+
+    picks = sorted(pick for group in sensor_groups(recording, kind) for pick in group.picks)
+    events = []
+    for event in paper_spikes(recording.pick(picks), None, progress):
+        level = max(event.score or 0.0, 0.0)
+        score = round(1 - 5 / (10 + level), 5)
+        events.append(replace(event, score=score, details={**event.details, "lx": round(level, 2)}))
     return events

@@ -27,6 +27,7 @@ class DetectParams(Params):
         "Recording",
         "The kind of electrodes or sensors; auto works it out from types, names and positions",
         choices=("auto", *KINDS),
+        labels=("Automatic", "Scalp", "Depth", "Grid or strip", "MEG"),
         primary=True,
     )
     method: str = param(
@@ -34,5 +35,6 @@ class DetectParams(Params):
         "Method",
         "The two-stage detector, or the clustering of Lx as Balestriero and Aazhang published it",
         choices=("default", "paper"),
+        labels=("Two stages", "As published"),
         lesson="lx",
     )

@@ -1,0 +1,36 @@
+"""Tell the heartbeat by an ECG channel, or by its pace."""
+
+import numpy as np
+from scipy import ndimage
+
+from .traces import RATE, Floats, Indices, sharpened
+
+_PERIODS = np.geomspace(0.4, 1.5, 28)
+_NEIGHBOURS = 14
+
+
+def on_qrs(ecg: Floats, peaks: Indices) -> Floats:
+    """One for each peak within 50 ms of a QRS complex on any of these leads, else zero."""
+    size = np.abs(sharpened(ecg))
+    near = ndimage.maximum_filter1d(size, RATE // 10 + 1, axis=1)[:, peaks]
+    tallest = ndimage.maximum_filter1d(size, RATE + 1, axis=1)[:, peaks]
+    usual = ndimage.uniform_filter1d(size, 2 * RATE + 1, axis=1)[:, peaks]
+    return np.any((near > 0.7 * tallest) & (near > 4.5 * usual), axis=0).astype(np.float32)
+
+
+def pulse(times: Floats, fields: Floats, waveforms: Floats) -> Floats:
+    """The mean likeness of the three beats before and after, at the heart rate that fits best."""
+    steps = [step for step in range(-_NEIGHBOURS, _NEIGHBOURS + 1) if step]
+    rows = np.clip(np.arange(len(times)) + np.array(steps)[:, None], 0, len(times) - 1)
+    lags = (times[rows] - times).astype(np.float32)
+    same_field = np.array([np.sum(fields * fields[row], axis=1) for row in rows])
+    same_wave = np.array([np.sum(waveforms * waveforms[row], axis=1) for row in rows])
+    likeness = np.sqrt(same_field.clip(0) * same_wave.clip(0))
+    best = np.zeros(len(times))
+    for period in _PERIODS.tolist():
+        beats = [
+            np.max(likeness * (np.abs(lags - beat * period) < 0.02 + 0.03 * abs(beat) * period), 0)
+            for beat in (-3, -2, -1, 1, 2, 3)
+        ]
+        best = np.maximum(best, np.mean(beats, axis=0))
+    return best
