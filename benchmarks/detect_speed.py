@@ -84,9 +84,7 @@ def main() -> None:
     cases = [("scalp", 19, 256, 1.0)]
     if parser.parse_args().long:
         cases += [("scalp", 19, 256, 2.4), ("scalp", 19, 256, 24.0), ("depth", 128, 1000, 1.0)]
-    print(
-        "| Recording | Detector | Seconds | Processor seconds | Peak memory |\n|---|---|---|---|---|"
-    )
+    print("| Recording | Detector | Seconds | Processor seconds | Memory |\n" + "|---" * 5 + "|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "recording.edf"
         for kind, n_channels, sfreq, hours in cases:

@@ -102,7 +102,7 @@ def _measured_blocks(
     recording = traces.recording
     leads = [i for i, c in enumerate(recording.channels) if c.type == "ecg" and not c.bad]
     ecg = Traces(recording, leads) if leads else None
-    size = int(np.clip(_BLOCK_VALUES // len(traces.picks), 60 * RATE, 300 * RATE)) // CELL * CELL
+    size = int(np.clip(_BLOCK_VALUES // len(traces.picks), 100 * RATE, 300 * RATE)) // CELL * CELL
     blocks, step = list(traces.blocks(size, CONTEXT)), 2 * n_threads()
     for first in range(0, len(blocks), step):
         progress(first / len(blocks), "Finding spikes")

@@ -26,7 +26,7 @@ from .traces import (
 )
 
 #: Samples of context that make a block's result independent of where it begins and ends.
-CONTEXT = (BACKGROUND + 8) * CELL
+CONTEXT = (2 * BACKGROUND + 8) * CELL
 #: Samples beside a gap or a missing stretch in which no peak is believed.
 _MARGIN = RATE // 10
 

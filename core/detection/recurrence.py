@@ -20,7 +20,7 @@ _BATCH = 256
 
 
 def strongest(times: Floats, strengths: Floats, reach: float) -> Indices:
-    """The rows, of ascending `times`, that no stronger survivor within `reach` seconds displaces."""
+    """The rows of ascending `times` with no stronger survivor within `reach` seconds."""
     lows, highs = np.searchsorted(times, times - reach), np.searchsorted(times, times + reach)
     kept = np.zeros(len(times), bool)
     for row in np.argsort(-strengths, kind="stable"):

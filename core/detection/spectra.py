@@ -15,7 +15,7 @@ _QUANTILE = 0.35
 
 
 def band_power(data: Floats) -> Floats:
-    """Power in half-second frames, (n_channels, n_bands, n_cells); white noise gives its variance."""
+    """Power in half-second frames, (n_channels, n_bands, n_cells), as a variance."""
     taper = np.hanning(_FRAME + 1)[:-1].astype(np.float32)
     frames = windows(data, CELL, CELL)[:, ::CELL] * (taper / np.linalg.norm(taper))
     power = np.abs(fft.rfft(frames)[..., : _EDGES[-1]]) ** 2
