@@ -140,7 +140,7 @@ def _scene(
             {"name": "scattering", "lx": lx, "inspect": inspect, **request},
         ],
         overview=[ANNOTATIONS, *everywhere],
-        trace_share=(_SHARE if alone else 2 * _SHARE) * (0.7 if inspect else 1),
+        trace_share=(_SHARE if alone else 0.6) * (0.7 if inspect else 1),
         montage="recorded" if alone else None,
     )
 

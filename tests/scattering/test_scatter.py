@@ -121,7 +121,9 @@ def test_the_overview_singles_out_the_channel_with_transients():
 def test_the_command_writes_what_python_returns(tmp_path):
     assert command(tmp_path, planted(), "--p", "3", "--j2", "6") == 0
     wanted = scatter(raw_of(planted()), ScatterParams(p=3, j2=6))
-    with np.load(tmp_path / "out.npz") as written:
+    wanted.save(tmp_path / "saved.npz")
+    with np.load(tmp_path / "out.npz") as written, np.load(tmp_path / "saved.npz") as saved:
+        assert set(written) == {*saved, "provenance"}
         assert json.loads(str(written["provenance"]))["scatter"]["p"] == 3
         assert list(written["channels"]) == ["C3", "C4"]
         for name in ("times", "s0", "s1", "s2", "m", "theta", "lx"):

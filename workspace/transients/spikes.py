@@ -78,10 +78,12 @@ def waveform(workspace: Workspace, run: str, threshold: float, number: int) -> W
 
 def events_file(workspace: Workspace, run: str, threshold: float, suffix: str) -> tuple[str, str]:
     """The name and the text of the BIDS table (".tsv") or of its description (".json")."""
+    from ...core.detection.detector import DESCRIPTIONS
+
     spikes = [replace(e, label="spike") for e in spikes_of(workspace, run, threshold).values()]
     name = workspace.recordings.get(workspace.runs.get(run).recording or "").name
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder, "events.tsv")
-        write_events(spikes, table)
+        write_events(spikes, table, DESCRIPTIONS)
         text = table.with_suffix(suffix).read_text(encoding="utf-8")
     return f"{safe_file_name(name)}_events{suffix}", text
