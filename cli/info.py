@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import sys
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +21,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     facts = describe(open_recording(args, need_units=False))
-    print(json.dumps(facts, indent=2) if args.json else _as_text(facts))
+    text, encoding = (
+        json.dumps(facts, indent=2) if args.json else _as_text(facts),
+        sys.stdout.encoding,
+    )
+    print(text.encode(encoding, "replace").decode(encoding))
 
 
 def describe(recording: Recording) -> dict[str, Any]:

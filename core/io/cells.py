@@ -6,7 +6,11 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
-_MISSING = {"", "n/a", "na", "n.a.", "nan", "null", "none", "nil", "-", "--", "—", "?", ".", "#n/a"}
+#: What spreadsheets show where a formula failed.
+SHEET_ERROR = r"#(N/A|NV|NULL!|DIV/0!|VALUE!|WERT!|REF!|NAME\?|NUM!)"
+_MISSING = re.compile(
+    rf"|n/a|na|n\.a\.|[+-]?(nan|inf|infinity)|null|none|nil|-+|[—?.]|{SHEET_ERROR}", re.IGNORECASE
+)
 _PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:([ '’.,])\d{3})(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -29,15 +33,20 @@ def tidy(cell: str) -> str:
     return cell.strip().strip("\"'\0\x1a").strip()
 
 
+def printable(text: str) -> str:
+    """A label without control characters, colour codes and odd spaces."""
+    return re.sub(r"[\x00-\x1f\x7f\xa0]+", " ", re.sub(r"\x1b\[[\d;]*m", "", text)).strip()
+
+
 def is_missing(cell: str) -> bool:
     """Whether a cell says that there is no value."""
-    return tidy(cell).lower() in _MISSING
+    return bool(_MISSING.fullmatch(tidy(cell)))
 
 
 def number(cell: str, mark: str | None = ".") -> float:
     """A cell's number, or NaN if it is empty. `mark` is the decimal mark where both could be."""
     text = tidy(cell)
-    if text.lower() in _MISSING or text.lower().lstrip("+-") in ("inf", "infinity", "nan"):
+    if _MISSING.fullmatch(text):
         return math.nan
     if _AMBIGUOUS.fullmatch(text):
         if mark is None and "," in text:
@@ -81,7 +90,7 @@ def _is_date(text: str | None) -> bool:
 def clock_seconds(cell: str) -> float:
     """Seconds since 1970 after a date that starts with its year, else since midnight."""
     text = tidy(cell)
-    if text.lower() in _MISSING:
+    if _MISSING.fullmatch(text):
         return math.nan
     if re.match(r"\d{4}-\d\d-\d\d", text):
         try:

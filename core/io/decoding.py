@@ -44,7 +44,7 @@ def encoding_of(path: Path) -> str:
     for name, zeros, letters in (("le", start[1::2], start[::2]), ("be", start[::2], start[1::2])):
         if zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
             return f"utf-16-{name}"
-    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start.rstrip(b"\0"))) > len(start) / 100:
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start.rstrip(b"\0"))) > 4 + len(start) / 100:
         raise InputError(f"{path.name} is not a text file, although its name says so.")
     return "utf-8-sig"
 

@@ -13,7 +13,16 @@ from typing import Any
 from ..errors import InputError
 from ..events import Event, from_annotations
 from .atomic import replacing
-from .cells import Ambiguous, clock_seconds, decimal_mark, is_missing, is_number, number, tidy
+from .cells import (
+    Ambiguous,
+    clock_seconds,
+    decimal_mark,
+    is_missing,
+    is_number,
+    number,
+    printable,
+    tidy,
+)
 from .decoding import read_text
 from .formats.columns import name_and_unit, seconds_in
 
@@ -140,7 +149,7 @@ def read_rows(path: Path, key: re.Pattern[str]) -> Iterator[tuple[int, dict[str,
         titles = [tidy(title).lstrip("# ") for title in next(reader)]
         for cells in reader:
             line, cells = start + reader.line_num, [cell.strip() for cell in cells]
-            if not any(map(tidy, cells)) or cells == titles or re.match("#(?!N/A)", cells[0]):
+            if not any(map(tidy, cells)) or cells == titles or _is_remark(cells, titles):
                 continue
             if any(cells[len(titles) :]):
                 raise InputError(
@@ -156,6 +165,13 @@ def read_rows(path: Path, key: re.Pattern[str]) -> Iterator[tuple[int, dict[str,
             yield line, {t: c for t, c in zip_longest(titles, cells, fillvalue="") if t}
     except csv.Error as error:
         raise InputError(f"{path.name} is not a valid table ({error}).") from None
+
+
+def _is_remark(cells: list[str], titles: list[str]) -> bool:
+    """Whether a row is a comment, or the units under the header."""
+    if cells[0].startswith(("#", "```")):
+        return sum(map(bool, cells)) < len(titles) and not is_missing(cells[0])
+    return all(is_missing(c) or seconds_in(c.strip("()[]")) == 1 for c in cells)
 
 
 def _find_header(lines: list[str], key: re.Pattern[str], path: Path) -> tuple[int, str]:
@@ -218,7 +234,7 @@ def _event(
 
 def _plain_text(text: str) -> str:
     """The inverse of `cell`."""
-    if text.lower() == MISSING:
+    if (text := printable(text)).lower() == MISSING:
         return ""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 

@@ -170,7 +170,10 @@ def _only_recording(folder: Path) -> Path:
         )
     if found:
         return found[0]
-    for path in sorted(folder.rglob("[!.]*")):
-        if suffix_of(path) in COMPANIONS and path.is_file() and _stays(path):
+    files = [path for path in sorted(folder.rglob("[!.]*")) if path.is_file() and _stays(path)]
+    for path in files:
+        if suffix_of(path) in COMPANIONS:
             main_file(path)  # says which file is missing
+    if len(files) == 1:
+        return files[0]  # its reader will say what is wrong with it
     raise InputError(f"{folder.name} holds no recording in a format that SpikeLens reads.")

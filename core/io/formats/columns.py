@@ -86,7 +86,7 @@ class Layout:
 
 def name_and_unit(title: str) -> tuple[str, str]:
     """`Fp1 (µV)`, `Fp1_uV` and `time [ms]` as a name and a unit."""
-    match = _UNIT_IN_NAME.fullmatch(title.strip())
+    match = _UNIT_IN_NAME.fullmatch(re.sub(r"(?i)(?<=[\s_][uµμmn])[\s_](?=v$)", "", title.strip()))
     if match and match[1]:
         unit = (match[2] or match[3] or "").strip()
         found = parse_unit(unit)
@@ -109,18 +109,21 @@ def _words(name: str) -> str:
 
 def _role(column: Column, index: int, n_columns: int) -> str:
     name, unit = name_and_unit(column.name)
-    words, numeric = _words(name), column.values is not None
+    words = _words(name)
     if column.is_clock or seconds_in(unit) or seconds_in(name) or _TIME.fullmatch(words):
         return "time" if column.known.size else "extra"
-    if numeric and parse_unit(unit) and not _EXTRA.fullmatch(words):
+    if parse_unit(unit) and not _EXTRA.fullmatch(words):
         return "signal"
     if _EXTRA.fullmatch(words) or (_COUNTER.fullmatch(words) and _may_count(column, words)):
         return "extra"
     if _MARKER.fullmatch(words):
         return "marker"
-    if not numeric or not (name or column.known.size):
+    if electrode(name) or bipolar_pair(name):
+        return "signal"
+    is_padding = not name and not column.known.size and index == 0
+    if column.values is None or is_padding:
         return "extra"
-    if electrode(name) or bipolar_pair(name) or contact(name) or type_from_name(name):
+    if contact(name) or type_from_name(name):
         return "signal"
     return _role_by_content(column, index, n_columns)
 
@@ -150,7 +153,8 @@ def _role_by_content(column: Column, index: int, n_columns: int) -> str:
 
 def general_layout(columns: Sequence[Column]) -> Layout:
     """Go by the columns' names and, where those say nothing, by their values."""
-    roles = [_role(column, index, len(columns)) for index, column in enumerate(columns)]
+    used = max((i + 1 for i, c in enumerate(columns) if c.name or c.known.size), default=0)
+    roles = [_role(c, index, used) if index < used else "extra" for index, c in enumerate(columns)]
     layout = Layout(markers=[index for index, role in enumerate(roles) if role == "marker"])
     for index in (index for index, role in enumerate(roles) if role == "signal"):
         name, unit = name_and_unit(columns[index].name)
@@ -159,10 +163,10 @@ def general_layout(columns: Sequence[Column]) -> Layout:
         layout.time = max(times, key=lambda index: np.unique(columns[index].known).size)
         layout.time_scale = time_scale(columns[layout.time])
     others = [
-        f"{column.name or f'column {index + 1}'}"
+        column.name or f"column {index + 1}"
         for index, (column, role) in enumerate(zip(columns, roles, strict=True))
         if (role == "extra" and column.name)
-        or (role != "signal" and not column.name and column.known.size)
+        or (role != "signal" and not column.name and (column.known.size or column.values is None))
     ]
     if others:
         layout.warnings.append(f"These columns are not taken as signals: {listed(others)}.")

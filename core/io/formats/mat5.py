@@ -41,7 +41,7 @@ def load(path: Path, skipped: Collection[str]) -> dict[str, Any]:
             if start + length > size:
                 raise InputError(f"{path.name} is cut short (truncated) within a variable.")
             if kind == _COMPRESSED:
-                _inflate(file, length, spool, path)
+                _inflate(file, length, spool, path, order)
                 name, value = _Reader(spool.file, spool, order, skipped).matrix()
             else:
                 file.seek(start - 8)
@@ -52,7 +52,7 @@ def load(path: Path, skipped: Collection[str]) -> dict[str, Any]:
     return variables
 
 
-def _inflate(file: IO[bytes], length: int, spool: Spool, path: Path) -> None:
+def _inflate(file: IO[bytes], length: int, spool: Spool, path: Path, order: str) -> None:
     """Unpack to the end of the spool, and leave its position at the start of that."""
     start, inflater, size = spool.file.seek(0, 2), zlib.decompressobj(), path.stat().st_size
     for done in range(0, length, _BYTES_AT_ONCE):
@@ -61,6 +61,10 @@ def _inflate(file: IO[bytes], length: int, spool: Spool, path: Path) -> None:
             spool.file.write(block)
             limits.check_expansion(path.name, size, spool.file.tell())
             packed = inflater.unconsumed_tail
+    end = spool.file.tell()
+    spool.file.seek(start + 4)
+    if start + 8 + struct.unpack(f"{order}I", spool.file.read(4))[0] > end + 8:
+        raise ValueError("a compressed variable ends early")
     spool.file.seek(start)
 
 

@@ -9,7 +9,7 @@ from itertools import islice, zip_longest
 from pathlib import Path
 
 from ...errors import InputError
-from ..cells import is_clock, is_missing, is_number, tidy
+from ..cells import SHEET_ERROR, is_clock, is_missing, is_number, tidy
 from ..decoding import LEGACY, encoding_of
 from ..params import ReadParams
 from ..questions import NeedsAnswer
@@ -58,17 +58,29 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def _is_comment(line: str) -> bool:
-    return line.startswith(COMMENTS) and not line.startswith("#N/A")
+    return line.startswith(COMMENTS) and not re.match(SHEET_ERROR, line)
 
 
 def _lines(path: Path) -> Iterator[tuple[int, str]]:
     """The lines that hold anything but delimiters."""
     with open(path, encoding=encoding_of(path), errors=LEGACY) as file:
-        for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
+        lines = enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1)
+        for number, line in lines:
             if len(line) == _LONGEST_LINE:
                 raise InputError(f"Line {number} of {path.name} is too long for a table.")
+            if line.count('"') % 2 and re.search(r'(^|[\t,;|])\s*"[^"]*\n', line):
+                line = _with_rest_of_cell(line, lines, f"line {number} of {path.name}")
             if line.strip(' \t\n;,|"\0\x1a\xa0\ufeff'):
                 yield number, line.rstrip("\n")
+
+
+def _with_rest_of_cell(line: str, lines: Iterator[tuple[int, str]], place: str) -> str:
+    """A quoted cell may run over a few lines."""
+    for _, following in islice(lines, 20):
+        line = f"{line.rstrip()} {following}"
+        if following.count('"') % 2:
+            return line
+    raise InputError(f"A quotation mark on {place} is never closed.")
 
 
 def open_sheet(path: Path, params: ReadParams) -> Sheet:
@@ -144,7 +156,8 @@ def _first_of_numbers(rows: Sequence[Sequence[str]]) -> int | None:
         cells = [row[column] for column in numeric if column < len(row)]
         n_values = sum(map(_is_value, cells))
         n_words = sum(not is_missing(cell) for cell in cells) - n_values
-        if named and n_values > n_words and 2 * len(cells) > len(numeric):
+        measured = any(re.search(r"\d[.,]\d", cell) for cell in cells if _is_value(cell))
+        if (named or measured) and n_values > n_words and 2 * len(cells) > len(numeric):
             return index
         if n_values and _numbers_the_columns(row, later):
             named = True

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...events import Event
 from .. import limits
-from ..cells import is_missing, is_number, number, tidy
+from ..cells import is_missing, is_number, number, printable, tidy
 from ..disk import Spool, matrix_source
 from ..draft import Draft, listed
 from ..params import ReadParams
@@ -153,4 +153,4 @@ class _Copy:
 def _marker_label(cell: str) -> str:
     if is_number(cell):
         return f"{value:.12g}" if (value := number(cell)) else ""
-    return "" if is_missing(cell) or tidy(cell).lower() == "false" else cell.strip()
+    return "" if is_missing(cell) or tidy(cell).lower() == "false" else printable(cell)

@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
+from datetime import timedelta
 from typing import Any
 
 import mne
@@ -45,13 +46,14 @@ def _plain(text: str) -> str:
 def raw_draft(raw: mne.io.BaseRaw, notes: Sequence[str] = ()) -> Draft:
     """A `Raw` as a draft, without loading it."""
     recording = from_raw(raw)
+    start = recording.start_time
     return Draft(
         [Label(c.name, c.unit, c.type, c.position, c.bad) for c in recording.channels],
         recording.sfreq,
         recording.n_times,
         recording.source,
         marks=list(from_annotations(raw.annotations, raw.first_time)),
-        start_time=recording.start_time,
+        start_time=start and start + timedelta(seconds=float(raw.first_time)),
         warnings=list(notes),
         info=recording.info,
     )

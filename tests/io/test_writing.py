@@ -1,0 +1,161 @@
+"""FIF and EDF+ as MNE and edfio read them back."""
+
+import json
+import tracemalloc
+from datetime import UTC, datetime
+
+import edfio
+import mne
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from spikelens.core.channels import Channel
+from spikelens.core.events import Event
+from spikelens.core.io.reading import read_recording
+from spikelens.core.io.writing import write_recording
+from spikelens.core.recording import Recording
+from support import spikelens
+
+
+def in_mne(path):
+    return mne.io.read_raw(path, verbose="error")
+
+
+@pytest.fixture
+def recording(microvolts):
+    microvolts[:, 250:500] = 0
+    return Recording.from_array(
+        microvolts * 1e-6,
+        250,
+        [Channel("LH1", "seeg"), "Cz", "ECG"],
+        segments=((0, 250), (500, 750), (750, 1000)),
+        annotations=(Event(0.5, 0.1, "pointe aiguë", ("LH1", "Cz")),),
+        start_time=datetime(2024, 3, 1, 10, 0, 0, 250_000, UTC),
+    )
+
+
+@pytest.mark.parametrize("name", ["a.fif", "a.fif.gz", "a.edf", "A.FIF"])
+def test_everything_comes_back(name, recording, tmp_path):
+    assert write_recording(recording, tmp_path / name) == []
+    back = read_recording(tmp_path / name)
+    assert (back.channels, back.segments) == (recording.channels, recording.segments)
+    assert back.start_time == recording.start_time
+    assert back.annotations[0].channels == ("LH1", "Cz")
+    assert_allclose(back.read(), recording.read(), atol=5e-9)
+    assert [path.name for path in tmp_path.iterdir()] == [name]
+
+
+@pytest.mark.parametrize("name", ["a.fif", "a.edf"])
+def test_mne_sees_true_times_and_the_gap(name, recording, tmp_path):
+    write_recording(recording, tmp_path / name)
+    raw = in_mne(tmp_path / name)
+    assert_allclose(raw.get_data(), recording.read(), atol=5e-9)
+    first, gap, _ = raw.annotations
+    assert (first["description"], first["ch_names"]) == ("pointe aiguë", ("LH1", "Cz"))
+    assert (gap["onset"], gap["duration"], gap["description"]) == (1, 1, "BAD_ACQ_SKIP")
+
+
+@pytest.mark.parametrize(
+    ("sfreq", "n_times"),
+    [(256, 1000), (400, 2001), (173.61, 4097), (0.5, 7), (600.614990234375, 901)],
+)
+def test_edf_keeps_odd_rates_and_lengths(sfreq, n_times, tmp_path):
+    data = np.random.default_rng(1).normal(0, 2e-5, (2, n_times))
+    notes = write_recording(data, tmp_path / "a.edf", sfreq=sfreq)
+    edf, raw = edfio.read_edf(tmp_path / "a.edf", lazy_load_data=False), in_mne(tmp_path / "a.edf")
+    assert edf.is_continuous
+    assert raw.info["sfreq"] == pytest.approx(sfreq, rel=1e-7)
+    assert raw.n_times == n_times or "padded" in notes[0]
+    assert_allclose(edf.signals[1].data[:n_times], data[1] * 1e6, atol=0.005)
+    assert read_recording(tmp_path / "a.edf").n_times == n_times
+
+
+def test_edf_keeps_meg_offsets_triggers_and_flat_channels(microvolts, tmp_path):
+    data = [
+        microvolts[0] * 1e-14,
+        microvolts[1] * 1e-6 + 0.18,
+        np.arange(1000) % 256,
+        np.zeros(1000),
+    ]
+    channels = [Channel("MEG 0111", "mag", "T"), "Cz", "STI 014", "Pz"]
+    assert write_recording(Recording.from_array(data, 250, channels), tmp_path / "a.edf") == []
+    for back in (in_mne(tmp_path / "a.edf").get_data(), read_recording(tmp_path / "a.edf").read()):
+        for row, expected, error in zip(back, data, (1e-16, 5e-9, 0, 1e-10), strict=True):
+            assert_allclose(row, expected, atol=error)
+
+
+def test_what_edf_cannot_hold_is_said(microvolts, tmp_path):
+    data = microvolts * 1e-6
+    data[0, 100:150], data[1, 500] = np.nan, 5.0
+    recording = Recording.from_array(data, 250, ["Fp1", "Cz", "Électrode très profonde"])
+    notes = " ".join(write_recording(recording, tmp_path / "a.edf"))
+    assert all(words in notes for words in ("range of Cz", "missing samples of Fp1", "shortened"))
+    assert read_recording(tmp_path / "a.edf").annotations == (
+        Event(0.4, 0.2, "BAD_missing", ("Fp1",)),
+    )
+
+
+def test_edf_names_no_patient(microvolts, tmp_path):
+    raw = mne.io.RawArray(microvolts * 1e-6, mne.create_info(3, 250, "eeg"), verbose="error")
+    raw.info["subject_info"] = {"last_name": "Doe", "his_id": "4711"}
+    write_recording(raw, tmp_path / "a.edf")
+    assert (tmp_path / "a.edf").read_bytes()[8:168].split() == [
+        *[b"X"] * 4,
+        b"Startdate",
+        *[b"X"] * 4,
+    ]
+
+
+def test_fif_keeps_a_late_gap_to_the_sample(tmp_path):
+    late = Recording.from_array(
+        np.zeros((1, 9_000_000), np.float32),
+        1000,
+        segments=((0, 8_500_001), (8_700_003, 9_000_000)),
+    )
+    write_recording(late, tmp_path / "a.fif")
+    assert read_recording(tmp_path / "a.fif").segments == late.segments
+
+
+@pytest.mark.parametrize("name", ["a.fif", "a.edf"])
+def test_a_failure_leaves_the_old_file(name, recording, tmp_path):
+    def cancel(share, message):
+        raise KeyboardInterrupt
+
+    (tmp_path / name).write_text("old")
+    with pytest.raises(KeyboardInterrupt):
+        write_recording(recording, tmp_path / name, progress=cancel)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("name", ["a.fif", "a.edf"])
+def test_memory_does_not_grow_with_duration(name, tmp_path):
+    def peak(seconds):
+        def noise(start, stop, picks):
+            return np.tile(np.sin(np.arange(start, stop)) * 1e-5, (len(picks), 1))
+
+        channels = tuple(Channel(f"E{i}") for i in range(32))
+        tracemalloc.start()
+        write_recording(Recording(channels, 1000.0, 1000 * seconds, noise), tmp_path / name)
+        back = read_recording(tmp_path / name)
+        assert sum(back.read(c.start, c.stop).shape[1] for c in back.chunks(10_000)) == back.n_times
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
+
+    short = peak(200)
+    assert peak(600) < 1.2 * short
+
+
+def test_info_and_convert_from_the_command_line(write, microvolts, tmp_path):
+    path = write.edf(tmp_path / "a.edf", microvolts, units="", names=["Fp1", "Cz", "ECG"])
+    facts = json.loads(spikelens("info", path, "--json").stdout)
+    assert [facts[key] for key in ("n_channels", "sfreq", "n_times", "gaps")] == [3, 250, 1000, []]
+    assert [channel["type"] for channel in facts["channels"]] == ["eeg", "eeg", "ecg"]
+    assert "unit" in facts["warnings"][0]
+    refused = spikelens("convert", path, "-o", tmp_path / "b.edf")
+    assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
+    assert "--unit" in refused.stderr
+    done = spikelens("convert", path, "-o", tmp_path / "b.edf", "--unit", "uV", "--channels", "Cz")
+    assert done.returncode == 0
+    assert_allclose(in_mne(tmp_path / "b.edf").get_data() * 1e6, microvolts[1:2], atol=0.01)
