@@ -99,14 +99,17 @@ def _is_offset(signal: Signal, first: _Edge, second: _Edge, sfreq: float) -> boo
         inside - np.linspace(signal[first.before], signal[second.after], len(inside))
     ) / height
     width = second.before - first.before
+    blur = min(0.15, sfreq / 1600)  # at a low rate, a spike too is only a few samples
+    steep = min(first.clarity, second.clarity) > 8 and max(first.blur, second.blur) < blur
     if width >= FLAT_TOP * sfreq:
-        displaced = inside.mean() / height > 0.5  # not the calm between two deflections
-        return bool(displaced and np.mean(shares > 0.4) > 0.9 and 0.7 < shares.mean() < 1.4)
+        displaced = inside.mean() / height  # which the calm between two deflections is not
+        if steep and 0.75 < -second.size / first.size < 1.33:
+            return bool(displaced > 0.3)
+        return bool(displaced > 0.5 and np.mean(shares > 0.4) > 0.9 and 0.7 < shares.mean() < 1.4)
     # As brief as a spike: it must be far steeper, and rise out of calm, unlike a ripple or muscle.
     reach = max(first.after - first.before, 2) * 3
     before = signal[max(first.before - reach, 0) : first.before + 1]
     unrest = max(np.ptp(before), np.ptp(signal[second.after : second.after + reach]))
-    steep = min(first.clarity, second.clarity) > 8 and max(first.blur, second.blur) < 0.15
     return bool(steep and unrest < 0.25 * abs(height) and shares.min() > 0.7)
 
 
@@ -136,7 +139,7 @@ def sustained(own: Signal, scores: Signal, sfreq: float, threshold: float) -> It
         level = float(own[row, peak : peak + width].mean())
         if scores[row, peak : peak + width].mean() / level < 0.3:
             continue
-        found = _plateau(own[row, span] / level, scores[row, span] / level, peak - first, width)
+        found = _lobe(own[row, span] / level, scores[row, span] / level, peak - first, width)
         if found and (found.flat or (found.width > SLOW * sfreq and abs(level) > 3 * threshold)):
             yield Glitch(int(row), first + found.start, first + found.stop)
 
@@ -148,7 +151,7 @@ class _Lobe(NamedTuple):
     flat: bool
 
 
-def _plateau(own: Signal, scores: Signal, peak: int, least: int) -> _Lobe | None:
+def _lobe(own: Signal, scores: Signal, peak: int, least: int) -> _Lobe | None:
     """The lobe around `peak` in signals scaled to about 1 there, if it is this channel's alone."""
     sums = np.concatenate([[0], np.cumsum(own - 0.45)])
     middle = peak + least // 2
@@ -157,20 +160,30 @@ def _plateau(own: Signal, scores: Signal, peak: int, least: int) -> _Lobe | None
     if stop - start < least or start < side or stop + side > len(own):
         return None
     edges = np.array([start - side, start, start + side, stop - side, stop, stop + side])
-    before, early, _, late, after = np.diff(sums[edges]) / side + 0.45
     height = (sums[stop] - sums[start]) / (stop - start) + 0.45
+    before, early, _, late, after = (np.diff(sums[edges]) / side + 0.45) / height
+    rises = early - max(before, 0), late - max(after, 0)
+    # A box rises by all of its height on each side, and a smooth wave by about half.
+    flat = min(rises) > 0.6 and sum(rises) > 1.45 and min(before, after) > -0.35
+    if not flat and stop - start < 10 * least:
+        return None
     outside = scores[start - side : start].mean() + scores[stop : stop + side].mean()
-    seen = (scores[start:stop].mean() - outside / 2) / (height - (before + after) / 2)
+    seen = (scores[start:stop].mean() - outside / 2) / (height * (1 - (before + after) / 2))
     if not 0.6 < seen < 1.5:
         return None
-    rises = (early - before) / height, (late - after) / height
-    flat = (
-        min(rises) > 0.6
-        and sum(rises) > 1.45
-        and max(abs(before), abs(after)) < 0.35 * height
-        and own[start:stop].std() < 0.3 * height
-        and np.median(np.abs(own[max(start - 12 * side, 0) : stop + 12 * side])) < 0.3 * height
-    )
+    surroundings = np.abs(own[max(start - 12 * side, 0) : stop + 12 * side])
+    # Noise may roughen the top, but two spikes in a row dent it.
+    top = own[start + side // 2 : stop - side // 2] / height
+    even = top.std() < min(max(0.18, np.diff(top).std()), 0.3)
+    flat = flat and even and median(surroundings) < 0.2 * height
+    if flat and sum(rises) < 1.8:  # it may yet be the slow wave that follows a spike
+        earlier = scores[max(start - side - 5 * least, 0) : start - side + 1]
+        flat = np.ptp(earlier) < 0.8 * height
+    return _Lobe(*_with_skirts(own, start, stop, side, height), stop - start, bool(flat))
+
+
+def _with_skirts(own: Signal, start: int, stop: int, side: int, height: float) -> tuple[int, int]:
+    """Widen a lobe to where it sinks into the background."""
     skirt = max(0.1 * height, 1.5 * float(spread(own)))
     first, last = start, stop
     while first > max(start - 2 * side, 0) and own[first - 1] > skirt:
@@ -178,4 +191,4 @@ def _plateau(own: Signal, scores: Signal, peak: int, least: int) -> _Lobe | None
     while last < min(stop + 2 * side, len(own)) and own[last] > skirt:
         last += 1
     margin = 1 + side // 6
-    return _Lobe(max(first - margin, 0), last + margin, stop - start, bool(flat))
+    return max(first - margin, 0), last + margin

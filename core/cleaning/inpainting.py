@@ -12,6 +12,7 @@ from .params import InpaintParams
 from .robust import Flags, baseline, median, runs, spread
 
 _RIDGE = 1e-4
+_MEMORY = 0.05  # s: the lag at which a channel's likeness to its own past is measured
 _VALUES_AT_ONCE = 1 << 20
 
 
@@ -105,7 +106,7 @@ def inpaint(
     scores, level, scales = standardised(bridged[rows], sfreq)
     inverse = precision(scores, bad)
     filled = regress(scores, bad, inverse)
-    _join_edges(filled, bad, unexplained(filled, inverse))
+    _join_edges(filled, bad, unexplained(filled, inverse), sfreq)
     enough = len(rows) - bad.sum(axis=0) >= max(params.min_good / 100 * len(rows), 1)
     replaced[rows] = bad & enough & np.isfinite(scales)
     chosen = replaced[rows]
@@ -114,20 +115,22 @@ def inpaint(
     return result, replaced
 
 
-def _join_edges(filled: Signal, bad: Flags, own: Signal) -> None:
+def _join_edges(filled: Signal, bad: Flags, own: Signal, sfreq: float) -> None:
     """Carry what is a channel's own into each hole from both ends, so that no jump is made.
 
     It fades at the rate at which it forgets itself: the mean of an AR(1) process between two
     known values.
     """
-    memory = np.vecdot(own[:, 1:], own[:, :-1]) / (np.vecdot(own, own) + 1e-20)
+    lag = max(round(_MEMORY * sfreq), 1)
+    kept = np.vecdot(own[:, lag:], own[:, :-lag]) / (np.vecdot(own, own) + 1e-20)
+    memory = np.clip(kept.astype(float), 0.05, 0.99) ** (1 / lag)
     rows, starts, stops = runs(bad)
     lengths = stops - starts
     left = np.where(starts > 0, own[rows, starts - 1], 0)
     right = np.where(stops < own.shape[1], own[rows, stops % own.shape[1]], 0)
     run = np.repeat(np.arange(len(rows)), lengths)
     into = np.arange(len(run)) - (np.cumsum(lengths) - lengths)[run]
-    rate = np.clip(memory.astype(float), 0, 0.9999)[rows[run]]
+    rate = memory[rows[run]]
     near, far = rate ** (into + 1), rate ** (lengths[run] - into)
     carried = left[run] * near * (1 - far**2) + right[run] * far * (1 - near**2)
     filled[rows[run], starts[run] + into] += carried / (1 - (near * far) ** 2)

@@ -113,7 +113,7 @@ def step_heights(sides: Signal, jumps: Signal, usual: float) -> Signal:
     ramp = drift[:, None, None] * np.linspace(-0.5, 0.5, quarters.shape[2])
     noise = spread((quarters - levels[..., None] - ramp).reshape(sides.shape))
     heights = np.minimum(near, far) / (np.maximum(noise, 0.8 * usual) + 1e-9 * np.abs(jumps))
-    abrupt = np.abs(jumps) > np.where(heights > _PLAIN, 0.35, 0.5) * near
+    abrupt = np.abs(jumps) > np.clip(2.8 / np.maximum(heights, 1), 0.25, 0.5) * near
     lasting = (far > 0.65 * near) & (far < 1.5 * near)
     return np.where(abrupt & lasting & (np.abs(jumps) < 3 * near), heights, 0.0)
 
