@@ -61,9 +61,9 @@ def network_figure(
 def ccdf_figure(degrees: list[int], shares: list[float]) -> Figure:
     """The share of nodes with each degree or more."""
     steps = {"x": degrees, "y": shares, "mode": "lines+markers", "line": {"shape": "vh"}}
-    axis = {"type": "log", "dtick": "D2"}
+    axis = {"type": "log", "tickvals": [0.001, 0.01, 0.1, 0.3, 1]}
     return figure(
-        [{**steps, "marker": {"size": 4}}], x="Degree k", y="Share with k or more", yaxis=axis
+        [{**steps, "marker": {"size": 4}}], x="Degree k", y="Share ≥ k", yaxis=axis
     )
 
 

@@ -1,6 +1,7 @@
 """Trials cut from recordings around their annotations."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -156,6 +157,9 @@ def _groups(names: Sequence[str], params: TrialParams) -> tuple[list[str] | None
         return patients, "patient"
     if params.group_by == "none":
         return None, ""
+    subjects = [m[1] for name in names if (m := re.match("sub-([A-Za-z0-9]+)", name))]
+    if params.group_by in ("auto", "patient") and len(subjects) == len(names) and len(set(subjects)) > 1:
+        return subjects, "patient"  # as BIDS names them
     if params.group_by not in ("auto", "run", "recording"):
         raise InputError(
             f"Recordings are grouped by run or by none, not by {params.group_by!r}. "

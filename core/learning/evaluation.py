@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..progress import Progress, portion, silent
 from . import metrics
 from .extraction import Blocks, extract, keys_for
-from .folds import Plan, check_enough, plan_folds
+from .folds import MIN_PER_CLASS, Plan, check_enough, plan_folds
 from .model import Model, fit, require_extra, usual_amplitude
 from .params import ClassifyParams
 from .preparation import derived_layout
@@ -122,7 +122,7 @@ class Evaluation:
 
 def design(trials: Trials, params: ClassifyParams, test: Trials | None = None) -> Study:
     """Settle the pipeline and the folds; what cannot work is refused before any computing."""
-    check_enough(trials)
+    check_enough(trials, MIN_PER_CLASS if test is None else 1)
     n_training = len(trials)
     if test is None:
         plan = plan_folds(trials, params.folds, params.seed)

@@ -21,7 +21,7 @@ class Plan:
     description: str
 
 
-def check_enough(trials: Trials) -> None:
+def check_enough(trials: Trials, per_class: int = MIN_PER_CLASS) -> None:
     """Refuse trials that no model can be trained on and judged by."""
     counts = np.bincount(trials.labels, minlength=len(trials.classes))
     present = [name for name, count in zip(trials.classes, counts, strict=True) if count]
@@ -30,12 +30,12 @@ def check_enough(trials: Trials) -> None:
             f"There is only one class, {present[0]!r}. Classifying needs two or more: "
             "choose more labels."
         )
-    if len(trials) < MIN_TRIALS:
-        raise InputError(f"Too few trials: {len(trials)}, where {MIN_TRIALS} are the least.")
-    if not trials.has_votes and counts.min() < MIN_PER_CLASS:
+    if len(trials) < (least := max(MIN_TRIALS, len(present) + 1)):
+        raise InputError(f"Too few trials: {len(trials)}, where {least} are the least.")
+    if not trials.has_votes and counts.min() < per_class:
         raise InputError(
             f"Too few trials of {trials.classes[counts.argmin()]!r}: {counts.min()}, where each "
-            f"class needs {MIN_PER_CLASS}. Choose other labels, or add recordings."
+            f"class needs {per_class}. Choose other labels, or add recordings."
         )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 
 from .. import montages
-from ..channels import DISPLAY_UNITS
+from ..channels import DISPLAY_UNITS, bare_name
 from ..errors import InputError
 from ..recording import bridge_missing
 from .params import ClassifyParams
@@ -42,7 +42,7 @@ def derivations(layout: Layout, params: ClassifyParams) -> list[montages.Derivat
 def derived_layout(layout: Layout, params: ClassifyParams) -> Layout:
     """The layout after the montage."""
     rows = derivations(layout, params)
-    channels = (replace(layout.channels[row.plus], name=row.label) for row in rows)
+    channels = (replace(layout.channels[row.plus], name=row.label if row.minus else bare_name(row.label)) for row in rows)
     return replace(layout, channels=tuple(channels))
 
 

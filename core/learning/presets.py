@@ -16,7 +16,7 @@ FEATURES = {
     "bands": "Power in the usual bands",
     "csp": "CSP log-variance",
     "tangent": "Tangent space",
-    "motor": "Tangent space of the FC, C and CP rows",
+    "motor": "Sensorimotor tangent space",
     "waveform": "Slow waveform",
     "tsfresh": "tsfresh, selected",
     "quantiles": "Quantiles of intervals",
@@ -32,7 +32,7 @@ IMAGES = {
     "own-image": "Spectrogram, scaled by itself",
 }
 CLASSIFIERS = {
-    "linear": "Linear model with a tuned penalty",
+    "linear": "Tuned linear model",
     "logistic": "Logistic regression",
     "lda": "Linear discriminant",
     "svm": "Linear SVM",

@@ -114,6 +114,7 @@ def _undersample(features: Floats, labels: Rows, ratio: int, seed: int) -> tuple
 
     counts = np.bincount(labels)
     most = ratio * int(counts[counts > 0].min())
+    most = max(most, int(counts.max()) // 2) if ratio > 1 else most  # SMOTE skips a lone trial
     wanted = {label: min(int(count), most) for label, count in enumerate(counts) if count}
     sampler = RandomUnderSampler(sampling_strategy=wanted, random_state=seed)
     features, labels = sampler.fit_resample(features, labels)

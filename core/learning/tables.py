@@ -66,7 +66,7 @@ def targets_of(table: Table, params: TrialParams) -> tuple[tuple[str, ...], Floa
     votes = {name: m[1] or m[2] for name in table if (m := _VOTE.fullmatch(name))}
     if len(votes) > 1 and not params.label_column:
         return tuple(votes.values()), np.column_stack([numbers(table, n) for n in votes]), True
-    name = params.label_column or next((name for name in _LABEL_COLUMNS if name in table), None)
+    name = params.label_column or _label_column(table, params.labels)
     if name is None:
         raise InputError(
             f"The table has no column 'label' and no votes. Name the column that holds the "
@@ -77,6 +77,14 @@ def targets_of(table: Table, params: TrialParams) -> tuple[tuple[str, ...], Floa
     return tuple(classes[index] for index in named), targets[:, named], False
 
 
+def _label_column(table: Table, labels: str | None) -> str | None:
+    """The usual column, unless only another one holds the labels that are asked for."""
+    usual = [name for name in _LABEL_COLUMNS if name in table]
+    wanted = {label.strip() for label in (labels or "").split(",")} - {""}
+    holding = [name for name in (*usual, *table) if wanted and wanted <= set(table[name])]
+    return next(iter(holding or usual), None)
+
+
 def groups_of(table: Table, params: TrialParams) -> tuple[list[str] | None, str]:
     """Each row's group, and the column that it came from."""
     if params.group_by == "none":
@@ -84,7 +92,8 @@ def groups_of(table: Table, params: TrialParams) -> tuple[list[str] | None, str]
     name = params.group_by
     if name == "auto":
         found = (n for n in _GROUP_COLUMNS if len(set(table.get(n, ()))) > 1)
-        name = next((n for n in found if n != (params.label_column or "").lower()), "")
+        labelling = params.label_column or _label_column(table, params.labels) or ""
+        name = next((n for n in found if n != labelling.lower()), "")
     elif name.lower() not in table and f"{name.lower()}_id" in table:
         name += "_id"
     return (column(table, name), name.removesuffix("_id")) if name else (None, "")

@@ -53,9 +53,10 @@ def pane(context: Context) -> Node:
     ]
 
 
-@callback(Input("classify-target", "value"), prevent_initial_call=True)
-def _open(recording: str) -> None:
-    navigate(f"/classify?rec={recording}&tab=Apply")
+@callback(Input("classify-target", "value"), State("selection", "data"), prevent_initial_call=True)
+def _open(recording: str | None, selection: dict[str, Any]) -> None:
+    if recording and recording != selection["recording"]:
+        navigate(f"/classify?rec={recording}&tab=Apply")
 
 
 @callback(

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, get_relative_path, html
+from dash import ALL, Input, Output, State, callback, ctx, dcc, get_relative_path, html
 
 from ...components import layout as ui
 from ...components.jobs import done_id, job, job_id
 from ...components.layout import Node
-from ...components.parameters import panel, params_id, part_id
+from ...components.parameters import control_id, from_control, panel, params_id
 from ...components.recipe import recipe_button, recipe_id
 from ...core.errors import InputError
 from ...core.learning import presets, signatures
@@ -28,12 +28,14 @@ def layout(context: Context) -> Node:
         run for run in context.workspace.runs.all("classify") if run.active or run.state == "done"
     ]
     last = runs[0] if runs else None
+    params = context.params(ClassifyParams)
+    if last and ClassifyParams.section not in context.settings:
+        params = ClassifyParams.from_dict(last.args["params"])
     side = [
         trials.controls(context, last.args["origin"] if last else None),
         ui.section(
             "Pipeline",
-            panel(
-                context.params(ClassifyParams),
+            panel(params,
                 after={"features": ui.hint(None, id="classify-plan")},
             ),
         ),
@@ -67,19 +69,21 @@ def layout(context: Context) -> Node:
 @callback(
     Output(job_id("classify"), "data"),
     Input("classify-train", "n_clicks"),
-    State(params_id("classify"), "data"),
-    State(part_id("classify", "error"), "children"),
+    State(control_id("classify", ALL), "value"),
+    State("classify-labels", "value"),
     State("selection", "data"),
     *trials.CONTROLS,
     prevent_initial_call=True,
 )
-def _train(
-    _: int, params: dict[str, Any], mistake: str | None, selection: dict[str, Any], *values: Any
-) -> str:
-    if mistake:
-        raise InputError(mistake)
+def _train(_: int, __: Any, ticked: list[str], selection: dict[str, Any], *values: Any) -> str:
+    """Reads the controls themselves: the panel's store may be a change behind them."""
     origin = trials.origin_of(values, selection["channels"])
-    owner, chosen = origin["train"][0].get("id"), ClassifyParams.from_dict(params)
+    specs = {path: spec for path, spec, _ in ClassifyParams().leaves()}
+    controls = {c["id"]["path"]: c.get("value") for c in ctx.states_list[0]}
+    if origin["kind"] != "files":
+        controls["labels"] = ",".join(sorted(ticked))
+    chosen = ClassifyParams.from_dict({p: from_control(specs[p], v) for p, v in controls.items()})
+    owner = origin["train"][0].get("id")
     return current().runs.start("classify", owner, keep=_KEPT, origin=origin, params=chosen).id
 
 

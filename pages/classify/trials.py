@@ -156,15 +156,15 @@ def _labels(
             "" if ctx.triggered_id in ("classify-kind", "classify-set") else no_update,
         )
     counts = origins.labels_in(current(), kind, ids or [])
-    names = sorted(name for name, _ in counts.most_common(_MOST_LABELS))
-    options = [{"label": f"{name} ({counts[name]})", "value": name} for name in names]
-    if ctx.triggered_id == "classify-labels":
-        said = ",".join(name for name in names if name in ticked)
-        return no_update, no_update, None if ticked else "With none ticked, all are taken.", said
     try:
         chosen, said = choose_labels(typed or "", list(counts)), no_update
     except InputError:
-        chosen, said = [], no_update if isinstance(ctx.triggered_id, dict) else ""
+        chosen, said = [], ""
+    names = sorted({*chosen, *(name for name, _ in counts.most_common(_MOST_LABELS))})
+    options = [{"label": f"{name} ({counts[name]})", "value": name} for name in names]
+    if "classify-labels.value" in ctx.triggered_prop_ids:
+        said = ",".join(name for name in names if name in ticked)
+        return no_update, no_update, None if ticked else "With none ticked, all are taken.", said
     what = "reviewed events" if kind == "reviewed" else "annotations"
     note = f"There are no {what} here yet." if ids else "Choose recordings to see their labels."
     usual = [name for name in names if counts[name] >= MIN_PER_CLASS]
@@ -187,7 +187,9 @@ def _uploaded(source: dict[str, str], options: list[dict[str, str]]) -> tuple[An
 @callback(
     Input("classify-forget", "n_clicks"), State("classify-set", "value"), prevent_initial_call=True
 )
-def _forget(_: int, value: str | None) -> None:
+def _forget(clicks: int | None, value: str | None) -> None:
+    if not clicks:
+        return
     source = json.loads(value or "{}")
     if "upload" not in source:
         raise InputError("Choose an uploaded data set. Files on the server are never deleted.")

@@ -85,6 +85,17 @@ def test_clips_are_joined_to_their_table_by_id_and_grouped_by_patient(tmp_path):
     np.testing.assert_allclose(trials.read(0), data[31])
 
 
+def test_labels_may_come_from_another_column(tmp_path):
+    trials, _ = opened(write_clips(tmp_path, set=np.resize(list("ABCD"), 32)), labels="A,D")
+    assert (trials.classes, len(trials)) == (("A", "D"), 16)
+
+
+def test_bids_names_group_recordings_by_patient():
+    names = ["sub-01_run-1_eeg.edf", "sub-01_run-2_eeg.edf", "sub-02_run-1_eeg.edf"]
+    trials = sources.cut([planted_run()] * 3, names, ClassifyParams())
+    assert (trials.grouping, set(trials.groups)) == ("patient", {"01", "02"})
+
+
 def test_clips_open_by_either_file_or_as_a_zip(tmp_path):
     folder = write_clips(tmp_path / "set")
     archive = shutil.make_archive(tmp_path / "packed", "zip", tmp_path, "set")
