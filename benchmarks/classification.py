@@ -85,7 +85,9 @@ def main() -> None:
         sys.exit(f"The reference data are not at {DATA}.")
     if unknown := set(sys.argv[1:]) - set(SETS):
         sys.exit(f"There is no set {unknown.pop()!r}; choose from {', '.join(SETS)}.")
-    print("| Data | Preset | Measure | Result | Chance or prior | Interval, or each person or seed |")
+    print(
+        "| Data | Preset | Measure | Result | Chance or prior | Interval, or each person or seed |"
+    )
     print("|---|---|---|---|---|---|")
     for name in sys.argv[1:] or SETS:
         for row in SETS[name]():

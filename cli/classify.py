@@ -122,13 +122,14 @@ def _open(
             else recording
         )
 
+    channels, bads = options.channel_choice(args)
     return open_trials(
         [unpacked(path, scratch) for path in paths],
         params,
         options.params_from(args, ReadParams),
         open_recording=annotated,
-        channels=options._names(args.channels or ""),
-        bads=options._names(args.bads or ""),
+        channels=channels,
+        bads=bads or (),
     )
 
 

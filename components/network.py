@@ -62,9 +62,7 @@ def ccdf_figure(degrees: list[int], shares: list[float]) -> Figure:
     """The share of nodes with each degree or more."""
     steps = {"x": degrees, "y": shares, "mode": "lines+markers", "line": {"shape": "vh"}}
     axis = {"type": "log", "tickvals": [0.001, 0.01, 0.1, 0.3, 1]}
-    return figure(
-        [{**steps, "marker": {"size": 4}}], x="Degree k", y="Share ≥ k", yaxis=axis
-    )
+    return figure([{**steps, "marker": {"size": 4}}], x="Degree k", y="Share ≥ k", yaxis=axis)
 
 
 def trial_figure(

@@ -23,7 +23,7 @@ from .folds import inner_splits
 from .metrics import kl_divergence
 from .params import ClassifyParams
 from .presets import Member
-from .steps import resample, steps_for
+from .steps import RESAMPLINGS, resample, steps_for
 from .trials import Floats, Rows, Trials
 
 #: The linear model's C, in units of one over the features' total variance; strongest penalty first.
@@ -57,7 +57,7 @@ def fit_shallow(member: Member, values: Floats, trials: Trials, params: Classify
         if not np.ptp(features, axis=0).any():
             raise InputError("The features are the same in every trial. Are the signals flat?")
         tuned = _tuned_c(features, trials, params.seed) if member.classifier == "linear" else 1.0
-        if params.resampling not in ("auto", "none"):
+        if params.resampling in RESAMPLINGS:
             features, labels = resample(features, labels, params.resampling, params.seed)
             targets = np.eye(len(trials.classes))[labels]
         estimator = _estimator(member.classifier, features.shape, tuned, params.seed)

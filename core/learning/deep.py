@@ -16,7 +16,7 @@ from .folds import inner_splits
 from .metrics import kl_divergence
 from .params import ClassifyParams
 from .presets import Member
-from .steps import resample, steps_for
+from .steps import RESAMPLINGS, resample, steps_for
 from .trials import Floats, Rows, Trials
 
 #: Epochs without a better validation loss before training stops.
@@ -128,7 +128,7 @@ class _Lessons:
     ) -> None:
         self.targets = trials.targets
         self.inputs = lambda picks: learner.inputs(values[rows[picks]])
-        if params.resampling not in ("auto", "none"):
+        if params.resampling in RESAMPLINGS:
             whole = learner.inputs(values[rows])
             flat = whole.reshape(len(whole), -1)
             flat, labels = resample(flat, trials.labels, params.resampling, params.seed)

@@ -158,7 +158,11 @@ def _groups(names: Sequence[str], params: TrialParams) -> tuple[list[str] | None
     if params.group_by == "none":
         return None, ""
     subjects = [m[1] for name in names if (m := re.match("sub-([A-Za-z0-9]+)", name))]
-    if params.group_by in ("auto", "patient") and len(subjects) == len(names) and len(set(subjects)) > 1:
+    if (
+        params.group_by in ("auto", "patient")
+        and len(subjects) == len(names)
+        and len(set(subjects)) > 1
+    ):
         return subjects, "patient"  # as BIDS names them
     if params.group_by not in ("auto", "run", "recording"):
         raise InputError(

@@ -80,15 +80,28 @@ def scores(
         low, high = min(low, float(wilson.low)), max(high, float(wilson.high))
     else:
         low, high = float(wilson.low), float(wilson.high)
-    f1 = _bootstrap(
-        lambda weights: macro_f1(confusion(truth, predicted, n_classes, weights)), units
-    )
     kl = _bootstrap(lambda weights: np.average(losses, weights=weights), units)
     return {
         "accuracy": Score(value, low, high, float(_leaders(targets).mean(axis=0).max())),
-        "macro_f1": Score(*f1, 1 / len(set(truth))),
+        "macro_f1": _f1_score(truth, predicted, n_classes, units),
         "kl": Score(*kl, float(kl_divergence(targets, priors).mean())),
     }
+
+
+def _f1_score(truth: Rows, predicted: Rows, n_classes: int, units: Rows) -> Score:
+    """Each draw gains about one trial, spread at random, so that a perfect score has a width."""
+    rng, present = np.random.default_rng(0), np.unique(truth)
+
+    def measure(weights: Floats) -> float:
+        counts, size = confusion(truth, predicted, n_classes, weights), len(present)
+        counts[np.ix_(present, present)] += rng.gamma(1 / size**2, size=(size, size))
+        return macro_f1(counts)
+
+    value, (_, low, high) = (
+        macro_f1(confusion(truth, predicted, n_classes)),
+        _bootstrap(measure, units),
+    )
+    return Score(value, min(low, value), max(high, value), 1 / len(present))
 
 
 def _bootstrap(measure: Callable[[Floats], Any], units: Rows) -> tuple[float, float, float]:

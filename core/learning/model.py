@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
@@ -17,6 +17,7 @@ from .extraction import WINDOWS, Blocks, block_key
 from .params import ClassifyParams
 from .preparation import in_display_units
 from .presets import Member, Recipe
+from .steps import prior_shift
 from .trials import Floats, Layout, Rows, Trials
 
 _ROWS_AT_ONCE = 256
@@ -33,19 +34,26 @@ class Learner(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`amplitude` is the training trials' usual standard deviation, in µV, fT or as stored."""
+    """Fitted members, one for each of the recipe's.
+
+    `shift` multiplies each class's probability, where the priors are shifted. `amplitude` is the
+    training trials' usual standard deviation, in µV, fT or as stored.
+    """
 
     recipe: Recipe
     learners: tuple[Learner, ...] = field(repr=False)
     classes: tuple[str, ...]
     layout: Layout = field(repr=False)
     params: ClassifyParams = field(repr=False)
+    shift: tuple[float, ...] = (1.0,)
     amplitude: float = 0.0
 
     def opinions(self, blocks: Blocks, rows: Rows) -> Floats:
         """Each member's probabilities, (n_members, n_rows, n_classes)."""
         pairs = zip(self.recipe.members, self.learners, strict=True)
-        return np.stack([_opinion(member, learner, blocks, rows) for member, learner in pairs])
+        found = np.stack([_opinion(member, learner, blocks, rows) for member, learner in pairs])
+        found *= self.shift
+        return np.asarray(found / found.sum(axis=-1, keepdims=True))
 
     def combine(self, opinions: Floats) -> Floats:
         """The weighted mean; or the shares of a hard vote, with that mean as half a ballot."""
@@ -105,7 +113,10 @@ def fit(
             learners.append(fit_deep(member, values, rows, training, params, report))
         else:
             learners.append(fit_shallow(member, values[rows], training, params))
-    return Model(recipe, tuple(learners), trials.classes, trials.layout, params)
+    model = Model(recipe, tuple(learners), trials.classes, trials.layout, params)
+    if params.resampling == "priors":
+        return replace(model, shift=prior_shift(training.labels, len(trials.classes)))
+    return model
 
 
 def usual_amplitude(data: Floats, layout: Layout) -> float:

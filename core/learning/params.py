@@ -155,9 +155,10 @@ class ClassifyParams(TrialParams):
     resampling: str = param(
         "auto",
         "Resampling",
-        "Even out the training classes. Both is SMOTE to 1:4, then undersampling to 1:2.",
-        choices=("auto", "none", "smote", "undersample", "both"),
-        labels=("The model's own", "None", "SMOTE", "Undersampling", "Both"),
+        "Even out the training classes. Both is SMOTE to 1:4, then undersampling to 1:2; priors "
+        "reaches 1:2 by Bayes' rule, and keeps every trial.",
+        choices=("auto", "none", "smote", "undersample", "both", "priors"),
+        labels=("The model's own", "None", "SMOTE", "Undersampling", "Both", "Shift the priors"),
     )
     ar_order: int = param(2, "AR order", "Coefficients for each channel.", low=1, high=32)
     power_low: float = param(8.0, "Band power from", "The band's lower edge.", unit="Hz", low=0)

@@ -42,7 +42,10 @@ def derivations(layout: Layout, params: ClassifyParams) -> list[montages.Derivat
 def derived_layout(layout: Layout, params: ClassifyParams) -> Layout:
     """The layout after the montage."""
     rows = derivations(layout, params)
-    channels = (replace(layout.channels[row.plus], name=row.label if row.minus else bare_name(row.label)) for row in rows)
+    channels = (
+        replace(layout.channels[row.plus], name=row.label if row.minus else bare_name(row.label))
+        for row in rows
+    )
     return replace(layout, channels=tuple(channels))
 
 

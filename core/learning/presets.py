@@ -98,7 +98,7 @@ PRESETS = {
     "series-blend": Recipe(
         "tsfresh and interval quantiles",
         (*_TSFRESH, Member("quantiles", "extra-trees", 4)),
-        settings=(("resampling", "both"),),
+        settings=(("resampling", "priors"),),
     ),
     "votes-linear": Recipe("Pooled profile, linear model", (Member("pooled", "linear"),)),
     "csp-lda": Recipe("CSP with LDA", (Member("csp", "lda"),), delay=0.5),

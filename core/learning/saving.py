@@ -50,6 +50,7 @@ def save_model(model: Model, path: str | Path) -> None:
         "classes": model.classes,
         "layout": {**vars(model.layout), "channels": channels},
         "params": {**model.params.to_dict(), "patients": None},
+        "shift": model.shift,
         "amplitude": model.amplitude,
     }
     with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
@@ -97,7 +98,8 @@ def _load(archive: zipfile.ZipFile) -> Model:
     layout = Layout(**{**header["layout"], "channels": channels})
     params, classes = ClassifyParams.from_dict(header["params"]), tuple(map(str, header["classes"]))
     learners = [_learner(archive, n, m, len(classes), params) for n, m in enumerate(members)]
-    return Model(recipe, tuple(learners), classes, layout, params, float(header["amplitude"]))
+    shift, amplitude = tuple(map(float, header["shift"])), float(header["amplitude"])
+    return Model(recipe, tuple(learners), classes, layout, params, shift, amplitude)
 
 
 def _learner(

@@ -17,6 +17,7 @@ from .trials import Floats, Rows
 MAX_COMPONENTS = 64
 #: Standardised features are held within this many deviations, so that one artefact is no outlier.
 _LIMIT = 6.0
+RESAMPLINGS = ("smote", "undersample", "both")
 
 
 def steps_for(name: str, shape: tuple[int, ...], params: ClassifyParams) -> Pipeline:
@@ -84,6 +85,12 @@ class MostRelevant(TransformerMixin, BaseEstimator):
 
     def transform(self, features: Floats) -> Floats:
         return features[:, self.columns_]
+
+
+def prior_shift(labels: Rows, n_classes: int) -> tuple[float, ...]:
+    """The factors that make each class at least half as likely as the commonest."""
+    counts = np.maximum(np.bincount(labels, minlength=n_classes), 1)
+    return tuple(np.maximum(counts.max() / 2 / counts, 1).tolist())
 
 
 def resample(features: Floats, labels: Rows, how: str, seed: int) -> tuple[Floats, Rows]:

@@ -35,7 +35,8 @@ def layout(context: Context) -> Node:
         trials.controls(context, last.args["origin"] if last else None),
         ui.section(
             "Pipeline",
-            panel(params,
+            panel(
+                params,
                 after={"features": ui.hint(None, id="classify-plan")},
             ),
         ),

@@ -1,9 +1,9 @@
 import shlex
 
+from planted_trials import planted_run, write_clips
 from playwright.sync_api import expect
 
 from dashboard import control, drawn, upload
-from planted_trials import planted_run, write_clips
 from spikelens.workspace.learning.recipes import recipe_of
 
 MARKUP = "<b>left</b>"
@@ -34,7 +34,7 @@ def test_recordings_are_classified_explained_applied_and_drawn_as_a_network(serv
     train(page)
     expect(page.locator("#classify-heading")).to_contain_text("leaving out one run of 2")
     expect(page.locator(".score-accuracy")).to_contain_text("1.00chance 0.50")
-    expect(page.locator("#classify-confusion .xtick").first).to_have_text(MARKUP)
+    expect(page.locator("#classify-confusion .xtick text").first).to_have_text(MARKUP)
     with page.expect_download() as download:
         page.get_by_role("link", name="Model").click()
     download.value.save_as(tmp_path / "model.zip")

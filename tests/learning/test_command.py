@@ -30,7 +30,7 @@ def runs(tmp_path):
 def test_json_has_the_scores_beside_chance(classify, runs):
     found = classify(*runs, "--labels", "=left,right", "--network", "--json")
     assert (found["accuracy"], found["macro_f1"], found["chance"]) == (1, 1, 0.5)
-    assert found["accuracy_interval"][0] < 1
+    assert max(found["accuracy_interval"][0], found["macro_f1_interval"][0]) < 0.97
     assert found["confusion"] == [[24, 0], [0, 24]]
     assert found["network"]["tau"] == pytest.approx(1)
     assert "kl" not in found

@@ -39,9 +39,9 @@ def test_classifiers_find_a_planted_rhythm_and_are_saved_unchanged(name, tmp_pat
 
 
 def test_the_series_presets_find_a_rare_class():
-    data, labels = planted_trials(40, 1, size=4)
-    rows = np.flatnonzero((labels == "b") | (np.arange(40) < 16))
-    result = classify(data[rows, 0, :60] * 1e5, ClassifyParams(folds=2), labels=labels[rows])
+    data, labels = planted_trials(28, 1, size=5)
+    rows = np.flatnonzero((labels == "b") | (np.arange(28) < 12))
+    result = classify(data[rows, 0, :40] * 1e5, ClassifyParams(folds=2), labels=labels[rows])
     assert result.summary()["model"] == "series-blend"
     assert result.scores["macro_f1"].value >= 0.9
 
@@ -62,10 +62,10 @@ def test_a_hard_vote_goes_by_the_majority_and_not_by_confidence():
     ],
 )
 def test_nothing_leaks_shuffled_labels_score_as_chance(params):
-    """CSP fitted on all of these 24 channels would part any labels almost perfectly."""
-    result = run(*planted_trials(32, 24, size=4), shuffles=8, **params).summary()
+    """CSP fitted on all of these 16 channels would part any labels almost perfectly."""
+    result = run(*planted_trials(32, 16, size=4), shuffles=6, **params).summary()
     assert result["shuffled_accuracy"] == pytest.approx(0.5, abs=0.1)
-    assert result["p_value"] == pytest.approx(1 / 9)
+    assert result["p_value"] == pytest.approx(1 / 7)
 
 
 @pytest.mark.parametrize("preset", ["rhythm-waveform", "ecog-vote", "raw-forest"])

@@ -71,6 +71,10 @@ def test_a_trials_features_do_not_depend_on_the_other_trials():
         np.testing.assert_allclose(alone[0], together[4], rtol=1e-6, atol=1e-12)
 
 
+def test_shifted_priors_bring_a_rare_class_to_one_in_three():
+    assert steps.prior_shift(np.repeat([0, 1, 2], [80, 10, 50]), 3) == (1, 4, 1)
+
+
 def test_selection_ranks_by_mann_whitney_p_values():
     rng, labels = np.random.default_rng(0), np.arange(60) % 2
     values = rng.normal(size=(60, 12)) + labels[:, None] * np.linspace(0, 1.5, 12)

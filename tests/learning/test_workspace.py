@@ -2,9 +2,9 @@ import json
 import shlex
 
 import pytest
-
 from planted_trials import planted_run, write_clips
 from reviewing import finish_detection, note, two_foci
+
 from spikelens.cli.main import main
 from spikelens.core.errors import InputError
 from spikelens.core.io.mne_bridge import to_raw
@@ -45,7 +45,9 @@ def test_the_shown_command_repeats_the_result(workspace, tmp_path, monkeypatch, 
     for seed in range(2):
         to_raw(planted_run(seed)).save(f"{seed}_raw.fif", verbose="error")
         ids.append(workspace.recordings.add(planted_run(seed), "Run", source=f"{seed}_raw.fif"))
-    origin = origins.from_recordings(workspace, "annotations", ids[:1], ids[1:], ["Cz", "Pz"], False)
+    origin = origins.from_recordings(
+        workspace, "annotations", ids[:1], ids[1:], ["Cz", "Pz"], False
+    )
     run = trained(workspace, origin, model="csp-lda", tmax=1.5)
     assert main([*shlex.split(recipe_of(workspace, run).shell)[1:], "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["confusion"] == run.result["confusion"]
