@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -105,11 +106,12 @@ def test_spikes_are_listed_visited_thresholded_and_downloaded(page, server, simu
     assert marks["events"][0][0] == pytest.approx(float(rows[0]["onset"]), abs=1e-5)
 
     runs = len(server.workspace.runs.all("detect"))
-    enter(page, "detect", "threshold", 0.99)
-    higher = sum(float(row["score"]) >= 0.99 for row in rows)
+    enter(page, "detect", "threshold", 1)
+    higher = sum(float(row["score"]) >= 1 for row in rows)
+    assert higher < len(rows)
     expect(count).to_contain_text(f"{higher} spike")
     assert len(server.workspace.runs.all("detect")) == runs
-    assert page.locator("#transients-review").get_attribute("href").endswith("threshold=0.99")
+    expect(page.locator("#transients-review")).to_have_attribute("href", re.compile("threshold=1$"))
 
     page.get_by_text("Channels", exact=True).click()
     image = page.locator("#transients-map .hm image").bounding_box()
