@@ -9,7 +9,9 @@ from .likeness import Shapes, likeness
 #: Decisions of each kind that are learnt from; more are thinned evenly, which bounds the time.
 MOST_EXAMPLES = 100
 #: Prior variances of the change in log-odds that all events share, and that like events share.
-_COMMON, _ALIKE = 1.0, 16.0
+_COMMON, _ALIKE = 0.3, 16.0
+#: No score counts as surer than this, so that a few decisions can overturn it.
+_DOUBT = 0.02
 
 
 def rerank(
@@ -20,10 +22,10 @@ def rerank(
     A Gaussian-process classifier whose prior mean is the detector's log-odds, at its posterior
     mode. With no decision the order is the detector's.
     """
-    clipped = np.clip(scores, 1e-3, 1 - 1e-3)
-    prior = np.log(clipped / (1 - clipped)) + 1e-3 * scores
     if not len(decided):
         return scores
+    believed = _DOUBT + (1 - 2 * _DOUBT) * np.clip(scores, 0, 1)
+    prior = np.log(believed / (1 - believed))
     kept = np.concatenate([_thinned(np.flatnonzero(accepted == side)) for side in (True, False)])
     rows = decided[kept]
     kernel = _kernel(likeness(shapes, shapes.take(rows)))
@@ -33,7 +35,7 @@ def rerank(
 
 def _kernel(alike: Signal) -> Signal:
     """A polynomial in the likeness with positive coefficients, and so a covariance."""
-    return _COMMON + _ALIKE * alike * (1 + alike) / 2
+    return _COMMON + _ALIKE * alike**2 * (1 + alike) / 2
 
 
 def _posterior_mode(kernel: Signal, prior: Signal, accepted: NDArray[np.bool_]) -> Signal:

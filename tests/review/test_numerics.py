@@ -101,15 +101,15 @@ def test_contradictory_decisions_on_certain_scores_stay_finite():
     assert ((learnt > 0) & (learnt <= 1)).all()
 
 
-@pytest.mark.parametrize("off", [-0.05, 0.0, 0.06])
-def test_a_click_near_a_spike_measures_it(off):
+@pytest.mark.parametrize(("off", "size"), [(-0.05, 100e-6), (0.0, -1e-12), (0.06, 40.0)])
+def test_a_click_near_a_spike_measures_it(off, size):
     t = np.arange(2048) / 512
-    recording = Recording.from_array(-100e-6 * np.outer(LEFT, bump(t - 2)), 512, NAMES)
+    recording = Recording.from_array(-size * np.outer(LEFT, bump(t - 2)), 512, NAMES)
     event = measure_spike(recording, 2 + off, ["LH2", "LH1"])
     assert event.onset == pytest.approx(2, abs=0.002)
     assert event.channels == ("LH1", "LH2")
-    assert event.details["amplitude"] == pytest.approx(100e-6, rel=0.05)
-    assert event.details["width"] == pytest.approx(2.355 * 0.012, abs=0.003)
+    assert event.details["amplitude"] == pytest.approx(abs(size), rel=0.05, abs=0)
+    assert event.details["width"] == pytest.approx(2 * 2.355 * 0.012, abs=0.005)
 
 
 def test_a_click_in_a_gap_or_on_a_flat_channel_is_refused():

@@ -22,8 +22,7 @@ _COLUMNS = {
     "origin": "Detected; added by the reviewer; or earlier, if only an earlier detection found it.",
     "ifcn_criteria": f"The IFCN criteria that the reviewer ticked: {', '.join(log.CRITERIA)}.",
     "comment": "The reviewer's comment.",
-    "amplitude": "Peak to trough on the peak channel, in its SI unit (V, T or T/m).",
-    "width": "Width of the spike, in seconds.",
+    "peak_score": "The highest that the seizure alarm's score rose.",
     "alarm": "When the seizure alarm was raised, in seconds from the first sample.",
 }
 
@@ -62,7 +61,9 @@ def exported(reviews: Mapping[str, Review], choices: Choices) -> list[Event]:
 
 def write_table(reviews: Mapping[str, Review], choices: Choices, path: Path) -> None:
     """BIDS `events.tsv`, and its JSON beside it."""
-    write_events(exported(reviews, choices), path, _COLUMNS)
+    from ...core.detection.detector import DESCRIPTIONS
+
+    write_events(exported(reviews, choices), path, {**DESCRIPTIONS, **_COLUMNS})
 
 
 def annotated(recording: Recording, reviews: Mapping[str, Review], choices: Choices) -> Recording:

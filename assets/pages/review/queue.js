@@ -141,7 +141,7 @@
   /** Candidates under the threshold that resemble what was accepted. */
   function promising() {
     if (!state.learning || !state.list.some((event) => verdict(event) === "accepted")) return [];
-    return [...state.events.values()].filter((event) => event.learnt >= PROMISING && event.learnt > 1.05 * event.score && !isQueued(event));
+    return [...state.events.values()].filter((event) => event.learnt >= PROMISING && event.learnt > event.score + 0.01 && !isQueued(event));
   }
 
   function promote() {
