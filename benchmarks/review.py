@@ -67,7 +67,7 @@ def reranking_rows() -> Iterator[list[Any]]:
         found = np.cumsum(is_spike[np.argsort(-scores, kind="stable")])
         plain = int(np.searchsorted(found, wanted)) + 1
         learnt = decisions_reranked(shapes, scores, is_spike, wanted)
-        groups = group_events(shapes, scores)
+        groups = group_events(shapes, scores).groups
         mostly = [g for g in range(groups.max() + 1) if is_spike[groups == g].mean() > 0.5]
         grouped = is_spike[np.isin(groups, mostly)]
         counts = len(mostly), int(grouped.sum()), int((~grouped).sum())

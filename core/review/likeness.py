@@ -10,12 +10,14 @@ from ..events import Event
 from ..recording import Recording, Signal
 from .waveforms import Grid, batches, cut
 
-_GRID = Grid(-0.25, 0.35, 160.0, 6.0, 45.0)
+#: Samples a second in a waveform.
+RATE = 160.0
+_GRID = Grid(-0.25, 0.35, RATE, 6.0, 45.0)
 _BACKGROUND_WINDOWS = 120
 _SHRINKAGE = 0.1
 #: Seconds that a mark may be off the discharge's centre, and the stretch compared around that.
 _SLACK, _BEFORE, _AFTER = 0.05, 0.1, 0.2
-_OFFSETS = np.arange(-round(_BEFORE * _GRID.rate), round(_AFTER * _GRID.rate))
+_OFFSETS = np.arange(-round(_BEFORE * RATE), round(_AFTER * RATE))
 _TAPER = 0.05
 
 

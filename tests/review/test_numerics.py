@@ -47,7 +47,7 @@ def planted(sfreq=256.0, scale=1e-6, jitter=0.0, n=60):
 @pytest.mark.parametrize(("sfreq", "scale"), [(100, 1e-6), (256, 1e-15), (2000, 1.0)])
 def test_groups_follow_field_and_polarity_at_any_rate_and_unit(sfreq, scale):
     recording, events, kinds = planted(sfreq, scale, jitter=0.02)
-    groups = group_events(describe(recording, events), np.full(len(events), 0.5))
+    groups = group_events(describe(recording, events), np.full(len(events), 0.5)).groups
     found = [set(groups[kinds == kind]) for kind in range(3)]
     assert sorted(map(sorted, found)) == [[0], [1], [2]]
     assert not set(groups[kinds == 3]) & {0, 1, 2}
@@ -56,7 +56,8 @@ def test_groups_follow_field_and_polarity_at_any_rate_and_unit(sfreq, scale):
 def test_a_group_averages_to_the_planted_spike_although_its_marks_are_off():
     recording, events, kinds = planted(jitter=0.025)
     members = [event for event, kind in zip(events, kinds, strict=True) if kind == 0]
-    onsets = averages.aligned_onsets(members, describe(recording, members).shifts)
+    grouping = group_events(describe(recording, members), np.ones(len(members)))
+    onsets = averages.aligned_onsets(members, grouping.shifts)
     aligned = averages.mean_event(recording, onsets, [0])[0]
     exact = averages.mean_event(recording, [round(e.onset) for e in members], [0])[0]
     assert aligned.min() == pytest.approx(exact.min(), rel=0.05)
@@ -67,10 +68,10 @@ def test_no_events_flat_channels_and_missing_samples_give_no_groups():
     data = np.zeros((2, 600))
     data[1, 100:400] = np.nan
     recording = Recording.from_array(data, 200)
-    assert group_events(describe(recording, []), np.zeros(0)).size == 0
+    assert group_events(describe(recording, []), np.zeros(0)).groups.size == 0
     shapes = describe(recording, [Event(0), Event(1.2, channels=("gone",)), Event(2.99)])
     assert np.isfinite(likeness(shapes, shapes)).all()
-    assert set(group_events(shapes, np.ones(3))) == {UNGROUPED}
+    assert set(group_events(shapes, np.ones(3)).groups) == {UNGROUPED}
 
 
 def test_nothing_is_filtered_across_a_gap():

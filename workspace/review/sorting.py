@@ -31,6 +31,7 @@ class Sorted:
     scores: Signal
     shapes: likeness.Shapes
     groups: NDArray[np.int_]
+    shifts: Signal
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,8 @@ def sort_set(workspace: Workspace, detection: EventSet) -> Sorted:
         events, usual = list(found.values()), likeness.background(signal)
         scores = np.array([event.score or 0.0 for event in events])
         shapes = likeness.describe(signal, events, usual)
-        groups = group_events(shapes, scores)
-        return Sorted(key, signal, usual, list(found), events, scores, shapes, groups)
+        grouping = group_events(shapes, scores)
+        return Sorted(key, signal, usual, list(found), events, scores, shapes, *grouping)
 
     return workspace.cached(key, compute)
 
@@ -72,7 +73,7 @@ def open_group(workspace: Workspace, found: Sorted, number: int) -> Group:
             onsets = np.array([event.onset for event in events])
             picks = np.array([peak_pick(found.signal, event) for event in events])
         else:
-            onsets = np.array(averages.aligned_onsets(events, found.shapes.shifts[rows]))
+            onsets = np.array(averages.aligned_onsets(events, found.shifts[rows]))
             picks = np.full(len(rows), main)
         traces = averages.traces(found.signal, onsets, picks)
         return Group(main, np.array(found.ids)[rows], onsets, traces)
