@@ -173,10 +173,10 @@ def sweep_snr(
 def sweep_simulated(
     kind: str, params: DecomposeParams, progress: Progress = silent
 ) -> dict[str, list[tuple[float, float, float]]]:
-    """The sweep on a minute of simulated "scalp" EEG, or "meg" with EEG, with spikes and blinks."""
+    """The sweep on 40 s of simulated "scalp" EEG, or "meg" with EEG, with spikes and blinks."""
     from ..simulation.api import simulate_recording
 
-    made = simulate_recording(kind, duration=60, seed=params.seed, include=("spikes", "blinks"))
+    made = simulate_recording(kind, duration=40, seed=params.seed, include=("spikes", "blinks"))
     blinks = (made.recording.read() - made.clean.read()).astype(float)
     params = params.updated({"remove": "blinks"})
     return sweep_snr(made.clean, blinks, params, methods_for(made.clean), progress=progress)

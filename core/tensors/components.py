@@ -12,7 +12,7 @@ from .blinks import fit_blinks, with_band, with_more_fields
 from .bursts import band_kernel, band_of, fit_bursts
 from .excerpts import Excerpts
 from .fields import covariance, cross_spectrum, excess_subspace, signed_field, spatial_filter
-from .filters import Array
+from .filters import Array, spread
 from .mains import fit_mains
 from .model import Component
 from .pulses import Peaks, during, pulse_kernel
@@ -134,7 +134,7 @@ def _blink(atom: Atom, field: Array, evidence: Evidence) -> tuple[Component, Pea
 def _gather_blinks(
     atoms: list[Atom], spare: Atom, evidence: Evidence
 ) -> tuple[list[Component], list[Atom], list[Peaks]]:
-    """The blink components, the atoms that are no part of them, and each one's blinks."""
+    """The blink component if there is one, the atoms that are no part of it, and its blinks."""
     excerpts, columns = evidence.excerpts, evidence.transformed.columns
     slow = evidence.transformed.freqs < 10
     candidates: list[tuple[float, int, Component, Peaks]] = []
@@ -146,19 +146,22 @@ def _gather_blinks(
         if found := _blink(atom, field, evidence):
             inside = during(found[1], excerpts.data.shape[1], excerpts.sfreq)[columns]
             candidates.append((weight[inside].sum() / weight.sum(), index, *found))
-    components, peaks, used = [], [], set()
-    while candidates:
-        # The lead is the version of this field that stands highest above its background.
-        _, _, lead, found_peaks = max(candidates, key=lambda c: np.sum(c[3].heights ** 2))
-        alike = [c for c in candidates if abs(c[2].field @ lead.field) > 0.8]
-        candidates = [c for c in candidates if abs(c[2].field @ lead.field) <= 0.8]
-        closest = max(overlap for overlap, *_ in alike)
-        members = [index for overlap, index, *_ in alike if overlap >= min(0.6, closest)]
-        whole = _merged([[*atoms, spare][index] for index in members])
-        components.append(_showing(lead, whole))
-        peaks.append(found_peaks)
-        used.update(members)
-    return components, [atom for index, atom in enumerate(atoms) if index not in used], peaks
+    if not candidates:
+        return [], atoms, []
+    # There is one pair of eyes: the field with the most clear pulses. Its likes become part of it.
+    _, _, lead, peaks = max(candidates, key=lambda c: _clarity(c[2], c[3], evidence))
+    alike = [c for c in candidates if abs(c[2].field @ lead.field) > 0.8]
+    closest = max(overlap for overlap, *_ in alike)
+    members = [index for overlap, index, *_ in alike if overlap >= min(0.6, closest)]
+    whole = _merged([[*atoms, spare][index] for index in members])
+    rest = [atom for index, atom in enumerate(atoms) if index not in members]
+    return [_showing(lead, whole)], rest, [peaks]
+
+
+def _clarity(component: Component, peaks: Peaks, evidence: Evidence) -> float:
+    """The pulses' summed heights over the background; a few huge jolts do not outweigh many."""
+    noise = spread(component.weights @ evidence.pulses)
+    return float(np.minimum(peaks.heights / noise, 25.0).sum())
 
 
 def _hum(atom: Atom, nominal: float, evidence: Evidence) -> Component | None:
@@ -183,7 +186,11 @@ def _gather_hum(atoms: list[Atom], evidence: Evidence) -> tuple[list[Component],
         members = [atom for atom, hums in zip(atoms, is_hum, strict=True) if hums]
         if component := _hum(_merged(members or [unfitted]), nominal, evidence):
             components.append(component)
-            atoms = [atom for atom, hums in zip(atoms, is_hum, strict=True) if not hums]
+            atoms = [
+                atom._replace(spectrum=atom.spectrum * (freqs != nominal))
+                for atom, hums in zip(atoms, is_hum, strict=True)
+                if not hums
+            ]
     return components, atoms
 
 

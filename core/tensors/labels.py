@@ -45,7 +45,8 @@ def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
     values = values / (np.linalg.norm(values) + 1e-300)
     focus, places = float(np.max(values**2)), positions(channels)
     placed = np.isfinite(places.sum(axis=1))
-    peak, frontal, symmetry = int(np.argmax(np.abs(values))), None, None
+    strongest = peak = int(np.argmax(np.abs(values)))
+    frontal, symmetry = None, None
     if placed.mean() > 0.5:
         places *= _HEAD_RADIUS / np.median(np.linalg.norm(places[placed], axis=1))
         front = np.nanmax(places[:, 1])
@@ -58,7 +59,7 @@ def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
             symmetry = _symmetry(values[placed], places[placed])
     on_eog = np.abs(field[excerpts.rows("eog")]).max(initial=0.0) > 0.6 * np.abs(field).max()
     return Anatomy(
-        bare_name(channels[peak].name),
+        bare_name(channels[strongest].name),
         channels[0].type in _SURFACE_TYPES,
         frontal,
         symmetry,

@@ -38,5 +38,5 @@ def _encoded(value: Any) -> Any:
 def _decoded(entry: dict[str, Any]) -> Any:
     if "array" in entry:
         return np.array(entry["array"], float)
-    kind = {kind.__name__: kind for kind in _KINDS}[entry.pop("kind")]
+    kind: Any = {kind.__name__: kind for kind in _KINDS}[entry.pop("kind")]
     return kind(**{k: tuple(v) if isinstance(v, list) else v for k, v in entry.items()})
