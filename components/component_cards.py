@@ -67,7 +67,7 @@ def _card(model: Decomposition, index: int, ticked: bool, memory: str) -> Node:
 
 
 def component_figure(model: Decomposition, component: Component) -> Figure:
-    """The field at the left; the spectrum above the time course at the right. Each has a peak of 1."""
+    """The field at the left; the spectrum above the time course at the right."""
     types = [channel.type for channel in model.channels]
     main = "eeg" if "eeg" in types else next(kind for kind in types if kind in BRAIN_TYPES)
     rows = [row for row, kind in enumerate(types) if kind == main]

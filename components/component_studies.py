@@ -119,7 +119,8 @@ def _blink_maps(found: dict[str, Any], channels: Sequence[Channel]) -> Node:
             drawn["layout"]["yaxis"] = {"range": [-limit, limit], "showticklabels": False}
         picture = graph(content=drawn, height=104, displayModeBar=False)
         maps.append(html.Figure([picture, html.Figcaption(outcome["name"])]))
-    title = f"The field at the blink at {found['blink_time']:.1f} s, all from −{limit:.3g} to {limit:.3g} {unit}"
+    scale = f"blue −{limit:.0f} to red +{limit:.0f}" if limit >= 10 else f"within ±{limit:.2g}"
+    title = f"The field at a blink ({found['blink_time']:.1f} s; {scale} {unit})"
     return ui.card(html.Div(maps, className="component-maps"), title=title)
 
 
@@ -148,7 +149,7 @@ def snr_view(sweep: dict[str, Any]) -> Node:
 
 
 def _style(name: str, number: int) -> dict[str, Any]:
-    """The original is grey. Methods often agree, so their dashes differ as well as their colours."""
+    """The original is grey. Methods often agree, so dashes differ as well as colours."""
     colour = COLOURS[(number - 1) % 7] if number else GREY
     dash = _DASHES[(number - 1) % 7] if number and name != "ICA" else "solid"
     return {"name": name, "mode": "lines", "line": {"color": colour, "dash": dash}}
