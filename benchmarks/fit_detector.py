@@ -29,6 +29,8 @@ from spikelens.core.recording import Recording
 N_PLANTED, N_PATIENT_COPIES = 630, 12
 #: The patients' marks are incomplete, so their unmarked candidates count for less.
 MARKED_WEIGHT, UNMARKED_WEIGHT = 2.0, 1.0
+#: Planted depth spikes that stand out less are lost in the background, and teach nothing.
+FAINT = 5.0
 #: The fold of the person behind each reference file that is not of fold 0.
 FOLD_OF = {"marked-P315": 1, "marked-control-64": 1, "marked-control-65": 2, "planted-scalp-2": 1}
 
@@ -146,8 +148,10 @@ def fit_together(examples: Sequence[Example], alone: Network) -> Network:
         found, context = scoring.in_context(example.found, alone, example.layout, stretches)
         if len(found):
             names = tuple(name for name in context if name != "kin_on_qrs")
-            truth = targets(example, found.times, context["alone"], 0.13)
-            rows.append((inputs(context, names), *truth))
+            labels, weights = targets(example, found.times, context["alone"], 0.13)
+            if example.family == "depth":
+                weights[(labels == 1) & (found.prominence < FAINT)] = 0
+            rows.append((inputs(context, names), labels, weights))
     return fit_network(names, rows, 10, 1500, 1e-4)
 
 

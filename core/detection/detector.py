@@ -115,7 +115,7 @@ def _measured_blocks(
 def _events(scored: Scored, layout: Layout, recording: Recording, group: Group) -> Iterator[Event]:
     found = scored.found
     names = [recording.channels[pick].name for pick in group.picks]
-    prominence = np.maximum(found.feature("site_spike"), found.feature("beam_spike"))
+    prominence = found.prominence
     slow_wave = np.maximum(found.feature("site_slow_same"), found.feature("site_slow_opposite"))
     salience = np.maximum(found.feature("site_lx"), found.feature("beam_lx"))
     for row in np.flatnonzero(scored.scores >= LEAST_SCORE):

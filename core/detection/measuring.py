@@ -57,6 +57,13 @@ class Measured:
     def feature(self, name: str) -> Floats:
         return self.features[name]
 
+    @property
+    def prominence(self) -> Floats:
+        """The best matched filter of a discharge, in either view, in standard deviations."""
+        shapes = ("narrow", "spike", "sharp_wave", "biphasic")
+        fits = [self.feature(f"{view}_{shape}") for view in ("site", "beam") for shape in shapes]
+        return np.asarray(np.max(fits, axis=0))
+
     @staticmethod
     def join(parts: Sequence["Measured"]) -> "Measured":
         columns = ([getattr(part, column.name) for part in parts] for column in fields(Measured))

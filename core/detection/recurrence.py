@@ -36,9 +36,9 @@ def recurrence_features(
     `belief` is the probability of each on its own, and `stretches` are the recorded seconds.
     """
     fields = unit_rows(found.fields @ layout.whitener.T).astype(np.float32)
-    minutes = _recorded_minutes(found.times, stretches)
+    belief, minutes = belief.astype(np.float32), _recorded_minutes(found.times, stretches)
     batches = np.array_split(np.arange(len(found)), len(found) // _BATCH + 1)
-    beats = 5 * pulse(found.times, fields, found.waveforms)
+    beats = 5 * pulse(found.times, fields, found.waveforms).astype(np.float32)
     parts = [_kinship(found, fields, belief, beats, rows, minutes[rows]) for rows in batches]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
@@ -52,7 +52,8 @@ def _kinship(
     others = (apart > 0.5) & (apart < HORIZON)
     same_field = np.maximum(fields[rows] @ fields[near].T, 0) * others
     same_wave = np.maximum(found.waveforms[rows] @ found.waveforms[near].T, 0)
-    kin = (same_field * same_wave) ** 3
+    likeness = same_field * same_wave
+    kin = likeness * likeness * likeness
     trusted = kin * belief[near]
     size = np.log(found.feature("pooled_peak") * found.feature("site_lx") + 1e-3)
     sure = others * belief[near] ** 2
@@ -61,7 +62,7 @@ def _kinship(
         "relative_size": 2 * (size[rows] - usual),
         "larger_rate": np.log1p(np.sum(sure * (size[near] > size[rows, None]), axis=1) / minutes),
         "all_rate": np.log1p(others @ belief[near] ** 2 / minutes),
-        "field_rate": np.log1p(3 * same_field**4 @ belief[near] ** 2 / minutes),
+        "field_rate": np.log1p(3 * (same_field**2) ** 2 @ belief[near] ** 2 / minutes),
         "kin_rate": np.log1p(10 * trusted.sum(axis=1) / minutes),
         "kin_belief": 4 * trusted.sum(axis=1) / (kin.sum(axis=1) + 0.1),
         "pulse": beats[rows],

@@ -19,7 +19,7 @@ _SAME_MOMENT = 0.12
 #: Seconds of candidates that are scored at a time, and how far their scores look around.
 _STRIDE, _REACH = 1800.0, 2 * HORIZON + 10
 #: The extent at which the odds stay as they are, their slope, and "many" discharges a minute.
-_USUAL_EXTENT, _EXTENT_SLOPE, _MANY = 2.9, 6.0, 10.0
+_USUAL_EXTENT, _EXTENT_SLOPE, _MANY = 2.9, 6.0, 8.0
 _CARRIED = (
     "site_width",
     "beam_slow_at",
@@ -53,7 +53,8 @@ def in_context(
     if not len(found):
         return found, {}
     context = recurrence_features(found, expit(odds), layout, stretches)
-    return found, {"alone": odds, **context, **{name: found.feature(name) for name in _CARRIED}}
+    context |= {name: found.feature(name) for name in _CARRIED}
+    return found, {"alone": odds, "prominence": found.prominence, **context}
 
 
 def score(found: Measured, model: Model, layout: Layout, stretches: Stretches) -> Scored:
@@ -76,8 +77,8 @@ def extent_odds(found: Measured, odds: Floats, stretches: Stretches) -> Floats:
     """
     extent = inputs(found.features, ("site_lx", "pooled_peak")).sum(axis=1)
     change = np.clip(_EXTENT_SLOPE * (extent - _USUAL_EXTENT), -4, 2)
-    rate = rate_around(found.times, expit(odds + change) * expit(3 * change), stretches)
-    return np.asarray(change * rate**3 / (rate**3 + _MANY**3))
+    rate = rate_around(found.times, expit(odds) * expit(3 * change), stretches)
+    return np.asarray(change * rate**4 / (rate**4 + _MANY**4))
 
 
 def score_stream(
