@@ -61,3 +61,10 @@ SpikeLens.keys = (() => {
   register("Everywhere", "body", [{ keys: ["?"], help: "List the keys", run: showHelp }], -1);
   return { register };
 })();
+
+// Dash applies a number typed beside a slider only when its box loses focus.
+document.addEventListener("keydown", ({ key, target }) => {
+  if (key !== "Enter" || !target.matches?.(".dash-range-slider-input")) return;
+  target.blur();
+  target.focus();
+});

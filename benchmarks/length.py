@@ -49,7 +49,7 @@ def measured(work: Callable[[], Any]) -> tuple[Any, float, float]:
 
 def upload(server: Server, file: Path) -> dict[str, str]:
     """Send a file as the browser does."""
-    declared = [{"path": file.name, "size": file.stat().st_size}]
+    declared: Any = [{"path": file.name, "size": file.stat().st_size}]
     begun = requests.post(f"{server.url}/api/uploads", json=declared).json()
     with open(file, "rb") as content:
         for number, chunk in enumerate(iter(partial(content.read, begun["chunk"]), b"")):
@@ -60,8 +60,13 @@ def upload(server: Server, file: Path) -> dict[str, str]:
 
 def display(server: Server, id: str, cleaned: str, duration: float) -> None:
     """Pages across the recording, raw over cleaned, and then all of it at once."""
-    view = {"montage": "average", "highpass": 1, "lowpass": 70, "notch": 0, "firstRow": 0}
-    view |= {"nRows": 32, "width": 1200, "scene": scene(id, signals=[RAW, signal_of(cleaned)])}
+    view: Any = {"montage": "average", "highpass": 1, "lowpass": 70, "notch": 0}
+    view |= {
+        "firstRow": 0,
+        "nRows": 32,
+        "width": 1200,
+        "scene": scene(id, signals=[RAW, signal_of(cleaned)]),
+    }
     pages = [(n * duration / 20, n * duration / 20 + 10) for n in range(20)]
     for start, stop in [*pages, (0, duration)]:
         body = {**view, "start": start, "stop": stop}
@@ -102,7 +107,8 @@ def case(folder: Path, n_channels: int, sfreq: float, hours: float) -> list[tupl
 
 def main() -> None:
     print(
-        "| Recording | Upload | Import | Clean | Detect | Display, 21 windows |\n|---|---|---|---|---|---|"
+        "| Recording | Upload | Import | Clean | Detect | Display, 21 "
+        "windows |\n|---|---|---|---|---|---|"
     )
     for short, long in (CASES[:2], CASES[2:]):
         results = []

@@ -26,10 +26,11 @@ WATCH = """() => { window.turn = new Promise((resolve) =>
 
 #: The same traces redrawn by Plotly, with nothing fetched.
 PLOTLY = """async () => {
-    const box = document.body.appendChild(SpikeLens.el("div", {style: "position:fixed;inset:99px"}));
+    const box = SpikeLens.el("div", {style: "position: fixed; inset: 99px"});
+    document.body.append(box);
     const rows = SpikeLens.viewer.state.frame.traces[0].rows, times = [];
     for (let n = 0; n < 20; n++) {
-        const data = rows.map((row, i) => ({y: row.map((v) => v * (-1) ** n + 99 * i), mode: "lines"}));
+        const data = rows.map((row, i) => ({y: row.map((v) => v * (-1) ** n + 99 * i)}));
         const start = performance.now();
         await Plotly.react(box, data, {showlegend: false}, {showSendToCloud: false});
         await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
@@ -88,7 +89,8 @@ def main() -> None:
         finally:
             server.stop()
     print(
-        "| 19 channels, 10 s | Page turn (ms) | Move by 1 s, not fetched ahead (ms) |\n|---|---|---|"
+        "| 19 channels, 10 s | Page turn (ms) | Move by 1 s, not "
+        "fetched ahead (ms) |\n|---|---|---|"
     )
     for name, (turn, move) in results.items():
         print(f"| in {name} | {turn:.0f} | {move:.0f} |")

@@ -141,7 +141,7 @@ def _slides(spec: Spec) -> bool:
     """Sliders suit primary numbers within limits that are not far apart."""
     if spec.low is None or spec.high is None or spec.optional or not spec.primary:
         return False
-    return spec.high - spec.low <= 100 or spec.high <= 100 * spec.low
+    return spec.high - spec.low <= 200 or spec.high <= 100 * spec.low
 
 
 def _lesson(spec: Spec) -> Node:

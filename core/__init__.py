@@ -19,8 +19,13 @@ _HOMES = {
     "detect_spikes": "detection.api",
     "OnsetParams": "onsets.params",
     "detect_onsets": "onsets.api",
+    "OnsetStream": "onsets.stream",
+    "OnsetMonitor": "onsets.monitor",
     "DecomposeParams": "tensors.params",
     "decompose": "tensors.api",
+    "ClassifyParams": "learning.params",
+    "classify": "learning.api",
+    "apply_classifier": "learning.api",
 }
 
 __all__ = list(_HOMES)

@@ -17,7 +17,7 @@ SpikeLens.viewerTraces = (() => {
     const rungs = {};
     for (const [group, members] of Map.groupBy(rows.filter((row) => row.spread > 0), groupOf)) {
       const spread = members.map((row) => row.spread).sort((a, b) => a - b)[members.length >> 1];
-      const room = Math.min(3.6 + rowHeight / 14, 14) * (members[0].type === "ecg" ? 3 : members[0].brain ? 1 : 1.5);
+      const room = Math.min(3.2 + rowHeight / 9, 22) * (members[0].type === "ecg" ? 3 : members[0].brain ? 1 : 1.5);
       rungs[group] = Math.round(6 * Math.log10((room * spread * PX_PER_MM) / rowHeight));
     }
     return rungs;

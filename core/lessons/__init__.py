@@ -1,0 +1,1 @@
+"""Small experiments on simulated signals with known truth, run on the real methods."""

@@ -1,0 +1,5 @@
+"""Learn: short lessons on simulated signals, and a quiz."""
+
+from .page import layout
+
+__all__ = ["layout"]
