@@ -85,10 +85,14 @@ class Tally:
     latencies: list[float]
 
     @property
-    def merit(self) -> tuple[float, int, float]:
-        """F1, then fewer stray alarms, then speed."""
-        f1 = 2 * self.found / max(self.found + self.seizures + self.false, 1)
-        return f1, -self.stray, -float(np.median(self.latencies or [np.inf]))
+    def merit(self) -> tuple[float, float]:
+        """F1 of the alarms, then speed.
+
+        timescoring's own F1 would favour alarming all the time: it merges events 90 s apart.
+        """
+        timely = len(self.latencies)
+        f1 = 2 * timely / max(timely + self.seizures + self.stray, 1)
+        return f1, -float(np.median(self.latencies or [np.inf]))
 
 
 def tally(cases: Sequence[Scored], detector: str, threshold: float) -> Tally:

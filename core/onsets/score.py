@@ -171,4 +171,4 @@ def pooled(rise: Floats) -> float:
     top = np.sort(rise[np.isfinite(rise)])[::-1]
     if len(top) < 2:
         return float(top[0]) if len(top) else math.nan
-    return float(top[0] ** 0.75 * top[1] ** 0.5)
+    return float(top[0] ** 0.9 * top[1] ** 0.35)

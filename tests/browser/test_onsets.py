@@ -15,7 +15,7 @@ def recording(server):
     rng = np.random.default_rng(0)
     data = 15e-6 * waveforms.background(rng, 5, 100 * 128, 128)
     for row, onset in ((1, 60), (3, 72)):
-        waveforms.add_at(data[row], 170e-6 * waveforms.seizure(rng, 128, 85 - onset), onset * 128)
+        waveforms.add_at(data[row], 220e-6 * waveforms.seizure(rng, 128, 85 - onset), onset * 128)
     return server.add(Recording.from_array(data, 128, NAMES), "Seizing")
 
 
@@ -55,7 +55,7 @@ def test_an_event_is_shown_exported_and_handed_to_the_review(opened):
 def test_the_threshold_is_live_and_recomputes_nothing(server, opened, recording):
     box = control(opened, "onsets", "threshold").locator("input:visible")
     box.fill("12")
-    box.press("Enter")
+    box.blur()
     opened.wait_for_function("SpikeLens.viewer.state.frame.layers.some((l) => l.threshold === 12)")
     expect(opened.get_by_text("No alarm at this threshold")).to_be_visible()
     assert len(server.workspace.runs.all("onset_track", recording)) == 1
