@@ -95,17 +95,17 @@ def _bound(value: float, rounding: str) -> str:
     raise InputError(f"EDF cannot hold a value of {value:g}. Write FIF instead.")
 
 
-def labels_for(names: Sequence[str]) -> list[str]:
-    """Names as distinct labels of at most 16 ASCII characters."""
+def labels_for(names: Sequence[str], width: int = 16) -> list[str]:
+    """Names as distinct labels of at most `width` ASCII characters."""
     labels: list[str] = []
     for name in names:
         letters = unicodedata.normalize("NFKD", name.replace("µ", "u").replace("’", "'"))
         text = "".join(
             c if " " <= c <= "~" else "_" for c in letters if not unicodedata.combining(c)
         )
-        label, number = text[:16].strip(), 0
+        label, number = text[:width].strip(), 0
         while label in ("", "EDF Annotations", *labels):
             number += 1
-            label = f"{text[: 15 - len(str(number))].strip()}-{number}"
+            label = f"{text[: width - 1 - len(str(number))].strip()}-{number}"
         labels.append(label)
     return labels

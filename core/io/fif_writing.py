@@ -14,6 +14,7 @@ from ..events import Event, to_annotations
 from ..progress import Progress
 from ..recording import Recording
 from .draft import listed
+from .edf_fields import labels_for
 from .formats.fif import EXACT_DURATION, EXACT_ONSET
 from .mne_bridge import to_info
 
@@ -35,6 +36,11 @@ class _LazyRaw(mne.io.BaseRaw):
             verbose="error",
         )
 
+    @property
+    def times(self) -> np.ndarray:
+        """Saving uses only its length and its start; a real one takes memory for every sample."""
+        return np.broadcast_to(0.0, self.n_times)
+
     def _read_segment_file(
         self, data: np.ndarray, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
     ) -> None:
@@ -53,6 +59,9 @@ def write_fif(
         recording = replace(recording, start_time=None)
     if unknown := [c.name for c in recording.channels if si_unit(c.type) and not c.unit]:
         notes.append(f"FIF will show as SI units the unscaled numbers of {listed(unknown)}.")
+    if foreign := [name for name in recording.ch_names if not name.isascii()]:
+        notes.append(f"FIF holds ASCII names only, so {listed(foreign)} had to be respelled.")
+        recording, events = _respelled(recording, events)
     raw = _LazyRaw(recording, progress)
     last = (recording.n_times - 1) / recording.sfreq  # MNE drops what starts after the last sample
     storable = [
@@ -69,6 +78,13 @@ def write_fif(
     raw.save(written, buffer_size_sec=seconds, verbose="error")
     written.rename(path)
     return notes
+
+
+def _respelled(recording: Recording, events: Sequence[Event]) -> tuple[Recording, list[Event]]:
+    new = dict(zip(recording.ch_names, labels_for(recording.ch_names, 256), strict=True))
+    channels = tuple(replace(channel, name=new[channel.name]) for channel in recording.channels)
+    renamed = [replace(e, channels=tuple(new[name] for name in e.channels)) for e in events]
+    return replace(recording, channels=channels), renamed
 
 
 def _storable(event: Event, sfreq: float) -> Event:

@@ -45,13 +45,18 @@ def read_clock(
     if not step > 0:
         return None
     median = float(np.median(steps))
-    steady = not arrivals and usual < 1.55 * median and np.mean(np.abs(steps) < median / 4) < 1e-3
+    steady = not arrivals and usual < 1.55 * median and (np.abs(steps) > median / 4).all()
     step = median if steady else step
     limit = 0.55 * step if steady else max(5 * usual, 1.0 if arrivals else 0.25)
     jumps, n_steps, elapsed, jitter = _scan(stamps, scale, step, limit)
     if not elapsed > 0:
         return None
     measured = n_steps / elapsed
+    ticks = np.flatnonzero(steps)
+    if 2 < len(ticks) < len(steps) / 50 and not jumps:  # stamps in whole seconds, say
+        indices, times = (values[ticks[[0, -1]] + 1] for values in first)
+        measured = float(np.ptp(indices) / np.ptp(times) / scale)
+        jitter = elapsed / float(np.ptp(indices))
     rate = stated or _rounded(measured, jitter * (len(jumps) + 1) ** 0.5 / elapsed, bool(steady))
     origin = float(first[1][0]) * scale
     clock = Clock(rate, origin)

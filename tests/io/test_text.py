@@ -60,6 +60,9 @@ SAVED_AS = {
     "a row of units": lambda text: text.replace(HEADER, "time,Fp1,Cz,O2\ns,uV,uV,uV"),
     "units as suffixes": lambda text: text.replace(HEADER, "time_s,Fp1_uV,Cz [uV],O2/uV"),
     "a unit in the title": lambda text: text.replace(HEADER, "Unit: uV\ntime,Fp1,Cz,O2"),
+    "a note over two lines": lambda text: (
+        text.replace("\n", ",\n").replace(",\n", ",note\n", 1).replace(",\n", ',"one\ntwo"\n', 1)
+    ),
     "typographic minus": lambda text: text.replace("-", "−"),
 }
 
@@ -81,6 +84,8 @@ def test_the_same_result_as_a_clean_file(way, read, microvolts):
         ("seconds", lambda i: f"{i / 250}"),
         ("Timestamp", lambda i: f"{1.7e9 + i / 250:.3f}"),
         ("stamp", lambda i: f"{1_700_000_000_000 + 4 * i}"),
+        ("time", lambda i: f"{45352.5 + i / 250 / 86400:.11f}"),
+        ("Time", lambda i: f"10:00:{(i + 100) // 250:02}"),
         ("DateTime", lambda i: f"2024-03-01T10:00:{i / 250:06.3f}Z"),
         ("Date", lambda i: f"01.03.2024 10:00:{i / 250:06.3f}"),
         (
@@ -159,6 +164,7 @@ def test_a_comma_that_could_mean_either_is_a_question(read):
         (lambda text: text.replace("\n2.000,", "\n2.000,x"), "Line 502 .* where a number"),
         (lambda text: text.replace("\n2.000,", "\n2.000,1,"), "Line 502 .* 5 values"),
         (lambda text: text.replace(".", ","), "names 4 columns"),
+        (lambda text: text.replace(HEADER + "\n0.000,", "0.000,x"), "Line 1 .* where a number"),
         (lambda text: HEADER, "no table of numbers"),
         (lambda text: bytes(range(256)) * 9, "not a text file"),
     ],

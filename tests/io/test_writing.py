@@ -107,6 +107,13 @@ def test_edf_names_no_patient(microvolts, tmp_path):
     ]
 
 
+def test_fif_takes_any_alphabet(microvolts, tmp_path):
+    marks = (Event(1, 0, "仰卧", ("Électrode",)),)
+    recording = Recording.from_array(microvolts[0] * 1e-6, 250, ["Électrode"], annotations=marks)
+    assert "respelled" in write_recording(recording, tmp_path / "a.fif")[0]
+    assert read_recording(tmp_path / "a.fif").annotations == (Event(1, 0, "仰卧", ("Electrode",)),)
+
+
 def test_fif_keeps_a_late_gap_to_the_sample(tmp_path):
     late = Recording.from_array(
         np.zeros((1, 9_000_000), np.float32),

@@ -34,7 +34,8 @@ _EXTRA = re.compile(
     r"acc(el\w*)? ?([xyz]|channel.*)|accel.*|gyro.*|(.* )?battery.*|.*quality.*|(raw )?cq( .*)?"
     r"|(eq|pow|pm|mot|hsi|ppg|delta|theta|alpha|beta|gamma|impedance) .+|not used.*|other( \d+)?"
     r"|(digital|analog) channel.*|(right |left )?aux( right| left)?|(.* )?interpolated|headbandon"
-    r"|date|subject( id)?|validation.*|eeg (rawcq|markerhardware)"
+    r"|date|subject( id)?|validation.*|eeg (raw ?cq|marker ?hardware)"
+    r"|event (date|duration)|marker (index|type)"
 )
 _UNIT_IN_NAME = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(?:\sin\s|[\s_/,-])\s*([^\s_/,-]+))")
 
@@ -86,6 +87,8 @@ class Layout:
 
 def name_and_unit(title: str) -> tuple[str, str]:
     """`Fp1 (µV)`, `Fp1_uV` and `time [ms]` as a name and a unit."""
+    if title.strip() in ("uV", "µV", "μV", "mV"):
+        return title.strip(), title.strip()
     match = _UNIT_IN_NAME.fullmatch(re.sub(r"(?i)(?<=[\s_][uµμmn])[\s_](?=v$)", "", title.strip()))
     if match and match[1]:
         unit = (match[2] or match[3] or "").strip()
@@ -178,4 +181,7 @@ def time_scale(column: Column) -> float | None:
     name, unit = name_and_unit(column.name)
     if column.is_clock:
         return 1.0
+    known = column.known
+    if not unit and 3e4 < known[0] < 7e4 and 0 < np.ptp(known) < 1e-6 * known.size:
+        return 86_400.0  # a spreadsheet's dates count days
     return seconds_in(unit) or seconds_in((_words(name) or "?").split()[-1]) or column.unix_scale

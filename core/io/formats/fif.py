@@ -1,6 +1,8 @@
 """FIF: continuous or in epochs, whole or split into parts."""
 
 import gzip
+import html
+import re
 import struct
 from dataclasses import replace
 from pathlib import Path
@@ -58,7 +60,7 @@ def _read_parts(path: Path, parts: list[_Survey]) -> Draft:
     draft = raw_draft(
         *quietly(mne.io.read_raw_fif, path, allow_maxshield=True, on_split_missing="ignore")
     )
-    draft.marks = [_exact(mark) for mark in draft.marks]
+    draft.marks = [_restored(mark) for mark in draft.marks]
     if last.is_cut:
         draft.n_stored -= last.values_lost // len(draft.labels)
         draft.note_cut()
@@ -117,7 +119,7 @@ def _next_part(path: Path) -> Path | None:
     return following
 
 
-def _exact(mark: Event) -> Event:
+def _restored(mark: Event) -> Event:
     details = dict(mark.details)
     onset = details.pop(EXACT_ONSET, mark.onset)
     duration = details.pop(EXACT_DURATION, mark.duration)
@@ -125,7 +127,9 @@ def _exact(mark: Event) -> Event:
         [onset, duration], [mark.onset, mark.duration], 0, 1e-6 * (onset + duration)
     ):
         onset, duration = mark.onset, mark.duration  # cropped or moved since it was written
-    return replace(mark, onset=onset, duration=duration, details=details)
+    # MNE spells what Latin-1 lacks as XML does, and does not read it back.
+    label = re.sub(r"&#\d+;", lambda match: html.unescape(match[0]), mark.label)
+    return replace(mark, onset=onset, duration=duration, label=label, details=details)
 
 
 def _read_epochs(path: Path) -> Draft:

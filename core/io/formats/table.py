@@ -66,7 +66,7 @@ def table_draft(
     draft.warnings = [*layout.warnings, *warnings, *(clock.warnings if clock else [])]
     if clock:
         draft.breaks = clock.breaks
-        if 6e8 < clock.origin < 4e9:
+        if 6e8 < clock.origin < 4e9 and scale <= 1:
             draft.start_time = datetime.fromtimestamp(clock.origin, UTC)
     if layout.sfreq and layout.sfreq != sfreq:
         draft.warnings.append(f"The file says {layout.sfreq:g} Hz; your {sfreq:g} Hz is used.")
