@@ -5,7 +5,9 @@ from __future__ import annotations
 import json
 import sqlite3
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
     from .home import Workspace
 
 ACTIVE = ("queued", "running")
+_IN_USE = timedelta(hours=2)
+_SPARED_BYTES = 10**9
 
 
 @dataclass(frozen=True)
@@ -55,14 +59,12 @@ class Runs:
         """Queue `workspace/tasks/<task>.py`, unless an equal run is finished or on its way.
 
         `args` are plain data or parameter objects, which reach the task as dictionaries. With
-        `keep`, only that many of the recording's earlier runs of this task stay on disk.
+        `keep`, the recording's earlier runs of this task beyond that many are deleted.
         """
         run, is_new = self.create(task, recording, args)
         if is_new:
             if keep is not None:
-                ended = [r for r in self.all(task, recording) if not r.active]
-                for old in ended[keep:]:
-                    self.delete(old.id)
+                self._prune([r for r in self.all(task, recording) if not r.active][keep:])
             self._workspace.pool.submit(run.id)
         return run
 
@@ -82,13 +84,14 @@ class Runs:
             db.execute("BEGIN IMMEDIATE")
             row = _usable(db, key)
             id = row["id"] if row else new_id()
+            moment = now()
             if row is None:
                 db.execute(
                     "INSERT INTO runs (id, task, recording, args, key, version, state, created,"
                     " used) VALUES (?, ?, ?, ?, ?, ?, 'queued', ?, '')",
-                    (id, task, recording, to_json(args), key, VERSION, now()),
+                    (id, task, recording, to_json(args), key, VERSION, moment),
                 )
-            db.execute("UPDATE runs SET used = ? WHERE id = ?", (now(), id))
+            db.execute("UPDATE runs SET used = ? WHERE id = ?", (moment, id))
         return self.get(id), row is None
 
     def find(self, task: str, recording: str | None = None, **args: Any) -> Run | None:
@@ -152,11 +155,29 @@ class Runs:
         """Stop a run. Its process is ended if it does not stop by itself."""
         self.advance(id, "cancelled", 0, "Cancelled.")
 
+    def withdraw(self, id: str) -> None:
+        """Cancel a run that a tab no longer needs, unless it was asked for again meanwhile."""
+        with self._connect() as db:
+            is_sole = db.execute("SELECT 1 FROM runs WHERE id = ? AND used = created", (id,))
+            if not is_sole.fetchone():
+                return
+        self.cancel(id)
+
     def delete(self, id: str) -> None:
         """Forget a run and its files; an active one stops."""
         with self._connect() as db:
             db.execute("DELETE FROM runs WHERE id = ?", (id,))
         self._workspace.folders.remove("runs", id)
+
+    def _prune(self, surplus: list[Run]) -> None:
+        """Delete these runs, but spare recent ones while they are small: a tab may show them."""
+        recent, room = (datetime.now(UTC) - _IN_USE).isoformat(), _SPARED_BYTES
+        for run in surplus:
+            files = self._workspace.folders.own("runs", run.id).rglob("*")
+            with suppress(FileNotFoundError):
+                room -= sum(file.stat().st_size for file in files)
+            if run.used < recent or room < 0:
+                self.delete(run.id)
 
     def _key(self, task: str, recording: str | None, args: dict[str, Any]) -> str:
         bads = self._workspace.recordings.get(recording).bads if recording else []

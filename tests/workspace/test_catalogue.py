@@ -106,3 +106,19 @@ def test_the_cache_drops_the_least_recently_used_to_stay_within_its_bytes():
     for key in "abacab":
         get(key)
     assert computed == list("abcb")
+
+
+def test_one_tab_neither_cancels_nor_deletes_what_another_may_be_using(
+    workspace, noise, monkeypatch
+):
+    runs, id = workspace.runs, workspace.recordings.add(noise, "Noise")
+    monkeypatch.setattr(workspace.pool, "submit", lambda run: None)
+    own, shared, _ = (runs.start("detect", id, params=n) for n in (1, 2, 2))
+    runs.withdraw(own.id)
+    runs.withdraw(shared.id)
+    assert [runs.get(run.id).state for run in (own, shared)] == ["cancelled", "queued"]
+    old, recent = (runs.adopt("detect", id, [], params=n) for n in (3, 4))
+    with workspace.database.connect() as db:
+        db.execute("UPDATE runs SET used = '2020' WHERE id = ?", (old.id,))
+    runs.start("detect", id, keep=0, params=5)
+    assert {old.id, recent.id} & {run.id for run in runs.all()} == {recent.id}
