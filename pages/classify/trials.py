@@ -25,6 +25,10 @@ FORMATS = (
 )
 _READING = ("sfreq", "unit")
 _MOST_LABELS = 60
+_NO_LABELS = {
+    "annotations": "No annotations yet. Add some in a viewer, or use reviewed events or a data set.",
+    "reviewed": "No reviewed events yet. Accept and reject some in Review.",
+}
 
 #: What `origin_of` takes, in its order.
 CONTROLS = [
@@ -165,8 +169,7 @@ def _labels(
     if "classify-labels.value" in ctx.triggered_prop_ids:
         said = ",".join(name for name in names if name in ticked)
         return no_update, no_update, None if ticked else "With none ticked, all are taken.", said
-    what = "reviewed events" if kind == "reviewed" else "annotations"
-    note = f"There are no {what} here yet." if ids else "Choose recordings to see their labels."
+    note = _NO_LABELS[kind] if ids else "Choose recordings to see their labels."
     usual = [name for name in names if counts[name] >= MIN_PER_CLASS]
     return options, chosen or usual, None if names else note, said
 
