@@ -40,6 +40,7 @@ def score_tiles(summary: dict[str, Any]) -> Node:
         values, mean = summary["shuffled_accuracies"], summary["shuffled_accuracy"]
         scale = _scale(min(values), mean, max(values), summary["chance"])
         note = f"{min(values):.2f} to {max(values):.2f} in {len(values)} shuffles"
+        note = note if len(values) > 1 else "One shuffle"
         beside = f"p = {summary['p_value']:.2g}"
         tiles.append(_tile("shuffled", "Shuffled labels", f"{mean:.2f}", beside, scale, note))
     return html.Div(tiles, className="row")
@@ -86,9 +87,16 @@ def confusion_figure(counts: list[list[int]], classes: Sequence[str]) -> Figure:
         "ygap": 2,
         "hovertemplate": "%{text} trials, %{z:.0%} of the class<extra></extra>",
     }
-    axis = {**_ticks(classes), "showline": False, "fixedrange": True}
+    rows, columns, look = classes, classes, {"showline": False, "fixedrange": True}
+    if len(classes) * max(map(len, classes)) > 56:  # too long to stand side by side
+        columns = [str(number + 1) for number in range(len(classes))]
+        rows = [f"{name} ({number})" for name, number in zip(classes, columns, strict=True)]
     return figure(
-        [cells], x="Predicted", y="True class", xaxis=axis, yaxis={**axis, "autorange": "reversed"}
+        [cells],
+        x="Predicted",
+        y="True class",
+        xaxis={**_ticks(columns), **look},
+        yaxis={**_ticks(rows, 34), **look, "autorange": "reversed"},
     )
 
 

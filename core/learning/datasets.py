@@ -20,7 +20,7 @@ from ..io.finding import beside
 from ..io.params import ReadParams
 from ..io.units import MICROVOLT, Unit, parse_unit
 from ..recording import Signal
-from .params import TrialParams
+from .params import ClassifyParams
 from .tables import Table, column, groups_of, numbers, read_table, targets_of
 from .trials import Floats, Layout, Trials, one_hot
 
@@ -86,7 +86,7 @@ def _unit(reading: ReadParams, default: Unit = _UNKNOWN) -> Unit:
     return unit
 
 
-def _labelled(trials: Trials, table: Table, params: TrialParams) -> Trials:
+def _labelled(trials: Trials, table: Table, params: ClassifyParams) -> Trials:
     """Trials with the labels and groups of a table that has a row for each."""
     classes, targets, voted = targets_of(table, params)
     groups, grouping = groups_of(table, params)
@@ -102,7 +102,7 @@ def _labelled(trials: Trials, table: Table, params: TrialParams) -> Trials:
     return labelled.noting(f"{lost} trials without a label are left out.") if lost else labelled
 
 
-def read_clips(signals: Path, labels: Path, params: TrialParams, reading: ReadParams) -> Trials:
+def read_clips(signals: Path, labels: Path, params: ClassifyParams, reading: ReadParams) -> Trials:
     """An `.npz` (`data`, and perhaps `ids`, `fs`, `ch_names`) or `.npy`, and its table."""
     arrays, table = _read_arrays(signals), read_table(labels)
     data = next((arrays[key] for key in ("data", "signals", "X", "x") if key in arrays), None)
@@ -183,7 +183,7 @@ def _plain(label: str) -> str:
         return label
 
 
-def read_hms(labels: Path, params: TrialParams, reading: ReadParams) -> Trials:
+def read_hms(labels: Path, params: ClassifyParams, reading: ReadParams) -> Trials:
     """`train.csv` with `train_eegs/` and perhaps `train_spectrograms/`, read as trials are used."""
     table, sfreq = read_table(labels), reading.sfreq or HMS_SFREQ
     unit, ids = _unit(reading, MICROVOLT), column(table, "eeg_id")

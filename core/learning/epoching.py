@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..events import Event
 from ..recording import Recording, Signal
 from .folds import MIN_PER_CLASS
-from .params import TrialParams
+from .params import ClassifyParams
 from .trials import Layout, Trials, choose_labels, listing, locate, one_hot
 
 #: The window around events that have no length, and the longest that is chosen unasked.
@@ -30,7 +30,10 @@ def _is_remark(label: str) -> bool:
 
 
 def from_recordings(
-    recordings: Sequence[Recording], names: Sequence[str], params: TrialParams, delay: float = 0.0
+    recordings: Sequence[Recording],
+    names: Sequence[str],
+    params: ClassifyParams,
+    delay: float = 0.0,
 ) -> Trials:
     """A trial for each annotation with a chosen label; each recording is a group of its own.
 
@@ -120,7 +123,7 @@ def signal_picks(recording: Recording) -> list[int]:
     return recording.brain_picks() or others
 
 
-def _window(events: Sequence[Event], params: TrialParams, delay: float) -> tuple[float, float]:
+def _window(events: Sequence[Event], params: ClassifyParams, delay: float) -> tuple[float, float]:
     """The chosen window; else as long as nearly all events last, or around brief ones."""
     lasting = float(np.quantile([event.duration for event in events], 0.1, method="lower"))
     first, last = BRIEF_WINDOW
@@ -147,7 +150,7 @@ def _is_whole(recording: Recording, bad: list[tuple[float, float]], start: int, 
     return recorded and not any(first < stop and start < last for first, last in bad)
 
 
-def _groups(names: Sequence[str], params: TrialParams) -> tuple[list[str] | None, str]:
+def _groups(names: Sequence[str], params: ClassifyParams) -> tuple[list[str] | None, str]:
     if params.patients:
         patients = [name.strip() for name in params.patients.split(",")]
         if len(patients) != len(names):

@@ -11,8 +11,51 @@ from .presets import CLASSIFIERS, FEATURES, PRESETS
 
 
 @dataclass(frozen=True)
-class TrialParams(Params):
-    """Which trials are taken, and which belong together."""
+class SignatureParams(Params):
+    """Log-signatures (Al-Naimi and others)."""
+
+    depth: int = param(
+        3, "Depth", "The highest level of iterated integrals.", low=1, high=3, lesson="signatures"
+    )
+    lead_lag: bool = param(
+        False,
+        "Triple lead-lag",
+        "Three staggered copies of each channel: about 27 times as many terms at depth 3.",
+        lesson="signatures",
+    )
+
+
+@dataclass(frozen=True)
+class DeepParams(Params):
+    """The networks of the optional extra `deep`."""
+
+    epochs: int | None = param(
+        None,
+        "Epochs",
+        "At most. Automatic is 200 for the MLP and 6 for images.",
+        low=1,
+        high=5000,
+        unset="auto",
+    )
+    image_model: str = param(
+        "efficientnet_b0.ra_in1k", "Image model", "A pretrained timm model, fetched on first use."
+    )
+    image_size: int = param(224, "Image size", "The side of a spectrogram.", low=32, high=512)
+    mix: float = param(
+        0.15, "Weight of the MLP", "In the mix; the image models share the rest.", low=0, high=1
+    )
+
+    def check(self) -> None:
+        if not re.fullmatch(r"[a-z0-9_]+(\.[a-z0-9_]+)?", self.image_model):
+            raise InputError(
+                f"The image model must be a timm name such as resnet18.a1_in1k, "
+                f"not {self.image_model!r}."
+            )
+
+
+@dataclass(frozen=True)
+class ClassifyParams(Params):
+    """Trials, features, model and evaluation."""
 
     section: ClassVar[str] = "classify"
 
@@ -65,55 +108,6 @@ class TrialParams(Params):
         unset="all",
     )
     seed: int = param(0, "Seed", "Fixes the folds and all else that is random.", low=0, high=2**31)
-
-
-@dataclass(frozen=True)
-class SignatureParams(Params):
-    """Log-signatures (Al-Naimi and others)."""
-
-    depth: int = param(
-        3, "Depth", "The highest level of iterated integrals.", low=1, high=3, lesson="signatures"
-    )
-    lead_lag: bool = param(
-        False,
-        "Triple lead-lag",
-        "Three staggered copies of each channel: about 27 times as many terms at depth 3.",
-        lesson="signatures",
-    )
-
-
-@dataclass(frozen=True)
-class DeepParams(Params):
-    """The networks of the optional extra `deep`."""
-
-    epochs: int | None = param(
-        None,
-        "Epochs",
-        "At most. Automatic is 200 for the MLP and 6 for images.",
-        low=1,
-        high=5000,
-        unset="auto",
-    )
-    image_model: str = param(
-        "efficientnet_b0.ra_in1k", "Image model", "A pretrained timm model, fetched on first use."
-    )
-    image_size: int = param(224, "Image size", "The side of a spectrogram.", low=32, high=512)
-    mix: float = param(
-        0.15, "Weight of the MLP", "In the mix; the image models share the rest.", low=0, high=1
-    )
-
-    def check(self) -> None:
-        if not re.fullmatch(r"[a-z0-9_]+(\.[a-z0-9_]+)?", self.image_model):
-            raise InputError(
-                f"The image model must be a timm name such as resnet18.a1_in1k, "
-                f"not {self.image_model!r}."
-            )
-
-
-@dataclass(frozen=True)
-class ClassifyParams(TrialParams):
-    """Trials, features, model and evaluation."""
-
     model: str = param(
         "auto",
         "Model",

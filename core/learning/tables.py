@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..io.decoding import read_text
-from .params import TrialParams
+from .params import ClassifyParams
 from .trials import Floats, listing, one_hot
 
 Table = dict[str, list[str]]
@@ -61,7 +61,7 @@ def numbers(table: Table, name: str) -> Floats:
     return values
 
 
-def targets_of(table: Table, params: TrialParams) -> tuple[tuple[str, ...], Floats, bool]:
+def targets_of(table: Table, params: ClassifyParams) -> tuple[tuple[str, ...], Floats, bool]:
     """The classes, each row's votes or label (all zero where it has none), and which of the two."""
     votes = {name: m[1] or m[2] for name in table if (m := _VOTE.fullmatch(name))}
     if len(votes) > 1 and not params.label_column:
@@ -85,7 +85,7 @@ def _label_column(table: Table, labels: str | None) -> str | None:
     return next(iter(holding or usual), None)
 
 
-def groups_of(table: Table, params: TrialParams) -> tuple[list[str] | None, str]:
+def groups_of(table: Table, params: ClassifyParams) -> tuple[list[str] | None, str]:
     """Each row's group, and the column that it came from."""
     if params.group_by == "none":
         return None, ""
