@@ -206,7 +206,8 @@ def report(groups: dict[str, list[Scored]]) -> None:
             t = tally(cases, detector, threshold)
             found = f"{t.found} of {t.seizures}" if t.seizures else "–"
             latency = f"{np.median(t.latencies):.1f} s" if t.latencies else "–"
-            cells = [label, detector, f"{threshold:.1f}", found, t.false, t.stray, latency]
+            timely = len(t.latencies) if t.seizures else "–"
+            cells = [label, detector, f"{threshold:.1f}", found, t.false, timely, t.stray, latency]
             print("|", " | ".join(map(str, cells)), "|", flush=True)
             label = ""
 
@@ -227,8 +228,8 @@ def speed() -> None:
 
 def main() -> None:
     """Print the table."""
-    print("| Recordings | Detector | Threshold | Found | False | Stray | Median latency |")
-    print("|---|---|--:|--:|--:|--:|--:|")
+    print("| Recordings | Detector | Threshold | Found | False | Timely | Stray | Median latency |")
+    print("|---|---|--:|--:|--:|--:|--:|--:|")
     seizure = read_recording(DATA / "seizures" / "scalp-seizure.edf")
     families: list[dict[str, Iterator[Case]]] = [
         {

@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..params import Params, param
 
 #: The default threshold, at which an event's confidence is one half.
-THRESHOLD = 3.3
+THRESHOLD = 3.5
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class OnsetParams(Params):
         high=3600,
     )
     merge: float = param(
-        30.0,
+        20.0,
         "Merge within",
         "Activity that returns this soon belongs to the same event.",
         unit="s",
