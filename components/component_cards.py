@@ -86,7 +86,13 @@ def component_figure(model: Decomposition, component: Component) -> Figure:
     right = {**_SMALL, "domain": [0.45, 0.96]}
     hidden = {"visible": False, "fixedrange": True, "rangemode": "tozero"}
     layout.update(
-        xaxis2={**right, "anchor": "y2", "type": "log", "tickvals": ticks, "ticksuffix": " Hz"},
+        xaxis2={
+            **right,
+            "anchor": "y2",
+            "type": "log",
+            "tickvals": ticks,
+            "ticktext": [f"{f} Hz" for f in ticks],
+        },
         yaxis2={**hidden, "anchor": "x2", "domain": [0.62, 1]},
         xaxis3={**right, "anchor": "y3", "nticks": 4, "ticksuffix": " s"},
         yaxis3={**hidden, "anchor": "x3", "domain": [0.02, 0.42]},

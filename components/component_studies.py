@@ -16,6 +16,10 @@ from .tables import table
 
 #: CORCONDIA has no lower limit; values below this are drawn at it.
 _FLOOR = -20
+_AGREEMENT = (
+    "Tensor methods that find the same blink or hum agree closely, because its field is then "
+    "refined on the signal."
+)
 _DASHES = ("solid", "solid", "dash", "dot", "dashdot", "longdash", "solid")
 
 
@@ -55,9 +59,9 @@ def rank_view(survey: dict[str, Any]) -> Node:
         ],
     )
     note = ui.hint(
-        f"The highest rank whose CORCONDIA reaches {survey['consistent']:.0f} %. Above it, CP "
-        "components are no longer unique, though a higher rank may still set a small artefact "
-        "apart. Triangles lie below the axis."
+        f"The highest rank whose CORCONDIA reaches {survey['consistent']:.0f} %. Above it, the "
+        "CP model describes the tensor less well, though a higher rank may still set a small "
+        "artefact apart. Triangles lie below the axis."
     )
     return ui.card(note, graph(content=drawn), title=f"Suggested rank: {suggested}", grow=True)
 
@@ -100,7 +104,7 @@ def methods_view(found: dict[str, Any], channels: Sequence[Channel]) -> Node:
     removed = ", ".join(LABELS[label].lower() for label in found["labels"].split(","))
     return [
         *(ui.notice(f"{name}: {why}", "warn") for name, why in found["refusals"].items()),
-        ui.card(table(header, rows), title=f"Components removed: {removed}"),
+        ui.card(table(header, rows), ui.hint(_AGREEMENT), title=f"Components removed: {removed}"),
         _blink_maps(found, channels),
         ui.card(graph(content=by_channel, height=260), title="Power change by channel"),
         ui.card(graph(content=by_frequency, height=280), title="Mean spectrum"),

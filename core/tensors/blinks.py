@@ -94,18 +94,19 @@ def fit_blinks(
     weights = field if weights is None else weights
     rule, peaks = max(
         (_survey(pulses, sfreq, sign * field, sign * weights, quiet, 2.5) for sign in (1, -1)),
-        key=lambda found: np.sum(found[1].heights ** 3),
+        key=lambda found: clarity(found[1], found[0].noise).sum(),
     )
-    for _ in range(4 if refine else 1):
+    for _ in range(5 if refine else 1):
         if not len(peaks.samples):
             return None
-        peaks = peaks.where(peaks.heights > _OF_TYPICAL * typical_height(peaks))
+        leading = _leading_height(peaks, rule.noise)
+        peaks = peaks.where(peaks.heights > 0.3 * leading)
         quiet = ~during(peaks, len(quiet), sfreq)
         if quiet.mean() < 0.15:
             return None
         field, weights = rule.field, rule.weights
         if refine:
-            field = _field_of(pulses, weights @ pulses, peaks, sfreq)
+            field = _field_of(pulses, weights @ pulses, peaks, leading, sfreq)
             weights = spatial_filter(field, _background(pulses[:, quiet], field), _LOADING)
         rule, peaks = _survey(pulses, sfreq, field, weights, quiet, _OVER_NOISE)
     if not len(peaks.samples):
@@ -159,12 +160,22 @@ def _survey(
     return rule, peaks.where(rule.matches(pulses[:, peaks.samples]))
 
 
-def _field_of(pulses: Array, source: Array, peaks: Peaks, sfreq: float) -> Array:
+def clarity(peaks: Peaks, noise: float) -> Array:
+    """How much each pulse counts: the background's own peaks little, and a huge jolt not all."""
+    return np.clip(peaks.heights / noise - 3, 1e-3, 40) ** 2
+
+
+def _leading_height(peaks: Peaks, noise: float) -> float:
+    """The median height, each pulse counting by its clarity."""
+    weights = clarity(peaks, noise)
+    return float(np.quantile(peaks.heights, 0.5, weights=weights, method="inverted_cdf"))
+
+
+def _field_of(pulses: Array, source: Array, peaks: Peaks, leading: float, sfreq: float) -> Array:
     """Regress the channels on the source around the clear pulses, none counting for too much."""
-    typical = typical_height(peaks)
-    peaks = peaks.where(peaks.heights > 0.4 * typical)
+    peaks = peaks.where(peaks.heights > 0.5 * leading)
     around = gate(len(source), peaks.rises - 0.05 * sfreq, peaks.falls + 0.05 * sfreq, 0.1 * sfreq)
-    field = pulses @ (around * np.clip(source, -1.5 * typical, 1.5 * typical))
+    field = pulses @ (around * np.clip(source, -1.5 * leading, 1.5 * leading))
     return field / np.linalg.norm(field)
 
 

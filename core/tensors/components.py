@@ -8,7 +8,7 @@ import numpy as np
 
 from ..recording import Recording
 from . import labels
-from .blinks import fit_blinks, with_band, with_more_fields
+from .blinks import clarity, fit_blinks, with_band, with_more_fields
 from .bursts import band_kernel, band_of, fit_bursts
 from .excerpts import Excerpts
 from .fields import covariance, cross_spectrum, excess_subspace, signed_field, spatial_filter
@@ -54,8 +54,8 @@ def from_tensor(
 ) -> tuple[list[Component], Array]:
     """The components of a factorisation, and the times of the blinks.
 
-    A factorisation splits a blink, or hum, over several atoms; these become one component. Where
-    it gave an atom to neither, hum is still looked for, and blinks in the `spare` atom.
+    A factorisation splits a blink, or hum, over several atoms; these become one component. Hum
+    is looked for even if it got no atom, and blinks also in the `spare` atom.
     """
     blinks, atoms, peaks = _gather_blinks(atoms, spare, evidence)
     hum, atoms = _gather_hum(atoms, evidence)
@@ -139,7 +139,7 @@ def _gather_blinks(
     slow = evidence.transformed.freqs < 10
     candidates: list[tuple[float, int, Component, Peaks]] = []
     for index, atom in enumerate([*atoms, spare]):
-        if labels.share(atom.spectrum, slow) < 0.4 or (atom is spare and candidates):
+        if labels.share(atom.spectrum, slow) < 0.4:
             continue
         weight = _activity(atom.course)
         field = signed_field(atom.channels, evidence.covariance(atom.spectrum * slow, weight))
@@ -149,8 +149,9 @@ def _gather_blinks(
     if not candidates:
         return [], atoms, []
     # There is one pair of eyes: the field with the most clear pulses. Its likes become part of it.
-    _, _, lead, peaks = max(candidates, key=lambda c: _clarity(c[2], c[3], evidence))
+    _, _, lead, peaks = max(candidates, key=lambda c: _clarity(c[2], c[3], evidence.pulses))
     alike = [c for c in candidates if abs(c[2].field @ lead.field) > 0.8]
+    alike = [c for c in alike if c[1] < len(atoms)] or alike  # the spare only in need
     closest = max(overlap for overlap, *_ in alike)
     members = [index for overlap, index, *_ in alike if overlap >= min(0.6, closest)]
     whole = _merged([[*atoms, spare][index] for index in members])
@@ -158,10 +159,8 @@ def _gather_blinks(
     return [_showing(lead, whole)], rest, [peaks]
 
 
-def _clarity(component: Component, peaks: Peaks, evidence: Evidence) -> float:
-    """The pulses' summed heights over the background; a few huge jolts do not outweigh many."""
-    noise = spread(component.weights @ evidence.pulses)
-    return float(np.minimum(peaks.heights / noise, 25.0).sum())
+def _clarity(component: Component, peaks: Peaks, pulses: Array) -> float:
+    return float(clarity(peaks, float(spread(component.weights @ pulses))).sum())
 
 
 def _hum(atom: Atom, nominal: float, evidence: Evidence) -> Component | None:

@@ -1,6 +1,7 @@
 """The Components page in a real browser."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -16,7 +17,8 @@ CHOSEN = "(wanted) => String(SpikeLens.viewer.state.scene.signals[1]?.chosen) ==
 
 @pytest.fixture(scope="module")
 def made():
-    return simulate_recording(duration=20, sfreq=128, include=("blinks", "line_noise"))
+    made = simulate_recording(duration=20, sfreq=128, include=("blinks", "line_noise"))
+    return replace(made, recording=made.recording.pick(range(19)), clean=made.clean.pick(range(19)))
 
 
 def open_page(page, server, recording):
@@ -44,7 +46,7 @@ def test_a_tick_changes_the_signal_and_the_download_without_another_fit(page, se
     saved = server.folder.parent / "decomposed_raw.fif"
     download.value.save_as(saved)
     left, planted = (
-        np.linalg.norm((signal.read() - made.clean.read())[:19])
+        np.linalg.norm(signal.read() - made.clean.read())
         for signal in (read_recording(saved), made.recording)
     )
     assert left < planted / 2

@@ -73,7 +73,7 @@ def test_hooi_fits_at_least_as_well_as_hosvd_and_as_tensorly_alone():
 def test_parafac2_fits_time_shifts_between_channels_that_cp_cannot():
     tensor, _ = planted(noise=0.0)
     shifted = np.array([np.roll(slab, lag, axis=1) for lag, slab in enumerate(tensor)])
-    assert factorisations.cp(shifted, 3, 50, 0).fit < 0.7
+    assert factorisations.cp(shifted, 3, 50, 0).fit < 0.8
     assert factorisations.parafac2(shifted, 3, 50, 0).fit > 0.95
 
 

@@ -33,7 +33,7 @@ def simulated(*include, kind="scalp"):
 
 @functools.cache
 def fitted():
-    recording = simulated("blinks", "line_noise").recording
+    recording = simulated("blinks", "line_noise").recording.pick(range(19))
     return recording, fit(recording, QUICK)
 
 
@@ -59,7 +59,7 @@ def error(data, simulation):
         {"method": "tucker"},
         {"method": "tucker", "tucker": "hosvd"},
         {"method": "parafac2"},
-        {"method": "ica"},
+        {"method": "ica", "rank": 8},
     ],
     ids=str,
 )
@@ -168,10 +168,10 @@ def test_windows_read_alone_are_those_of_the_whole(removal):
 
 def test_the_null_space_projection_is_equation_6():
     recording, model = fitted()
-    field = model.components[0].field[:19, None]
-    data = recording.read()[:19] / model.scales[:19, None]
-    expected = (np.eye(19) - field @ np.linalg.pinv(field)) @ data * model.scales[:19, None]
-    found = without(recording, model, [0], "nullspace").read()[:19]
+    field = model.components[0].field[:, None]
+    data = recording.read() / model.scales[:, None]
+    expected = (np.eye(19) - field @ np.linalg.pinv(field)) @ data * model.scales[:, None]
+    found = without(recording, model, [0], "nullspace").read()
     np.testing.assert_allclose(found, expected, atol=1e-12)
 
 
