@@ -9,6 +9,7 @@ _HOMES = {
     "ReadParams": "io.params",
     "read_recording": "io.reading",
     "write_recording": "io.writing",
+    "read_events": "io.event_tables",
     "write_events": "io.event_tables",
     "simulate_recording": "simulation.api",
     "CleanParams": "cleaning.params",

@@ -27,7 +27,7 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def start_server(tmp_path):
+def start_server(tmp_path, request):
     """Start servers of the test's own, to kill or to give flags."""
     started = []
 
@@ -35,7 +35,10 @@ def start_server(tmp_path):
         started.append(Server(tmp_path / folder, *flags))
         return started[-1]
 
+    page = request.getfixturevalue("page") if "page" in request.fixturenames else None
     yield start
+    if page:  # or its requests would fail into the console
+        page.goto("about:blank")
     for server in started:
         server.stop()
 
