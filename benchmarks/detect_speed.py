@@ -51,15 +51,8 @@ def run_detect(path: Path) -> tuple[float, float, float]:
     # A child's peak starts at its parent's size, so a small process stands between the two.
     between = "import subprocess as s, sys, resource as r; s.run(sys.argv[1:], check=True); "
     between += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
-    command = [
-        sys.executable,
-        "-m",
-        "spikelens.cli",
-        "detect",
-        path,
-        "-o",
-        path.with_suffix(".tsv"),
-    ]
+    files = [str(path), "-o", str(path.with_suffix(".tsv"))]
+    command = [sys.executable, "-m", "spikelens.cli", "detect", *files]
     begun, used = time.perf_counter(), sum(os.times()[2:4])
     done = subprocess.run(
         [sys.executable, "-c", between, *command], capture_output=True, check=True

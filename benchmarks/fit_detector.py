@@ -23,6 +23,7 @@ from spikelens.core.detection.measuring import CONTEXT, Measured, measure
 from spikelens.core.detection.model import WEIGHTS, Model, Network, inputs
 from spikelens.core.detection.recurrence import strongest
 from spikelens.core.detection.traces import RATE, Floats, Traces
+from spikelens.core.detection.vetoes import RULES_ONLY
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording
 
@@ -128,9 +129,9 @@ def fit_alone(examples: Sequence[Example]) -> Network:
     only the second network sees their pace.
     """
     examples = [example for example in examples if not example.pulse]
-    names = tuple(n for n in examples[0].found.features.dtype.names or () if n != "on_qrs")
+    names = tuple(n for n in examples[0].found.features.dtype.names or () if n not in RULES_ONLY)
     columns = [inputs(example.found.features, names) for example in examples]
-    odds = [e.found.feature("site_lx") + e.found.feature("beam_lx") for e in examples]
+    odds: list[Floats] = [e.found.feature("site_lx") + e.found.feature("beam_lx") for e in examples]
     for units, steps in ((0, 300), (24, 2000)):
         rows = [
             (x, *targets(example, example.found.times, guess, 0.06))
@@ -147,7 +148,7 @@ def fit_together(examples: Sequence[Example], alone: Network) -> Network:
         stretches = [(0.0, example.duration)]
         found, context = scoring.in_context(example.found, alone, example.layout, stretches)
         if len(found):
-            names = tuple(name for name in context if name != "kin_on_qrs")
+            names = tuple(name for name in context if name not in RULES_ONLY)
             labels, weights = targets(example, found.times, context["alone"], 0.13)
             if example.family == "depth":
                 weights[(labels == 1) & (found.prominence < FAINT)] = 0

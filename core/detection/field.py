@@ -86,7 +86,7 @@ def eye_features(
     if places is None or len(places) < 6:
         return {name: np.zeros(len(peaks)) for name in names}
     eyes = eye_field(places)
-    weights = (eyes**2 / max(np.sum(eyes**2), 1)).astype(np.float32)
+    weights = (eyes**2 / max(float(np.sum(eyes**2)), 1)).astype(np.float32)
     slow = ndimage.gaussian_filter1d(weights @ sites, 0.015 * RATE)
     reach = RATE // 8
     around = windows(slow[None], reach, reach + 1)[0, peaks]

@@ -18,15 +18,28 @@ def on_qrs(ecg: Floats, peaks: Indices) -> Floats:
     return np.any((near > 0.7 * tallest) & (near > 4.5 * usual), axis=0).astype(np.float32)
 
 
-def pulse(times: Floats, fields: Floats, waveforms: Floats) -> Floats:
-    """The mean likeness of the three beats before and after, at the heart rate that fits best."""
+def neighbours(times: Floats, fields: Floats, waveforms: Floats) -> tuple[Floats, Floats]:
+    """The lags and the likeness, each (n_neighbours, n), of the candidates around each one."""
     steps = [step for step in range(-_NEIGHBOURS, _NEIGHBOURS + 1) if step]
     rows = np.clip(np.arange(len(times)) + np.array(steps)[:, None], 0, len(times) - 1)
     lags = (times[rows] - times).astype(np.float32)
     same_field = np.array([np.sum(fields * fields[row], axis=1) for row in rows])
     same_wave = np.array([np.sum(waveforms * waveforms[row], axis=1) for row in rows])
-    likeness = np.sqrt(same_field.clip(0) * same_wave.clip(0))
-    best = np.zeros(len(times))
+    return lags, np.sqrt(same_field.clip(0) * same_wave.clip(0))
+
+
+def in_step(lags: Floats, likeness: Floats) -> Floats:
+    """One where the last and the next look-alike are about one and the same heartbeat away."""
+    others = likeness * (np.abs(lags) > 0.3) * (np.abs(lags) < _PERIODS[-1])
+    alike = others > np.maximum(0.85 * others.max(axis=0), 0.5)
+    before = np.where(alike & (lags < 0), -lags, 10).min(axis=0)
+    after = np.where(alike & (lags > 0), lags, 20).min(axis=0)
+    return np.asarray(np.abs(before - after) < 0.2 * after, np.float32)
+
+
+def pulse(lags: Floats, likeness: Floats) -> Floats:
+    """The mean likeness of the three beats before and after, at the heart rate that fits best."""
+    best = np.zeros(lags.shape[1], np.float32)
     for period in _PERIODS.tolist():
         beats = [
             np.max(likeness * (np.abs(lags - beat * period) < 0.02 + 0.03 * abs(beat) * period), 0)

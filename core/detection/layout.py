@@ -7,7 +7,7 @@ import numpy as np
 
 from ..channels import Channel, bipolar_pair, is_scalp, positions
 from .spectra import band_power, usual_power
-from .traces import CELL, RATE, Floats, Traces, sharpened
+from .traces import CELL, RATE, Flags, Floats, Traces, sharpened
 
 #: Fewer channels than this keep their reference.
 _FEWEST_FOR_AVERAGE = {"scalp": 6, "grid": 12, "depth": 24, "meg": np.inf}
@@ -109,13 +109,13 @@ def _montage(
 
 
 def _electrodes_behind(
-    channels: Sequence[Channel], live: Floats
+    channels: Sequence[Channel], live: Flags
 ) -> tuple[Floats, Floats, Floats | None]:
     """Undo a bipolar montage: each connected chain comes out against its own average."""
-    ends = [bipolar_pair(c.name) or (c.name,) for c in channels]
+    labels = [bipolar_pair(c.name) or (c.name,) for c in channels]
     ends = [
         tuple(end.upper() for end in pair) if ok else ()
-        for pair, ok in zip(ends, live, strict=True)
+        for pair, ok in zip(labels, live, strict=True)
     ]
     names = sorted({end for pair in ends for end in pair})
     derivations = np.zeros((len(channels), len(names)))

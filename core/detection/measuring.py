@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from .candidates import HOP, Candidates, Salience, propose
@@ -17,6 +18,7 @@ from .traces import (
     CELL,
     RATE,
     Block,
+    Flags,
     Floats,
     Indices,
     Traces,
@@ -46,7 +48,7 @@ class Measured:
     widths: Floats
     fields: Floats
     waveforms: Floats
-    features: Floats
+    features: NDArray[np.void]
 
     def __len__(self) -> int:
         return len(self.times)
@@ -123,9 +125,7 @@ def measure(
     return measured.take(np.argsort(times, kind="stable"))
 
 
-def _believable(
-    candidates: Candidates, block: Block, missing: Floats, layout: Layout
-) -> Candidates:
+def _believable(candidates: Candidates, block: Block, missing: Flags, layout: Layout) -> Candidates:
     """The block's own candidates, but for those beside an edge or their site's missing samples."""
     sites, peaks = candidates
     kept = (peaks >= max(block.start - block.first, _MARGIN)) & (

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .traces import Floats
 
@@ -25,7 +26,7 @@ class Network:
     weights: Floats
     output: Floats
 
-    def __call__(self, features: Mapping[str, Floats] | Floats) -> Floats:
+    def __call__(self, features: Mapping[str, Floats] | NDArray[np.void]) -> Floats:
         sums = inputs(features, self.names) @ self.weights[:-1] + self.weights[-1]
         return np.asarray(np.logaddexp(0, sums[:, :-1]) @ self.output + sums[:, -1])
 

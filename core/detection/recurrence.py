@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .field import cosine, unit_rows
-from .heart import pulse
+from .heart import in_step, neighbours, pulse
 from .layout import Layout
 from .measuring import Measured
 from .traces import Floats, Indices
@@ -38,13 +38,28 @@ def recurrence_features(
     fields = unit_rows(found.fields @ layout.whitener.T).astype(np.float32)
     belief, minutes = belief.astype(np.float32), _recorded_minutes(found.times, stretches)
     batches = np.array_split(np.arange(len(found)), len(found) // _BATCH + 1)
-    beats = 5 * pulse(found.times, fields, found.waveforms).astype(np.float32)
-    parts = [_kinship(found, fields, belief, beats, rows, minutes[rows]) for rows in batches]
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    around = neighbours(found.times, fields, found.waveforms)
+    beats = 5 * pulse(*around)
+    slow_wave = np.maximum(found.feature("site_slow_same"), found.feature("site_slow_opposite"))
+    traits = {
+        "kin_pulse": 2 * beats,
+        "kin_on_qrs": found.feature("on_qrs"),
+        "kin_in_step": in_step(*around),
+        "kin_width": found.widths.astype(np.float32),
+        "kin_slow_wave": slow_wave,
+    }
+    parts = [_kinship(found, fields, belief, traits, rows, minutes[rows]) for rows in batches]
+    joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return joined | {"pulse": beats}
 
 
 def _kinship(
-    found: Measured, fields: Floats, belief: Floats, beats: Floats, rows: Indices, minutes: Floats
+    found: Measured,
+    fields: Floats,
+    belief: Floats,
+    traits: dict[str, Floats],
+    rows: Indices,
+    minutes: Floats,
 ) -> dict[str, Floats]:
     first, last = np.searchsorted(found.times, found.times[rows[[0, -1]]] + [-HORIZON, HORIZON])
     near = slice(first, last)
@@ -65,9 +80,7 @@ def _kinship(
         "field_rate": np.log1p(3 * (same_field**2) ** 2 @ belief[near] ** 2 / minutes),
         "kin_rate": np.log1p(10 * trusted.sum(axis=1) / minutes),
         "kin_belief": 4 * trusted.sum(axis=1) / (kin.sum(axis=1) + 0.1),
-        "pulse": beats[rows],
-        "kin_pulse": 2 * kin @ beats[near] / (kin.sum(axis=1) + 0.1),
-        "kin_on_qrs": kin @ found.feature("on_qrs")[near] / (kin.sum(axis=1) + 0.02),
+        **{name: kin @ values[near] / (kin.sum(axis=1) + 0.1) for name, values in traits.items()},
         "kin_crowd": np.log1p(3 * kin.sum(axis=1) / minutes),
         "fits_kin_field": 3 * cosine(fields[rows], trusted @ fields[near]),
         "fits_kin_wave": 3 * cosine(found.waveforms[rows], trusted @ found.waveforms[near]),

@@ -11,6 +11,7 @@ from .measuring import Measured
 from .model import Model, Network, inputs
 from .recurrence import HORIZON, rate_around, recurrence_features, strongest
 from .traces import Floats
+from .vetoes import restrained
 
 #: Log-odds under which a candidate is forgotten at once.
 _HOPELESS = -7.0
@@ -58,15 +59,16 @@ def in_context(
 
 
 def score(found: Measured, model: Model, layout: Layout, stretches: Stretches) -> Scored:
-    """Score candidates that are all at hand. A family that keeps time with the ECG is vetoed."""
+    """Score candidates that are all at hand."""
     found, context = in_context(found, model.alone, layout, stretches)
     if not len(found):
         return Scored(found, np.zeros(0), np.zeros(0))
-    cardiac = (found.feature("on_qrs") > 0) & (context["kin_on_qrs"] > 0.6)
     odds = model.together(context)
     if layout.places is not None and len(layout.places) >= 12:
         odds += extent_odds(found, odds, stretches)
-    return Scored(found, np.where(cardiac, 0, expit(odds)), np.expm1(context["kin_rate"]) / 10)
+    return Scored(
+        found, expit(restrained(odds, found, context, layout)), np.expm1(context["kin_rate"]) / 10
+    )
 
 
 def extent_odds(found: Measured, odds: Floats, stretches: Stretches) -> Floats:

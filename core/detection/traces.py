@@ -12,6 +12,7 @@ from scipy import fft, ndimage, signal
 from ..recording import Recording, bridge_missing
 
 Floats = NDArray[np.floating[Any]]
+Flags = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 #: Every recording is searched at about this rate, in Hz, so that scores compare.
@@ -57,7 +58,7 @@ class Traces:
         """The recording's time at samples counted from `block.first`."""
         return block.segment[0] / self.recording.sfreq + (block.first + samples) / self.sfreq
 
-    def read(self, block: Block) -> tuple[Floats, NDArray[np.bool_]]:
+    def read(self, block: Block) -> tuple[Floats, Flags]:
         """The padded block in float32 and SI units, and where its samples were missing."""
         first = max(block.first - _SETTLING, 0) // self._up * self._up
         begin = block.segment[0] + first * self._down // self._up

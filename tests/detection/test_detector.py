@@ -176,6 +176,13 @@ def test_missing_samples_and_flat_channels_do_no_harm():
     assert onsets(spikes(depth(data))) == pytest.approx(PEAKS, abs=0.012)
 
 
+def test_a_long_drop_out_gives_no_events(monkeypatch):
+    data = planted(duration=400)
+    data[:, 45 * 256 : 390 * 256] = 0
+    monkeypatch.setattr(detector, "_BLOCK_VALUES", 1)
+    assert onsets(spikes(depth(data))) == pytest.approx(PEAKS, abs=0.012)
+
+
 def test_a_flat_recording_has_no_events():
     assert find_spikes(depth(np.ones((2, 5000)))) == []
 

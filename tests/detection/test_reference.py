@@ -56,3 +56,8 @@ def test_f1_reaches_its_target(family, target, monkeypatch):
 def test_healthy_people_have_at_most_one_detection_a_minute(name):
     recording = read_recording(real(name))
     assert len(detect_spikes(recording)) <= recording.duration / 60
+
+
+def test_a_real_heartbeat_on_a_headband_is_not_called_spikes():
+    recording = read_recording(real("formats/csv/muselsl_P300_2018-04-22.csv"))
+    assert len(detect_spikes(recording)) <= 3
