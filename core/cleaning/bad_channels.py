@@ -10,8 +10,8 @@ _SECONDS = 2.0
 _EXCERPTS = 24
 _FLAT = 0.01  # of the usual channel's size
 _NOISY = 6.0  # times the usual channel's size
-_UNLIKE = 0.4  # highest correlation with another channel, where the usual one reaches _ALIKE
-_ALIKE = 0.75
+_UNLIKE = 0.3  # highest correlation with another channel, where the usual one reaches _ALIKE
+_ALIKE = 0.6
 
 
 def suggest_bads(recording: Recording) -> dict[str, str]:
@@ -24,23 +24,25 @@ def suggest_bads(recording: Recording) -> dict[str, str]:
     if not picks:
         return {}
     brain = recording.pick(picks)
-    groups = groups_by_type(brain)
     spans = excerpts(brain, max(round(_SECONDS * brain.sfreq), 16), _EXCERPTS)
-    measures = np.empty((4, len(picks), len(spans)))
+    measures = np.empty((3, len(picks), len(spans)))
+    correlations = np.zeros((len(picks), len(picks)))
     for index, (start, stop) in enumerate(spans):
-        data = read_double(brain, start, stop)
-        for rows in groups.values():
-            measures[:, rows, index] = _measures(data[rows])
+        *measures[:, :, index], alike = _measures(read_double(brain, start, stop))
+        correlations += alike / len(spans)
+    np.fill_diagonal(correlations, 0)
     found = {}
-    for rows in groups.values():
-        for row, reason in zip(rows, _verdicts(*median(measures[:, rows])), strict=True):
+    for rows in groups_by_type(brain).values():
+        likeness = np.abs(correlations[np.ix_(rows, rows)]).max(axis=1)
+        missing, sizes, roughness = median(measures[:, rows])
+        for row, reason in zip(rows, _verdicts(missing, sizes, roughness, likeness), strict=True):
             if reason:
                 found[brain.channels[row].name] = reason
     return found
 
 
 def _measures(data: Signal) -> tuple[Signal, Signal, Signal, Signal]:
-    """Each row's share of missing samples, size, roughness, and best correlation with another."""
+    """Each row's share of missing samples, size and roughness; and the rows' correlations."""
     missing = bridge_missing(data).mean(axis=1)
     ramp = np.linspace(-1, 1, data.shape[1])
     data = data - data[:, :1]
@@ -48,9 +50,7 @@ def _measures(data: Signal) -> tuple[Signal, Signal, Signal, Signal]:
     sizes = data.std(axis=1)
     roughness = np.abs(np.diff(data, prepend=data[:, :1])).mean(axis=1)
     unit = data / np.where(sizes > 0, sizes, 1)[:, None]
-    correlations = np.abs(unit @ unit.T) / data.shape[1]
-    np.fill_diagonal(correlations, 0)
-    return missing, sizes, roughness, correlations.max(axis=1)
+    return missing, sizes, roughness, unit @ unit.T / data.shape[1]
 
 
 def _verdicts(missing: Signal, sizes: Signal, roughness: Signal, likeness: Signal) -> list[str]:

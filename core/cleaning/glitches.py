@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..recording import Signal
-from .robust import around, median, runs, spread, where
+from .robust import around, median, row_batches, runs, spread, where
 
 INSTANT = 0.004  # s: no discharge rises this quickly
 FLAT_TOP = 0.045  # s: no spike holds its peak this long
@@ -38,11 +38,16 @@ class _Edge(NamedTuple):
     clarity: float
 
 
-def abrupt(own: Signal, scores: Signal, sfreq: float, threshold: float) -> Iterator[Glitch]:
-    """Glitches that begin with a jump: offsets that end with one too, blips, and pops.
+def find_glitches(own: Signal, scores: Signal, sfreq: float, threshold: float) -> Iterator[Glitch]:
+    """Glitches of every shape in `own`: what other channels leave unexplained of `scores`."""
+    for rows in row_batches(own):
+        for search in (_abrupt, _sustained):
+            for glitch in search(own[rows], scores[rows], sfreq, threshold):
+                yield glitch._replace(row=rows.start + glitch.row)
 
-    `own` is what other channels leave unexplained of `scores`, or `scores` itself.
-    """
+
+def _abrupt(own: Signal, scores: Signal, sfreq: float, threshold: float) -> Iterator[Glitch]:
+    """Glitches that begin with a jump: offsets that end with one too, blips, and pops."""
     longest = round(LONGEST * sfreq)
     for row, edges in _edges(own, scores, max(round(INSTANT * sfreq), 1), threshold).items():
         closing = set()
@@ -124,7 +129,7 @@ def _pop_length(signal: Signal, edge: _Edge, sfreq: float) -> int:
     return rise + int(back[0]) if back.size and held.min() > 0.35 else 0
 
 
-def sustained(own: Signal, scores: Signal, sfreq: float, threshold: float) -> Iterator[Glitch]:
+def _sustained(own: Signal, scores: Signal, sfreq: float, threshold: float) -> Iterator[Glitch]:
     """Glitches whose edges are soft or lost in noise: flat-topped, or very large and slow."""
     width = max(round(FLAT_TOP * sfreq), 4)
     if own.shape[1] < 4 * width:
@@ -132,54 +137,68 @@ def sustained(own: Signal, scores: Signal, sfreq: float, threshold: float) -> It
     sums = np.cumsum(own, axis=1)
     means = np.abs(sums[:, width:] - sums[:, :-width])
     reach = round(LONGEST * sfreq)
-    for row, start, stop in zip(*runs(means > threshold * width), strict=True):
-        peak = start + int(means[row, start:stop].argmax()) + 1
+    rows, starts, stops = runs(means > threshold * width)
+    bounds = zip(rows.tolist(), starts.tolist(), stops.tolist(), strict=True)
+    peaks = np.array(
+        [start + means[row, start:stop].argmax() + 1 for row, start, stop in bounds], int
+    )
+    tops = around(own, rows, peaks, np.arange(width))
+    levels = tops.mean(axis=1)
+    seen = around(scores, rows, peaks, np.arange(width)).mean(axis=1) / levels
+    likely = (seen > 0.3) & (tops.std(axis=1) < 0.35 * np.abs(levels))
+    predictable = spread(own) < 0.7  # only then is it telling that no other channel shares a swing
+    for row, peak, level in zip(*(a[likely].tolist() for a in (rows, peaks, levels)), strict=True):
         first = max(peak - reach, 0)
         span = slice(first, peak + reach)
-        level = float(own[row, peak : peak + width].mean())
-        if scores[row, peak : peak + width].mean() / level < 0.3:
-            continue
-        found = _lobe(own[row, span] / level, scores[row, span] / level, peak - first, width)
-        if found and (found.flat or (found.width > SLOW * sfreq and abs(level) > 3 * threshold)):
-            yield Glitch(int(row), first + found.start, first + found.stop)
+        slow = SLOW * sfreq if abs(level) > 3 * threshold and predictable[row] else np.inf
+        found = _lobe(own[row, span] / level, scores[row, span] / level, peak - first, width, slow)
+        if found:
+            yield Glitch(row, first + found[0], first + found[1])
 
 
-class _Lobe(NamedTuple):
-    start: int
-    stop: int
-    width: int
-    flat: bool
+def _lobe(
+    own: Signal, scores: Signal, peak: int, least: int, slow: float
+) -> tuple[int, int] | None:
+    """The lobe around `peak`, in signals scaled to about 1 there, if it is a glitch.
 
-
-def _lobe(own: Signal, scores: Signal, peak: int, least: int) -> _Lobe | None:
-    """The lobe around `peak` in signals scaled to about 1 there, if it is this channel's alone."""
-    sums = np.concatenate([[0], np.cumsum(own - 0.45)])
+    It must be this channel's alone, and flat for `least` samples or else longer than `slow`.
+    """
+    sums = np.zeros(len(own) + 1, own.dtype)
+    np.add.accumulate(own - 0.45, out=sums[1:])
     middle = peak + least // 2
     start, stop = int(sums[:middle].argmin()), middle + int(sums[middle:].argmax())
     side = max((stop - start) // 4, 2)
     if stop - start < least or start < side or stop + side > len(own):
         return None
-    edges = np.array([start - side, start, start + side, stop - side, stop, stop + side])
-    height = (sums[stop] - sums[start]) / (stop - start) + 0.45
-    before, early, _, late, after = (np.diff(sums[edges]) / side + 0.45) / height
-    rises = early - max(before, 0), late - max(after, 0)
+
+    def mean(first: int, last: int) -> float:
+        return (sums.item(last) - sums.item(first)) / (last - first) + 0.45
+
+    height = mean(start, stop)
+    before, after = mean(start - side, start) / height, mean(stop, stop + side) / height
+    rise = mean(start, start + side) / height - max(before, 0)
+    fall = mean(stop - side, stop) / height - max(after, 0)
     # A box rises by all of its height on each side, and a smooth wave by about half.
-    flat = min(rises) > 0.6 and sum(rises) > 1.45 and min(before, after) > -0.35
-    if not flat and stop - start < 10 * least:
+    square = min(rise, fall) > 0.6 and rise + fall > 1.45 and min(before, after) > -0.35
+    if not square and stop - start < slow:
         return None
     outside = scores[start - side : start].mean() + scores[stop : stop + side].mean()
-    seen = (scores[start:stop].mean() - outside / 2) / (height * (1 - (before + after) / 2))
-    if not 0.6 < seen < 1.5:
+    seen = scores[start:stop].mean() - outside / 2
+    if not 0.6 < seen / (height * (1 - (before + after) / 2)) < 1.5:
         return None
-    surroundings = np.abs(own[max(start - 12 * side, 0) : stop + 12 * side])
-    # Noise may roughen the top, but two spikes in a row dent it.
-    top = own[start + side // 2 : stop - side // 2] / height
-    even = top.std() < min(max(0.18, np.diff(top).std()), 0.3)
-    flat = flat and even and median(surroundings) < 0.2 * height
-    if flat and sum(rises) < 1.8:  # it may yet be the slow wave that follows a spike
+    if stop - start < slow:
         earlier = scores[max(start - side - 5 * least, 0) : start - side + 1]
-        flat = np.ptp(earlier) < 0.8 * height
-    return _Lobe(*_with_skirts(own, start, stop, side, height), stop - start, bool(flat))
+        follows_spike = rise + fall < 1.8 and np.ptp(earlier) > 0.8 * height
+        if follows_spike or not _is_plateau(own / height, start, stop, side):
+            return None
+    return _with_skirts(own, start, stop, side, height)
+
+
+def _is_plateau(own: Signal, start: int, stop: int, side: int) -> bool:
+    """Whether a lobe of height 1 stands clear. Noise may roughen its top; two spikes dent it."""
+    top = own[start + side // 2 : stop - side // 2]
+    surroundings = np.abs(own[max(start - 12 * side, 0) : stop + 12 * side])
+    return bool(top.std() < min(max(0.18, np.diff(top).std()), 0.3) and median(surroundings) < 0.2)
 
 
 def _with_skirts(own: Signal, start: int, stop: int, side: int, height: float) -> tuple[int, int]:

@@ -9,21 +9,38 @@ import numpy as np
 
 from ..recording import Signal, bridge_missing
 from .params import InpaintParams
-from .robust import Flags, baseline, median, runs, spread
+from .robust import (
+    Flags,
+    Indices,
+    baseline,
+    median,
+    row_batches,
+    runs,
+    shares,
+    some_rows,
+    spread,
+    where,
+)
 
+#: A channel that is bad for this share of a block has too little to learn from.
+MOSTLY = 0.75
 _RIDGE = 1e-4
 _MEMORY = 0.05  # s: the lag at which a channel's likeness to its own past is measured
 _VALUES_AT_ONCE = 1 << 20
 
 
-def standardised(data: Signal, sfreq: float) -> tuple[Signal, Signal, Signal]:
-    """Finite data about its slow level, in robust SDs and single precision; the level; the SDs."""
-    level = baseline(data, sfreq)
-    centred = data - level
-    scales = spread(centred)[:, None]
-    scales[scales == 0] = np.inf
-    centred /= scales
-    return np.clip(centred, -1e6, 1e6).astype(np.float32), level, scales
+def standardised(data: Signal, sfreq: float) -> tuple[Signal, Signal]:
+    """Finite data about its slow level, in single precision, and the robust SDs that scale it.
+
+    A flat channel has an SD of 0.
+    """
+    scores, scales = np.empty(data.shape, np.float32), np.empty(len(data))
+    for rows in row_batches(data):
+        centred = data[rows] - baseline(data[rows], sfreq)
+        scales[rows] = spread(centred)
+        centred *= 1 / np.where(scales[rows] > 0, scales[rows], np.inf)[:, None]
+        np.clip(centred, -1e6, 1e6, out=scores[rows])
+    return scores, scales
 
 
 def precision(scores: Signal, bad: Flags) -> Signal:
@@ -79,9 +96,9 @@ def regress(scores: Signal, bad: Flags, inverse: Signal) -> Signal:
     return filled
 
 
-def unexplained(scores: Signal, inverse: Signal) -> Signal:
-    """Each channel less its regression on all the others."""
-    return (inverse / inverse.diagonal()[:, None]).astype(scores.dtype) @ scores
+def unexplained(scores: Signal, inverse: Signal, rows: Indices | slice = slice(None)) -> Signal:
+    """Each of these channels less its regression on all the others."""
+    return (inverse / inverse.diagonal()[:, None])[rows].astype(scores.dtype) @ scores
 
 
 def inpaint(
@@ -97,21 +114,26 @@ def inpaint(
     result, replaced = np.array(data, float), np.zeros(data.shape, bool)
     if not bad.any():
         return result, replaced
-    bridged = np.where(bad, np.nan, result)
+    hit = np.flatnonzero(bad.any(axis=1))
+    originals, bridged = result[hit], np.where(bad[hit], np.nan, result[hit])
     bridge_missing(bridged)
-    rows = np.flatnonzero((bad.mean(axis=1) < 0.75) & (np.ptp(bridged, axis=1) > 0))
-    if len(rows) < 2:
-        return result, replaced
-    bad = bad[rows]
-    scores, level, scales = standardised(bridged[rows], sfreq)
-    inverse = precision(scores, bad)
-    filled = regress(scores, bad, inverse)
-    _join_edges(filled, bad, unexplained(filled, inverse), sfreq)
-    enough = len(rows) - bad.sum(axis=0) >= max(params.min_good / 100 * len(rows), 1)
-    replaced[rows] = bad & enough & np.isfinite(scales)
-    chosen = replaced[rows]
-    sizes = np.repeat(scales[:, 0], chosen.sum(axis=1))
-    result[replaced] = level[chosen] + filled[chosen] * sizes
+    result[hit] = bridged
+    scores, scales = standardised(result, sfreq)
+    usable = (scales > 0) & (shares(bad) < MOSTLY)
+    if usable.sum() >= 2:
+        scores[~usable] = 0
+        holes = bad & usable[:, None]
+        inverse = np.eye(len(data))
+        inverse[np.ix_(usable, usable)] = precision(some_rows(scores, usable), holes[usable])
+        filled = regress(scores, holes, inverse)
+        own, filled = unexplained(filled, inverse, hit), filled[hit]
+        _join_edges(filled, holes[hit], own, sfreq)
+        needed = max(params.min_good / 100 * usable.sum(), 1)
+        replaced[hit] = holes[hit] & (usable.sum() - holes[hit].sum(axis=0) >= needed)
+        rows, times = where(replaced[hit])
+        change = (filled[rows, times] - scores[hit[rows], times]) * scales[hit[rows]]
+        originals[rows, times] = bridged[rows, times] + change
+    result[hit] = originals
     return result, replaced
 
 

@@ -5,24 +5,26 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..recording import Signal, bridge_missing
-from .glitches import Glitch, abrupt, sustained
-from .inpainting import precision, regress, standardised, unexplained
+from .glitches import Glitch, find_glitches
+from .inpainting import MOSTLY, precision, regress, standardised, unexplained
 from .params import OutlierParams
-from .robust import Flags
+from .robust import Flags, shares, some_rows
 
 
 def find_outliers(data: Signal, sfreq: float, params: OutlierParams | None = None) -> Flags:
     """Which samples of (n_channels, n_times) data are outliers. Missing samples are not."""
     params = params or OutlierParams()
-    data = np.array(data, float)
-    missing = bridge_missing(data)
-    scores, _, scales = standardised(data, sfreq)
-    live = np.isfinite(scales[:, 0]) & (missing.mean(axis=1) < 0.75)
+    data, missing = np.asarray(data, float), ~np.isfinite(data)
+    if missing.any():
+        data = data.copy()
+        bridge_missing(data)
+    scores, scales = standardised(data, sfreq)
+    live = (scales > 0) & (shares(missing) < MOSTLY)
     flags = np.zeros(data.shape, bool)
     if live.any() and params.keep_spikes:
-        flags[live] = _by_shape(scores[live], missing[live], sfreq, params)
+        flags[live] = _by_shape(some_rows(scores, live), missing[live], sfreq, params)
     elif live.any():
-        flags[live] = _by_size(scores[live], missing[live], params)
+        flags[live] = _by_size(some_rows(scores, live), missing[live], params)
     return flags & ~missing
 
 
@@ -45,10 +47,7 @@ def _by_shape(scores: Signal, missing: Flags, sfreq: float, params: OutlierParam
 
     Suspects are first found in each channel alone, so that they stay out of the covariance.
     """
-    suspects = [
-        *(glitch for glitch in abrupt(scores, scores, sfreq, params.threshold) if not glitch.pop),
-        *sustained(scores, scores, sfreq, params.threshold),
-    ]
+    suspects = [g for g in find_glitches(scores, scores, sfreq, params.threshold) if not g.pop]
     bad = missing.copy()
     _flag(bad, suspects)
     inverse = precision(scores, bad)
@@ -62,11 +61,7 @@ def _by_shape(scores: Signal, missing: Flags, sfreq: float, params: OutlierParam
         if round_ or len(confirmed) < len(suspects):
             filled = regress(scores, bad, inverse)
         own = unexplained(filled, inverse)
-        found = [
-            *abrupt(own, filled, sfreq, params.threshold),
-            *sustained(own, filled, sfreq, params.threshold),
-        ]
-        if not _flag(bad, found):
+        if not _flag(bad, find_glitches(own, filled, sfreq, params.threshold)):
             break
     return bad
 

@@ -28,6 +28,7 @@ from .mask import MASK_FILE, RUN, Mask, as_runs
 from .params import CleanParams
 from .repair import plan_groups, repair
 from .report import FLAGGED, MISSING, REPLACED, TREND_SQUARES, TREND_SUM, Findings, make_report
+from .robust import Flags, shares
 from .trend import trend_of
 
 SIGNAL_FOLDER = "signal"
@@ -157,8 +158,8 @@ def _repaired(
         yield piece
 
 
-def _counts(flags: NDArray[np.bool_]) -> list[int]:
-    return [int(np.count_nonzero(row)) for row in flags]
+def _counts(flags: Flags) -> Signal:
+    return np.round(shares(flags) * flags.shape[1])
 
 
 def _read(recording: Recording, progress: Progress) -> Iterator[Piece]:

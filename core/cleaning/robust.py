@@ -11,7 +11,8 @@ Flags = NDArray[np.bool_]
 Indices = NDArray[np.signedinteger[Any]]
 
 _MAD_TO_SD = 1.4826
-_ENOUGH = 2048
+_ENOUGH = 1024
+_CACHED = 1 << 18
 
 
 def median(data: Signal) -> Signal:
@@ -45,6 +46,12 @@ def baseline(data: Signal, sfreq: float) -> Signal:
     return ramps.reshape(n_channels, -1)[:, width // 2 : width // 2 + n_times]
 
 
+def row_batches(data: Signal) -> list[slice]:
+    """A few rows at a time: work on them stays in the processor's cache."""
+    count = max(_CACHED // max(data.shape[1], 1), 1)
+    return [slice(first, first + count) for first in range(0, len(data), count)]
+
+
 def runs(flags: Flags) -> tuple[Indices, Indices, Indices]:
     """The row, start and stop of each unbroken run of True in a 2-D array."""
     padded = np.zeros((len(flags), flags.shape[1] + 2), bool)
@@ -61,3 +68,13 @@ def where(flags: Flags) -> tuple[Indices, Indices]:
 def around(data: Signal, rows: Indices, times: Indices, offsets: Indices) -> Signal:
     """Samples at `offsets` from each (row, time), (n_times, n_offsets); the ends are repeated."""
     return data[rows[:, None], np.clip(times[:, None] + offsets, 0, data.shape[1] - 1)]
+
+
+def shares(flags: Flags) -> Signal:
+    """The share of True values in each row."""
+    return np.array([np.count_nonzero(row) for row in flags]) / flags.shape[1]
+
+
+def some_rows(data: NDArray[Any], chosen: Flags) -> NDArray[Any]:
+    """The chosen rows, without a copy when that is all of them."""
+    return data if chosen.all() else data[chosen]

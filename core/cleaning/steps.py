@@ -4,7 +4,7 @@ import numpy as np
 
 from ..recording import Signal
 from .params import StepParams
-from .robust import Indices, around, baseline, median, spread, where
+from .robust import Flags, Indices, around, baseline, median, row_batches, spread, where
 
 #: A step completes most of its rise within this many seconds; an eye movement does not.
 RISE = 0.02
@@ -28,12 +28,8 @@ def find_steps(
         limits = 0.8 * params.threshold * usual
         rows, times = _strongest_jumps(jumps, limits, max(guard // 7, 2 * rise))
     held = _held(data, rows, times, guard // 5)
-    inside = np.minimum(times, data.shape[1] - times) >= guard // 5
-    keep = (
-        inside
-        & (held * jumps[rows, times] > 0.3 * jumps[rows, times] ** 2)
-        & (jumps[rows, times] != 0)
-    )
+    keep = _is_abrupt(data, jumps, rows, times, held, rise, guard)
+    keep &= np.minimum(times, data.shape[1] - times) >= guard // 5
     found = []
     for row in np.unique(rows[keep]):
         mine = keep & (rows == row)
@@ -43,11 +39,25 @@ def find_steps(
         # Where either could be the cause, only a plain step is believed.
         alone = np.abs(jumps[row, tried]) > 1.5 * _rivals(jumps[row], tried, guard)
         clarity = np.abs(jumps[:, tried]) / np.where(usual > 0, usual, np.inf)[:, None]
-        alone &= (clarity > np.maximum(0.5 * clarity[row], 4)).sum(axis=0) <= 1
+        shared = (clarity > np.maximum(0.5 * clarity[row], 4)).sum(axis=0) > 1
+        alone &= ~shared | _is_instant(signal, tried, held[mine], rise)
         needed = np.where(alone, params.threshold, max(params.threshold, _PLAIN))
         onsets = {_onset(data[row], int(time), rise) for time in tried[heights > needed]}
         found += [(int(row), onset) for onset in sorted(onsets)]
     return found
+
+
+def _is_abrupt(
+    data: Signal, jumps: Signal, rows: Indices, times: Indices, held: Signal, rise: int, guard: int
+) -> Flags:
+    """Whether each jump stands out from the slopes around it, and makes a change that is held."""
+    sizes = np.abs(jumps[rows, times])
+    slopes = median(np.abs(around(jumps, rows, times, np.linspace(-guard, guard, 64).astype(int))))
+    held = held * np.sign(jumps[rows, times])
+    # A filter may smear a step over four rises; an ordinary fall takes longer still.
+    risen = np.abs(np.diff(around(data, rows, times, np.array([-2 * rise - 1, 2 * rise]))))[:, 0]
+    quick = (sizes > 0.5 * held) | (risen > 0.8 * held)
+    return (sizes > 3 * slopes) & (held > 0.3 * sizes) & quick
 
 
 def _heights(
@@ -64,12 +74,20 @@ def _heights(
             continue
         heights[i] *= abs(held[i]) > 0.7 * np.abs(held[near]).max()
         lags = times[near] - times[i]
-        undone = (np.abs(held[near] / held[i] + 1) < 0.5) & (np.abs(lags) < guard // 2)
+        undone = held[near] / held[i] < -0.33  # then the two are more likely a glitch
         bare = sides[i] - held[near] @ (offsets >= lags[:, None])
         before, after = median(bare.reshape(2, 8, -1)) / held[i]
         if after.min() - before.max() > 0.4 and not undone.any():
             heights[i] = max(heights[i], step_heights(bare[None], jumps[[i]], usual)[0])
     return heights
+
+
+def _is_instant(signal: Signal, times: Indices, held: Signal, rise: int) -> Flags:
+    """Whether each change of level is made between two samples, as when an amplifier restarts."""
+    moves = np.diff(around(signal, 0 * times, times, np.arange(-rise, rise + 1))) / held[:, None]
+    largest = moves.argmax(axis=1)[:, None]
+    near = np.take_along_axis(np.pad(moves, ((0, 0), (1, 1))), largest + np.arange(3), axis=1)
+    return (np.abs(near[:, 1] - 1) < 0.35) & (np.abs(near[:, ::2]).max(axis=1) < 0.25 * near[:, 1])
 
 
 def _rivals(jumps: Signal, times: Indices, guard: int) -> Signal:
@@ -88,12 +106,11 @@ def best_split(signal: Signal) -> int:
 
 def local_jumps(data: Signal, rise: int) -> Signal:
     """The mean of the `rise` samples from each time on, less that of those before it."""
-    sums = np.zeros((len(data), data.shape[1] + 1))
-    np.cumsum(data[:, rise:] - data[:, :-rise], axis=1, out=sums[:, rise + 1 :])
     jumps = np.zeros(data.shape)
-    inner = jumps[:, rise : 1 - rise]
-    np.subtract(sums[:, 2 * rise :], sums[:, rise:-rise], out=inner)
-    inner /= rise
+    for rows in row_batches(data):
+        sums = np.zeros((len(jumps[rows]), data.shape[1] + 1 - rise))
+        np.cumsum(data[rows, rise:] - data[rows, :-rise], axis=1, out=sums[:, 1:])
+        np.divide(sums[:, rise:] - sums[:, :-rise], rise, out=jumps[rows, rise : 1 - rise])
     return jumps
 
 
@@ -120,10 +137,9 @@ def step_heights(sides: Signal, jumps: Signal, usual: float) -> Signal:
 
 def _strongest_jumps(jumps: Signal, limits: Signal, reach: int) -> tuple[Indices, Indices]:
     """Jumps that stand out, and are the largest within `reach` samples."""
-    sizes = np.abs(jumps)
-    rows, times = where(sizes > limits[:, None])
+    rows, times = where((jumps > limits[:, None]) | (jumps < -limits[:, None]))
     for width in (1, reach):
-        peak = around(sizes, rows, times, np.arange(-width, width + 1)).argmax(axis=1) == width
+        peak = np.abs(around(jumps, rows, times, np.arange(-width, width + 1))).argmax(1) == width
         rows, times = rows[peak], times[peak]
     return rows, times
 

@@ -11,7 +11,7 @@ from ..recording import Recording, Signal
 from ..threads import thread_map
 from .blocks import VALUES_IN_BLOCK, in_order, read_double
 from .params import DetrendParams
-from .robust import Flags
+from .robust import Flags, Indices
 
 _BINS_IN_WINDOW = 512
 _BINS_IN_SEGMENT = 8192
@@ -58,25 +58,27 @@ def fit_trend(data: Signal, params: DetrendParams | None = None) -> tuple[Signal
     n_times = data.shape[1]
     functions = basis(np.linspace(-1, 1, n_times), min(params.order, n_times - 1), params.basis)
     gram = functions @ functions.T + 1e-11 * n_times * np.eye(len(functions))
-    trend, used = np.zeros(data.shape), np.isfinite(data)
+    used = np.isfinite(data)
+    values = data if used.all() else np.where(used, data, 0.0)
+    missing = [np.flatnonzero(~row) for row in used]
+    sums, left_out, trend = values @ functions.T, missing, np.empty(data.shape)
 
-    def fit(row: int) -> None:
-        missing = np.flatnonzero(~used[row])
-        values = data[row].astype(float)
-        values[missing] = 0
-        sums, out = functions @ values, missing
-        for fits in range(1, params.iterations + 1):
-            left_out = functions[:, out]
-            solved = np.linalg.solve(gram - left_out @ left_out.T, sums - left_out @ values[out])
-            np.matmul(solved, functions, out=trend[row])
-            if fits < params.iterations:
-                squares = np.square(values - trend[row])
-                variance = (squares.sum() - squares[out].sum()) / max(n_times - len(out), 1)
-                squares[missing] = np.inf
-                out = np.flatnonzero(squares > params.threshold**2 * max(variance, 0))
+    def solve(row: int) -> Signal:
+        part = functions.take(left_out[row], axis=1)
+        return np.linalg.solve(gram - part @ part.T, sums[row] - part @ values[row, left_out[row]])
+
+    def far_from_trend(row: int) -> Indices:
+        squares, out = np.square(values[row] - trend[row]), left_out[row]
+        variance = (squares.sum() - squares[out].sum()) / max(n_times - len(out), 1)
+        squares[missing[row]] = np.inf
+        return np.flatnonzero(squares > params.threshold**2 * max(variance, 0))
+
+    for fits in range(params.iterations):
+        if fits:
+            left_out = thread_map(far_from_trend, range(len(data)))
+        np.matmul(np.array(thread_map(solve, range(len(data)))), functions, out=trend)
+    for row, out in enumerate(left_out):
         used[row, out] = False
-
-    thread_map(fit, range(len(data)))
     return trend, used
 
 

@@ -1,0 +1,164 @@
+"""Every quality figure of cleaning, at default settings, beside meegkit and the published recipe."""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+
+import contextlib
+import io
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+from cleaning_planted import DATA, RESPONSES, background, glitches, steps, with_data
+from meegkit.star import star
+from spike_scores import Tally, family, read_marks
+
+from spikelens.core.channels import Channel
+from spikelens.core.cleaning.api import clean
+from spikelens.core.cleaning.dictionary import dictionary_check
+from spikelens.core.cleaning.params import CleanParams
+from spikelens.core.detection.detector import find_spikes
+from spikelens.core.io.event_tables import read_events
+from spikelens.core.io.reading import read_recording
+from spikelens.core.recording import Recording, Signal
+
+DEFAULT = CleanParams()
+PUBLISHED = CleanParams.from_dict(CleanParams.presets["As published"])
+PHANTOM_STEPS = np.array([34349, 40955, 42135, 48740, 53931])
+SEED = 7
+
+
+def rms(values: Signal) -> float:
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    header = list(header)
+    print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    print()
+
+
+def backgrounds() -> dict[str, Recording]:
+    return {
+        "EEGLAB sample, 30 × 128 Hz": background("blinks/eeglab_data.set"),
+        "The same, resampled to 512 Hz": background("blinks/eeglab_data.set", 512),
+        "PhysioNet S006, 64 × 160 Hz": background("trials/eegmmidb/S006R12.edf"),
+        "PhysioNet S007, 64 × 160 Hz": background("trials/eegmmidb/S007R08.edf"),
+        "Healthy control, 19 × 128 Hz": background("spikes/marked-control-65.edf"),
+        "Depth, 8 independent × 256 Hz": background("spikes/planted-depth-4.edf"),
+    }
+
+
+def phantom() -> None:
+    data = np.load(DATA / "artefacts/litvak_phantom07_5ch_240Hz.npy").T
+    raw = Recording.from_array(data, 240, [Channel(str(n), "mag", "T") for n in range(5)])
+    rows = []
+    for name, params in (("Default", DEFAULT), ("As published", PUBLISHED)):
+        signal, _, report = clean(raw, params)
+        found = np.array([round(s["onset"] * 240) for s in report["steps"] if s["channel"] == "3"])
+        off = np.abs(found[:, None] - PHANTOM_STEPS).min(axis=0).max()
+        check = dictionary_check(raw, signal)
+        errors = [f"{before:.3f} → {after:.3f}" for before, after in (check.error, check.own_error)]
+        rows.append([name, len(found), off, len(report["steps"]) - len(found), *errors])
+    header = ["Phantom", "Steps in column 3", "Samples off, at most", "Steps elsewhere"]
+    table([*header, "Dictionary error, in raw SDs", "In its own SDs"], rows)
+
+
+def ringing_left(recording: Recording, kind: str, sizes: tuple[float, float]) -> str:
+    """Of the ringing's RMS, the share that is gone; and the largest step left, in SD."""
+    truth = recording.read()
+    planted = steps(recording, kind, np.random.default_rng(SEED), sizes, 8)
+    data = truth.copy()
+    for step in planted:
+        data[step.row] += step.wave
+    cleaned = clean(with_data(recording, data), DEFAULT.only(["steps", "ringing"])).signal.read()
+    errors, ringing, jumps = [], [], []
+    for row, sample, size, wave in planted:
+        error = (cleaned[row] - truth[row]) / truth[row].std()
+        error -= error[sample - 150]
+        errors.append(error[sample - 20 : sample + 100])
+        ideal = size * (np.arange(-20, 100) >= 0)
+        ringing.append((wave[sample - 20 : sample + 100] - ideal) / truth[row].std())
+        jumps.append(abs(error[sample + 700]))
+    return f"{100 - 100 * rms(np.array(errors)) / rms(np.array(ringing)):.0f} % ({max(jumps):.2f})"
+
+
+def ringing(recordings: dict[str, Recording]) -> None:
+    for low, high in ((20, 60), (8, 15)):
+        title = f"Ringing gone (step left, SD), steps of {low} to {high} SD"
+        rows = (
+            [name, *(ringing_left(recording, kind, (low, high)) for kind in RESPONSES)]
+            for name, recording in recordings.items()
+        )
+        table([title, *RESPONSES], rows)
+
+
+def glitch_row(recording: Recording) -> list[str]:
+    truth, cells = recording.read(), []
+    for params, taper in ((DEFAULT, 0.0), (DEFAULT, 0.3), (PUBLISHED, 0.0)):
+        planted = glitches(recording, np.random.default_rng(SEED), taper)
+        signal, mask, _ = clean(
+            with_data(recording, truth + planted), params.only(["outliers", "inpaint"])
+        )
+        left = rms(signal.read() - truth) / rms(planted)
+        cells.append(f"{left:.3f} ({100 * mask.read()[planted != 0].mean():.1f} %)")
+    with contextlib.redirect_stdout(io.StringIO()):
+        theirs = star((truth + planted).T * 1e6, 2, verbose=False)[0].T / 1e6
+    replaced = [f"{100 * clean(recording, p).report['replaced']:.2f} %" for p in (DEFAULT, PUBLISHED)]
+    return [*cells, f"{rms(theirs - truth) / rms(planted):.3f}", " / ".join(replaced)]
+
+
+def heights_kept(raw: Recording, cleaned: Recording, name: str) -> list[float]:
+    """Each planted spike's peak-to-peak height, against that in the plain average reference."""
+    before, after = raw.read().astype(float), cleaned.read()
+    before -= before.mean(axis=0)
+    kept, reach = [], round(0.06 * raw.sfreq)
+    for spike in read_events(DATA / "spikes" / f"{name}.tsv"):
+        if spike.label == "spike" and name.startswith("planted"):
+            row, peak = raw.ch_names.index(spike.channel), round(spike.onset * raw.sfreq)
+            span = slice(peak - reach, peak + reach + 1)
+            kept.append(float(np.ptp(after[row, span]) / np.ptp(before[row, span])))
+    return kept
+
+
+def spikes() -> None:
+    tallies: dict[tuple[str, str], Tally] = defaultdict(Tally)
+    heights: dict[tuple[str, str], list[float]] = defaultdict(list)
+    for path in sorted((DATA / "spikes").glob("*.edf")):
+        raw, marks = read_recording(path), read_marks(path.with_suffix(".tsv"))
+        for name, params in (("raw", None), ("default", DEFAULT), ("published", PUBLISHED)):
+            signal = clean(raw, params).signal if params else raw
+            found = [(event.onset, event.score or 0.0) for event in find_spikes(signal)]
+            tallies[family(path.stem), name].add(found, marks, raw.duration / 60)
+            heights[family(path.stem), name] += heights_kept(raw, signal, path.stem)
+
+    def kept(values: list[float]) -> str:
+        return f"{np.median(values):.1%} ({min(values):.0%})" if values else "n/a"
+
+    rows = [
+        [
+            group,
+            *(kept(heights[group, name]) for name in ("default", "published")),
+            *(f"{tallies[group, name].f1:.3f}" for name in ("raw", "default", "published")),
+        ]
+        for group in dict.fromkeys(group for group, _ in tallies)
+    ]
+    header = ["Spikes", "Height kept: median (least)", "As published"]
+    table([*header, "F1, raw", "F1, cleaned", "F1, as published"], rows)
+
+
+def main() -> None:
+    recordings = backgrounds()
+    phantom()
+    ringing(recordings)
+    header = ["Glitches: error left (flagged)", "Default", "Soft edges", "As published", "STAR"]
+    rows = ([name, *glitch_row(recording)] for name, recording in recordings.items())
+    table([*header, "Replaced with none planted: default / as published"], rows)
+    spikes()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,94 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from dashboard import control, drawn
+from spikelens.core.cleaning.api import clean
+from spikelens.core.io.reading import read_recording
+from spikelens.core.recording import Recording
+from spikelens.core.simulation.api import simulate_recording
+
+
+@pytest.fixture(scope="module")
+def simulated():
+    return simulate_recording(duration=60, include=["drift", "steps", "glitches"])
+
+
+def open_page(page, server, recording):
+    page.goto(f"{server.url}/clean?rec={server.add(recording)}")
+    return page.locator("#clean-summary")
+
+
+def viewer_state(page, expression):
+    drawn(page)
+    return page.evaluate(f"() => {{ const state = SpikeLens.viewer.state; return {expression}; }}")
+
+
+def test_cleaning_from_opening_the_page_to_the_download(page, server, simulated):
+    summary = open_page(page, server, simulated.recording)
+    steps = simulated.events("step")
+    expect(summary).to_contain_text(f"{len(steps)} step")
+    page.wait_for_function("SpikeLens.viewer.state.frame?.traces.length === 2")
+    assert "map" in viewer_state(page, "state.about.layers.map((layer) => layer.type)")
+
+    first = min(steps + simulated.events("glitch"), key=lambda event: event.onset)
+    page.keyboard.press("End")
+    page.locator("#clean-list .ag-row[row-index='0']").click()
+    page.wait_for_function(f"SpikeLens.viewer.state.view.start <= {first.onset}")
+    shown = viewer_state(page, "state.frame.layers.map((layer) => layer.legend)")
+    assert {"Replaced", "Steps"} <= set(shown)
+
+    page.get_by_text("Stacked").click()
+    page.wait_for_function("SpikeLens.viewer.state.scene.mode === 'stacked'")
+    page.get_by_text("Difference").click()
+    page.wait_for_function("SpikeLens.viewer.state.frame.traces.length === 1")
+    page.get_by_text("Checks", exact=True).click()
+    expect(page.locator("#clean-checks")).to_contain_text("Error of rebuilding")
+    expect(page.locator("#clean-checks .js-plotly-plot")).to_have_count(2)
+
+    with page.expect_download() as download:
+        page.get_by_role("button", name="FIF").click()
+    path = server.folder.parent / download.value.suggested_filename
+    download.value.save_as(path)
+    expected = clean(simulated.recording).signal.read()
+    np.testing.assert_allclose(read_recording(path).read(), expected, atol=2e-7)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Report").click()
+    assert len(json.loads(download.value.path().read_text())["steps"]) == len(steps)
+
+
+def test_keys_go_from_one_artefact_to_the_next(page, server, simulated):
+    data = simulated.clean.read()
+    data[3, 20 * 256 :] += 600e-6
+    data[8, 40 * 256 : 40 * 256 + 30] += 600e-6
+    summary = open_page(page, server, Recording.from_array(data, 256, simulated.clean.channels))
+    expect(summary).to_contain_text("1 step removed")
+    for key, start in (("n", 15), ("n", 35), ("p", 15)):
+        page.wait_for_function("document.getElementById('viewer').told")
+        page.keyboard.press(key)
+        page.wait_for_function(f"document.getElementById('viewer').told.startsWith('{start},')")
+
+
+def test_a_switch_cleans_again_and_suspects_can_be_marked_bad(page, server, simulated):
+    data, channels = simulated.recording.read(), list(simulated.recording.channels)
+    data[2], channels[2] = 0, replace(channels[2], name="<b>dead</b>")
+    summary = open_page(page, server, Recording.from_array(data, 256, channels))
+    expect(page.locator("#clean-suspects")).to_contain_text("<b>dead</b> (flat)")
+    control(page, "clean", "bandpass.enabled").locator("input").click()
+    expect(summary).to_contain_text("Kept 0.5 to 70 Hz")
+    page.get_by_role("button", name="Mark these as bad").click()
+    expect(page.locator("#choose-channels")).to_contain_text("1 bad")
+    expect(page.locator("#clean-bads")).to_be_hidden()
+    expect(summary).to_contain_text("Kept 0.5 to 70 Hz")
+
+
+def test_a_failure_names_its_cause_and_the_traces_stay(page, server, simulated):
+    summary = open_page(page, server, simulated.recording.pick([19]))
+    expect(page.locator(".job.failed")).to_contain_text("nothing to clean")
+    expect(summary).to_contain_text("Not cleaned yet")
+    expect(page.get_by_role("button", name="FIF")).to_be_disabled()
+    expect(page.get_by_role("button", name="Clean", exact=True)).to_be_visible()
+    drawn(page)

@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from spikelens.core.cleaning.destep import remove_steps
+from spikelens.core.cleaning.params import CleanParams, StepParams
+from spikelens.core.cleaning.steps import best_split, find_steps
+from spikelens.core.simulation import waveforms
+from support import real
+
+SFREQ = 256
+SEARCHES = pytest.mark.parametrize("search", ["local", "recursive"])
+
+
+def rms(values):
+    return np.sqrt(np.mean(np.square(values)))
+
+
+def test_the_best_split_minimises_the_summed_variance(rng):
+    for _ in range(10):
+        x = rng.standard_normal(60).cumsum()
+        costs = [t * x[:t].var() + (60 - t) * x[t:].var() for t in range(1, 60)]
+        assert best_split(x) == 1 + np.argmin(costs)
+
+
+@SEARCHES
+def test_planted_steps_are_found_to_the_sample(eeg, search):
+    planted = [(2, 3000), (2, 9000), (7, 5001)]
+    for (row, sample), size in zip(planted, [300e-6, -400e-6, 250e-6], strict=True):
+        eeg[row, sample:] += size
+    assert find_steps(eeg, SFREQ, StepParams(search=search)) == planted
+
+
+@SEARCHES
+@pytest.mark.parametrize(
+    ("rate", "truth"),
+    [(240, [34349, 40955, 42135, 48740, 53931]), (150, [1468, 5597, 6334, 10463, 13707])],
+)
+def test_the_phantom_has_five_steps_all_in_column_3(search, rate, truth):
+    data = np.load(real(f"artefacts/litvak_phantom07_5ch_{rate}Hz.npy")).T
+    _, steps = remove_steps(data, rate, CleanParams(steps=StepParams(search=search)))
+    assert [step.row for step in steps] == [3] * 5
+    assert [step.sample for step in steps] == pytest.approx(truth, abs=2)
+    assert [step.size for step in steps] == pytest.approx([-153e-12] * 5, abs=3e-12)
+
+
+def test_drift_glitches_pops_blinks_and_spikes_are_not_steps(eeg):
+    eeg[0] += np.linspace(0, 20e-3, eeg.shape[1])
+    eeg[1, 4000:4077] += 400e-6
+    for row, shape in enumerate([waveforms.pop, waveforms.blink, waveforms.spike], 2):
+        waveforms.add_at(eeg[row], 400e-6 * shape(SFREQ), 6000)
+    assert find_steps(eeg, SFREQ) == []
+
+
+def test_a_staircase_on_a_steep_drift_is_taken_apart(eeg):
+    eeg[4] += np.linspace(0, 3e-3, eeg.shape[1])
+    for sample in (5000, 5110, 5250):
+        eeg[4, sample:] += 500e-6
+    assert find_steps(eeg, SFREQ) == [(4, 5000), (4, 5110), (4, 5250)]
+
+
+def test_the_threshold_decides_which_steps_count(rng):
+    data = rng.standard_normal((1, 5000))
+    data[0, 2500:] += 8
+    assert find_steps(data, SFREQ, StepParams(threshold=6)) == [(0, 2500)]
+    assert find_steps(data, SFREQ, StepParams(threshold=10)) == []
+
+
+@pytest.mark.parametrize("kind", ["resonance", "butterworth", "zero-phase"])
+def test_ringing_goes_and_no_new_step_is_made(eeg, kind):
+    step = 1.0 * (np.arange(eeg.shape[1]) >= 7000)
+    sections = signal.butter(6, 30, fs=SFREQ, output="sos")
+    rung = {
+        "resonance": np.r_[step[:7000], waveforms.ringing_step(SFREQ, len(step) - 7000, cycles=3)],
+        "butterworth": signal.sosfilt(sections, step),
+        "zero-phase": signal.sosfiltfilt(sections, step),
+    }[kind]
+    truth = eeg + 5e-3  # far from zero: the baseline must not be pulled there
+    data = truth.copy()
+    data[5] += 1.5e-3 * rung
+    cleaned, steps = remove_steps(data, SFREQ)
+    error, near = (cleaned - truth)[5], slice(6980, 7100)
+    assert len(steps) == 1
+    assert rms(error[near]) < 0.1 * rms(1.5e-3 * (rung - step)[near])
+    assert abs(error[-1]) < 0.3 * eeg[5].std()
+    np.testing.assert_array_equal(np.delete(cleaned, 5, 0), np.delete(truth, 5, 0))
+
+
+def test_steps_and_ringing_are_switched_separately(eeg):
+    data = eeg.copy()
+    data[5, 7000:] += 1e-3 * waveforms.ringing_step(SFREQ, eeg.shape[1] - 7000, cycles=3)
+    near = slice(7002, 7050)
+    level = (remove_steps(data, SFREQ, CleanParams().only(["steps"]))[0] - eeg)[5]
+    assert abs(level[-1]) < 5e-6 < 50e-6 < level[near].std()
+    still = (remove_steps(data, SFREQ, CleanParams().only(["ringing"]))[0] - eeg)[5]
+    assert still[near] == pytest.approx(1e-3, abs=20e-6)
+
+
+def test_a_step_without_noise_is_removed_exactly():
+    data = np.repeat([[2.0, 7.0]], 1000, axis=1)
+    cleaned, _ = remove_steps(data, SFREQ)
+    assert cleaned == pytest.approx(2.0, abs=1e-6)
