@@ -111,6 +111,7 @@ def fit_blinks(
         rule, peaks = _survey(pulses, sfreq, field, weights, quiet, _OVER_NOISE)
     if not len(peaks.samples):
         return None
+    peaks = peaks.where(peaks.heights > _OF_TYPICAL * _leading_height(peaks, rule.noise))
     typical = typical_height(peaks)
     threshold = max(min(rule.threshold, 0.45 * typical), 3 * rule.noise, _OF_TYPICAL * typical)
     narrowest = float(np.clip(0.55 * typical_width(peaks, sfreq), WIDTHS[0], 0.085))
