@@ -76,7 +76,7 @@ def _estimator(name: str, shape: tuple[int, ...], c: float, seed: int) -> Any:
         "neural-net": lambda: MLPClassifier((32,), alpha=1, max_iter=400, random_state=seed),
         "naive-bayes": GaussianNB,
         "forest": lambda: RandomForestClassifier(128, max_depth=3, random_state=seed),
-        "extra-trees": lambda: ExtraTreesClassifier(200, max_features=0.1, random_state=seed),
+        "extra-trees": lambda: ExtraTreesClassifier(100, max_features=0.1, random_state=seed),
         "adaboost": lambda: AdaBoostClassifier(random_state=seed),
     }[name]()
 

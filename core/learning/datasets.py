@@ -191,7 +191,9 @@ def read_hms(labels: Path, params: ClassifyParams, reading: ReadParams) -> Trial
     n_times, margin = round(HMS_LENGTH * sfreq), round((HMS_LENGTH - HMS_LABELLED) / 2 * sfreq)
     eegs, read_parquet = _folder(labels, "eegs"), functools.lru_cache(2)(_read_parquet)
     if eegs is None:
-        raise InputError(f"{labels.name} needs the folder {labels.stem}_eegs beside it.")
+        raise InputError(
+            f"{labels.name} needs the folder {labels.stem}_eegs beside it, not a link."
+        )
     names = list(read_parquet(eegs, ids[0]))
 
     def read(index: int) -> Signal:

@@ -163,8 +163,7 @@ def evaluate(study: Study, progress: Progress = silent, blocks: Blocks | None = 
     missing = [key for key in study.keys if key not in blocks]
     blocks |= extract(trials, missing, params, portion(progress, 0, 0.4))
     step = 0.6 / (1 + params.shuffles)
-    opinions, first = held_out(study, blocks, portion(progress, 0.4, 0.4 + step))
-    probabilities = first.combine(opinions)
+    opinions, probabilities, first = held_out(study, blocks, portion(progress, 0.4, 0.4 + step))
     groups = None if trials.groups is None else trials.groups[study.tested]
     scores = metrics.scores(trials.targets[study.tested], probabilities, _priors(study), groups)
     if not trials.has_votes:
@@ -184,22 +183,26 @@ def evaluate(study: Study, progress: Progress = silent, blocks: Blocks | None = 
     )
 
 
-def held_out(study: Study, blocks: Blocks, progress: Progress = silent) -> tuple[Floats, Model]:
-    """Each member's probabilities for the test trials of every fold, and the first fold's model."""
-    opinions, models, count = [], list[Model](), len(study.plan.splits)
+def held_out(
+    study: Study, blocks: Blocks, progress: Progress = silent
+) -> tuple[Floats, Floats, Model]:
+    """The members' and the model's probabilities in every fold, and the first fold's model."""
+    opinions, combined, models, count = [], [], list[Model](), len(study.plan.splits)
     for index, (train, test) in enumerate(study.plan.splits):
         report = portion(progress, index / count, (index + 1) / count)
         report = _titled(report, f"Fold {index + 1} of {count}")
         model = fit(study.recipe, study.trials, blocks, train, study.params, report)
         opinions.append(model.opinions(blocks, test))
+        combined.append(model.combine(opinions[-1]))
         models = models or [model]
-    return np.concatenate(opinions, axis=1), models[0]
+    return np.concatenate(opinions, axis=1), np.vstack(combined), models[0]
 
 
 def held_out_accuracy(study: Study, blocks: Blocks, progress: Progress = silent) -> float:
     """The accuracy alone."""
-    opinions, model = held_out(study, blocks, progress)
-    return metrics.accuracy(study.trials.targets[study.tested], model.combine(opinions))
+    return metrics.accuracy(
+        study.trials.targets[study.tested], held_out(study, blocks, progress)[1]
+    )
 
 
 def _titled(progress: Progress, title: str) -> Progress:

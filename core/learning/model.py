@@ -14,6 +14,8 @@ from ..errors import InputError
 from ..progress import Progress, portion, silent
 from .classifiers import fit_shallow
 from .extraction import WINDOWS, Blocks, block_key
+from .folds import inner_splits
+from .metrics import confusion, macro_f1
 from .params import ClassifyParams
 from .preparation import in_display_units
 from .presets import Member, Recipe
@@ -21,6 +23,8 @@ from .steps import prior_shift
 from .trials import Floats, Layout, Rows, Trials
 
 _ROWS_AT_ONCE = 256
+#: The macro F1 by which a contest's last member must do better to be given more weight.
+_LEAD = 0.02
 
 
 class Learner(Protocol):
@@ -101,6 +105,9 @@ def fit(
     progress: Progress = silent,
 ) -> Model:
     """Fit every member on these rows, and on nothing else."""
+    if recipe.contest:
+        recipe = _decided(recipe, trials, blocks, rows, params, portion(progress, 0, 0.7))
+        progress = portion(progress, 0.7, 1)
     training, count = trials.take(rows), len(recipe.members)
     learners: list[Learner] = []
     for index, member in enumerate(recipe.members):
@@ -117,6 +124,34 @@ def fit(
     if params.resampling == "priors":
         return replace(model, shift=prior_shift(training.labels, len(trials.classes)))
     return model
+
+
+def _decided(
+    recipe: Recipe,
+    trials: Trials,
+    blocks: Blocks,
+    rows: Rows,
+    params: ClassifyParams,
+    progress: Progress,
+) -> Recipe:
+    """The recipe with the weights that its contest comes to; unchanged, with too few trials."""
+    recipe, training = replace(recipe, contest=False), trials.take(rows)
+    splits, opinions = inner_splits(training, params.seed, 3), []
+    if len(splits) < 2:
+        return recipe
+    for index, (train, test) in enumerate(splits):
+        report = portion(progress, index / len(splits), (index + 1) / len(splits))
+        model = fit(recipe, trials, blocks, rows[train], params, report)
+        opinions.append(model.opinions(blocks, rows[test]))
+    found, others = np.concatenate(opinions, axis=1), len(recipe.members) - 1
+    truth = training.labels[np.concatenate([test for _, test in splits])]
+    choices = [[(1 - share) / others] * others + [share] for share in (0.0, 0.5, 1.0)]
+    answers = (np.average(found, axis=0, weights=weights).argmax(axis=1) for weights in choices)
+    scores = np.array([macro_f1(confusion(truth, said, len(trials.classes))) for said in answers])
+    pairs = zip(
+        recipe.members, choices[int(np.argmax(scores >= scores.max() - _LEAD))], strict=True
+    )
+    return replace(recipe, members=tuple(replace(member, weight=w) for member, w in pairs))
 
 
 def usual_amplitude(data: Floats, layout: Layout) -> float:

@@ -75,7 +75,8 @@ class Recipe:
     """A pipeline. Members vote with their probabilities or, if `hard`, with their labels.
 
     `settings` take the place of parameters that the user left at their defaults. The automatic
-    window of a lasting event starts `delay` seconds after its onset.
+    window of a lasting event starts `delay` seconds after its onset. With a `contest`, folds of
+    the training trials decide whether the last member gets none, half or all of the weight.
     """
 
     title: str
@@ -83,6 +84,7 @@ class Recipe:
     hard: bool = False
     settings: tuple[tuple[str, object], ...] = ()
     delay: float = 0.0
+    contest: bool = False
 
 
 _TSFRESH = tuple(Member("tsfresh", c) for c in ("lda", "naive-bayes", "logistic", "forest"))
@@ -99,6 +101,7 @@ PRESETS = {
         "tsfresh and interval quantiles",
         (*_TSFRESH, Member("quantiles", "extra-trees", 4)),
         settings=(("resampling", "priors"),),
+        contest=True,
     ),
     "votes-linear": Recipe("Pooled profile, linear model", (Member("pooled", "linear"),)),
     "csp-lda": Recipe("CSP with LDA", (Member("csp", "lda"),), delay=0.5),

@@ -26,7 +26,7 @@ FORMATS = (
 _READING = ("sfreq", "unit")
 _MOST_LABELS = 60
 _NO_LABELS = {
-    "annotations": "No annotations yet. Add some in a viewer, or use reviewed events or a data set.",
+    "annotations": "No annotations yet. Add some, or use reviewed events or a data set.",
     "reviewed": "No reviewed events yet. Accept and reject some in Review.",
 }
 

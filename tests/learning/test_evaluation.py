@@ -9,9 +9,10 @@ from spikelens.core.learning import metrics, model, sources
 from spikelens.core.learning.api import classify
 from spikelens.core.learning.datasets import from_arrays
 from spikelens.core.learning.description import learning_curve
+from spikelens.core.learning.extraction import extract
 from spikelens.core.learning.folds import plan_folds
 from spikelens.core.learning.params import ClassifyParams
-from spikelens.core.learning.presets import CLASSIFIERS, PRESETS
+from spikelens.core.learning.presets import CLASSIFIERS, PRESETS, Member, Recipe
 
 
 def run(data, labels, groups=None, test=None, **params):
@@ -41,9 +42,19 @@ def test_classifiers_find_a_planted_rhythm_and_are_saved_unchanged(name, tmp_pat
 def test_the_series_presets_find_a_rare_class():
     data, labels = planted_trials(28, 1, size=5)
     rows = np.flatnonzero((labels == "b") | (np.arange(28) < 12))
-    result = classify(data[rows, 0, :40] * 1e5, ClassifyParams(folds=2), labels=labels[rows])
+    test = data[12:, 0, 40:80] * 1e5, labels[12:]
+    result = classify(data[rows, 0, :40] * 1e5, labels=labels[rows], test=test)
     assert result.summary()["model"] == "series-blend"
     assert result.scores["macro_f1"].value >= 0.9
+
+
+@pytest.mark.parametrize(("order", "share"), [(("ar", "raw"), 0), (("raw", "ar"), 1)])
+def test_a_contest_gives_the_weight_to_the_member_that_wins_in_training(order, share):
+    data, labels = planted_trials(48, 1, size=1)
+    trials, params = from_arrays(data, labels, SFREQ), ClassifyParams()
+    recipe = Recipe("", tuple(Member(name, "logistic") for name in order), contest=True)
+    fitted = model.fit(recipe, trials, extract(trials, list(order), params), np.arange(48), params)
+    assert fitted.recipe.members[-1].weight == share
 
 
 def test_a_hard_vote_goes_by_the_majority_and_not_by_confidence():

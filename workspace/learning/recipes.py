@@ -50,8 +50,9 @@ def _python(
         options = f", {_constructor(reading)}" if reading.changed() else ""
         lines.append(f"sources = [core.read_recording(file{options}) for file in sources]")
     if origin["kind"] == "reviewed":
-        lines[0] = f"from dataclasses import replace\n{lines[0]}"
-        events = 'tuple(core.read_events(f"reviewed-{n}.tsv"))'
+        lines.insert(0, "from dataclasses import replace")
+        lines.insert(2, "from spikelens.core.io.event_tables import read_events")
+        events = 'tuple(read_events(f"reviewed-{n}.tsv"))'
         lines.append(
             f"sources = [replace(r, annotations={events}) for n, r in enumerate(sources, 1)]"
         )
