@@ -69,9 +69,9 @@ def replay(
 ) -> Iterator[Reading]:
     """Feed a recording to a monitor. One that could never be scored is refused, not passed."""
     size = min(max(_BLOCK // len(recording.channels), 1), round(60 * recording.sfreq))
-    done, scored = 0, False
+    starts, done, scored = {start for start, _ in recording.segments}, 0, False
     for chunk in recording.chunks(size):
-        if any(chunk.start == start for start, _ in recording.segments):
+        if chunk.start in starts:
             monitor.restart(chunk.start / recording.sfreq)
         progress(done / recording.n_stored, "Following the eigenvalues")
         for reading in monitor.push(recording.read(chunk.start, chunk.stop)):

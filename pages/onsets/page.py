@@ -13,7 +13,7 @@ from ...components.viewer import ANNOTATIONS, Source, scene, signal_of, viewer
 from ...core.onsets.params import OnsetParams
 from ...workspace.home import current
 from ...workspace.onsets import lanes  # noqa: F401  (registers the layers)
-from ...workspace.onsets.results import save_alarms, start_track
+from ...workspace.onsets.results import TRACK, save_alarms
 from ..shell.context import Context
 from . import events
 
@@ -82,10 +82,13 @@ def _start(
     workspace = current()
     cleaned = selection["cleaned"] if signal == "cleaned" else None
     values = OnsetParams.from_dict(params)
-    run = start_track(workspace, selection["recording"], values, selection["channels"], cleaned)
-    if before and before != run.id:
-        workspace.runs.cancel(before)
-    return no_update if before == run.id and ctx.triggered_id != "onsets-again" else run.id
+    args = {"params": values.of_score(), "channels": selection["channels"], "cleaned": cleaned}
+    same = workspace.runs.find(TRACK, selection["recording"], **args)
+    if same and same.id == before and ctx.triggered_id != "onsets-again":
+        return no_update
+    if before and not (same and same.id == before):
+        workspace.runs.withdraw(before)
+    return workspace.runs.start(TRACK, selection["recording"], keep=3, **args).id
 
 
 @callback(

@@ -6,21 +6,9 @@ from ..home import Workspace
 from ..job import execute
 from ..runs import Run
 
+#: The task that follows θ, Lx and the score. Its parameters are `OnsetParams.of_score()`.
 TRACK = "onset_track"
 _KEPT = 8
-
-
-def start_track(
-    workspace: Workspace,
-    recording: str,
-    params: OnsetParams,
-    channels: list[str] | None,
-    cleaned: str | None,
-) -> Run:
-    """The run that follows these parameters' θ, Lx and score, whatever their threshold."""
-    return workspace.runs.start(
-        TRACK, recording, keep=3, params=params.of_score(), channels=channels, cleaned=cleaned
-    )
 
 
 def open_track(workspace: Workspace, run: str) -> Track:
