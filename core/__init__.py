@@ -5,6 +5,7 @@ from typing import Any
 
 _HOMES = {
     "InputError": "errors",
+    "NeedsAnswer": "io.questions",
     "Recording": "recording",
     "ReadParams": "io.params",
     "read_recording": "io.reading",
