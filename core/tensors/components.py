@@ -201,6 +201,8 @@ def _other(atom: Atom, field: Array, weights: Array, evidence: Evidence) -> Comp
         text, beats = beating
         if atom.weights is None:
             field, weights = _at_beats(beats, excerpts)
+        if np.sum(field[excerpts.rows("ecg")] ** 2) > 0.98:
+            text += " Hardly any of it reaches the other channels."
         rule = fit_bursts(excerpts, field[:, None], weights[:, None], (2.0, 45.0), 0.02, 0.7)
         return Component(
             "heartbeat", text, field, weights, atom.spectrum, atom.course, atom.size, rule

@@ -51,11 +51,11 @@ class MainsRule:
 def fit_mains(recording: Recording, excerpts: Excerpts, nominal: float) -> MainsRule | None:
     """The rule for hum near 50 or 60 Hz, or None where no line stands out of the spectrum."""
     freqs, spectra = _spectra(recording, excerpts)
-    power = np.sum(np.abs(spectra) ** 2, axis=(0, 1))
-    near = np.flatnonzero(np.abs(freqs - nominal) <= 0.6)
+    power = np.sum(np.abs(spectra) ** 2, axis=(0, 1), dtype=float)
+    near = np.flatnonzero(np.abs(freqs - nominal) <= max(0.6, freqs[1] / 2))
     if not near.size:
         return None
-    around = np.abs(freqs - freqs[near[np.argmax(power[near])]]) <= 2.1 / _WINDOW
+    around = np.abs(freqs - freqs[near[np.argmax(power[near])]]) <= 2.1 * freqs[1]
     excess = power[around] - power[around].min()
     fundamental = float(np.average(freqs[around], weights=excess + 1e-300))
     # Chance alone lifts the leading powers this far when there are few windows for the channels.

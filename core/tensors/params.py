@@ -116,7 +116,7 @@ class DecomposeParams(Params):
         labels=("HOOI", "HOSVD"),
     )
     iterations: int = param(
-        60, "Iterations", "The most passes of alternating least squares.", low=1, high=5000
+        30, "Iterations", "The most passes of alternating least squares.", low=1, high=5000
     )
     memory: float = param(
         1000.0,

@@ -80,7 +80,7 @@ def _start(
     source = studies.source(selection, signal)
     run = runs.start("decompose", selection["recording"], keep=8, params=values, **source)
     if before and before != run.id:
-        runs.cancel(before)
+        runs.withdraw(before)
     return no_update if before == run.id and ctx.triggered_id != "components-again" else run.id
 
 

@@ -90,7 +90,7 @@ def _wire(study: str) -> None:
         runs, args = current().runs, {"study": study, "params": values, **source(selection, signal)}
         run = runs.start("component_study", selection["recording"], keep=12, **args)
         if before and before != run.id:
-            runs.cancel(before)
+            runs.withdraw(before)
         return no_update if before == run.id and ctx.triggered_id != f"{name}-again" else run.id
 
     @callback(
