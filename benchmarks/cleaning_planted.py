@@ -68,7 +68,11 @@ def step_response(kind: str, n_times: int, sample: int, rng: np.random.Generator
 
 
 def steps(
-    recording: Recording, kind: str, rng: np.random.Generator, sizes: tuple[float, float], count: int
+    recording: Recording,
+    kind: str,
+    rng: np.random.Generator,
+    sizes: tuple[float, float],
+    count: int,
 ) -> list[PlantedStep]:
     """Steps of so many SD, spread over the recording and its channels."""
     spreads = recording.read().std(axis=1)

@@ -107,7 +107,9 @@ def glitch_row(recording: Recording) -> list[str]:
         cells.append(f"{left:.3f} ({100 * mask.read()[planted != 0].mean():.1f} %)")
     with contextlib.redirect_stdout(io.StringIO()):
         theirs = star((truth + planted).T * 1e6, 2, verbose=False)[0].T / 1e6
-    replaced = [f"{100 * clean(recording, p).report['replaced']:.2f} %" for p in (DEFAULT, PUBLISHED)]
+    replaced = [
+        f"{100 * clean(recording, p).report['replaced']:.2f} %" for p in (DEFAULT, PUBLISHED)
+    ]
     return [*cells, f"{rms(theirs - truth) / rms(planted):.3f}", " / ".join(replaced)]
 
 

@@ -40,7 +40,10 @@ def summary(report: dict[str, Any]) -> Node:
 
 def suspects(suggested: list[dict[str, str]]) -> Node:
     """The channels that look bad, and why."""
-    named = ", ".join(f"{bad['channel']} ({bad['reason']})" for bad in suggested)
+    named = "; ".join(
+        f"{', '.join(bad['channel'] for bad in suggested if bad['reason'] == reason)} ({reason})"
+        for reason in dict.fromkeys(bad["reason"] for bad in suggested)
+    )
     return notice([html.Strong("Suggested bad channels: "), named], "warn")
 
 

@@ -56,7 +56,8 @@ def _is_abrupt(
     held = held * np.sign(jumps[rows, times])
     # A filter may smear a step over four rises; an ordinary fall takes longer still.
     risen = np.abs(np.diff(around(data, rows, times, np.array([-2 * rise - 1, 2 * rise]))))[:, 0]
-    quick = (sizes > 0.5 * held) | (risen > 0.8 * held)
+    final = np.abs(_held(data, rows, times, guard // 2))
+    quick = (sizes > 0.45 * final) | (risen > 0.75 * final)
     return (sizes > 3 * slopes) & (held > 0.3 * sizes) & quick
 
 

@@ -80,10 +80,12 @@ def _start(
     known = workspace.runs.find("clean", id, **args)
     if not (known or ctx.triggered_id == "clean-start" or _is_live(workspace, selection)):
         return no_update
-    run = workspace.runs.start("clean", id, keep=4 if _is_live(workspace, selection) else 1, **args)
-    if previous and previous != run.id:
-        workspace.runs.cancel(previous)
-    return run.id
+    for run in workspace.runs.all("clean", id):  # or they would push the result on show out
+        superseded = run.id == previous and run.active and not (known and known.id == run.id)
+        if superseded or run.state in ("cancelled", "failed"):
+            workspace.runs.delete(run.id)
+    keep = 4 if _is_live(workspace, selection) else 1
+    return workspace.runs.start("clean", id, keep=keep, **args).id
 
 
 def _is_live(workspace: Workspace, selection: dict[str, Any]) -> bool:

@@ -66,10 +66,12 @@ def test_keys_go_from_one_artefact_to_the_next(page, server, simulated):
     data[8, 40 * 256 : 40 * 256 + 30] += 600e-6
     summary = open_page(page, server, Recording.from_array(data, 256, simulated.clean.channels))
     expect(summary).to_contain_text("1 step removed")
+    page.wait_for_url(lambda url: "t=0&" in url)
     for key, start in (("n", 15), ("n", 35), ("p", 15)):
-        page.wait_for_function("document.getElementById('viewer').told")
         page.keyboard.press(key)
-        page.wait_for_function(f"document.getElementById('viewer').told.startsWith('{start},')")
+        page.wait_for_url(
+            lambda url, t=start: f"t={t}&" in url or f"t={t - 1}.9" in url, wait_until="commit"
+        )
 
 
 def test_a_switch_cleans_again_and_suspects_can_be_marked_bad(page, server, simulated):
