@@ -130,7 +130,7 @@ SpikeLens.viewerTraces = (() => {
         const behind = trace !== traces.at(-1);
         frame.rows.forEach((row, index) => {
           const name = behind ? "raw" : row.bad ? "faint" : focused.includes(index) ? "accent" : row.brain ? "trace" : "aux";
-          pen.strokeStyle = colour(name);
+          Object.assign(pen, { strokeStyle: colour(name), lineWidth: name === "accent" ? 1.6 : 1 });
           curve(pen, scale, trace.rows[index], frame.start, frame.stop, panel.ys[index], pixelsPerUnit(row, picture));
         });
       }
