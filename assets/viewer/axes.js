@@ -109,19 +109,18 @@ SpikeLens.viewerAxes = (() => {
 
   /** Elapsed time and, where the recording has one, the time of day. */
   function axis(pen, scale, y, startOfDay) {
-    const { step, times } = ticks(scale, 58);
-    const decimals = step < 0.1 ? 2 : step < 1 ? 1 : 0;
     const hasClock = startOfDay !== null && startOfDay !== undefined;
     const long = scale.start + scale.duration >= 3600;
+    const { step, times } = ticks(scale, (hasClock || long ? 58 : 44) + (scale.duration < 10 ? 22 : 0));
+    const decimals = step < 0.1 ? 2 : step < 1 ? 1 : 0;
     fill(pen, "line", 1, scale.left, y, scale.span, 1);
-    write(pen, long ? "Time (h:m:s)" : "Time (m:s)", 6, y + 10, "muted");
+    write(pen, long ? "h:min:s" : "min:s", 6, y + 10, "muted");
     if (hasClock) write(pen, "Clock", 6, y + 23, "faint");
     for (const time of times) {
       const x = Math.round(scale.x(time));
-      const align = x > scale.right - 14 ? "right" : x < scale.left + 14 ? "left" : "center";
       fill(pen, "line", 1, x, y, 1, 3);
-      write(pen, clock(time, decimals, long), x, y + 10, "ink", align);
-      if (hasClock) write(pen, clock(Math.floor((startOfDay + time) * 10 ** decimals) / 10 ** decimals % 86400, decimals, true), x, y + 23, "faint", align);
+      write(pen, clock(time, decimals, long), x, y + 10, "ink", "center");
+      if (hasClock) write(pen, clock(Math.floor((startOfDay + time) * 10 ** decimals) / 10 ** decimals % 86400, decimals, true), x, y + 23, "faint", "center");
     }
   }
 
