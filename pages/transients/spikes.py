@@ -71,6 +71,7 @@ def card(context: Context) -> Node:
     Input(SIGNAL, "value"),
     Input("transients-again", "n_clicks"),
     State(_ASKED, "data"),
+    State(job_id(_JOB), "data"),
     State("selection", "data"),
 )
 def _detect(
@@ -78,6 +79,7 @@ def _detect(
     signal: str,
     _: int | None,
     before: dict[str, Any] | None,
+    earlier: str | None,
     selection: dict[str, Any],
 ) -> tuple[Any, ...]:
     """Scores do not depend on the threshold, so every run is asked for with the default one."""
@@ -87,7 +89,10 @@ def _detect(
     recipe = {"command": "detect", "params": values, **source}
     if asked == before and ctx.triggered_id != "transients-again":
         return no_update, no_update, recipe
-    return current().runs.start("detect", selection["recording"], keep=8, **asked).id, asked, recipe
+    run = current().runs.start("detect", selection["recording"], keep=8, **asked)
+    if earlier and earlier != run.id:
+        current().runs.withdraw(earlier)
+    return run.id, asked, recipe
 
 
 clientside_callback(
