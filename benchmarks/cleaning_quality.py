@@ -1,4 +1,4 @@
-"""Every quality figure of cleaning, at default settings, beside meegkit and the published recipe."""
+"""The quality of cleaning at default settings, beside meegkit and the published recipe."""
 
 import os
 

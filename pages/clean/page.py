@@ -80,9 +80,10 @@ def _start(
     known = workspace.runs.find("clean", id, **args)
     if not (known or ctx.triggered_id == "clean-start" or _is_live(workspace, selection)):
         return no_update
-    for run in workspace.runs.all("clean", id):  # or they would push the result on show out
-        superseded = run.id == previous and run.active and not (known and known.id == run.id)
-        if superseded or run.state in ("cancelled", "failed"):
+    if previous and not (known and known.id == previous):
+        workspace.runs.withdraw(previous)
+    for run in workspace.runs.all("clean", id):
+        if run.state in ("cancelled", "failed"):  # or they would push the result on show out
             workspace.runs.delete(run.id)
     keep = 4 if _is_live(workspace, selection) else 1
     return workspace.runs.start("clean", id, keep=keep, **args).id
