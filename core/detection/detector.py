@@ -35,8 +35,8 @@ LEAST_SCORE = 0.02
 #: Seconds within which two peaks are one discharge.
 _SAME_DISCHARGE = 0.25
 _LOWEST_RATE, _SHORTEST = 80.0, 1.0
-#: Samples, over all channels, that one thread works on at a time.
-_BLOCK_VALUES = 2**20
+#: Samples, over all channels, that one thread works on at a time, and that all do together.
+_BLOCK_VALUES, _VALUES_AT_ONCE = 2**20, 12 * 2**20
 
 
 def find_spikes(
@@ -103,7 +103,9 @@ def _measured_blocks(
     leads = [i for i, c in enumerate(recording.channels) if c.type == "ecg" and not c.bad]
     ecg = Traces(recording, leads) if leads else None
     size = int(np.clip(_BLOCK_VALUES // len(traces.picks), 100 * RATE, 300 * RATE)) // CELL * CELL
-    blocks, step = list(traces.blocks(size, CONTEXT)), 2 * n_threads()
+    blocks = list(traces.blocks(size, CONTEXT))
+    room = _VALUES_AT_ONCE // (len(traces.picks) * (size + 2 * CONTEXT))
+    step = min(2 * n_threads(), max(room, 1))
     for first in range(0, len(blocks), step):
         progress(first / len(blocks), "Finding spikes")
         yield from thread_map(

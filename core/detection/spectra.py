@@ -31,9 +31,11 @@ def usual_power(power: Floats) -> Floats:
 def background_power(power: Floats, usual: Floats) -> Floats:
     """The background around each cell.
 
-    It never falls far under the recording's `usual`, nor in any band far under the beta band:
-    else whatever follows a flat stretch, or lies above the amplifier's band, would look huge.
+    Drop-outs count as `usual`, and it never falls far under that, nor in any band far under the
+    beta band: else what follows a flat stretch, or lies above the amplifier's band, looks huge.
     """
+    dead = np.all(power[:, 2:9] < 0.02 * usual[:, 2:9, None], axis=1, keepdims=True)
+    power = np.where(dead, usual[..., None], power)
     local = np.maximum(running_quantile(power, _QUANTILE) / _bias()[:, None], usual[..., None] / 4)
     floors = np.where(CENTRES[BETA] > CENTRES, 0.7, 0.04).astype(np.float32)
     return np.asarray(np.maximum(local, floors[:, None] * local[:, BETA, None] + 1e-8))
