@@ -120,6 +120,7 @@ def k_means(points: Floats, labels: Rows, params: NetworkParams, tries: int = 10
         means = KMeans(len(set(labels)), n_init=tries, random_state=params.seed)
         clusters = means.fit_predict(_embedded(points, params.distance))
     overlap = confusion(clusters, labels, int(labels.max()) + 1)
+    overlap /= np.maximum(overlap.sum(axis=0), 1)  # shares, so that a rare class counts too
     return np.asarray(optimize.linear_sum_assignment(overlap, maximize=True)[1][clusters])
 
 

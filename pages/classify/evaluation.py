@@ -81,7 +81,7 @@ def _evaluation(run: str) -> tuple[Any, ...]:
 
 def _parts(found: dict[str, Any]) -> Node:
     rows = [(member["title"], f"{member['accuracy']:.2f}") for member in found["members"]]
-    cards = [ui.card(table(("Member", "Accuracy"), rows), title="What the model is made of")]
+    cards = [ui.card(table(("Member", "Accuracy"), rows), title="Each member alone")]
     if len(found["fold_accuracies"]) > 1:
         folds = show.folds_figure(found["fold_accuracies"], found["chance"])
         cards.append(ui.card(graph(content=folds, height=120), title="Accuracy by fold"))
