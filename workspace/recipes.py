@@ -58,12 +58,12 @@ def recipe(
         python.append(f"recording = {making}")
     else:
         file = f"./{entry.source}" if entry.source.startswith("-") else entry.source
-        options = f", {_constructor(reading)}" if entry.options else ""
+        options = f", {constructor_of(reading)}" if entry.options else ""
         python.append(f"recording = core.read_recording({file!r}{options})")
-    flags = _flags(reading)
+    flags = flags_of(reading)
     stored = workspace.recordings.open_as_imported(recording)
     if entry.bads != [channel.name for channel in stored.channels if channel.bad]:
-        flags.append(f"--bads={_listed(entry.bads)}")
+        flags.append(f"--bads={name_list(entry.bads)}")
         python.append(f"recording = recording.with_bads({entry.bads!r})")
     for number, (name, values, picks) in enumerate(steps):
         function, output, writing = _COMMANDS[name]
@@ -71,15 +71,16 @@ def recipe(
             python.append("recording = result.signal")
         if picks is not None:
             picks = [channel for channel in stored.ch_names if channel in picks]
-            flags.append(f"--channels={_listed(picks)}")
+            flags.append(f"--channels={name_list(picks)}")
             python.append(f"recording = recording.select({picks!r})")
-        shell.append(shlex.join(["spikelens", name, file, "-o", output, *flags, *_flags(values)]))
-        python.append(f"result = core.{function}(recording, {_constructor(values)})")
+        shell.append(shlex.join(["spikelens", name, file, "-o", output, *flags, *flags_of(values)]))
+        python.append(f"result = core.{function}(recording, {constructor_of(values)})")
         file, flags = output, []
     return Recipe("\n".join(shell), "\n".join([*python, writing.format(output)]))
 
 
-def _flags(params: Params) -> list[str]:
+def flags_of(params: Params) -> list[str]:
+    """The flags that set what differs from the defaults."""
     words = []
     for path, value in params.changed().items():
         if isinstance(value, bool):
@@ -89,14 +90,16 @@ def _flags(params: Params) -> list[str]:
     return words
 
 
-def _constructor(params: Params) -> str:
+def constructor_of(params: Params) -> str:
+    """The Python that makes these parameters."""
     name, changed = f"core.{type(params).__name__}", params.changed()
     if any("." in path for path in changed):
         return f"{name}.from_dict({pformat(changed, sort_dicts=False)})"
     return f"{name}({', '.join(f'{path}={value!r}' for path, value in changed.items())})"
 
 
-def _listed(names: list[str]) -> str:
+def name_list(names: list[str]) -> str:
+    """Channel names as `--channels` takes them."""
     text = io.StringIO()
     csv.writer(text, lineterminator="").writerow(names)
     return text.getvalue()

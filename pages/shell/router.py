@@ -2,7 +2,6 @@
 
 import logging
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -19,11 +18,7 @@ from .context import Context, NoRecording
 
 #: Each is a module or package in `pages` with `layout(context)`.
 NAMES = ("recordings", "clean", "transients", "review", "onsets", "components", "classify", "learn")
-PAGES = {
-    name: import_module(f"..{name}", __package__)
-    for name in NAMES
-    if find_spec(f"..{name}", __package__)
-}
+PAGES = {name: import_module(f"..{name}", __package__) for name in NAMES}
 
 
 def frame() -> Node:

@@ -6,7 +6,7 @@ from typing import Any
 from ...core.io.params import ReadParams
 from ...core.learning.params import ClassifyParams
 from ..home import Workspace
-from ..recipes import Recipe, _constructor, _flags, _listed
+from ..recipes import Recipe, constructor_of, flags_of, name_list
 from ..runs import Run
 
 
@@ -30,8 +30,8 @@ def recipe_of(workspace: Workspace, run: Run) -> Recipe:
     words += ["--test", *files[count:]] if origin["test"] else []
     tables = [f"reviewed-{n + 1}.tsv" for n in range(len(items)) if origin["kind"] == "reviewed"]
     words += ["--events", *tables] if tables else []
-    words += [f"--channels={_listed(picks)}"] if picks else []
-    shell = shlex.join([*words, *_flags(reading), *_flags(params)])
+    words += [f"--channels={name_list(picks)}"] if picks else []
+    shell = shlex.join([*words, *flags_of(reading), *flags_of(params)])
     python = _python(files, count, origin, reading, params)
     return Recipe("\n".join([*notes, shell]), "\n".join([*notes, *python]))
 
@@ -47,18 +47,17 @@ def _python(
     if origin["kind"] == "files":
         extra = f", sfreq={reading.sfreq}" if reading.sfreq else ""
     else:
-        options = f", {_constructor(reading)}" if reading.changed() else ""
+        options = f", {constructor_of(reading)}" if reading.changed() else ""
         lines.append(f"sources = [core.read_recording(file{options}) for file in sources]")
     if origin["kind"] == "reviewed":
         lines.insert(0, "from dataclasses import replace")
-        lines.insert(2, "from spikelens.core.io.event_tables import read_events")
-        events = 'tuple(read_events(f"reviewed-{n}.tsv"))'
+        events = 'tuple(core.read_events(f"reviewed-{n}.tsv"))'
         lines.append(
             f"sources = [replace(r, annotations={events}) for n, r in enumerate(sources, 1)]"
         )
     if origin.get("channels"):
-        lines.append(f"sources = [r.pick(r.find({origin['channels']!r})) for r in sources]")
+        lines.append(f"sources = [r.select({origin['channels']!r}) for r in sources]")
     data = f"sources[:{count}]" if origin["test"] else "sources"
     extra += f", test=sources[{count}:]" if origin["test"] else ""
-    call = f"result = core.classify({data}, {_constructor(params)}{extra})"
+    call = f"result = core.classify({data}, {constructor_of(params)}{extra})"
     return [*lines, call, "print(result.summary())"]
