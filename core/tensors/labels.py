@@ -88,7 +88,9 @@ def as_blink(rule: BlinkRule, peaks: Peaks, source: Array, excerpts: Excerpts) -
         len(signal.find_peaks(sign * source, 0.6 * height, distance=0.3 * excerpts.sfreq)[0])
         for sign in (1, -1)
     )
-    lopsided = where.symmetry is not None and where.symmetry < 0.5
+    # A glance to one side tilts a blink's field; discharges are narrower, or negative.
+    least = 0.15 if where.positive and width >= 0.12 else 0.5
+    lopsided = where.symmetry is not None and where.symmetry < least
     if not where.on_surface or where.frontal is False or lopsided or width < 0.075:
         return None
     if where.frontal:
