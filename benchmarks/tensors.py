@@ -192,12 +192,17 @@ def line_noise(backgrounds: dict[str, Recording]) -> Rows:
 
 
 def core_consistency() -> Rows:
+    """Six tensors for each rank, with noise of half their standard deviation."""
     for rank in (2, 3, 5):
-        rng = np.random.default_rng(rank)
-        tensor = np.einsum("ir,jr,kr->ijk", *(rng.random((n, rank)) ** 2 for n in (19, 20, 400)))
-        tensor += 0.5 * tensor.std() * rng.standard_normal(tensor.shape)
-        survey = survey_ranks(tensor, range(1, rank + 3))
-        yield rank, *(f"{value:.4g}" for value in survey.corcondia[rank - 1 :]), survey.suggested
+        surveys = []
+        for rng in map(np.random.default_rng, range(6)):
+            factors = (rng.random((size, rank)) ** 2 for size in (19, 20, 400))
+            tensor = np.einsum("ir,jr,kr->ijk", *factors)
+            tensor += 0.5 * tensor.std() * rng.standard_normal(tensor.shape)
+            surveys.append(survey_ranks(tensor, range(1, rank + 2)))
+        at, above = np.array([survey.corcondia[-2:] for survey in surveys]).T
+        right = sum(survey.suggested == rank for survey in surveys)
+        yield rank, f"{at.min():.1f}", f"{np.sum(above < 50)} of 6", f"{right} of 6"
 
 
 def memory() -> Rows:
@@ -238,7 +243,7 @@ def main() -> None:
         after,
         spikes_kept(backgrounds, lags),
     )
-    ranks = ("True rank", "At it", "One above", "Two above", "Suggested")
+    ranks = ("True rank", "Lowest at it", "Under 50 one above", "Rank suggested rightly")
     show("CORCONDIA of planted tensors", ranks, core_consistency())
     show("Memory of a fit (MB)", ("Recording", "Stated", "Measured"), memory())
 

@@ -59,7 +59,8 @@ def rank_view(survey: dict[str, Any]) -> Node:
         ],
     )
     note = ui.hint(
-        f"The highest rank whose CORCONDIA reaches {survey['consistent']:.0f} %. Above it, the "
+        f"The highest rank whose CORCONDIA reaches {survey['consistent']:.0f} % and that adds to "
+        "the fit. Above it, the "
         "CP model describes the tensor less well, though a higher rank may still set a small "
         "artefact apart. Triangles lie below the axis."
     )

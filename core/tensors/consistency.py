@@ -16,6 +16,7 @@ from .timefrequency import magnitude_tensor, transform
 
 #: A model whose CORCONDIA reaches this is taken to be trilinear.
 CONSISTENT = 80.0
+_LEAST_GAIN = 0.003
 _STARTS = 3
 _ITERATIONS = 200
 _MOST_RANKS = 12
@@ -30,9 +31,11 @@ class RankSurvey(NamedTuple):
 
     @property
     def suggested(self) -> int:
-        """The highest rank that is still consistent."""
-        pairs = zip(self.ranks, self.corcondia, strict=True)
-        return max((rank for rank, value in pairs if value >= CONSISTENT), default=self.ranks[0])
+        """The highest rank that is consistent and adds to the fit. A tiny component that fits
+        noise sometimes leaves CORCONDIA high."""
+        rows = zip(self.ranks, self.corcondia, np.diff([0, *self.fit]), strict=True)
+        good = [rank for rank, value, gain in rows if value >= CONSISTENT and gain >= _LEAST_GAIN]
+        return max(good, default=self.ranks[0])
 
 
 def corcondia(tensor: Array, factors: Factors) -> float:

@@ -89,7 +89,7 @@ def as_blink(rule: BlinkRule, peaks: Peaks, source: Array, excerpts: Excerpts) -
         for sign in (1, -1)
     )
     # A glance to one side tilts a blink's field; discharges are narrower, or negative.
-    least = 0.15 if where.positive and width >= 0.12 else 0.5
+    least = 0.1 if where.positive and width >= 0.12 else 0.5
     lopsided = where.symmetry is not None and where.symmetry < least
     if not where.on_surface or where.frontal is False or lopsided or width < 0.075:
         return None
