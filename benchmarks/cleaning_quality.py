@@ -114,9 +114,10 @@ def glitch_row(recording: Recording) -> list[str]:
 
 
 def heights_kept(raw: Recording, cleaned: Recording, name: str) -> list[float]:
-    """Each planted spike's peak-to-peak height, against that in the plain average reference."""
+    """Each planted spike's peak-to-peak height, against its raw height in the same reference."""
     before, after = raw.read().astype(float), cleaned.read()
-    before -= before.mean(axis=0)
+    if np.abs(after.mean(axis=0)).mean() < 0.3 * np.abs(before.mean(axis=0)).mean():
+        before -= before.mean(axis=0)
     kept, reach = [], round(0.06 * raw.sfreq)
     for spike in read_events(DATA / "spikes" / f"{name}.tsv"):
         if spike.label == "spike" and name.startswith("planted"):

@@ -155,11 +155,11 @@ class RerefParams(Params):
 
     enabled: bool = param(True, "Re-reference", "Subtract the mean of the good channels.")
     scope: str = param(
-        "referential",
+        "auto",
         "Channels",
-        "Referential leaves out MEG and channels that are already bipolar.",
-        choices=("referential", "all"),
-        labels=("Referential", "All"),
+        "Auto leaves out MEG, bipolar channels, and fewer than 32 intracranial contacts.",
+        choices=("auto", "all"),
+        labels=("Auto", "All"),
     )
 
 

@@ -1,15 +1,15 @@
 """The robust average reference."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ..channels import MEG_TYPES, Channel, bipolar_pair
-from ..recording import Signal, bridge_missing
+from ..channels import bipolar_pair
+from ..detection.kinds import recording_kind
+from ..recording import Recording, Signal, bridge_missing
 from .params import RerefParams
 from .robust import Flags, baseline
 
 _FEWEST = 3
+_FEWEST_CONTACTS = 32
 
 
 def robust_mean(data: Signal, bad: Flags, sfreq: float) -> Signal:
@@ -36,14 +36,17 @@ def rereference(data: Signal, bad: Flags, sfreq: float) -> Signal:
     return data - robust_mean(data, bad, sfreq)
 
 
-def why_not(channels: Sequence[Channel], params: RerefParams) -> str:
-    """Why channels of one type keep their reference, or "" if they get the average."""
-    if len(channels) < (2 if params.scope == "all" else _FEWEST):
+def why_not(recording: Recording, rows: list[int], params: RerefParams) -> str:
+    """Why these rows, all of one type, keep their reference; or "" if they get the average."""
+    if len(rows) < (2 if params.scope == "all" else _FEWEST):
         return "too few channels"
     if params.scope == "all":
         return ""
-    if channels[0].type in MEG_TYPES:
+    kind = recording_kind(recording.pick(rows))
+    if kind == "meg":
         return "MEG has no reference"
-    if 2 * sum(bipolar_pair(channel.name) is not None for channel in channels) > len(channels):
+    if 2 * sum(bipolar_pair(recording.channels[row].name) is not None for row in rows) > len(rows):
         return "already bipolar"
+    if kind != "scalp" and len(rows) < _FEWEST_CONTACTS:
+        return "the mean of so few contacts would spread their spikes"
     return ""

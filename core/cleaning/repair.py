@@ -39,7 +39,7 @@ def plan_groups(brain: Recording, suspects: dict[str, str], params: CleanParams)
         verdicts = {row: suspects.get(brain.channels[row].name) for row in rows}
         referenced = [row for row in rows if verdicts[row] != "flat"]
         averaged = [row for row in referenced if verdicts[row] not in ("noisy", "missing")]
-        reason = why_not([brain.channels[row] for row in averaged], params.reref)
+        reason = why_not(brain, averaged, params.reref)
         if reason or not params.reref.enabled:
             averaged, referenced = [], []
         groups.append(Group(ch_type, rows, averaged, referenced, reason))

@@ -87,11 +87,11 @@ def test_spikes_seizures_and_blinks_are_no_outliers(kind):
     assert (report["flagged"], report["steps"]) == (0, [])
 
 
-@pytest.mark.parametrize("name", ["planted-depth-1", "planted-scalp-1"])
-def test_planted_spikes_keep_their_height_through_the_default_pipeline(name):
+@pytest.mark.parametrize(("name", "averaged"), [("planted-depth-1", 0), ("planted-scalp-1", 1)])
+def test_planted_spikes_keep_their_height_through_the_default_pipeline(name, averaged):
     recording = read_recording(real(f"spikes/{name}.edf"))
     before, after = recording.read(), clean(recording).signal.read()
-    before -= before.mean(axis=0)
+    before -= averaged * before.mean(axis=0)
     kept = []
     for spike in read_events(real(f"spikes/{name}.tsv")):
         if spike.label == "spike":

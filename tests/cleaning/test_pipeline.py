@@ -74,6 +74,7 @@ def test_other_and_bad_channels_pass_through(simulated):
     [
         ([Channel(f"M{n}", "mag", "T") for n in range(4)], "MEG has no reference"),
         (["Fp1-F7", "F7-T7", "T7-P7", "P7-O1"], "already bipolar"),
+        ([f"LH{n}" for n in range(1, 9)], "so few contacts"),
         (["C3", "C4"], "too few channels"),
     ],
 )
