@@ -1,7 +1,6 @@
 """Any other component: its band, and its waveform while it is active."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -18,14 +17,17 @@ class BurstRule:
     `fields` and `weights` are (n_channels, k); `rest` is each source's power at rest.
     """
 
-    reach: ClassVar[float] = 7.0
-
     fields: Array
     weights: Array
     low: float
     high: float
     smoothing: float
     rest: Array
+
+    @property
+    def reach(self) -> float:
+        """Half the band-pass and half the smoothing, in seconds, and a little for rounding."""
+        return 1.5 / self.low + 3 * self.smoothing + 0.1
 
     def estimate(self, data: Array, sfreq: float) -> Array:
         """The component's part of the data."""
