@@ -12,7 +12,7 @@ from spikelens.core import read_recording
 from spikelens.core.recording import Recording
 from spikelens.core.simulation.api import simulate_recording
 
-CHOSEN = "(wanted) => String(SpikeLens.viewer.state.scene.signals[1]?.chosen) === wanted"
+CHOSEN = "(wanted) => String(SpikeLens.viewer.state.scene?.signals[1]?.chosen) === wanted"
 
 
 @pytest.fixture(scope="module")
