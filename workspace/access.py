@@ -51,6 +51,7 @@ class Access:
         """Put every route of `server` behind the checks."""
         server.before_request_funcs.setdefault(None, []).insert(0, self._check)
         server.after_request(_add_headers)
+        server.config["SHARED"] = bool(self.token or self.public_url)
 
     def _check(self) -> Response | None:
         request = flask.request

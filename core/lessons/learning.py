@@ -44,10 +44,7 @@ def csp(chosen: params.Csp) -> Exhibit:
 
     return Exhibit(
         [cloud(name, values) for name, values in features.items()],
-        {
-            f"Accuracy from {name}s (%)": accuracy(values)
-            for name, values in features.items()
-        },
+        {f"Accuracy from {name}s (%)": accuracy(values) for name, values in features.items()},
         side_by_side=True,
     )
 
