@@ -21,10 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     facts = describe(open_recording(args, need_units=False))
-    text, encoding = (
-        json.dumps(facts, indent=2) if args.json else _as_text(facts),
-        sys.stdout.encoding,
-    )
+    text = json.dumps(facts, indent=2) if args.json else _as_text(facts)
+    encoding = sys.stdout.encoding or "utf-8"  # a stream redirected to memory has none
     print(text.encode(encoding, "replace").decode(encoding))
 
 

@@ -21,7 +21,12 @@ def replacing(path: str | Path) -> Iterator[Path]:
         raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
     if path.is_dir():
         raise InputError(f"Cannot write {path}: it is a folder.")
-    folder = Path(tempfile.mkdtemp(prefix=".partial-", dir=path.parent))
+    if path.exists() and not path.is_file():
+        raise InputError(f"Cannot write {path}: it is a device or a pipe, not an ordinary file.")
+    try:
+        folder = Path(tempfile.mkdtemp(prefix=".partial-", dir=path.parent))
+    except PermissionError:
+        raise InputError(f"Cannot write {path}: no permission to write in its folder.") from None
     try:
         yield folder / path.name
         for written in sorted(folder.iterdir(), key=lambda file: file.name == path.name):

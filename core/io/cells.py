@@ -35,6 +35,7 @@ def tidy(cell: str) -> str:
 
 def printable(text: str) -> str:
     """A label without control characters, colour codes and odd spaces."""
+    text = unicodedata.normalize("NFC", text)  # macOS keeps accents as characters of their own
     return re.sub(r"[\x00-\x1f\x7f\xa0]+", " ", re.sub(r"\x1b\[[\d;]*m", "", text)).strip()
 
 

@@ -19,6 +19,7 @@ from .formats.fif import EXACT_DURATION, EXACT_ONSET
 from .mne_bridge import to_info
 
 _BUFFER_VALUES = 1 << 18
+_IDENTIFYING = ("subject_info", "experimenter", "description", "proj_name", "proj_id")
 _RESERVED = {"onset", "duration", "description", "ch_names", "orig_time"}
 
 
@@ -26,7 +27,7 @@ class _LazyRaw(mne.io.BaseRaw):
     """A `Raw` that reads from a `Recording` as MNE asks for samples."""
 
     def __init__(self, recording: Recording, progress: Progress) -> None:
-        info = to_info(recording)
+        info = _without_identifiers(to_info(recording))
         for channel in info["chs"]:
             channel["cal"] = channel["range"] = 1.0
         super().__init__(
@@ -47,6 +48,16 @@ class _LazyRaw(mne.io.BaseRaw):
         recording, progress = (self._raw_extras[fi][key] for key in ("recording", "progress"))
         progress(start / recording.n_times, "Writing")
         data[:] = recording.read(start, stop, np.arange(len(recording.channels))[idx])
+
+
+def _without_identifiers(info: mne.Info) -> mne.Info:
+    """The info without what names a person or a study. Dates and sensor geometry stay."""
+    with info._unlock():
+        for key in _IDENTIFYING:
+            info[key] = None
+        for entry in info["proc_history"]:
+            entry.pop("experimenter", None)
+    return info
 
 
 def write_fif(

@@ -298,3 +298,17 @@ def test_bids_side_files(write, microvolts, tmp_path):
         ("ecg", False),
     ]
     assert [event.label for event in recording.annotations] == ["go", "stop"]
+
+
+def test_a_marker_may_hold_a_plain_comma(vhdr):
+    edit(vhdr.with_suffix(".vmrk"), ("S  3", "spike, left"))
+    marks = read_recording(vhdr).annotations
+    assert [(e.onset, e.label) for e in marks] == [(0.4, "Stimulus/spike, left")]
+
+
+def test_a_marker_cut_within_its_position_is_not_misplaced(vhdr):
+    markers = vhdr.with_suffix(".vmrk")
+    markers.write_bytes(markers.read_bytes().rpartition(b",101,")[0] + b",10")
+    recording = read_recording(vhdr)
+    assert not recording.annotations
+    assert "cut short" in recording.warnings[0]

@@ -1,6 +1,7 @@
 """Tables as people and spreadsheets save them."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -172,3 +173,39 @@ def test_a_comma_that_could_mean_either_is_a_question(read):
 def test_what_cannot_be_read_is_named(spoil, cause, read, microvolts):
     with pytest.raises(InputError, match=cause):
         read(spoil(table(microvolts)))
+
+
+def test_a_run_of_empty_rows_keeps_later_samples_in_place(read, microvolts):
+    microvolts[:, 100:105] = np.nan
+    text = pd.DataFrame(microvolts.T, columns=NAMES).to_csv(index=False)
+    assert_clean(read(text + ",,\n" * 9, sfreq=250, unit="uV"), microvolts)
+
+
+def test_a_lone_empty_row_is_spacing_and_is_mentioned(read, microvolts):
+    lines = pd.DataFrame(microvolts.T, columns=NAMES).to_csv(index=False).splitlines()
+    recording = read("\n".join([*lines[:50], ",,", *lines[50:]]), sfreq=250, unit="uV")
+    assert_clean(recording, microvolts)
+    assert "taken as spacing" in recording.warnings[0]
+
+
+def test_channels_named_like_units_of_time_are_signals(read, microvolts):
+    names = ["S", "T", "MS"]
+    text = pd.DataFrame(microvolts.T, columns=names).to_csv(index=False)
+    assert_clean(read(text, sfreq=250, unit="uV"), microvolts, names)
+
+
+def test_the_index_of_a_table_of_rows_is_no_sample(read, microvolts):
+    text = pd.DataFrame(microvolts).to_csv()
+    assert_clean(read(text, sfreq=250, unit="uV"), microvolts, ["0", "1", "2"])
+
+
+@pytest.mark.parametrize("title", ["time", None])
+def test_a_row_of_times_gives_the_rate(title, read, microvolts):
+    frame = pd.DataFrame(microvolts, NAMES, np.arange(1000) / 250)
+    assert_clean(read(frame.to_csv(index_label=title), unit="uV"), microvolts)
+
+
+def test_samples_that_the_openbci_counter_skips_are_reported(read, microvolts):
+    frame = pd.DataFrame(microvolts.T, np.arange(1000) % 256).add_prefix("EXG Channel ")
+    text = frame.iloc[np.r_[:300, 307:1000]].to_csv(index_label="Sample Index")
+    assert "skips 7 samples" in read(text, sfreq=250).warnings[-1]

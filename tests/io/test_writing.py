@@ -1,7 +1,10 @@
 """FIF and EDF+ as MNE and edfio read them back."""
 
+import io
 import json
+import os
 import tracemalloc
+from contextlib import redirect_stdout
 from datetime import UTC, datetime
 
 import edfio
@@ -10,7 +13,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from spikelens.cli.main import main
 from spikelens.core.channels import Channel
+from spikelens.core.errors import InputError
 from spikelens.core.events import Event
 from spikelens.core.io.reading import read_recording
 from spikelens.core.io.writing import write_recording
@@ -166,3 +171,27 @@ def test_info_and_convert_from_the_command_line(write, microvolts, tmp_path):
     done = spikelens("convert", path, "-o", tmp_path / "b.edf", "--unit", "uV", "--channels", "Cz")
     assert done.returncode == 0
     assert_allclose(in_mne(tmp_path / "b.edf").get_data() * 1e6, microvolts[1:2], atol=0.01)
+
+
+def test_fif_leaves_out_who_was_recorded(microvolts, tmp_path):
+    raw = mne.io.RawArray(microvolts * 1e-6, mne.create_info(3, 250, "eeg"), verbose="error")
+    raw.info["subject_info"] = {"last_name": "Lovelace", "his_id": "Lovelace-7"}
+    raw.info["experimenter"] = raw.info["description"] = "Lovelace"
+    write_recording(raw, tmp_path / "a.fif")
+    assert b"Lovelace" not in (tmp_path / "a.fif").read_bytes()
+    assert raw.info["experimenter"] == "Lovelace"
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_not_replaced_by_a_file(recording, tmp_path):
+    os.mkfifo(tmp_path / "a.edf")
+    with pytest.raises(InputError, match="not an ordinary file"):
+        write_recording(recording, tmp_path / "a.edf")
+    assert (tmp_path / "a.edf").is_fifo()
+
+
+def test_info_prints_to_a_stream_in_memory(recording, tmp_path):
+    write_recording(recording, tmp_path / "a.edf")
+    with redirect_stdout(io.StringIO()) as printed:
+        assert main(["info", str(tmp_path / "a.edf"), "--json"]) == 0
+    assert json.loads(printed.getvalue())["n_times"] == 750

@@ -1,6 +1,7 @@
 """BrainVision: a header (`.vhdr`, or V-Amp's `.ahdr`), a file of samples and one of markers."""
 
 import math
+import re
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from ..params import ReadParams
 from ..positions import on_head
 
 _DTYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
+#: Type, text, position, size, channel and date. MNE's export leaves commas in the text uncoded.
+_MARKER = re.compile(r"([^,]*),(.*?),\s*(\d+)\s*,\s*(\d*)\s*,\s*(-?\d*)\s*(?:,(\d{14,}|0*))?\s*")
 
 
 def read(path: Path, params: ReadParams) -> Draft:
@@ -115,8 +118,14 @@ def _ascii(path: Path, settings: Settings, count: int, axis: int) -> tuple[DiskA
 def _add_markers(draft: Draft, path: Path) -> None:
     names = {str(row): (label.name,) for row, label in enumerate(draft.labels, 1)}
     paused = 0.0
-    for index, entry in enumerate(Settings(read_sections(path).get("marker infos", [])).values()):
-        kind, text, place, size, row, date = _fields(entry, 6)
+    sections = read_sections(path)
+    entries = list(Settings(sections.get("marker infos", [])).values())
+    ends_early = entries and entries[-1].count(",") < 3 and not path.read_bytes()[-1:].isspace()
+    if ends_early or "marker infos" not in sections:
+        draft.warnings.append(f"{path.name} is cut short (truncated), so markers may be missing.")
+        entries = entries[:-1]
+    for index, entry in enumerate(entries):
+        kind, text, place, size, row, date = _marker_fields(entry)
         if not place.strip().isdigit():
             draft.warnings.append(f"{path.name} has markers without a position; they are left out.")
             continue
@@ -133,6 +142,12 @@ def _add_markers(draft: Draft, path: Path) -> None:
             f"Recording paused for {paused:,.1f} s in all, at the New Segment markers. As in "
             "BrainVision's own programs, times leave the pauses out, and the signal may step there."
         )
+
+
+def _marker_fields(entry: str) -> list[str]:
+    if match := _MARKER.fullmatch(entry):
+        return [field.replace(r"\1", ",") for field in match.groups("")]
+    return _fields(entry, 6)
 
 
 def _date(text: str) -> datetime | None:

@@ -64,6 +64,11 @@ class Column:
         return self.is_whole and self.known.size > 3 and np.mean(np.diff(self.known) == 1) > 0.9
 
     @property
+    def is_rising(self) -> bool:
+        """Whether there are some values, each above the one before."""
+        return self.known.size > 3 and bool((np.diff(self.known) > 0).all())
+
+    @property
     def unix_scale(self) -> float | None:
         """Seconds in the column's unit, if it holds times since 1970."""
         known = self.known
@@ -82,7 +87,13 @@ class Layout:
     markers: list[int] = field(default_factory=list)
     sfreq: float | None = None
     arrivals: bool = False
+    counter: int | None = None
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def numeric(self) -> list[int]:
+        """The columns that are read as numbers."""
+        return [*self.signals, *(i for i in (self.time, self.counter) if i is not None)]
 
 
 def name_and_unit(title: str) -> tuple[str, str]:
@@ -110,11 +121,23 @@ def _words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.lower())).replace("time stamp", "timestamp")
 
 
+def is_time(column: Column) -> bool:
+    """A column called `T` or `MS` is a signal if its values go up and down."""
+    name, unit = name_and_unit(column.name)
+    words = _words(name)
+    if column.is_clock or (len(words) > 2 and _TIME.fullmatch(words)):
+        return True
+    named = seconds_in(unit) or seconds_in(name) or _TIME.fullmatch(words)
+    return bool(named) and _may_count(column, words)
+
+
 def _role(column: Column, index: int, n_columns: int) -> str:
     name, unit = name_and_unit(column.name)
     words = _words(name)
-    if column.is_clock or seconds_in(unit) or seconds_in(name) or _TIME.fullmatch(words):
+    if is_time(column):
         return "time" if column.known.size else "extra"
+    if seconds_in(unit) and column.name.endswith((")", "]")):
+        return "extra"
     if parse_unit(unit) and not _EXTRA.fullmatch(words):
         return "signal"
     if _EXTRA.fullmatch(words) or (_COUNTER.fullmatch(words) and _may_count(column, words)):

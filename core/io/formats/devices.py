@@ -33,6 +33,8 @@ def choose_layout(columns: Sequence[Column], preamble: str = "") -> Layout:
     else:
         layout = general_layout(columns)
         _recognise_headset(layout, columns, from_openbci)
+    if layout.arrivals and layout.time != 0 and columns[0].is_counter:
+        layout.counter = 0
     if rate := _RATE.search(preamble):
         layout.sfreq = float(rate[1].replace(",", ".")) * (1000 if rate[2] else 1)
     if unit := next(filter(parse_unit, _UNIT.findall(preamble)), None):

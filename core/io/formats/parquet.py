@@ -66,10 +66,9 @@ def _texts(array: pa.Array) -> list[str]:
 
 
 def _blocks(file: pq.ParquetFile, layout: Layout) -> Iterator[Block]:
-    numeric = [*layout.signals, *([] if layout.time is None else [layout.time])]
     size = _VALUES_AT_ONCE // file.metadata.num_columns
     for batch in file.iter_batches(size, use_threads=False):
         yield {
-            **{index: _numbers(batch.column(index)) for index in numeric},
+            **{index: _numbers(batch.column(index)) for index in layout.numeric},
             **{index: _texts(batch.column(index)) for index in layout.markers},
         }

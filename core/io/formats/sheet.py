@@ -19,6 +19,7 @@ from ..units import parse_unit
 SPACES = " "
 DELIMITERS = ("\t", ";", "|", ",", SPACES)
 COMMENTS = ("#", "%", "//")
+_BLANKS = " \n\0\x1a\xa0\ufeff"
 _HEAD_LINES = 1000
 _HEAD_CHARACTERS = 1 << 21
 _LONGEST_LINE = 1 << 27
@@ -42,9 +43,9 @@ class Sheet:
         """Cells in a usual row."""
         return Counter(map(len, self.head)).most_common(1)[0][0]
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each row from the first of numbers on, with its line number."""
-        for number, line in _lines(self.path):
+    def rows(self, *, empty: bool = False) -> Iterator[tuple[int, list[str]]]:
+        """Each row from the first of numbers on, with its line number; `empty` ones too."""
+        for number, line in _lines(self.path, empty):
             if number >= self.first and not _is_comment(line):
                 yield number, split(line, self.delimiter)
 
@@ -61,8 +62,8 @@ def _is_comment(line: str) -> bool:
     return line.startswith(COMMENTS) and not re.match(SHEET_ERROR, line)
 
 
-def _lines(path: Path) -> Iterator[tuple[int, str]]:
-    """The lines that hold anything but delimiters."""
+def _lines(path: Path, empty: bool = False) -> Iterator[tuple[int, str]]:
+    """The lines that hold anything but delimiters or, with `empty`, anything but blanks."""
     with open(path, encoding=encoding_of(path), errors=LEGACY) as file:
         lines = enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1)
         for number, line in lines:
@@ -70,7 +71,7 @@ def _lines(path: Path) -> Iterator[tuple[int, str]]:
                 raise InputError(f"Line {number} of {path.name} is too long for a table.")
             if line.count('"') % 2 and re.search(r'(^|[\t,;|])\s*"[^"]*\n', line):
                 line = _with_rest_of_cell(line, lines, f"line {number} of {path.name}")
-            if line.strip(' \t\n;,|"\0\x1a\xa0\ufeff'):
+            if line.strip(_BLANKS if empty else _BLANKS + '\t;,|"'):
                 yield number, line.rstrip("\n")
 
 

@@ -70,6 +70,12 @@ def table_draft(
             draft.start_time = datetime.fromtimestamp(clock.origin, UTC)
     if layout.sfreq and layout.sfreq != sfreq:
         draft.warnings.append(f"The file says {layout.sfreq:g} Hz; your {sfreq:g} Hz is used.")
+    if copy.n_lost:
+        draft.warnings.append(
+            f"The sample counter skips {copy.n_lost:,} samples, which were probably lost in "
+            "transmission. They are not filled in, so later times may be early by up to "
+            f"{copy.n_lost / sfreq:.3g} s."
+        )
     if copy.n_missing:
         draft.warnings.append(f"Empty cells are kept as missing samples: {copy.n_missing:,}.")
     return draft
@@ -109,6 +115,7 @@ class _Copy:
         self.layout, self.daily = layout, daily
         self.samples, self.stamps = Spool(), Spool()
         self.n_rows, self.n_missing, self.last_stamp = 0, 0, np.nan
+        self.n_lost, self.last_count = 0, np.nan
         self.marks: list[Event] = []
         self.held: dict[int, int] = {}
 
@@ -124,6 +131,10 @@ class _Copy:
         self.samples.append(np.where(missing, np.nan, values)[kept], np.float32)
         if self.layout.time is not None:
             self.stamps.append(self._unwrapped(block[self.layout.time][kept]), np.float64)
+        if self.layout.counter is not None:
+            counts = np.r_[self.last_count, block[self.layout.counter]]
+            steps, self.last_count = np.diff(counts), counts[-1]
+            self.n_lost += int((steps[np.isfinite(steps) & (steps > 1)] - 1).sum())
         self.n_rows += int(kept.sum())
         self.n_missing += int(missing[kept].sum())
         limits.check_bytes(4 * self.n_rows * values.shape[1])

@@ -13,8 +13,9 @@ from ..disk import Spool, matrix_source
 from ..draft import Draft, Label
 from ..params import ReadParams
 from ..questions import NeedsAnswer, ask_for_rate, preview_of
+from ..timing import read_clock
 from .arrays import channel_axis
-from .columns import Column, Layout, name_and_unit
+from .columns import Column, Layout, is_time, name_and_unit, time_scale
 from .devices import choose_layout
 from .sheet import Sheet, open_sheet
 from .table import Block, table_draft
@@ -23,6 +24,8 @@ Row = tuple[int, list[str]]
 _CELLS_AT_ONCE = 1 << 17
 #: Rows at the end that may be cut or a footer.
 _TAIL = 4
+#: So many rows of empty cells may be a spreadsheet's spacing; more are missing samples.
+_SPACING = 2
 
 
 def read(path: Path, params: ReadParams) -> Draft:
@@ -41,6 +44,11 @@ def read(path: Path, params: ReadParams) -> Draft:
         layout = choose_layout(columns, "\n".join(sheet.preamble))
         draft = table_draft(layout, columns, parser.blocks(layout, columns), params, preview)
     draft.warnings += parser.warnings
+    if parser.n_skipped:
+        draft.warnings.append(
+            f"Lone rows of empty cells are taken as spacing, not as samples: {parser.n_skipped:,}. "
+            "Write NaN where a sample is missing."
+        )
     return draft
 
 
@@ -57,28 +65,42 @@ def _channels_are_rows(sheet: Sheet, params: ReadParams, preview: list[list[str]
 
 
 def _read_rows(sheet: Sheet, parser: "_Parser", params: ReadParams) -> Draft:
-    """A channel on each line, perhaps after its name."""
-    if not params.sfreq:
-        raise ask_for_rate(parser.preview, not params.unit)
-    spool, labels, length = Spool(), list[Label](), 0
+    """A channel on each line, perhaps after its name. One line may hold the times."""
+    spool, labels, length, sfreq = Spool(), list[Label](), 0, params.sfreq
+    top = sheet.header or sheet.head[0]
+    indexed = not top[0].strip() and parser.column(0, "", top[1:200]).is_rising
     for line, row in sheet.rows():
         named = not (cells.is_number(row[0]) or (cells.is_missing(row[0]) and not labels))
-        name, unit = name_and_unit(cells.tidy(row.pop(0))) if named else ("", "")
+        title = cells.tidy(row.pop(0)) if named or indexed else ""
         row = row if row[-1].strip() else row[:-1]
         if len(row) != (length := length or len(row)):
             raise InputError(
                 f"Line {line} of {sheet.path.name} has {len(row):,} samples and the first has "
                 f"{length:,}: the file is cut short, or its channels are not rows."
             )
-        labels.append(Label(name, unit))
+        values = parser.numbers(row, [line] * length, parser.mark)
+        column = Column(title, values)
+        if is_time(column) or (indexed and not title):
+            sfreq = sfreq or _rate_of(column)
+            continue
+        labels.append(Label(*name_and_unit(title)))
         limits.check_channels(len(labels))
-        spool.append(parser.numbers(row, [line] * length, parser.mark), np.float32)
-    draft = Draft(labels, params.sfreq, length, matrix_source(spool.rows(np.float32, length), 0))
+        spool.append(values, np.float32)
+    if not sfreq:
+        raise ask_for_rate(parser.preview, not params.unit)
+    draft = Draft(labels, sfreq, length, matrix_source(spool.rows(np.float32, length), 0))
     if not params.orientation:
         draft.warnings.append(
             f"Each of the {len(labels)} rows is taken as a channel; --orientation sets otherwise."
         )
     return draft
+
+
+def _rate_of(times: Column) -> float | None:
+    """The rate of evenly spaced times that name their unit, or can only be seconds."""
+    scale = time_scale(times) if times.known.size else None
+    clock = read_clock(times.known, scale=scale or 1.0)
+    return clock.sfreq if clock and not clock.breaks and (scale or clock.sfreq >= 20) else None
 
 
 class _Parser:
@@ -91,6 +113,7 @@ class _Parser:
         self.mark = self.given or seen or self._mark_by_habit()
         self.marks: dict[int, str | None] = {}
         self.warnings: list[str] = []
+        self.n_skipped = 0
 
     def _mark_by_habit(self) -> str | None:
         """With semicolons, or after every single number, a comma marks decimals."""
@@ -117,8 +140,9 @@ class _Parser:
 
     def blocks(self, layout: Layout, columns: Sequence[Column]) -> Iterator[Block]:
         """The whole table, some rows at a time."""
-        numeric = [*layout.signals, *([] if layout.time is None else [layout.time])]
-        rows, size = self._regular_rows(len(columns)), _CELLS_AT_ONCE // len(columns) + _TAIL
+        numeric = layout.numeric
+        found = self.sheet.rows() if layout.time is not None else self._untimed_rows()
+        rows, size = self._regular_rows(found, len(columns)), _CELLS_AT_ONCE // len(columns) + _TAIL
         ahead = list(islice(rows, _TAIL))
         while batch := [*ahead, *islice(rows, size)]:
             ahead = list(islice(rows, _TAIL))
@@ -127,9 +151,23 @@ class _Parser:
             if batch:
                 yield self._block(batch, numeric, layout, columns)
 
-    def _regular_rows(self, width: int) -> Iterator[Row]:
+    def _untimed_rows(self) -> Iterator[Row]:
+        """Without a time column, to leave out a missing sample would shift all later ones."""
+        empty: list[int] = []
+        for line, row in self.sheet.rows(empty=True):
+            if not any(map(cells.tidy, row)):
+                empty += [line] * (len(row) >= self.width)
+                continue
+            if len(empty) > _SPACING:
+                yield from ((number, [""] * self.width) for number in empty)
+            else:
+                self.n_skipped += len(empty)
+            empty = []
+            yield line, row
+
+    def _regular_rows(self, rows: Iterator[Row], width: int) -> Iterator[Row]:
         header = self.sheet.header
-        for line, row in self.sheet.rows():
+        for line, row in rows:
             if len(row) > width and any(map(cells.tidy, row[width:])):
                 raise InputError(
                     f"Line {line} of {self.sheet.path.name} has {len(row)} values, but the table "
