@@ -76,7 +76,9 @@ def search(
         blocks = _measured_blocks(traces, layout, salience, report)
         for scored in score_stream(blocks, model, layout, stretches):
             events += _events(scored, layout, recording, group)
-    progress(1.0, "Finding spikes" if searched else "Every channel is flat")
+    if not searched:
+        raise InputError("Every channel is flat or missing, so there is nothing to search.")
+    progress(1.0, "Finding spikes")
     events.sort(key=lambda event: event.onset)
     times, scores = np.array([e.onset for e in events]), np.array([e.score for e in events])
     return [events[row] for row in strongest(times, scores, _SAME_DISCHARGE)]

@@ -183,10 +183,6 @@ def test_a_long_drop_out_gives_no_events(monkeypatch):
     assert onsets(spikes(depth(data))) == pytest.approx(PEAKS, abs=0.012)
 
 
-def test_a_flat_recording_has_no_events():
-    assert find_spikes(depth(np.ones((2, 5000)))) == []
-
-
 def test_bad_channels_are_not_searched():
     assert spikes(depth(planted()).with_bads(["LH1", "LH2", "LH3"])) == []
 
@@ -194,6 +190,8 @@ def test_bad_channels_are_not_searched():
 @pytest.mark.parametrize(
     ("recording", "cause"),
     [
+        (depth(np.ones((2, 5000))), "flat or missing"),
+        (depth(np.full((2, 5000), np.nan)), "flat or missing"),
         (depth(np.ones((1, 100))), "needs at least 1 s"),
         (depth(np.ones((1, 1000)), 50.0), "at least 80 Hz"),
         (Recording.from_array(np.ones(999), 256, [Channel("ECG", "ecg")]), "no good EEG"),
