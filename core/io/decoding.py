@@ -77,3 +77,8 @@ class Settings(dict[str, str]):
 
     def __missing__(self, key: str) -> str:
         raise ValueError(f"its header has no entry {key!r}")
+
+
+def ends_within_a_line(path: Path) -> bool:
+    """Whether a small text file is empty or lacks its last line end, as one that was cut does."""
+    return not path.read_bytes().rstrip(b"\0\x1a \t").endswith((b"\n", b"\r"))

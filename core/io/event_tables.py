@@ -55,7 +55,7 @@ def write_events(
     """Write a BIDS events table, sorted by onset, and beside it the JSON that describes it.
 
     `events` are `Event`s or MNE's `Annotations`. Each key of `Event.details` becomes a further
-    column, explained by `descriptions`.
+    column, explained by `descriptions`. A JSON of that name that describes no events is kept.
     """
     if hasattr(events, "description"):
         events = from_annotations(events)
@@ -72,9 +72,19 @@ def write_events(
             writer = csv.writer(file, delimiter="," if comma else "\t", lineterminator="\n")
             writer.writerow(map(cell, columns))
             writer.writerows([cell(row.get(key)) for key in columns] for row in map(_row, events))
-        if partial.suffix.lower() != ".json":
+        if partial.suffix.lower() != ".json" and not _is_taken(Path(path).with_suffix(".json")):
             text = json.dumps(columns, indent=2, ensure_ascii=False)
             partial.with_suffix(".json").write_text(text + "\n", encoding="utf-8")
+
+
+def _is_taken(sidecar: Path) -> bool:
+    """Whether the name belongs to something else, such as a recording's BIDS file or a report."""
+    try:
+        return "onset" not in json.loads(sidecar.read_bytes())
+    except FileNotFoundError:
+        return False
+    except (OSError, ValueError, TypeError):
+        return True
 
 
 def _row(event: Event) -> dict[str, Any]:

@@ -76,3 +76,9 @@ def test_what_cannot_be_read_is_named(text, cause, tmp_path):
     (tmp_path / "a.tsv").write_text(text)
     with pytest.raises(InputError, match=cause):
         read_events(tmp_path / "a.tsv")
+
+
+def test_a_json_of_another_kind_is_not_overwritten(tmp_path):
+    (tmp_path / "a.json").write_text('{"SamplingFrequency": 250}')
+    write_events(EVENTS, tmp_path / "a.tsv")
+    assert json.loads((tmp_path / "a.json").read_text()) == {"SamplingFrequency": 250}

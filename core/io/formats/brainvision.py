@@ -10,7 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...events import Event
 from .. import limits
-from ..decoding import Settings, read_sections
+from ..decoding import Settings, ends_within_a_line, read_sections
 from ..disk import DiskArray, Spool, frames, matrix_source
 from ..draft import Draft, Label
 from ..finding import beside, companion
@@ -118,12 +118,11 @@ def _ascii(path: Path, settings: Settings, count: int, axis: int) -> tuple[DiskA
 def _add_markers(draft: Draft, path: Path) -> None:
     names = {str(row): (label.name,) for row, label in enumerate(draft.labels, 1)}
     paused = 0.0
-    sections = read_sections(path)
-    entries = list(Settings(sections.get("marker infos", [])).values())
-    ends_early = entries and entries[-1].count(",") < 3 and not path.read_bytes()[-1:].isspace()
-    if ends_early or "marker infos" not in sections:
-        draft.warnings.append(f"{path.name} is cut short (truncated), so markers may be missing.")
-        entries = entries[:-1]
+    entries = list(Settings(read_sections(path).get("marker infos", [])).values())
+    if ends_within_a_line(path):
+        draft.warnings.append(f"{path.name} may be cut short (truncated), with markers missing.")
+        if entries and entries[-1].count(",") < 3:  # even its position may lack digits
+            entries.pop()
     for index, entry in enumerate(entries):
         kind, text, place, size, row, date = _marker_fields(entry)
         if not place.strip().isdigit():

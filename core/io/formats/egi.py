@@ -2,6 +2,7 @@
 
 import io
 import threading
+import warnings
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -39,7 +40,8 @@ def _silenced(talkative: Source) -> Source:
     """mffpy prints a remark on every read, which would spoil the output of a command."""
 
     def source(start: int, stop: int, picks: Sequence[int]) -> Signal:
-        with _STDOUT_LOCK, redirect_stdout(io.StringIO()):
+        with _STDOUT_LOCK, redirect_stdout(io.StringIO()), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="mffpy")  # a cut file raises as well
             return talkative(start, stop, picks)
 
     return source

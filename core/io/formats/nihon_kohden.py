@@ -25,6 +25,11 @@ def read(path: Path, params: ReadParams) -> Draft:
     if any("decode log" in note for note in notes):
         raw, notes = quietly(mne.io.read_raw_nihon, path, encoding="latin-1")
     draft = raw_draft(raw, notes)
+    draft.warnings += [
+        f"{file.name} is empty, so channel names, annotations or the date may be wrong or missing."
+        for file in found.values()
+        if not file.stat().st_size
+    ]
     draft.source = scratch.kept_by(draft.source)
     draft.marks = [mark for mark in draft.marks if not mark.label.endswith(" boundary")]
     for label in draft.labels:  # MNE takes any name with a Z, such as CZ, for an auxiliary one

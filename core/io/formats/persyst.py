@@ -7,7 +7,7 @@ from pathlib import Path
 from ...errors import InputError
 from ...events import Event
 from .. import limits
-from ..decoding import Settings, read_sections
+from ..decoding import Settings, ends_within_a_line, read_sections
 from ..disk import frames, matrix_source
 from ..draft import Draft, numbered
 from ..finding import companion
@@ -42,6 +42,8 @@ def read(path: Path, params: ReadParams) -> Draft:
     draft = Draft(labels, float(info["samplingrate"]), array.shape[0], source)
     if rest:
         draft.note_cut()
+    if ends_within_a_line(path):
+        draft.warnings.append(f"{path.name} may be cut short (truncated), with comments missing.")
     for fields in (line.split(",", 4) for line in sections.get("comments", [])):
         if len(fields) == 5:
             draft.marks.append(Event(float(fields[0]), float(fields[1]), fields[4]))
