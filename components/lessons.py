@@ -32,7 +32,9 @@ def exhibit_figure(exhibit: Exhibit) -> Figure:
         for trace in _traces(panel, colours):
             is_new = len(names) > 1 and all(t.get("name") != trace.get("name") for t in traces)
             where = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
-            traces.append({**trace, **where, "showlegend": is_new and trace.get("name", "Raw") != "Raw"})
+            traces.append(
+                {**trace, **where, "showlegend": is_new and trace.get("name", "Raw") != "Raw"}
+            )
         shade = {"type": "rect", "fillcolor": WARN, "opacity": 0.2, "line": {"width": 0}}
         frame = {"xref": f"x{suffix}", "yref": f"y{suffix} domain", "y0": 0, "y1": 1}
         layout["shapes"] += [{**shade, **frame, "x0": a, "x1": b} for a, b in panel.spans]

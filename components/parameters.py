@@ -161,7 +161,9 @@ def _presets(section: str) -> Node:
             button("Delete", part_id(section, "delete"), title="Delete the preset of this name"),
         ),
         bar(
-            button("Download TOML", part_id(section, "export")),
+            button(
+                "TOML", part_id(section, "export"), look="icon-download", title="Download as TOML"
+            ),
             dcc.Upload(button("Load TOML"), id=part_id(section, "import"), max_size=1 << 20),
         ),
         dcc.Download(id=part_id(section, "file")),

@@ -6,7 +6,7 @@ from ..components import layout as ui
 from ..components.layout import Node
 from ..components.viewer import scene, viewer
 from ..core.detection.params import DetectParams
-from ..workspace.review import routes  # noqa: F401  (registers them)
+from ..workspace.review import routes
 from .shell.context import Context
 
 #: Seconds of context around the current event.
@@ -21,6 +21,7 @@ def layout(context: Context) -> Node:
         "recording": recording,
         "cleaned": context.cleaned,
         "tabThreshold": context.params(DetectParams).changed().get("threshold"),
+        "shared": routes.is_shared(),
     }
     return ui.page(
         [_part("review"), dcc.Store(id="review-start", data=start)],

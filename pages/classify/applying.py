@@ -113,7 +113,7 @@ def _show(run_id: str, selection: dict[str, Any]) -> tuple[Any, ...]:
     address = get_relative_path(f"/api/runs/{run_id}/downloads/probabilities.tsv")
     about = "{title}: {n_windows:,} windows, {step:.3g} s apart".format(**run.result)
     applied = [
-        html.A("Probabilities", href=address, download="", className="button"),
+        html.A("Probabilities", href=address, download="", className="button icon-download"),
         ui.hint(about),
     ]
     return shown, applied, ui.notice(" ".join(notes), "warn") if notes else None

@@ -148,7 +148,7 @@ def _downloads(run: Run) -> Node:
             href=get_relative_path(f"/api/runs/{run.id}/downloads/{name}"),
             download=name,
             title=f"Download {name}",
-            className="button",
+            className="button icon-download",
         )
         for name, title in (_DOWNLOADS | events).items()
     ]

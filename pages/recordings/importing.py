@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
@@ -221,3 +221,16 @@ def _question(run: Run) -> Node:
         ),
         title=f"One question about {question['name']}",
     )
+
+
+# A link to a demo acts once. Left in the address, it would undo every press of Back.
+clientside_callback(
+    """(link) => {
+        const url = new URL(location);
+        for (const name of Object.keys(link ?? {})) url.searchParams.delete(name);
+        history.replaceState(history.state, "", url);
+        return dash_clientside.no_update;
+    }""",
+    Output("import-progress", "title"),
+    Input("import-link", "data"),
+)

@@ -26,6 +26,8 @@ _AROUND = {"spike": (0.4, 0.6), "seizure": (10.0, 20.0)}
 #: Seconds that a seizure added by hand lasts until its end is entered.
 ADDED_SEIZURE = 10.0
 _IN_SD = {"prominence": "Prominence", "slow_wave": "Slow wave"}
+#: Characters of channel names among the measurements.
+_LIST_LENGTH = 18
 _ROWS, _PIXELS, _OVERLAID, _FEWEST_FOR_A_MAP = 5, 400, 25, 4
 
 
@@ -105,7 +107,8 @@ def _lx(
         lx = closeup.lx_around(signal, pick, window.start, window.stop)
         values, rows = factor * lx.values, [f"{_rounded(freq, 2)} Hz" for freq in lx.freqs]
         limits = (0.0, float(values.max()) or 1.0)
-        return MapLane("Lx by λ2", values, lx.start, lx.stop, rows, limits, unit).encode(window)
+        lane = MapLane("Lx by λ2", values, lx.start, lx.stop, rows, limits, unit, "magma")
+        return lane.encode(window)
     return None
 
 
@@ -145,7 +148,7 @@ def _map(signal: Recording, peak: int, time: float) -> dict[str, Any] | None:
 
 def _measurements(event: Event, kind: str, unit: str, factor: float) -> list[tuple[str, str]]:
     details, rows = event.details, []
-    names = ", ".join(map(bare_name, event.channels)) or "All"
+    names = _listed([bare_name(name) for name in event.channels])
     if kind == "seizure":
         rows = [("Alarm", elapsed(details["alarm"], 1))] if "alarm" in details else []
         return [*rows, ("Order (unvalidated)", names)]
@@ -155,6 +158,15 @@ def _measurements(event: Event, kind: str, unit: str, factor: float) -> list[tup
         rows.append(("Width", f"{1000 * details['width']:.0f} ms"))
     rows += [(title, f"{details[key]:.1f} SD") for key, title in _IN_SD.items() if key in details]
     return [*rows, ("Channels", names)]
+
+
+def _listed(names: list[str]) -> str:
+    """As many names as fit beside the map, and a count of the rest."""
+    shown = 1
+    while shown < len(names) and len(", ".join(names[: shown + 1])) <= _LIST_LENGTH:
+        shown += 1
+    rest = f" and {len(names) - shown} more" if len(names) > shown else ""
+    return ", ".join(names[:shown]) + rest or "All"
 
 
 def _rounded(value: float, digits: int) -> str:

@@ -223,10 +223,19 @@ def _detection(recording: str) -> sets.EventSet:
     return sets.get_set(current(), recording, int(_number("set") or 0))
 
 
+def is_shared() -> bool:
+    """Whether several people may record decisions here, so that each must give a name."""
+    return bool(flask.current_app.config.get("SHARED")) and not current().demo
+
+
 def _reviewer() -> str:
-    """The name that the browser gives, or else that of the account that runs the server."""
+    """The name that the browser gives; else, on one's own machine, that of the account."""
     name = flask.request.get_json().get("reviewer")
-    if name is None:
+    if name is None and current().demo:
+        name = "Visitor"
+    elif name is None and is_shared():
+        raise InputError("Enter your name as the reviewer.")
+    elif name is None:
         try:
             name = getpass.getuser()
         except (KeyError, OSError):

@@ -104,7 +104,7 @@ SpikeLens.review.dialogs = (() => {
       option("identifiers", "Patient identifiers: the recording's name, date and header"),
     ];
     const status = el("div", { id: "review-export-status", role: "status" });
-    const buttons = Object.entries(FORMATS).map(([format, [name]]) => el("button", { className: "button", onclick: () => start(format) }, name));
+    const buttons = Object.entries(FORMATS).map(([format, [name]]) => el("button", { className: "button icon-download", onclick: () => start(format) }, name));
     const node = dialog("Export the review",
       el("p", { className: "hint" }, `${state.about.reviewer}'s spikes and seizures, with the unreviewed ones that reach the threshold.`),
       el("fieldset", {}, el("legend", {}, "Include"), options),

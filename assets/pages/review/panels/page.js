@@ -6,7 +6,8 @@ SpikeLens.review.page = (() => {
   const REVIEWER = "spikelens:reviewer";
   const KINDS = { spike: "Spikes", seizure: "Onsets" };
   const POLL_MS = 2000;
-  let parts, start, opening = 0, latestRun;
+  /** `linked` is what the address asked for, until a review has opened. */
+  let parts, start, linked, opening = 0, latestRun;
 
   const byId = (id) => document.getElementById(id);
   const isOpen = () => parts?.root.isConnected && parts.root.dataset.state === "ready";
@@ -38,16 +39,23 @@ SpikeLens.review.page = (() => {
       el("label", { className: "review-line", title: "Decisions are stored under this name. Another name starts a blind second reading." }, "Reviewer", parts.reviewer, parts.names),
       parts.notice, parts.body, el("div", { className: "row" }, button("Compare", "D", () => review.dialogs.compare()), button("Export", "E", () => review.dialogs.exports())));
     const number = (name) => (query.get(name) ? Number(query.get(name)) : undefined);
-    open({
+    linked = {
       kind: query.get("kind") in KINDS ? query.get("kind") : undefined,
-      reviewer: session.get("reviewer", localStorage.getItem(REVIEWER)),
       run: query.get("run"), event: number("event"), threshold: number("threshold"),
-    });
+    };
+    open({ ...linked, reviewer: session.get("reviewer", localStorage.getItem(REVIEWER)) });
+  }
+
+  function askName() {
+    parts.root.dataset.state = "unnamed";
+    parts.notice.replaceChildren("This server is shared. Enter your name to begin: your decisions are stored under it.");
+    byId("review-detail").replaceChildren(el("p", { className: "hint", id: "review-empty" }, "The events appear once you have entered your name."));
+    parts.reviewer.focus();
   }
 
   function changeReviewer() {
     const reviewer = parts.reviewer.value.trim();
-    if (reviewer) open({ kind: state.about?.kind, reviewer });
+    if (reviewer) open({ kind: state.about?.kind, ...linked, reviewer });
     else parts.reviewer.value = state.about?.reviewer ?? "";
   }
 
@@ -55,6 +63,7 @@ SpikeLens.review.page = (() => {
     const { root } = parts, { recording } = start, mine = ++opening;
     root.dataset.state = "loading";
     parts.notice.className = "notice";
+    if (!reviewer && start.shared) return askName();
     parts.notice.replaceChildren("Loading the review…");
     const about = await api(`review/${recording}/queue`, { kind, reviewer, run }).catch((error) => ({ error }));
     if (mine !== opening || !root.isConnected) return;
@@ -63,6 +72,7 @@ SpikeLens.review.page = (() => {
       parts.notice.className = "notice bad";
       return parts.notice.replaceChildren(about.error.message, " ", link("Try again", () => open({ kind, reviewer: null })));
     }
+    linked = null;
     if (reviewer) localStorage.setItem(REVIEWER, about.reviewer);
     session.set("reviewer", reviewer && about.reviewer);
     remember({ kind: about.kind, run: undefined, threshold: undefined });
