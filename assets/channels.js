@@ -37,7 +37,7 @@ SpikeLens.actions.channels = async (opener) => {
     }
     matching.disabled = !words.length;
   };
-  search.onkeydown = ({ key }) => key === "Enter" && matching.click();
+  search.addEventListener("keydown", ({ key }) => key === "Enter" && matching.click());
   const types = [...new Set(rows.map((row) => row.type))];
   const node = dialog("Channels",
     el("div", { className: "bar" }, search, matching, chooser("All", () => true), chooser("None", () => false),

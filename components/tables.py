@@ -32,6 +32,8 @@ def grid(id: Any, columns: list[dict[str, Any]], rows: Any = (), **options: Any)
                 "checkboxes": False,
                 "enableClickSelection": True,
             },
+            "tabToNextCell": {"function": "leave()"},
+            "navigateToNextCell": {"function": "choose(params)"},
             **options,
         },
         className="grid",

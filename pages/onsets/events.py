@@ -35,7 +35,13 @@ def cards() -> list[Node]:
             html.Div(
                 graph("onsets-head", height=190, displayModeBar=False), id="onsets-map", hidden=True
             ),
-            html.Div(id="onsets-order", className="onsets-scroll", tabIndex=0),
+            html.Div(
+                id="onsets-order",
+                className="onsets-scroll",
+                tabIndex=0,
+                role="group",
+                **ui.aria(label="Channels in order of recruitment"),
+            ),
             title="Order of recruitment",
             grow=True,
         ),
@@ -104,7 +110,8 @@ def _list(
             f"No alarm at this threshold; the highest score is {track.highest:.1f}. "
             "That does not rule out a seizure."
         )
-        return ui.hint(text if until is None else "No alarm so far."), None, blank(), True
+        waiting = ui.hint("Channels are ranked once there is an event.")
+        return ui.hint(text if until is None else "No alarm so far."), waiting, blank(), True
     wanted = (onset or 0.0) if until is None else until
     chosen = min(range(len(seizures)), key=lambda number: abs(seizures[number].onset - wanted))
     order = seizures[chosen].order

@@ -90,3 +90,11 @@ def test_a_link_to_a_missing_recording_or_page_explains_itself(page, server):
     expect(page.locator(".empty")).to_contain_text(re.compile("may have been deleted"))
     page.goto(f"{server.url}/nowhere")
     expect(page.locator(".empty")).to_contain_text("no such page")
+
+
+def test_back_leaves_a_page_that_a_link_to_the_demo_opened(page, server):
+    page.goto(f"{server.url}/recordings?demo=scalp&then=review")
+    expect(page.locator("#review-empty a")).to_have_text("Detect them on the Transients page")
+    page.go_back()
+    opened(page, "Simulated scalp EEG")
+    assert "demo=" not in page.url

@@ -67,6 +67,10 @@ def test_sign_in_upload_and_download_through_a_proxy_under_a_sub_path(
     with page.expect_download() as download:
         page.get_by_role("button", name="EDF+").click()
     assert download.value.suggested_filename == "night.edf"
+    page.get_by_role("link", name="Review", exact=True).click()
+    expect(page.locator("#review-notice")).to_contain_text("Enter your name")
+    page.keyboard.type("Ada\n")
+    page.wait_for_function("SpikeLens.review.queue.state.about?.reviewer === 'Ada'")
     page.get_by_role("link", name="Learn", exact=True).click()
     expect(page.locator(".equation svg").first).to_be_visible()
     expect(page.locator("#lesson-figures dd").first).to_be_visible()
@@ -84,6 +88,8 @@ def test_demo_mode_offers_no_upload_and_stores_nothing(page, start_server, tmp_p
     drawn(page)
     expect(page.get_by_role("button", name="Choose files")).to_have_count(0)
     expect(page.get_by_role("button", name="Delete", exact=True)).to_be_disabled()
+    page.get_by_role("link", name="Review", exact=True).click()
+    expect(page.locator("#review-reviewer")).to_have_value("Visitor")
     assert not (tmp_path / "data").exists()
 
 

@@ -27,7 +27,7 @@ SpikeLens.review.detail = (() => {
       event.preventDefault();
       SpikeLens.viewer.state.parts.stage.focus();
     };
-    parts.empty = el("p", { className: "hint", id: "review-empty" });
+    parts.empty = el("div", { className: "hint stack", id: "review-empty" });
     parts.body = el("div", { className: "review-about" },
       el("div", { className: "review-line" }, parts.title, parts.status), parts.closeUp,
       el("div", { className: "review-facts" }, parts.measurements, parts.map),
@@ -51,15 +51,16 @@ SpikeLens.review.detail = (() => {
 
   function whyEmpty() {
     const { kind, set } = state.about, add = `Click on a trace to add a ${kind} by hand.`;
-    if (!set) return `No ${kind}s have been searched for. Detect them on the ${kind === "spike" ? "Transients" : "Onsets"} page. ${add}`;
-    return state.events.size ? `No event reaches the threshold. Lower it to see candidates. ${add}` : `The detection found no ${kind}. ${add}`;
+    if (set) return [state.events.size ? `No event reaches the threshold. Lower it to see candidates. ${add}` : `The detection found no ${kind}. ${add}`];
+    const page = kind === "spike" ? "Transients" : "Onsets", href = `${SpikeLens.prefix}${page.toLowerCase()}?rec=${state.about.recording}`;
+    return [`No ${kind}s have been searched for. ${add}`, el("a", { className: "button primary", href }, `Detect them on the ${page} page`)];
   }
 
   function drawNotes() {
     if (!parts?.body.isConnected) return;
     const event = state.current;
     [parts.body.hidden, parts.empty.hidden] = [!event, Boolean(event)];
-    if (!event) return (parts.empty.textContent = whyEmpty());
+    if (!event) return parts.empty.replaceChildren(...whyEmpty());
     const [onset, duration] = queue.extent(event), note = ledger.note(event.id, "verdict");
     parts.title.textContent = `${clock(onset, 2)} · ${event.channel || "all channels"}`;
     parts.status.dataset.verdict = note?.value ?? "unreviewed";

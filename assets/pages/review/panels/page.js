@@ -34,7 +34,9 @@ SpikeLens.review.page = (() => {
       body: el("div", { className: "review-body" }),
     };
     parts.reviewer.setAttribute("list", parts.names.id);
-    parts.reviewer.onkeydown = ({ key }) => (key === "Enter" || key === "Escape") && parts.reviewer.blur();
+    parts.reviewer.addEventListener("keydown", ({ key }) => {
+      if (key === "Enter" || key === "Escape") SpikeLens.viewer.state.parts.stage.focus();
+    });
     root.replaceChildren(parts.kinds,
       el("label", { className: "review-line", title: "Decisions are stored under this name. Another name starts a blind second reading." }, "Reviewer", parts.reviewer, parts.names),
       parts.notice, parts.body, el("div", { className: "row" }, button("Compare", "D", () => review.dialogs.compare()), button("Export", "E", () => review.dialogs.exports())));
