@@ -19,6 +19,7 @@ from ..shell.context import Context
 from . import applying, evaluation, network, trials
 
 _KEPT = 12
+_BUSY = "The model is fitted once for each fold. You can leave this page; the work goes on."
 _DOWNLOADS = {"model.zip": "Model", "predictions.tsv": "Predictions", "scores.json": "Scores"}
 
 
@@ -49,9 +50,10 @@ def layout(context: Context) -> Node:
         ),
     ]
     panes = {
-        "Evaluation": html.Div(
-            evaluation.NOTHING_YET, id="classify-evaluation", className="classify-pane"
-        ),
+        "Evaluation": [
+            html.Div(evaluation.NOTHING_YET, id="classify-evaluation", className="classify-pane"),
+            html.Div(ui.empty("Training and evaluating", _BUSY), id="classify-busy"),
+        ],
         "Features": evaluation.features_pane(),
         "Apply": applying.pane(context),
         "Network": network.pane(context),

@@ -167,11 +167,12 @@ def test_a_click_adds_a_missed_spike_and_one_key_shows_the_cleaned_signal(server
 
 def test_onsets_are_reviewed_compared_and_exported_like_spikes(server, page, tmp_path):
     case = prepare(server)
-    seizure = Event(9.0, 8.0, "seizure", ("T7", "F7"), 0.7, {"alarm": 12.0})
+    seizure = Event(9.0, 8.0, "seizure", tuple(case.recording.ch_names), 0.7, {"alarm": 12.0})
     finish_detection(case.workspace, case.id, [seizure], "onsets")
     visit(page, case.url)
     press(page, "a", "s")
     expect(page.locator("#review-measurements")).to_contain_text("0:12.0")
+    expect(page.locator("#review-measurements")).to_contain_text(" more")
     press(page, "a", "d")
     (tmp_path / "marks.tsv").write_text("onset\tduration\ttrial_type\n10\t5\tseizure\n")
     page.get_by_label("Import an events file").set_input_files(tmp_path / "marks.tsv")

@@ -18,7 +18,7 @@ from ...core.review.waveforms import DISPLAY
 from ..home import Workspace
 from ..view.layers import MapLane, Window, floats
 from . import sorting
-from .markup import elapsed
+from .markup import elapsed, listed
 from .sets import EventSet
 
 #: Seconds before and after an event that its close-up shows.
@@ -28,6 +28,8 @@ ADDED_SEIZURE = 10.0
 _IN_SD = {"prominence": "Prominence", "slow_wave": "Slow wave"}
 #: Characters of channel names among the measurements.
 _LIST_LENGTH = 18
+#: Metres from the middle of the head that a map of depth contacts shows, at least.
+_BRAIN_RADIUS = 0.075
 _ROWS, _PIXELS, _OVERLAID, _FEWEST_FOR_A_MAP = 5, 400, 25, 4
 
 
@@ -129,10 +131,11 @@ def _map(signal: Recording, peak: int, time: float) -> dict[str, Any] | None:
     if len(picks) < _FEWEST_FOR_A_MAP:
         return None
     unit, factor = DISPLAY_UNITS[channel.unit]
-    values, points = (
-        factor * closeup.field_at(signal, time, picks),
-        topography.flatten(places[picks]),
-    )
+    values = factor * closeup.field_at(signal, time, picks)
+    points = topography.flatten(places[picks])
+    if channel.type == "seeg":  # by angle, the contacts of an electrode would fall on one spot
+        points = (places[picks] - topography.CENTRE)[:, :2]
+        points *= 0.9 / max(np.hypot(*points.T).max(), _BRAIN_RADIUS)
     if channel.type == "eeg":
         values -= values.mean()
     filled = channel.type in ("mag", "eeg")
@@ -148,7 +151,7 @@ def _map(signal: Recording, peak: int, time: float) -> dict[str, Any] | None:
 
 def _measurements(event: Event, kind: str, unit: str, factor: float) -> list[tuple[str, str]]:
     details, rows = event.details, []
-    names = _listed([bare_name(name) for name in event.channels])
+    names = listed([bare_name(name) for name in event.channels], _LIST_LENGTH) or "All"
     if kind == "seizure":
         rows = [("Alarm", elapsed(details["alarm"], 1))] if "alarm" in details else []
         return [*rows, ("Order (unvalidated)", names)]
@@ -158,15 +161,6 @@ def _measurements(event: Event, kind: str, unit: str, factor: float) -> list[tup
         rows.append(("Width", f"{1000 * details['width']:.0f} ms"))
     rows += [(title, f"{details[key]:.1f} SD") for key, title in _IN_SD.items() if key in details]
     return [*rows, ("Channels", names)]
-
-
-def _listed(names: list[str]) -> str:
-    """As many names as fit beside the map, and a count of the rest."""
-    shown = 1
-    while shown < len(names) and len(", ".join(names[: shown + 1])) <= _LIST_LENGTH:
-        shown += 1
-    rest = f" and {len(names) - shown} more" if len(names) > shown else ""
-    return ", ".join(names[:shown]) + rest or "All"
 
 
 def _rounded(value: float, digits: int) -> str:

@@ -35,5 +35,14 @@ def elapsed(seconds: float, digits: int = 0) -> str:
     return f"{hours}:{minutes:02}:{tail}" if hours else f"{minutes}:{tail}"
 
 
+def listed(names: Sequence[str], length: int) -> str:
+    """As many names as fit into `length` characters, and a count of the rest."""
+    shown = 1
+    while shown < len(names) and len(", ".join(names[: shown + 1])) <= length:
+        shown += 1
+    rest = f" and {len(names) - shown} more" if len(names) > shown else ""
+    return ", ".join(names[:shown]) + rest
+
+
 def _short(value: Any) -> Any:
     return f"{value:.1f}" if isinstance(value, float) else value

@@ -23,7 +23,7 @@ from ...core.version import VERSION
 from ..home import Workspace
 from . import charts, log, sorting
 from .exports import Choices, open_reviews
-from .markup import elapsed, facts, table, tag
+from .markup import elapsed, facts, listed, table, tag
 from .queue import UNREVIEWED, Item, Review
 from .sets import cleaned_run
 
@@ -213,7 +213,7 @@ def _seizures(recording: Recording, seizures: Review, choices: Choices) -> Itera
     rows = []
     for item in _counted(seizures):
         event, alarm = item.event, item.event.details.get("alarm")
-        order = ", ".join(map(bare_name, event.channels[:8]))
+        order = listed([bare_name(name) for name in event.channels], 40)
         times = [elapsed(event.onset, 1), "–" if alarm is None else elapsed(alarm, 1)]
         score = "–" if event.score is None else f"{event.score:.2f}"
         rows.append([*times, f"{event.duration:.0f} s", score, item.verdict, order])

@@ -76,10 +76,12 @@
     pen.lineTo(middle, centre - radius - 6);
     pen.lineTo(middle + 6, centre - radius);
     pen.stroke();
-    for (const [x, y, value] of map.points) {
+    pen.strokeStyle = colour("line");
+    for (const [x, y, value] of map.points.toSorted((a, b) => Math.abs(a[2]) - Math.abs(b[2]))) {
       pen.fillStyle = map.grid ? "#0008" : `rgb(${diverging(value / map.limit)})`;
-      disc(x, y, map.grid ? (map.points.length > 40 ? 0.6 : 1.1) : 3);
+      disc(x, y, map.grid ? (map.points.length > 40 ? 0.6 : 1.1) : 2 + (2.5 * Math.abs(value)) / map.limit);
       pen.fill();
+      if (!map.grid) pen.stroke();
     }
     const y = canvas.clientHeight - 6;
     pen.font = axes.font(10);
