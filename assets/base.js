@@ -48,7 +48,7 @@ window.SpikeLens = (() => {
     tray.append(note);
     tray.hidePopover(); // showing it anew lifts it above an open dialog
     tray.showPopover();
-    setTimeout(() => note.remove(), tone === "bad" ? 12000 : 3000);
+    setTimeout(() => note.remove(), ["bad", "warn"].includes(tone) ? 12000 : 3000);
   }
 
   /** Show a modal dialog that is removed when it closes. */

@@ -37,3 +37,8 @@ def job(name: str, run: str | None = None, *, download: bool = False) -> Node:
         id=part("box"),
         className="job idle",
     )
+
+
+def retried_job(name: str) -> Node:
+    """A `job` that starts by itself. If it fails or is cancelled, the button "NAME-again" shows."""
+    return html.Div([job(name), button("Try again", f"{name}-again")], className="retried-job")

@@ -6,7 +6,7 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
 
 from ...components import layout as ui
 from ...components.component_cards import cards, show_id, tick_id
-from ...components.jobs import done_id, job, job_id
+from ...components.jobs import done_id, job, job_id, retried_job
 from ...components.layout import Node
 from ...components.parameters import panel, params_id
 from ...components.recipe import recipe_button, recipe_id
@@ -16,7 +16,7 @@ from ...core.tensors.model import Decomposition
 from ...core.tensors.params import LABELS, METHODS, DecomposeParams, parse_choice
 from ...workspace.decompositions import open_decomposition
 from ...workspace.home import current
-from ..shell.context import Context, toast
+from ..shell.context import Context
 from . import studies
 
 #: `{run, remove}` of the cards on show, and `{run, chosen, removal}` of what they remove.
@@ -32,7 +32,7 @@ def layout(context: Context) -> Node:
         {"value": "raw", "label": "Raw"},
         {"value": "cleaned", "label": "Cleaned", "disabled": not context.cleaned},
     ]
-    modes = {"overlay": "Overlay", "stacked": "Stacked", "difference": "Removed"}
+    modes = {"overlay": "Overlaid", "stacked": "Stacked", "difference": "Removed"}
     source = ui.choice("components-signal", signals, "raw", **(kept if context.cleaned else {}))
     side = [
         ui.section(
@@ -56,10 +56,7 @@ def layout(context: Context) -> Node:
         dcc.Store(id=_CHOICE),
     ]
     aside = [
-        html.Div(
-            [job("components"), ui.button("Try again", "components-again")],
-            className="components-job",
-        ),
+        retried_job("components"),
         html.Div(ui.hint(_WAITING), id="components-cards", className="stack"),
     ]
     return ui.page(side, main, aside)
@@ -198,9 +195,3 @@ def _export(_: Any, __: Any, choice: dict[str, Any] | None, selection: dict[str,
         chosen=choice["chosen"],
         removal=choice["removal"],
     ).id
-
-
-@callback(Input(done_id("components-export"), "data"), prevent_initial_call=True)
-def _warn(run: str | None) -> None:
-    if run and (warnings := current().runs.get(run).result["warnings"]):
-        toast(" ".join(warnings), "warn")

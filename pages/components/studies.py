@@ -6,7 +6,7 @@ from dash import Input, Output, State, callback, ctx, html, no_update
 
 from ...components import layout as ui
 from ...components.component_studies import methods_view, rank_view, snr_view
-from ...components.jobs import done_id, job, job_id
+from ...components.jobs import done_id, job_id, retried_job
 from ...components.layout import Node
 from ...components.parameters import control_id, params_id
 from ...core.tensors.params import DecomposeParams
@@ -46,10 +46,7 @@ def panes() -> dict[str, Node]:
     return {
         title: [
             ui.bar(ui.hint(about), ui.spacer(), use if study == "ranks" else None),
-            html.Div(
-                [job(f"components-{study}"), ui.button("Try again", f"components-{study}-again")],
-                className="components-job",
-            ),
+            retried_job(f"components-{study}"),
             html.Div(id=f"components-{study}", className="components-study"),
         ]
         for study, (title, about, _) in _STUDIES.items()

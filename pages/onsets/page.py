@@ -5,7 +5,7 @@ from typing import Any
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 
 from ...components import layout as ui
-from ...components.jobs import done_id, job, job_id
+from ...components.jobs import done_id, job_id, retried_job
 from ...components.layout import Node
 from ...components.parameters import panel, params_id
 from ...components.recipe import recipe_button
@@ -61,7 +61,7 @@ def layout(context: Context) -> Node:
     )
     main = [
         html.Div(id="onsets-replay", className="bar", disable_n_clicks=True),
-        html.Div([job("onsets"), ui.button("Try again", "onsets-again")], className="onsets-job"),
+        retried_job("onsets"),
         viewer(first),
         dcc.Store(id=events.SHOWN),
     ]

@@ -18,6 +18,7 @@ from dash import (
 
 from ...core.errors import InputError
 from ...workspace.home import current
+from .context import toast
 
 
 def _part(kind: str) -> dict[str, Any]:
@@ -57,6 +58,8 @@ def _follow(
     if download and (run.id != done or "job" in triggers):
         paths = [f"/api/runs/{run.id}/downloads/{quote(name)}" for name in run.result["downloads"]]
         set_props("download", {"data": [get_relative_path(path) for path in paths]})
+        if run.result.get("warnings"):  # what the format could not hold
+            toast(" ".join(run.result["warnings"]), "warn")
     return "job idle", "", None, True, no_update if run.id == done else run.id
 
 
