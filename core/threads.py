@@ -1,12 +1,21 @@
 """Spread independent pieces of work over the machine's cores."""
 
+import functools
 import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+
+_NAME = "spikelens-compute"
+_lock, _limit = threading.RLock(), ExitStack()
+_users: set[object] = set()
 
 
 def n_threads() -> int:
@@ -21,8 +30,50 @@ def n_threads() -> int:
 def thread_map(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
     """`map` on threads, in order. It pays where `function` spends its time in NumPy or SciPy."""
     items = list(items)
-    workers = min(n_threads(), len(items))
-    if workers < 2:
-        return [function(item) for item in items]
-    with ThreadPoolExecutor(workers) as pool:
-        return list(pool.map(function, items))
+    return list(thread_stream(function, items, ahead=len(items)))
+
+
+def thread_stream(
+    function: Callable[[T], R], items: Sequence[T], *, most: int = 8, ahead: int = 1
+) -> Iterator[R]:
+    """The same, lazily: `most` threads, and `ahead` more results, bound the memory in use.
+
+    Called from one of its own threads it is a plain `map`, as the cores are already busy.
+    """
+    workers = min(n_threads(), most, len(items))
+    if workers < 2 or threading.current_thread().name.startswith(_NAME):
+        yield from map(function, items)
+        return
+    with _single_threaded_blas(), ThreadPoolExecutor(workers, _NAME) as pool:
+        pending: deque[Future[R]] = deque()
+        for index in range(len(items)):
+            for item in items[index + len(pending) : index + workers + ahead]:
+                pending.append(pool.submit(function, item))
+            yield pending.popleft().result()
+
+
+@contextmanager
+def _single_threaded_blas() -> Iterator[None]:
+    """BLAS's own threads would spin on the cores that ours need. The last user lifts the limit."""
+    token = object()
+    with _lock:
+        if not _users:
+            _limit.enter_context(
+                _libraries("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas")
+            )
+        _users.add(token)
+    try:
+        yield
+    finally:
+        with _lock:
+            _users.remove(token)
+            if not _users:
+                _limit.close()
+
+
+@functools.cache
+def _libraries(with_scipy: bool) -> Any:
+    """The search takes milliseconds, so it is repeated only once SciPy has loaded its own BLAS."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

@@ -1,8 +1,6 @@
 """Walk through a recording in blocks, on several threads, in bounded memory."""
 
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import pairwise
 from typing import TypeVar
 
@@ -10,7 +8,7 @@ import numpy as np
 
 from ..progress import Progress
 from ..recording import Chunk, Recording, Signal
-from ..threads import n_threads
+from ..threads import thread_stream
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -37,15 +35,9 @@ def in_order(
     work: Callable[[T], R], items: Sequence[T], progress: Progress, message: str
 ) -> Iterator[R]:
     """Yield `work(item)` for each item, working only a few items ahead."""
-    workers = min(n_threads(), _MOST_THREADS)
-    ahead = workers + 1 if workers > 1 else 1
-    with ThreadPoolExecutor(workers) as pool:
-        pending: deque[Future[R]] = deque()
-        for index in range(len(items)):
-            progress(index / len(items), message)
-            for item in items[index + len(pending) : index + ahead]:
-                pending.append(pool.submit(work, item))
-            yield pending.popleft().result()
+    for index, result in enumerate(thread_stream(work, items, most=_MOST_THREADS)):
+        progress(index / len(items), message)
+        yield result
 
 
 def read_double(

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..events import Event
 from ..progress import Progress, portion, silent
 from ..recording import Recording
-from ..threads import n_threads, thread_map
+from ..threads import thread_stream
 from .candidates import Salience, lx
 from .kinds import Group, sensor_groups
 from .layout import Layout, survey
@@ -107,13 +107,12 @@ def _measured_blocks(
     size = int(np.clip(_BLOCK_VALUES // len(traces.picks), 100 * RATE, 300 * RATE)) // CELL * CELL
     blocks = list(traces.blocks(size, CONTEXT))
     room = _VALUES_AT_ONCE // (len(traces.picks) * (size + 2 * CONTEXT))
-    step = min(2 * n_threads(), max(room, 1))
-    for first in range(0, len(blocks), step):
-        progress(first / len(blocks), "Finding spikes")
-        yield from thread_map(
-            lambda block: measure(traces, layout, block, salience, ecg),
-            blocks[first : first + step],
-        )
+    measured = thread_stream(
+        lambda block: measure(traces, layout, block, salience, ecg), blocks, most=max(room, 1)
+    )
+    for number, result in enumerate(measured):
+        progress(number / len(blocks), "Finding spikes")
+        yield result
 
 
 def _events(scored: Scored, layout: Layout, recording: Recording, group: Group) -> Iterator[Event]:

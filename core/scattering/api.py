@@ -20,7 +20,7 @@ from ..io.atomic import replacing
 from ..io.mne_bridge import as_recording
 from ..progress import Progress, silent
 from ..recording import Recording
-from ..threads import n_threads, thread_map
+from ..threads import thread_stream
 from ..version import VERSION
 from .bank import FilterBank, Floats
 from .features import bank_for, coefficients, default_picks, frame_times, represent, s2_bytes
@@ -159,10 +159,10 @@ def _each_channel(
             "states": states(found, reduced, params).labels.astype(np.int8),
         }
 
-    together = max(min(n_threads(), int(_WORKING / 2 / s2_bytes(recording, bank))), 1)
-    for done in range(0, len(picks), together):
+    most = max(int(_WORKING / 2 / s2_bytes(recording, bank)), 1)
+    for done, arrays in enumerate(thread_stream(analyse, picks, most=most, ahead=int(most > 4))):
         progress(done / len(picks), f"Scattering {recording.channels[picks[done]].name}")
-        yield from thread_map(analyse, picks[done : done + together])
+        yield arrays
 
 
 def _axes(recording: Recording, picks: Sequence[int], bank: FilterBank) -> Arrays:
