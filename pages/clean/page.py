@@ -1,6 +1,7 @@
 """The page's layout, and the callbacks that start a run and show it."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 from dash import Input, Output, State, callback, ctx, dcc, html, no_update
@@ -13,6 +14,7 @@ from ...components.parameters import panel, params_id
 from ...components.recipe import recipe_button
 from ...components.viewer import ANNOTATIONS, RAW, scene, signal_of, viewer
 from ...core.cleaning.params import CleanParams
+from ...core.errors import InputError
 from ...workspace.cleaning import stored
 from ...workspace.folders import safe_file_name
 from ...workspace.home import Workspace, current
@@ -31,19 +33,21 @@ def layout(context: Context) -> Node:
     params = context.params(CleanParams)
     earlier = context.workspace.runs.all("clean", context.entry.id)
     if earlier and CleanParams.section not in context.settings:
-        params = CleanParams.from_dict(earlier[0].args["params"])
+        with suppress(InputError):  # another release may have had other parameters
+            params = CleanParams.from_dict(earlier[0].args["params"])
     downloads = [
-        ui.button(label, f"clean-{name}", title=f"Download the cleaned recording as {label}")
+        ui.button(label, f"clean-{name}", look="icon-download", title=f"Download as {label}")
         for name, label in _FORMATS.items()
     ]
+    report = ui.button(
+        "Report", "clean-report", look="icon-download", title="What changed, as JSON"
+    )
     side = [
         ui.section("Stages", panel(params)),
         ui.section(
             "Download",
             html.Fieldset(
-                ui.bar(
-                    *downloads, ui.button("Report", "clean-report", title="What changed, as JSON")
-                ),
+                ui.bar(*downloads, report),
                 id="clean-downloads",
                 className="clean-plain",
                 disabled=True,
@@ -55,8 +59,8 @@ def layout(context: Context) -> Node:
     ]
     top = ui.bar(
         ui.choice("clean-mode", _MODES, "overlay", persistence=True, persistence_type="session"),
-        ui.button("Previous", "clean-previous", title="The previous step or glitch (p)"),
-        ui.button("Next", "clean-next", title="The next step or glitch (n)"),
+        ui.button("Previous artefact", "clean-previous", title="The previous step or glitch (K)"),
+        ui.button("Next artefact", "clean-next", title="The next step or glitch (J)"),
         html.Div(job("clean", None), className="clean-job"),
         ui.button("Clean", "clean-start", look="primary", hidden=True),
     )

@@ -58,7 +58,7 @@ def _describe(run: str | None) -> tuple[Any, ...]:
     workspace = current()
     report, found = stored(workspace, run, "report"), artefacts(workspace, run)
     suspects = report["suggested_bads"]
-    cut = f"Only the first are listed, up to {MOST_LISTED:,} of a kind. Next reaches the rest."
+    cut = f"Only the first are listed, up to {MOST_LISTED:,} of a kind. J reaches the rest."
     return (
         cleaning.summary(report),
         cleaning.suspects(suspects),
@@ -72,10 +72,13 @@ def _describe(run: str | None) -> tuple[Any, ...]:
 
 
 @callback(
-    Output("clean-checks", "children"), Input("clean-shown", "data"), Input("clean-tab", "value")
+    Output("clean-checks", "children"),
+    Input("clean-shown", "data"),
+    Input("clean-tab", "value"),
+    Input("clean-found", "hidden"),
 )
-def _checks(run: str | None, tab: str) -> Node:
-    if tab != "Checks":
+def _checks(run: str | None, tab: str, nothing_listed: bool) -> Node:
+    if tab != "Checks" and not nothing_listed:
         return None
     if not run:
         return ui.empty("Not cleaned yet", "Spectra before and after cleaning will be drawn here.")

@@ -51,8 +51,15 @@ def card(context: Context) -> Node:
         grid(_LIST, _COLUMNS, suppressNoRowsOverlay=True),
         graph("transients-spike", height=132, displayModeBar=False),
         ui.bar(
-            ui.button("BIDS events", "transients-tsv", look="icon-download"),
-            ui.button("JSON", "transients-json", title="The description of the table's columns"),
+            ui.button(
+                "Events", "transients-tsv", look="icon-download", title="Download as BIDS events"
+            ),
+            ui.button(
+                "JSON",
+                "transients-json",
+                look="icon-download",
+                title="The description of the table's columns",
+            ),
             recipe_button(_JOB),
         ),
         dcc.Store(id=SHOWN),
@@ -149,9 +156,18 @@ clientside_callback(
 )
 
 
-@callback(Output("transients-spike", "figure"), Input(_LIST, "selectedRows"), State(SHOWN, "data"))
-def _show_one(rows: list[dict[str, Any]] | None, shown: dict[str, Any] | None) -> Figure:
-    if not rows or not shown:
+@callback(
+    Output("transients-spike", "figure"),
+    Input(_LIST, "selectedRows"),
+    Input("transients-count", "children"),
+    State(SHOWN, "data"),
+)
+def _show_one(rows: list[dict[str, Any]] | None, _: str, shown: dict[str, Any] | None) -> Figure:
+    if not shown:
+        return blank()
+    if not spikes_of(current(), **shown):
+        return blank("No spike reaches the threshold")
+    if not rows:
         return blank("Choose a spike, or step with J and K")
     return spike_figure(**vars(waveform(current(), number=rows[0]["number"], **shown)))
 

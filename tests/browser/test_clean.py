@@ -67,7 +67,7 @@ def test_keys_go_from_one_artefact_to_the_next(page, server, simulated):
     summary = open_page(page, server, Recording.from_array(data, 256, simulated.clean.channels))
     expect(summary).to_contain_text("1 step removed")
     page.wait_for_url(lambda url: "t=0&" in url)
-    for key, start in (("n", 15), ("n", 35), ("p", 15)):
+    for key, start in (("j", 15), ("j", 35), ("k", 15)):
         page.keyboard.press(key)
         page.wait_for_url(
             lambda url, t=start: f"t={t}&" in url or f"t={t - 1}.9" in url, wait_until="commit"
@@ -94,3 +94,12 @@ def test_a_failure_names_its_cause_and_the_traces_stay(page, server, simulated):
     expect(page.get_by_role("button", name="FIF")).to_be_disabled()
     expect(page.get_by_role("button", name="Clean", exact=True)).to_be_visible()
     drawn(page)
+
+
+def test_checks_fill_an_empty_list_and_a_run_of_another_release_is_no_obstacle(page, server):
+    id = server.add(simulate_recording(duration=12, include=[]).recording)
+    old, _ = server.workspace.runs.create("clean", id, {"params": {"retired": 1}})
+    server.workspace.runs.advance(old.id, "failed", 0, "")
+    page.goto(f"{server.url}/clean?rec={id}")
+    expect(page.locator("#clean-checks .js-plotly-plot").first).to_be_visible()
+    expect(page.locator("#clean-summary")).to_be_visible()

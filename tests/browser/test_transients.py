@@ -93,7 +93,7 @@ def test_spikes_are_listed_visited_thresholded_and_downloaded(page, server, simu
     open_page(page, server, simulation.recording)
     count = page.locator("#transients-count")
     expect(page.locator("#transients-list .ag-row").first).to_be_visible()
-    with open(download(page, "BIDS events"), encoding="utf-8") as file:
+    with open(download(page, "Events"), encoding="utf-8") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
     expect(count).to_have_text(f"{len(rows)} spikes")
     planted = np.array([event.onset for event in simulation.events("spike")])

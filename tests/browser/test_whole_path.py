@@ -49,7 +49,7 @@ def test_upload_clean_detect_review_and_download(page, server, tmp_path, case):
     page.locator("nav").get_by_role("link", name="Transients").click()
     spikes = core.detect_spikes(core.read_recording(file))
     expect(page.locator("#transients-count")).to_have_text(f"{len(spikes)} spikes")
-    events = core.read_events(downloaded(page, "BIDS events", tmp_path / "a.tsv"))
+    events = core.read_events(downloaded(page, "Events", tmp_path / "a.tsv"))
     assert len(spikes) > 5 and [e.onset for e in events] == pytest.approx(spikes.onset, abs=1e-3)
 
     page.locator("#transients-review").click()

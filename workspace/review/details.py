@@ -27,7 +27,7 @@ _AROUND = {"spike": (0.4, 0.6), "seizure": (10.0, 20.0)}
 ADDED_SEIZURE = 10.0
 _IN_SD = {"prominence": "Prominence", "slow_wave": "Slow wave"}
 #: Characters of channel names among the measurements.
-_LIST_LENGTH = 18
+_LIST_LENGTH = 14
 #: Metres from the middle of the head that a map of depth contacts shows, at least.
 _BRAIN_RADIUS = 0.075
 _ROWS, _PIXELS, _OVERLAID, _FEWEST_FOR_A_MAP = 5, 400, 25, 4
