@@ -98,3 +98,11 @@ def test_back_leaves_a_page_that_a_link_to_the_demo_opened(page, server):
     page.go_back()
     opened(page, "Simulated scalp EEG")
     assert "demo=" not in page.url
+
+
+def test_a_download_says_what_its_format_could_not_hold(page, server):
+    data = 1e-5 * np.random.default_rng(0).standard_normal((1, 512))
+    id = server.add(core.Recording.from_array(data, 256, ["A name longer than EDF allows"]))
+    page.goto(f"{server.url}/recordings?rec={id}")
+    page.get_by_role("button", name="EDF+").click()
+    expect(page.locator(".toast.warn")).to_be_visible()
