@@ -105,9 +105,22 @@ window.SpikeLens = (() => {
   /** Set a Dash component's properties, if the page has that component. */
   const setProps = (id, props) => window.dash_clientside.set_props(id, props);
 
+  /** Copy the code beside a button. Over plain HTTP there is no clipboard, so it is selected. */
+  async function copy(button) {
+    const code = button.parentNode.querySelector("pre");
+    try {
+      await navigator.clipboard.writeText(code.textContent);
+      toast("Copied.", "good");
+    } catch {
+      getSelection().selectAllChildren(code);
+      toast("Selected. Press Ctrl+C to copy.", "info");
+    }
+  }
+
   /** What buttons do, by their `data-action`. */
   const actions = {
     theme: toggleTheme,
+    copy,
     open: (button) => document.getElementById(button.dataset.target).showModal(),
     close: (button) => button.closest("dialog").close(),
   };

@@ -2,7 +2,7 @@
 
 from dash import dcc, html
 
-from .layout import Node, dialog, hint, opener
+from .layout import Node, button, dialog, hint, opener
 
 
 def recipe_id(name: str) -> dict[str, str]:
@@ -35,7 +35,7 @@ def recipe_text(shell: str, python: str) -> Node:
     """Both forms, each with a button to copy it."""
 
     def block(title: str, code: str, name: str) -> Node:
-        copy = dcc.Clipboard(content=code, title="Copy", className="copy")
+        copy = button("Copy", look="quiet", action="copy", title=f"Copy the code: {title.lower()}")
         text = html.Pre(code, className=f"recipe-{name}", tabIndex=0)
         return html.Div([html.H3(title), copy, text], className="code")
 

@@ -27,7 +27,7 @@ def test_channels_are_chosen_by_typing_and_the_focus_outlasts_a_redraw(page, ser
     expect(page.get_by_role("button", name="Rename")).to_be_focused()
 
 
-def test_parameters_have_names_and_a_list_is_one_stop(page, server, recording):
+def test_parameters_have_names_a_list_is_one_stop_and_code_can_be_copied(page, server, recording):
     page.goto(f"{server.url}/transients?rec={recording}")
     expect(page.get_by_role("slider", name="Exponent p")).to_be_visible()
     expect(page.get_by_role("textbox", name="Averaging time")).to_be_visible()
@@ -36,6 +36,12 @@ def test_parameters_have_names_and_a_list_is_one_stop(page, server, recording):
     expect(page.locator("#transients-list .ag-row-selected")).to_have_attribute("row-index", "1")
     page.keyboard.press("Tab")
     expect(page.locator("#transients-list :focus")).to_have_count(0)
+
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.get_by_role("button", name="Show the code").last.press("Enter")
+    page.get_by_role("button", name="Copy").first.press("Enter")
+    expect(page.locator(".toast")).to_contain_text("Copied")
+    assert "spikelens detect" in page.evaluate("navigator.clipboard.readText()")
 
 
 def test_a_reviewer_types_a_name(page, server, recording):
