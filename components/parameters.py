@@ -164,7 +164,11 @@ def _presets(section: str) -> Node:
             button(
                 "TOML", part_id(section, "export"), look="icon-download", title="Download as TOML"
             ),
-            dcc.Upload(button("Load TOML"), id=part_id(section, "import"), max_size=1 << 20),
+            dcc.Upload(
+                html.Span("Load TOML", className="button"),
+                id=part_id(section, "import"),
+                max_size=1 << 20,
+            ),
         ),
         dcc.Download(id=part_id(section, "file")),
     )

@@ -8,8 +8,7 @@ from dash import html
 
 from ..core.channels import MEG_TYPES, Channel, bare_name, positions
 from ..core.onsets.alarms import Seizure
-from ..core.recording import Signal
-from ..core.topography import CENTRE, flatten
+from ..core.topography import flatten, from_above
 from .figures import GREY, Figure, packed, text
 from .layout import Node, span_of
 from .scalp import head_figure
@@ -75,7 +74,7 @@ def recruitment_figure(
     rows = [i for i in located if channels[i].type == ch_type]
     names = [channels[i].name for i in rows]
     outside = ch_type in ("eeg", *MEG_TYPES)
-    points = flatten(places[rows]) if outside else _from_above(places[rows])
+    points = flatten(places[rows]) if outside else from_above(places[rows])
     joined = sorted(
         (i for i, name in enumerate(names) if name in ranks), key=lambda i: -ranks[names[i]]
     )
@@ -110,9 +109,3 @@ def recruitment_figure(
         },
     }
     return head_figure([others, ranked])
-
-
-def _from_above(places: Signal) -> Signal:
-    """Contacts inside the head keep their distances, shrunk only as far as the outline needs."""
-    points = (places - CENTRE)[:, :2]
-    return np.asarray(points / max(0.085, float(np.hypot(*points.T).max()) / 0.92))

@@ -66,7 +66,8 @@ def centre_and_spread(data: Signal) -> tuple[Signal, Signal]:
     for index, row in enumerate(data):
         known = row[np.isfinite(row)]
         if known.size:
-            sample = np.sort(known[:: max(known.size // 1000, 1)])
+            # An odd stride, as a reduced trace alternates between minima and maxima.
+            sample = np.sort(known[:: known.size // 1000 | 1])
             low, centre[index], high = sample[
                 (np.array([0.16, 0.5, 0.84]) * sample.size).astype(int)
             ]

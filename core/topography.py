@@ -19,6 +19,15 @@ def flatten(positions: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.column_stack([radius * np.cos(azimuth), radius * np.sin(azimuth)])
 
 
+def from_above(positions: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The same for contacts inside the head, where by angle an electrode would fall on one spot.
+
+    They keep their distances, shrunk only as far as the unit circle needs.
+    """
+    points = (positions - CENTRE)[:, :2]
+    return np.asarray(points / max(0.085, float(np.hypot(*points.T).max()) / 0.9))
+
+
 def field_image(
     points: NDArray[np.float64], values: ArrayLike, size: int = 48
 ) -> NDArray[np.float64]:

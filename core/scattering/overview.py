@@ -46,4 +46,4 @@ def liveliest(recording: Recording, picks: Sequence[int]) -> int:
     """A quick guess, from the recording's beginning, at the channel with most transients."""
     start = recording.segments[0][0]
     peaks = transient_map(recording.crop(start, start + _GLANCE // len(picks)), picks, 40)
-    return picks[int(np.quantile(np.nan_to_num(peaks), 0.85, axis=1).argmax())]
+    return picks[int(np.quantile(np.nan_to_num(peaks), 0.9, axis=1).argmax())]

@@ -94,3 +94,7 @@ def test_the_head_is_seen_from_above_and_its_map_passes_through_the_values():
     values = np.random.default_rng(2).normal(size=len(points))
     columns, rows = np.round((points.T + 1) * 100).astype(int)
     np.testing.assert_allclose(field_image(points, values, 201)[rows, columns], values, atol=0.08)
+
+
+def test_the_spread_of_an_envelope_counts_minima_and_maxima():
+    assert display.centre_and_spread(np.tile([-1.0, 1.0], 1200)[None])[1] == [1]

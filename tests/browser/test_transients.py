@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from dashboard import control, drawn
+from dashboard import by_id, control, drawn
+from spikelens import core
 from spikelens.core.channels import Channel
 from spikelens.core.recording import Recording
 from spikelens.core.scattering.api import scatter
@@ -137,3 +138,37 @@ def test_a_long_recording_is_analysed_around_the_view_and_faults_are_named(page,
     expect(problem).to_be_hidden()
     choose(page, "transients-channel", "C4")
     expect(problem).to_contain_text("C4 is flat")
+
+
+def test_parameters_are_saved_as_a_preset_and_as_toml_and_come_back(page, server, tmp_path):
+    id = server.add(core.simulate_recording(duration=20).recording.pick([0]))
+    page.goto(f"{server.url}/transients?rec={id}")
+    box = control(page, "scatter", "p").locator("input[type=number]")
+
+    def set_p(value):
+        box.fill(value)
+        box.press("Enter")
+        page.wait_for_function(f"SpikeLens.viewer.state.scene?.layers.at(-1).params?.p === {value}")
+
+    set_p("3")
+    page.locator("summary", has_text="Presets").click()
+    by_id(page, section="scatter", type="params-name").fill("Sharp")
+    by_id(page, section="scatter", type="params-save").click()
+    expect(page.locator(".toast")).to_contain_text("Saved as “Sharp”")
+    with page.expect_download() as download:
+        by_id(page, section="scatter", type="params-export").click()
+    download.value.save_as(tmp_path / "scatter.toml")
+    assert core.ScatterParams.from_toml((tmp_path / "scatter.toml").read_bytes()).changed() == {
+        "p": 3
+    }
+
+    set_p("1")
+    by_id(page, section="scatter", type="params-preset").click()
+    page.get_by_role("option", name="Sharp").click()
+    expect(box).to_have_value("3")
+    set_p("1")
+    by_id(page, section="scatter", type="params-import").locator("[tabindex='0']").focus()
+    with page.expect_file_chooser() as chooser:
+        page.keyboard.press("Enter")
+    chooser.value.set_files(tmp_path / "scatter.toml")
+    expect(box).to_have_value("3")

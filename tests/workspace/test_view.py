@@ -64,3 +64,9 @@ def test_layers_are_cut_to_the_window_and_keep_their_peaks():
     marks = Marks([Event(n / 10, channels=(str(n % 7),)) for n in range(10_000)])
     assert len(marks.encode(Window("", 0, 1000, 500))["events"]) == 500
     assert len(marks.encode(Window("", 10.01, 20.01, 500))["events"]) == 100
+
+
+def test_brain_channels_stand_above_triggers(workspace, window):
+    recording = Recording.from_array(np.ones((4, 256)), 256, ["Status", "C3", "ECG", "C4"])
+    frame, _ = window(scene(workspace.recordings.add(recording, "Mixed")), 0, 1)
+    assert [row["label"] for row in frame["rows"]] == ["C3", "C4", "Status", "ECG"]

@@ -28,8 +28,6 @@ ADDED_SEIZURE = 10.0
 _IN_SD = {"prominence": "Prominence", "slow_wave": "Slow wave"}
 #: Characters of channel names among the measurements.
 _LIST_LENGTH = 14
-#: Metres from the middle of the head that a map of depth contacts shows, at least.
-_BRAIN_RADIUS = 0.075
 _ROWS, _PIXELS, _OVERLAID, _FEWEST_FOR_A_MAP = 5, 400, 25, 4
 
 
@@ -132,10 +130,9 @@ def _map(signal: Recording, peak: int, time: float) -> dict[str, Any] | None:
         return None
     unit, factor = DISPLAY_UNITS[channel.unit]
     values = factor * closeup.field_at(signal, time, picks)
-    points = topography.flatten(places[picks])
-    if channel.type == "seeg":  # by angle, the contacts of an electrode would fall on one spot
-        points = (places[picks] - topography.CENTRE)[:, :2]
-        points *= 0.9 / max(np.hypot(*points.T).max(), _BRAIN_RADIUS)
+    points = (topography.from_above if channel.type == "seeg" else topography.flatten)(
+        places[picks]
+    )
     if channel.type == "eeg":
         values -= values.mean()
     filled = channel.type in ("mag", "eeg")

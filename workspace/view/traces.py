@@ -33,7 +33,7 @@ class Request:
 
 
 def all_rows(recording: Recording, request: Request) -> list[montages.Derivation]:
-    """The montage's rows that involve a chosen channel.
+    """The montage's rows that involve a chosen channel, those of the brain first.
 
     A reference is taken from all good channels, so choosing fewer channels changes no trace.
     """
@@ -46,7 +46,7 @@ def all_rows(recording: Recording, request: Request) -> list[montages.Derivation
             for row in rows
             if row.plus in chosen or (len(row.minus) == 1 and row.minus[0] in chosen)
         ] or [row for row in montages.derive(recording.channels, "recorded") if row.plus in chosen]
-    return rows
+    return sorted(rows, key=lambda row: recording.channels[row.plus].type not in BRAIN_TYPES)
 
 
 def visible_rows(recording: Recording, request: Request) -> tuple[list[montages.Derivation], int]:

@@ -14,6 +14,7 @@ SpikeLens.review.page = (() => {
 
   /** Keep values in the address, so that a reload returns to them. */
   function remember(values) {
+    if (!location.pathname.endsWith("/review")) return; // the user has left meanwhile
     const url = new URL(location);
     for (const [name, value] of Object.entries(values)) value === undefined ? url.searchParams.delete(name) : url.searchParams.set(name, value);
     history.replaceState(history.state, "", url);
