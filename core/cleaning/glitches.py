@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..recording import Signal
-from .robust import around, median, row_batches, runs, spread, where
+from .robust import around, median, row_batches, running_sums, runs, spread, where
 
 INSTANT = 0.004  # s: no discharge rises this quickly
 FLAT_TOP = 0.045  # s: no spike holds its peak this long
@@ -134,7 +134,7 @@ def _sustained(own: Signal, scores: Signal, sfreq: float, threshold: float) -> I
     width = max(round(FLAT_TOP * sfreq), 4)
     if own.shape[1] < 4 * width:
         return
-    sums = np.cumsum(own, axis=1)
+    sums = running_sums(own, np.empty_like(own))
     means = np.abs(sums[:, width:] - sums[:, :-width])
     reach = round(LONGEST * sfreq)
     rows, starts, stops = runs(means > threshold * width)

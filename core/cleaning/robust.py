@@ -12,7 +12,7 @@ Indices = NDArray[np.signedinteger[Any]]
 
 _MAD_TO_SD = 1.4826
 _ENOUGH = 1024
-_CACHED = 1 << 18
+_CACHED = 1 << 20
 
 
 def median(data: Signal) -> Signal:
@@ -47,9 +47,16 @@ def baseline(data: Signal, sfreq: float) -> Signal:
 
 
 def row_batches(data: Signal) -> list[slice]:
-    """A few rows at a time: work on them stays in the processor's cache."""
+    """Rows in batches: small enough for the processor's cache, large enough to thread well."""
     count = max(_CACHED // max(data.shape[1], 1), 1)
     return [slice(first, first + count) for first in range(0, len(data), count)]
+
+
+def running_sums(data: Signal, out: Signal) -> Signal:
+    """Each row's cumulative sum. Along an axis of a 2-D array, NumPy would block other threads."""
+    for row, sums in zip(data, out, strict=True):
+        np.cumsum(row, out=sums)
+    return out
 
 
 def runs(flags: Flags) -> tuple[Indices, Indices, Indices]:

@@ -4,7 +4,17 @@ import numpy as np
 
 from ..recording import Signal
 from .params import StepParams
-from .robust import Flags, Indices, around, baseline, median, row_batches, spread, where
+from .robust import (
+    Flags,
+    Indices,
+    around,
+    baseline,
+    median,
+    row_batches,
+    running_sums,
+    spread,
+    where,
+)
 
 #: A step completes most of its rise within this many seconds; an eye movement does not.
 RISE = 0.02
@@ -110,7 +120,7 @@ def local_jumps(data: Signal, rise: int) -> Signal:
     jumps = np.zeros(data.shape)
     for rows in row_batches(data):
         sums = np.zeros((len(jumps[rows]), data.shape[1] + 1 - rise))
-        np.cumsum(data[rows, rise:] - data[rows, :-rise], axis=1, out=sums[:, 1:])
+        running_sums(data[rows, rise:] - data[rows, :-rise], sums[:, 1:])
         np.divide(sums[:, rise:] - sums[:, :-rise], rise, out=jumps[rows, rise : 1 - rise])
     return jumps
 

@@ -40,17 +40,19 @@ class Clustering:
 def cluster(points: Floats, k: int | None = None, seed: int = 0) -> Clustering:
     """Cluster (n_features, n_points); the centres are fitted on a few thousand of the points."""
     rng = np.random.default_rng(seed)
-    fitted = _sample(points, max(_FITTED * 20 // max(len(points), 20), _SCORED), rng)
-    scored = _sample(fitted, _SCORED, rng)
+    fitted = _Ranked(_sample(points.T, max(_FITTED * 20 // max(len(points), 20), _SCORED), rng))
+    scored = _sample(fitted.rows, _SCORED, rng)
     between = _distances(scored, scored)
-    centres = [_medians(fitted, np.zeros(fitted.shape[1], np.intp))]
+    centres = [fitted.medians(np.zeros(len(fitted.rows), np.intp))]
     silhouettes = np.array([MIN_SILHOUETTE, *[np.nan] * (MAX_K - 1)])
     for count in range(2, MAX_K + 1):
         centres.append(_one_more(fitted, centres[-1], rng))
-        if centres[-1].shape[1] == count:
+        if len(centres[-1]) == count:
             silhouettes[count - 1] = silhouette(between, _nearest(scored, centres[-1]))
     chosen = centres[k - 1 if k else int(np.nanargmax(silhouettes))]
-    return Clustering(_nearest(points, chosen[:, np.argsort(chosen.sum(axis=0))]), silhouettes)
+    chosen = chosen[np.argsort(chosen.sum(axis=1))]
+    parts = np.array_split(points.T, points.size // 2**20 + 1)
+    return Clustering(np.concatenate([_nearest(part, chosen) for part in parts]), silhouettes)
 
 
 def silhouette(between: Floats, labels: Labels) -> float:
@@ -66,43 +68,56 @@ def silhouette(between: Floats, labels: Labels) -> float:
     return float(np.mean((others > 0) * (outside - inside) / largest))
 
 
-def _one_more(points: Floats, centres: Floats, rng: np.random.Generator) -> Floats:
+class _Ranked:
+    """Points as `rows`, ranked once in each feature, so that all medians take one small sort.
+
+    Few long NumPy calls, and not many short ones, are what lets two threads run at once.
+    """
+
+    def __init__(self, rows: Floats) -> None:
+        self.rows = np.ascontiguousarray(rows, np.float64)
+        self._sorted = np.sort(self.rows.T)
+        self._ranks = self.rows.T.argsort().argsort().astype(np.int32)
+
+    def medians(self, labels: Labels) -> Floats:
+        """Each occupied cluster's median, (k, n_features)."""
+        sizes = np.bincount(labels)
+        middles = (np.cumsum(sizes) - sizes + sizes // 2)[sizes > 0]
+        by_cluster = self._ranks + (labels * len(labels)).astype(np.int32)
+        by_cluster.sort()
+        return np.take_along_axis(self._sorted, by_cluster[:, middles] % len(labels), 1).T
+
+
+def _one_more(points: _Ranked, centres: Floats, rng: np.random.Generator) -> Floats:
     """Add the best of a few centres, drawn by their distance from the others as in k-means++."""
-    away = _distances(points, centres).min(axis=0).astype(np.float64)
+    away = _distances(centres, points.rows).min(axis=0)
     if not away.any():
         return centres
     seeds = rng.choice(len(away), _STARTS, p=away / away.sum())
-    tries = [_k_medians(points, np.column_stack([centres, points[:, seed]])) for seed in seeds]
-    return min(tries, key=lambda found: _distances(points, found).min(axis=0).sum())
+    tries = [_k_medians(points, np.vstack([centres, points.rows[seed]])) for seed in seeds]
+    return min(tries, key=lambda found: _distances(found, points.rows).min(axis=0).sum())
 
 
-def _k_medians(points: Floats, centres: Floats) -> Floats:
-    labels = np.full(points.shape[1], -1)
+def _k_medians(points: _Ranked, centres: Floats) -> Floats:
+    labels = np.full(len(points.rows), -1)
     for _ in range(_ROUNDS):
-        before, labels = labels, _nearest(points, centres)
+        before, labels = labels, _nearest(points.rows, centres)
         if np.count_nonzero(labels != before) <= 0.002 * len(labels):
             break
-        centres = _medians(points, labels)
+        centres = points.medians(labels)
     return centres
 
 
-def _medians(points: Floats, labels: Labels) -> Floats:
-    """Each occupied cluster's median, (n_features, k). Sorting is faster here than `np.median`."""
-    members = [points.compress(labels == c, axis=1) for c in np.flatnonzero(np.bincount(labels))]
-    return np.column_stack([np.sort(part)[:, part.shape[1] // 2] for part in members])
+def _nearest(rows: Floats, centres: Floats) -> Labels:
+    return np.asarray(_distances(centres, rows).argmin(axis=0))
 
 
-def _nearest(points: Floats, centres: Floats) -> Labels:
-    return np.asarray(_distances(points, centres).argmin(axis=0))
+def _distances(centres: Floats, rows: Floats) -> Floats:
+    """City-block distances, (n_centres, n_rows)."""
+    from scipy.spatial.distance import cdist
+
+    return np.asarray(cdist(np.ascontiguousarray(centres), np.ascontiguousarray(rows), "cityblock"))
 
 
-def _distances(points: Floats, centres: Floats) -> Floats:
-    """City-block distances, (n_centres, n_points)."""
-    found, work = np.empty((centres.shape[1], points.shape[1]), points.dtype), np.empty_like(points)
-    for row, centre in zip(found, centres.T, strict=True):
-        np.abs(np.subtract(points, centre[:, None], out=work), out=work).sum(axis=0, out=row)
-    return found
-
-
-def _sample(points: Floats, size: int, rng: np.random.Generator) -> Floats:
-    return points.take(rng.permutation(points.shape[1])[:size], axis=1)
+def _sample(rows: Floats, size: int, rng: np.random.Generator) -> Floats:
+    return rows[rng.permutation(len(rows))[:size]]
