@@ -94,7 +94,7 @@ SpikeLens.viewerTraces = (() => {
     return placed.map(({ event, name, x }, i) => {
       const room = (placed[i + 1]?.x ?? scale.right + 10) - x - 7;
       fill(pen, name, 0.9, x, 3, 1.5, layout.top - 3);
-      return { event, x, width: room > 12 ? 6 + write(pen, event[3], x + 4, 10, "ink", "left", room) : 3 };
+      return { event, x, width: room > 26 ? 6 + write(pen, event[3], x + 4, 10, "ink", "left", room) : 3 };
     });
   }
 

@@ -31,11 +31,6 @@ def robust_mean(data: Signal, bad: Flags, sfreq: float) -> Signal:
     return slow + np.where(bad, 0.0, bridged - levels).sum(axis=0) / good
 
 
-def rereference(data: Signal, bad: Flags, sfreq: float) -> Signal:
-    """(n_channels, n_times) data less the mean of its good samples."""
-    return data - robust_mean(data, bad, sfreq)
-
-
 def why_not(recording: Recording, rows: list[int], params: RerefParams) -> str:
     """Why these rows, all of one type, keep their reference; or "" if they get the average."""
     if len(rows) < (2 if params.scope == "all" else _FEWEST):

@@ -6,7 +6,7 @@ from spikelens.core.cleaning.api import clean
 from spikelens.core.cleaning.inpainting import inpaint, regress
 from spikelens.core.cleaning.outliers import find_outliers
 from spikelens.core.cleaning.params import CleanParams, InpaintParams, OutlierParams
-from spikelens.core.cleaning.reference import rereference
+from spikelens.core.cleaning.reference import robust_mean
 from spikelens.core.io.event_tables import read_events
 from spikelens.core.io.reading import read_recording
 from spikelens.core.simulation import waveforms
@@ -130,7 +130,7 @@ def test_where_too_few_channels_are_good_nothing_is_invented(eeg):
 
 
 def test_the_reference_is_the_plain_mean_where_all_are_good(eeg):
-    result = rereference(eeg, np.zeros(eeg.shape, bool), SFREQ)
+    result = eeg - robust_mean(eeg, np.zeros(eeg.shape, bool), SFREQ)
     np.testing.assert_allclose(result, eeg - eeg.mean(axis=0), atol=1e-18)
 
 
