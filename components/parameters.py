@@ -165,7 +165,7 @@ def _presets(section: str) -> Node:
                 "TOML", part_id(section, "export"), look="icon-download", title="Download as TOML"
             ),
             dcc.Upload(
-                html.Span("Load TOML", className="button"),
+                button("Load TOML"),
                 id=part_id(section, "import"),
                 max_size=1 << 20,
             ),

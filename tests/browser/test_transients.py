@@ -167,7 +167,7 @@ def test_parameters_are_saved_as_a_preset_and_as_toml_and_come_back(page, server
     page.get_by_role("option", name="Sharp").click()
     expect(box).to_have_value("3")
     set_p("1")
-    by_id(page, section="scatter", type="params-import").locator("[tabindex='0']").focus()
+    page.locator("button", has_text="Load TOML").focus()
     with page.expect_file_chooser() as chooser:
         page.keyboard.press("Enter")
     chooser.value.set_files(tmp_path / "scatter.toml")
