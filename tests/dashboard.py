@@ -89,6 +89,9 @@ def new_page(browser, *, theme="light", size=(1366, 768)):
     page.errors, page.requested = [], []
     page.on("pageerror", lambda error: page.errors.append(str(error)))
     page.on("console", lambda m: page.errors.append(m.text) if m.type == "error" else None)
+    # Playwright begins to intercept file dialogs some time after its first listener is added, so
+    # `expect_file_chooser` alone misses one that a key opens at once.
+    page.on("filechooser", lambda _: None)
     page.on("request", lambda request: page.requested.append(request.url))
     return page
 
