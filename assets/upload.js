@@ -83,17 +83,29 @@
     }
   }
 
-  actions.upload = (button) => {
-    const zone = button.closest(".upload");
-    const input = zone.querySelector(".upload-progress").appendChild(
-      el("input", { type: "file", multiple: true, hidden: true, webkitdirectory: "folder" in button.dataset }));
+  /** Show the browser's file dialog, and hand over what was chosen. */
+  function choose(button, props, take) {
+    const input = button.parentNode.appendChild(el("input", { type: "file", hidden: true, ...props }));
     input.oncancel = () => input.remove();
     input.onchange = () => {
-      send(zone, [...input.files].map((file) => ({ file, path: file.webkitRelativePath || file.name })));
+      take([...input.files]);
       input.remove();
     };
     input.click();
-  };
+  }
+
+  actions.upload = (button) =>
+    choose(button, { multiple: true, webkitdirectory: "folder" in button.dataset }, (files) =>
+      send(button.closest(".upload"), files.map((file) => ({ file, path: file.webkitRelativePath || file.name }))));
+
+  actions.readFile = (button) =>
+    choose(button, {}, ([file]) => {
+      if (file.size > 1e6) return toast(`${file.name} is larger than 1 MB, which is the limit here.`);
+      const reader = new FileReader();
+      reader.onload = () => setProps(JSON.parse(button.dataset.store), { data: reader.result });
+      reader.onerror = () => toast(`The browser could not read ${file.name}: ${reader.error.message}`);
+      reader.readAsDataURL(file);
+    });
 
   // A drop anywhere on a page counts, as the browser would otherwise leave for the file.
   const zoneOf = (event) => event.target.closest?.(".upload") ?? document.querySelector(".upload");

@@ -8,6 +8,7 @@ from dash import dcc, html
 
 from ..core.params import Params, Spec, allowed_range, specs
 from .layout import Node, aria, bar, button, choice, fold, link, select, switch
+from .upload import small_file
 
 
 def params_id(section: str) -> dict[str, str]:
@@ -164,11 +165,7 @@ def _presets(section: str) -> Node:
             button(
                 "TOML", part_id(section, "export"), look="icon-download", title="Download as TOML"
             ),
-            dcc.Upload(
-                button("Load TOML"),
-                id=part_id(section, "import"),
-                max_size=1 << 20,
-            ),
+            small_file(part_id(section, "import"), "Load TOML"),
         ),
         dcc.Download(id=part_id(section, "file")),
     )

@@ -1,4 +1,6 @@
-"""A place to drop files or folders. `assets/upload.js` sends them."""
+"""Ways for the user to hand over files. `assets/upload.js` sends them."""
+
+import json
 
 from dash import dcc, html
 
@@ -21,3 +23,9 @@ def drop_zone(id: str, title: str, explanation: str) -> Node:
         className="upload",
         **{"data-store": id},
     )
+
+
+def small_file(id: dict[str, str], label: str) -> Node:
+    """A button that puts a file of up to 1 MB into the store `id`, as a data URL."""
+    chooser = button(label, action="readFile", **{"data-store": json.dumps(id)})
+    return html.Div([chooser, dcc.Store(id=id)])

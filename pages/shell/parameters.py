@@ -83,9 +83,9 @@ def _list_presets(
 @callback(
     Output(part_id(MATCH, "preset"), "value"),
     Output(part_id(MATCH, "name"), "value"),
-    Output(part_id(MATCH, "import"), "contents"),
+    Output(part_id(MATCH, "import"), "data"),
     Input(part_id(MATCH, "preset"), "value"),
-    Input(part_id(MATCH, "import"), "contents"),
+    Input(part_id(MATCH, "import"), "data"),
     State(control_id(MATCH, ALL), "id"),
     prevent_initial_call=True,
 )

@@ -167,8 +167,16 @@ def test_parameters_are_saved_as_a_preset_and_as_toml_and_come_back(page, server
     page.get_by_role("option", name="Sharp").click()
     expect(box).to_have_value("3")
     set_p("1")
-    page.locator("button", has_text="Load TOML").focus()
-    with page.expect_file_chooser() as chooser:
-        page.keyboard.press("Enter")
-    chooser.value.set_files(tmp_path / "scatter.toml")
+
+    def load(name):
+        by_id(page, section="scatter", type="params-export").press("Tab")
+        expect(page.get_by_role("button", name="Load TOML")).to_be_focused()
+        with page.expect_file_chooser() as chooser:
+            page.keyboard.press("Enter")
+        chooser.value.set_files(tmp_path / name)
+
+    (tmp_path / "huge.toml").write_bytes(b"#" * 2_000_000)
+    load("huge.toml")
+    expect(page.locator(".toast.bad")).to_contain_text("huge.toml is larger than 1 MB")
+    load("scatter.toml")
     expect(box).to_have_value("3")
