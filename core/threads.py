@@ -34,13 +34,13 @@ def thread_map(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
 
 
 def thread_stream(
-    function: Callable[[T], R], items: Sequence[T], *, most: int = 8, ahead: int = 1
+    function: Callable[[T], R], items: Sequence[T], *, most: int | None = None, ahead: int = 1
 ) -> Iterator[R]:
     """The same, lazily: `most` threads, and `ahead` more results, bound the memory in use.
 
     Called from one of its own threads it is a plain `map`, as the cores are already busy.
     """
-    workers = min(n_threads(), most, len(items))
+    workers = min(n_threads(), most or len(items), len(items))
     if workers < 2 or threading.current_thread().name.startswith(_NAME):
         yield from map(function, items)
         return

@@ -25,3 +25,9 @@ def test_threads_do_not_multiply_and_blas_gets_its_own_back(monkeypatch):
         before = blas()
         assert all(len(used) == 1 and limits <= {1} for used, limits in thread_map(inner, range(4)))
         assert blas() == before
+
+
+def test_more_than_eight_threads_can_be_asked_for(monkeypatch):
+    monkeypatch.setenv("SPIKELENS_THREADS", "12")
+    together = threading.Barrier(12, timeout=60)
+    assert sorted(thread_map(lambda _: together.wait(), range(12))) == list(range(12))
