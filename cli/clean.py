@@ -15,6 +15,7 @@ from .options import (
     add_output,
     add_params,
     add_reading,
+    flags_given,
     open_recording,
     params_from,
     progress_printer,
@@ -77,7 +78,7 @@ def _slug(name: str) -> str:
 def _params(args: argparse.Namespace) -> CleanParams:
     """The preset or the `--params` file, overridden by `--stages` and by flags."""
     presets = {_slug(name): values for name, values in CleanParams.presets.items()}
-    flags = {k.removeprefix("clean:"): v for k, v in vars(args).items() if k.startswith("clean:")}
+    flags = flags_given(args, CleanParams)
     params = params_from(args, CleanParams)
     if args.preset and params.changed().keys() - flags.keys():
         raise InputError("Give either --preset or a --params file with a [clean] table, not both.")

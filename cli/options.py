@@ -59,9 +59,13 @@ def add_params(parser: argparse.ArgumentParser, cls: type[Params], *, prefix: st
 def params_from(args: argparse.Namespace, cls: type[P]) -> P:
     """The defaults, overridden by the `--params` file, overridden by flags."""
     params = cls.from_toml(args.params.read_bytes()) if args.params else cls()
+    return params.updated(flags_given(args, cls))
+
+
+def flags_given(args: argparse.Namespace, cls: type[Params]) -> dict[str, Any]:
+    """The class's parameters that were set by flags, by dotted name."""
     prefix = f"{cls.section}:"
-    given = {k.removeprefix(prefix): v for k, v in vars(args).items() if k.startswith(prefix)}
-    return params.updated(given)
+    return {k.removeprefix(prefix): v for k, v in vars(args).items() if k.startswith(prefix)}
 
 
 def open_recording(
