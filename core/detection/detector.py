@@ -48,7 +48,7 @@ def find_spikes(
     """
     params = params or DetectParams()
     if params.method == "paper":
-        events = _as_published(recording, params.kind, progress)
+        events = _as_published(recording, params, progress)
     else:
         events = search(recording, params.kind, load_model(), lx, progress)
     return [
@@ -141,13 +141,13 @@ def _events(scored: Scored, layout: Layout, recording: Recording, group: Group) 
         )
 
 
-def _as_published(recording: Recording, kind: str, progress: Progress) -> list[Event]:
+def _as_published(recording: Recording, params: DetectParams, progress: Progress) -> list[Event]:
     """The paper has no threshold, so its Lx is mapped onto the scores from one half to one."""
     from ..scattering.states import paper_spikes
 
-    picks = sorted(pick for group in sensor_groups(recording, kind) for pick in group.picks)
+    picks = sorted(pick for group in sensor_groups(recording, params.kind) for pick in group.picks)
     events = []
-    for event in paper_spikes(recording.pick(picks), None, progress):
+    for event in paper_spikes(recording.pick(picks), params.paper, progress):
         level = max(event.score or 0.0, 0.0)
         score = round(1 - 5 / (10 + level), 5)
         events.append(replace(event, score=score, details={**event.details, "lx": round(level, 2)}))

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
+from ..errors import InputError
 from ..params import Params, param
+from ..scattering.params import ScatterParams
 
 KINDS = ("scalp", "depth", "grid", "meg")
 
@@ -38,3 +40,12 @@ class DetectParams(Params):
         labels=("Two stages", "As published"),
         lesson="lx",
     )
+    paper: ScatterParams = param(
+        ScatterParams(), "Scattering", "p, J, Q and the rest, for the method as published"
+    )
+
+    def check(self) -> None:
+        if self.method != "paper" and (changed := self.paper.changed()):
+            raise InputError(
+                f"paper.{next(iter(changed))} has no effect unless the method is paper."
+            )

@@ -16,7 +16,8 @@ from ...core.tensors.model import Decomposition
 from ...core.tensors.params import LABELS, METHODS, DecomposeParams, parse_choice
 from ...workspace.decompositions import open_decomposition
 from ...workspace.home import current
-from ..shell.context import Context
+from ..shell.context import Context, rerun
+from ..shell.signal import signal_switch, source_of
 from . import studies
 
 #: `{run, remove}` of the cards on show, and `{run, chosen, removal}` of what they remove.
@@ -27,20 +28,14 @@ _WAITING = "The components will appear here, each with its field, spectrum and t
 
 def layout(context: Context) -> Node:
     """The page."""
-    kept = {"persistence": context.entry.id, "persistence_type": "session"}
-    signals: Any = [
-        {"value": "raw", "label": "Raw"},
-        {"value": "cleaned", "label": "Cleaned", "disabled": not context.cleaned},
-    ]
     modes = {"overlay": "Overlaid", "stacked": "Stacked", "difference": "Removed"}
-    source = ui.choice("components-signal", signals, "raw", **(kept if context.cleaned else {}))
+    source = signal_switch("components-signal", context)
+    mode = ui.choice("components-mode", modes, "overlay", **context.kept)
     side = [
-        ui.section(
-            "Decomposition", ui.field("Signal", source), panel(context.params(DecomposeParams))
-        ),
+        ui.section("Decomposition", source, panel(context.params(DecomposeParams))),
         ui.section(
             "Result",
-            ui.field("Before and after", ui.choice("components-mode", modes, "overlay", **kept)),
+            ui.field("Before and after", mode),
             ui.bar(
                 ui.button("FIF", "components-fif", look="icon-download", title="Download as FIF"),
                 ui.button("EDF+", "components-edf", look="icon-download", title="Download as EDF+"),
@@ -73,12 +68,8 @@ def layout(context: Context) -> Node:
 def _start(
     params: dict[str, Any], signal: str, _: Any, selection: dict[str, Any], before: str | None
 ) -> Any:
-    runs, values = current().runs, DecomposeParams.from_dict(params).for_fit()
-    source = studies.source(selection, signal)
-    run = runs.start("decompose", selection["recording"], keep=8, params=values, **source)
-    if before and before != run.id:
-        runs.withdraw(before)
-    return no_update if before == run.id and ctx.triggered_id != "components-again" else run.id
+    args = {"params": DecomposeParams.from_dict(params).for_fit(), **source_of(signal, selection)}
+    return rerun(before, "decompose", selection["recording"], keep=8, **args)
 
 
 @callback(

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, html, no_update
+from dash import Input, Output, State, callback, html, no_update
 
 from ...components import layout as ui
 from ...components.component_studies import methods_view, rank_view, snr_view
@@ -11,6 +11,8 @@ from ...components.layout import Node
 from ...components.parameters import control_id, params_id
 from ...core.tensors.params import DecomposeParams
 from ...workspace.home import current
+from ..shell.context import rerun
+from ..shell.signal import source_of
 
 TABS = "components-tabs"
 
@@ -32,12 +34,6 @@ _STUDIES = {
         ("method", "remove", "removal"),
     ),
 }
-
-
-def source(selection: dict[str, Any], signal: str) -> dict[str, Any]:
-    """The `channels` and `cleaned` of the page's runs."""
-    cleaned = selection["cleaned"] if signal == "cleaned" else None
-    return {"channels": selection["channels"], "cleaned": cleaned}
 
 
 def panes() -> dict[str, Node]:
@@ -84,11 +80,8 @@ def _wire(study: str) -> None:
         if tab != title:
             return no_update
         values = DecomposeParams.from_dict({k: v for k, v in params.items() if k not in unused})
-        runs, args = current().runs, {"study": study, "params": values, **source(selection, signal)}
-        run = runs.start("component_study", selection["recording"], keep=12, **args)
-        if before and before != run.id:
-            runs.withdraw(before)
-        return no_update if before == run.id and ctx.triggered_id != f"{name}-again" else run.id
+        args = {"study": study, "params": values, **source_of(signal, selection)}
+        return rerun(before, "component_study", selection["recording"], keep=12, **args)
 
     @callback(
         Output(name, "children"),

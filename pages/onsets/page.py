@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import Input, Output, State, callback, dcc, html
 
 from ...components import layout as ui
 from ...components.jobs import done_id, job_id, retried_job
@@ -14,7 +14,8 @@ from ...core.onsets.params import OnsetParams
 from ...workspace.home import current
 from ...workspace.onsets import lanes  # noqa: F401  (registers the layers)
 from ...workspace.onsets.results import TRACK, save_alarms
-from ..shell.context import Context
+from ..shell.context import Context, rerun
+from ..shell.signal import signal_switch, source_of
 from . import events
 
 _MEAN = "mean:"
@@ -27,24 +28,18 @@ def layout(context: Context) -> Node:
     """The page."""
     recording = context.recording()
     names = [recording.ch_names[i] for i in recording.brain_picks()]
-    kept = {"persistence": context.entry.id, "persistence_type": "session"}
-    signals: Any = [
-        {"value": "raw", "label": "Raw"},
-        {"value": "cleaned", "label": "Cleaned", "disabled": not context.cleaned},
-    ]
     why = "Cleaning looks ahead, so only the raw signal shows what a live monitor would do."
-    choice = ui.choice("onsets-signal", signals, "raw", **(kept if context.cleaned else {}))
     of = {_MEAN: "Mean of the channels", **{_ONE + name: name for name in names}}
     side = [
         ui.section(
             "Onset detection",
-            ui.field("Signal", choice, why),
+            signal_switch("onsets-signal", context, why),
             panel(context.params(OnsetParams)),
         ),
         ui.section(
             "Maps",
-            ui.field("θ and Lx of", ui.select("onsets-channel", of, _MEAN, **kept)),
-            ui.choice("onsets-lx", {"lx": "Lx", "energy": "Lx energy"}, "lx", **kept),
+            ui.field("θ and Lx of", ui.select("onsets-channel", of, _MEAN, **context.kept)),
+            ui.choice("onsets-lx", {"lx": "Lx", "energy": "Lx energy"}, "lx", **context.kept),
             ui.hint(
                 [
                     "Each column comes from earlier samples only. ",
@@ -79,16 +74,8 @@ def layout(context: Context) -> Node:
 def _start(
     params: dict[str, Any], signal: str, _: Any, selection: dict[str, Any], before: str | None
 ) -> Any:
-    workspace = current()
-    cleaned = selection["cleaned"] if signal == "cleaned" else None
-    values = OnsetParams.from_dict(params)
-    args = {"params": values.of_score(), "channels": selection["channels"], "cleaned": cleaned}
-    same = workspace.runs.find(TRACK, selection["recording"], **args)
-    if same and same.id == before and ctx.triggered_id != "onsets-again":
-        return no_update
-    if before and not (same and same.id == before):
-        workspace.runs.withdraw(before)
-    return workspace.runs.start(TRACK, selection["recording"], keep=3, **args).id
+    args = {"params": OnsetParams.from_dict(params).of_score(), **source_of(signal, selection)}
+    return rerun(before, TRACK, selection["recording"], keep=3, **args)
 
 
 @callback(

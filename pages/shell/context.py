@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from dash import get_relative_path, set_props
+from dash import get_relative_path, no_update, set_props
 
 from ...core.errors import InputError
 from ...core.params import Params
 from ...core.recording import Recording
 from ...workspace.catalogue import Entry
 from ...workspace.database import new_id
-from ...workspace.home import Workspace
+from ...workspace.home import Workspace, current
 from ...workspace.signals import open_signal
 
 P = TypeVar("P", bound=Params)
@@ -45,6 +45,11 @@ class Context:
         id = self.open_entry.id if self.open_entry else None
         return {"recording": id, "channels": self.channels, "cleaned": self.cleaned}
 
+    @property
+    def kept(self) -> dict[str, Any]:
+        """Properties that make a control keep its value in this tab, for this recording."""
+        return {"persistence": self.entry.id, "persistence_type": "session"}
+
     def recording(self) -> Recording:
         """The chosen channels of the raw recording."""
         return open_signal(self.workspace, self.entry.id, self.channels)
@@ -74,6 +79,17 @@ def navigate(path: str) -> None:
 def redraw() -> None:
     """From a callback: build the present page anew."""
     set_props("redraw", {"data": new_id()})
+
+
+def rerun(before: str | None, task: str, recording: str, *, keep: int, **args: Any) -> Any:
+    """From a callback: start a run in place of `before`, and return what its job's store gets."""
+    runs = current().runs
+    same = runs.find(task, recording, **args)
+    if same and same.id == before:
+        return no_update
+    if before:
+        runs.withdraw(before)
+    return runs.start(task, recording, keep=keep, **args).id
 
 
 def use_cleaned(recording: str, run: str) -> None:

@@ -16,7 +16,8 @@ from ...core.errors import InputError
 from ...core.scattering.bank import Layer, hertz
 from ...workspace.home import current
 from ...workspace.transients.analysis import Analysis, analyse
-from .wiring import CHANNEL, SIGNAL, cleaned_of
+from ..shell.signal import cleaned_of, source_of
+from .wiring import CHANNEL, SIGNAL
 
 _ANALYSED, _CHANNELS = "transients-analysed", "Channels"
 _OUTPUTS = {
@@ -131,7 +132,7 @@ def _download(_: int, analysed: dict[str, Any] | None, selection: dict[str, Any]
 def _start_map(tab: str, signal: str, selection: dict[str, Any]) -> str:
     if tab != _CHANNELS:
         raise PreventUpdate
-    args = {"channels": selection["channels"], "cleaned": cleaned_of(signal, selection)}
+    args = source_of(signal, selection)
     return current().runs.start("transient_map", selection["recording"], keep=3, **args).id
 
 

@@ -18,8 +18,9 @@ from ...workspace.database import digest
 from ...workspace.transients import lanes  # noqa: F401  (registers the layer)
 from ...workspace.transients.analysis import first_channel
 from ..shell.context import Context
+from ..shell.signal import cleaned_of, signal_switch
 from . import details, spikes
-from .wiring import CHANNEL, SIGNAL, cleaned_of
+from .wiring import CHANNEL, SIGNAL
 
 #: The share of the viewer's height that a single trace takes.
 _SHARE = 0.28
@@ -33,18 +34,12 @@ def layout(context: Context) -> Node:
     recording, params = context.recording(), context.params(ScatterParams)
     names = [channel.name for channel in recording.channels if channel.type != "stim"]
     channel = first_channel(context.workspace, context.entry.id, recording)
-    kept = {"persistence": context.entry.id, "persistence_type": "session"}
-    signals: Any = [
-        {"value": "raw", "label": "Raw"},
-        {"value": "cleaned", "label": "Cleaned", "disabled": not context.cleaned},
-    ]
+    kept = context.kept
     kept_channel = {**kept, "persistence": digest([context.entry.id, names])}
-    kept_signal = kept if context.cleaned else {}
-    why = "" if context.cleaned else "Clean the recording on the Clean page to analyse it cleaned."
     source = html.Div(
         [
             ui.field("Channel", ui.select(CHANNEL, names, channel, **kept_channel)),
-            ui.field("Signal", ui.choice(SIGNAL, signals, "raw", **kept_signal), why),
+            signal_switch(SIGNAL, context),
         ],
         className="row",
     )
@@ -68,7 +63,7 @@ def layout(context: Context) -> Node:
             "Spike detection",
             panel(
                 detection,
-                hide=["method"],
+                hide=["method", "paper"],
                 after={"threshold": _typed(detection, "method")},
                 presets=False,
             ),

@@ -17,8 +17,9 @@ from ...core.detection.params import DetectParams
 from ...core.errors import InputError
 from ...workspace.home import current
 from ...workspace.transients.spikes import events_file, spikes_of, waveform
-from ..shell.context import Context
-from .wiring import CHANNEL, SIGNAL, cleaned_of
+from ..shell.context import Context, rerun
+from ..shell.signal import source_of
+from .wiring import CHANNEL, SIGNAL
 
 #: The store with `{run, threshold}` once the run that the controls ask for has finished.
 SHOWN = "transients-shown"
@@ -75,6 +76,7 @@ def card(context: Context) -> Node:
     Output(_ASKED, "data"),
     Output(recipe_id(_JOB), "data"),
     Input(params_id("detect"), "data"),
+    Input(params_id("scatter"), "data"),
     Input(SIGNAL, "value"),
     Input("transients-again", "n_clicks"),
     State(_ASKED, "data"),
@@ -83,6 +85,7 @@ def card(context: Context) -> Node:
 )
 def _detect(
     values: dict[str, Any],
+    scattering: dict[str, Any],
     signal: str,
     _: int | None,
     before: dict[str, Any] | None,
@@ -90,16 +93,14 @@ def _detect(
     selection: dict[str, Any],
 ) -> tuple[Any, ...]:
     """Scores do not depend on the threshold, so every run is asked for with the default one."""
-    params = replace(DetectParams.from_dict(values), threshold=DetectParams().threshold)
-    source = {"channels": selection["channels"], "cleaned": cleaned_of(signal, selection)}
-    asked = {"params": params.to_dict(), **source}
-    recipe = {"command": "detect", "params": values, **source}
+    params, source = DetectParams.from_dict(values), source_of(signal, selection)
+    if params.method == "paper":
+        params = params.updated({"paper": scattering})
+    asked = {"params": replace(params, threshold=DetectParams().threshold).to_dict(), **source}
+    recipe = {"command": "detect", "params": params.to_dict(), **source}
     if asked == before and ctx.triggered_id != "transients-again":
         return no_update, no_update, recipe
-    run = current().runs.start("detect", selection["recording"], keep=8, **asked)
-    if earlier and earlier != run.id:
-        current().runs.withdraw(earlier)
-    return run.id, asked, recipe
+    return rerun(earlier, "detect", selection["recording"], keep=8, **asked), asked, recipe
 
 
 clientside_callback(

@@ -121,6 +121,21 @@ def test_spikes_are_listed_visited_thresholded_and_downloaded(page, server, simu
     page.wait_for_function("SpikeLens.viewer.state.view.start > 45")
 
 
+def test_the_published_detector_follows_the_scattering_controls(page, server, simulation):
+    one = simulation.recording.select(["LH2"])
+    open_page(page, server, one)
+    page.get_by_text("As published", exact=True).click()
+    counts = []
+    for p in (2, 0.5):
+        enter(page, "scatter", "p", p)
+        params = core.DetectParams(method="paper", paper=ScatterParams(p=p))
+        counts.append(len(core.detect_spikes(one, params)))
+        expect(page.locator("#transients-count")).to_have_text(f"{counts[-1]} spikes")
+    assert counts[0] != counts[1]
+    page.get_by_role("button", name="Show the code").last.click()
+    expect(page.locator("dialog[open]")).to_contain_text("--method=paper --paper-p=0.5")
+
+
 def test_a_long_recording_is_analysed_around_the_view_and_faults_are_named(page, server):
     data = np.random.default_rng(0).standard_normal((2, 100 * 1200)) * 1e-5
     data[1] = 0

@@ -216,3 +216,11 @@ def test_the_published_method_calls_all_that_it_finds_spikes():
     found = find_spikes(depth(planted()), DetectParams(method="paper"))
     assert all(np.abs(onsets(found) - peak).min() < 0.15 for peak in PEAKS)
     assert all(event.label == "spike" and 0.5 <= event.score <= 1 for event in found)
+
+
+def test_only_the_published_method_takes_scattering_parameters():
+    recording, params = depth(planted()), DetectParams(method="paper")
+    assert find_spikes(recording, params.updated({"paper.k": 2}))
+    assert find_spikes(recording, params.updated({"paper.k": 1})) == []
+    with pytest.raises(InputError, match=r"paper\.p has no effect unless the method is paper"):
+        DetectParams.from_dict({"paper.p": 3})

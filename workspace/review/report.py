@@ -268,6 +268,9 @@ def _parameters(workspace: Workspace, review: Review, choices: Choices) -> Itera
     if detection is None:
         return
     args, threshold = detection.args, choices.thresholds.get(review.kind, review.threshold)
+    values = dict(args.get("params", {}))
+    if values.get("method") != "paper":
+        values.pop("paper", None)
     yield tag("h3", f"{review.kind.title()} detection")
     yield facts(
         [
@@ -275,7 +278,7 @@ def _parameters(workspace: Workspace, review: Review, choices: Choices) -> Itera
             ("Signal", "Cleaned" if args.get("cleaned") else "Raw"),
             ("Channels", ", ".join(args.get("channels") or ["All"])),
             ("Threshold in review", f"{threshold:g}"),
-            *_listed(args.get("params", {}), _PARAMS[review.kind]),
+            *_listed(values, _PARAMS[review.kind]),
         ]
     )
     if cleaned := cleaned_run(workspace, detection):
