@@ -10,6 +10,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -50,6 +53,12 @@ def thread_stream(
             for item in items[index + len(pending) : index + workers + ahead]:
                 pending.append(pool.submit(function, item))
             yield pending.popleft().result()
+
+
+def gram(rows: NDArray[Any]) -> NDArray[Any]:
+    """`rows @ rows.T` over the last two axes. For a small result, `@` would block other threads."""
+    products = [np.dot(part, part.T) for part in rows.reshape(-1, *rows.shape[-2:])]
+    return np.reshape(products, (*rows.shape[:-1], -1))
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..recording import Recording, Signal, bridge_missing
+from ..threads import thread_stream
 from .blocks import excerpts, groups_by_type, read_double
 from .robust import median
 
@@ -27,8 +28,9 @@ def suggest_bads(recording: Recording) -> dict[str, str]:
     spans = excerpts(brain, max(round(_SECONDS * brain.sfreq), 16), _EXCERPTS)
     measures = np.empty((3, len(picks), len(spans)))
     correlations = np.zeros((len(picks), len(picks)))
-    for index, (start, stop) in enumerate(spans):
-        *measures[:, :, index], alike = _measures(read_double(brain, start, stop))
+    measured = thread_stream(lambda span: _measures(read_double(brain, *span)), spans)
+    for index, result in enumerate(measured):
+        *measures[:, :, index], alike = result
         correlations += alike / len(spans)
     np.fill_diagonal(correlations, 0)
     found = {}

@@ -11,12 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..recording import Signal
-from .robust import around, median, row_batches, running_sums, runs, spread, where
+from .lobes import FLAT_TOP, LONGEST, sustained
+from .robust import around, median, row_batches, spread, where
 
 INSTANT = 0.004  # s: no discharge rises this quickly
-FLAT_TOP = 0.045  # s: no spike holds its peak this long
-SLOW = 0.6  # s: no slow wave stays above half its height this long
-LONGEST = 2.0  # s
 
 
 class Glitch(NamedTuple):
@@ -41,9 +39,10 @@ class _Edge(NamedTuple):
 def find_glitches(own: Signal, scores: Signal, sfreq: float, threshold: float) -> Iterator[Glitch]:
     """Glitches of every shape in `own`: what other channels leave unexplained of `scores`."""
     for rows in row_batches(own):
-        for search in (_abrupt, _sustained):
-            for glitch in search(own[rows], scores[rows], sfreq, threshold):
-                yield glitch._replace(row=rows.start + glitch.row)
+        for glitch in _abrupt(own[rows], scores[rows], sfreq, threshold):
+            yield glitch._replace(row=rows.start + glitch.row)
+        for row, start, stop in sustained(own[rows], scores[rows], sfreq, threshold):
+            yield Glitch(rows.start + row, start, stop)
 
 
 def _abrupt(own: Signal, scores: Signal, sfreq: float, threshold: float) -> Iterator[Glitch]:
@@ -127,87 +126,3 @@ def _pop_length(signal: Signal, edge: _Edge, sfreq: float) -> int:
     back = np.flatnonzero(shares < min(0.1, 1 / abs(edge.size)))
     held = shares[: max(round(FLAT_TOP * sfreq), 3)]
     return rise + int(back[0]) if back.size and held.min() > 0.35 else 0
-
-
-def _sustained(own: Signal, scores: Signal, sfreq: float, threshold: float) -> Iterator[Glitch]:
-    """Glitches whose edges are soft or lost in noise: flat-topped, or very large and slow."""
-    width = max(round(FLAT_TOP * sfreq), 4)
-    if own.shape[1] < 4 * width:
-        return
-    sums = running_sums(own, np.empty_like(own))
-    means = np.abs(sums[:, width:] - sums[:, :-width])
-    reach = round(LONGEST * sfreq)
-    rows, starts, stops = runs(means > threshold * width)
-    bounds = zip(rows.tolist(), starts.tolist(), stops.tolist(), strict=True)
-    peaks = np.array(
-        [start + means[row, start:stop].argmax() + 1 for row, start, stop in bounds], int
-    )
-    tops = around(own, rows, peaks, np.arange(width))
-    levels = tops.mean(axis=1)
-    seen = around(scores, rows, peaks, np.arange(width)).mean(axis=1) / levels
-    likely = (seen > 0.3) & (tops.std(axis=1) < 0.35 * np.abs(levels))
-    predictable = spread(own) < 0.7  # only then is it telling that no other channel shares a swing
-    for row, peak, level in zip(*(a[likely].tolist() for a in (rows, peaks, levels)), strict=True):
-        first = max(peak - reach, 0)
-        span = slice(first, peak + reach)
-        slow = SLOW * sfreq if abs(level) > 3 * threshold and predictable[row] else np.inf
-        found = _lobe(own[row, span] / level, scores[row, span] / level, peak - first, width, slow)
-        if found:
-            yield Glitch(row, first + found[0], first + found[1])
-
-
-def _lobe(
-    own: Signal, scores: Signal, peak: int, least: int, slow: float
-) -> tuple[int, int] | None:
-    """The lobe around `peak`, in signals scaled to about 1 there, if it is a glitch.
-
-    It must be this channel's alone, and flat for `least` samples or else longer than `slow`.
-    """
-    sums = np.zeros(len(own) + 1, own.dtype)
-    np.add.accumulate(own - 0.45, out=sums[1:])
-    middle = peak + least // 2
-    start, stop = int(sums[:middle].argmin()), middle + int(sums[middle:].argmax())
-    side = max((stop - start) // 4, 2)
-    if stop - start < least or start < side or stop + side > len(own):
-        return None
-
-    def mean(first: int, last: int) -> float:
-        return (sums.item(last) - sums.item(first)) / (last - first) + 0.45
-
-    height = mean(start, stop)
-    before, after = mean(start - side, start) / height, mean(stop, stop + side) / height
-    rise = mean(start, start + side) / height - max(before, 0)
-    fall = mean(stop - side, stop) / height - max(after, 0)
-    # A box rises by all of its height on each side, and a smooth wave by about half.
-    square = min(rise, fall) > 0.6 and rise + fall > 1.45 and min(before, after) > -0.35
-    if not square and stop - start < slow:
-        return None
-    outside = scores[start - side : start].mean() + scores[stop : stop + side].mean()
-    seen = scores[start:stop].mean() - outside / 2
-    if not 0.6 < seen / (height * (1 - (before + after) / 2)) < 1.5:
-        return None
-    if stop - start < slow:
-        earlier = scores[max(start - side - 5 * least, 0) : start - side + 1]
-        follows_spike = rise + fall < 1.8 and np.ptp(earlier) > 0.8 * height
-        if follows_spike or not _is_plateau(own / height, start, stop, side):
-            return None
-    return _with_skirts(own, start, stop, side, height)
-
-
-def _is_plateau(own: Signal, start: int, stop: int, side: int) -> bool:
-    """Whether a lobe of height 1 stands clear. Noise may roughen its top; two spikes dent it."""
-    top = own[start + side // 2 : stop - side // 2]
-    surroundings = np.abs(own[max(start - 12 * side, 0) : stop + 12 * side])
-    return bool(top.std() < min(max(0.18, np.diff(top).std()), 0.3) and median(surroundings) < 0.2)
-
-
-def _with_skirts(own: Signal, start: int, stop: int, side: int, height: float) -> tuple[int, int]:
-    """Widen a lobe to where it sinks into the background."""
-    skirt = max(0.1 * height, 1.5 * float(spread(own)))
-    first, last = start, stop
-    while first > max(start - 2 * side, 0) and own[first - 1] > skirt:
-        first -= 1
-    while last < min(stop + 2 * side, len(own)) and own[last] > skirt:
-        last += 1
-    margin = 1 + side // 6
-    return max(first - margin, 0), last + margin

@@ -8,6 +8,7 @@ leave unexplained of channel i.
 import numpy as np
 
 from ..recording import Signal, bridge_missing
+from ..threads import gram
 from .params import InpaintParams
 from .robust import (
     Flags,
@@ -61,7 +62,7 @@ def _inverse_covariance(sample: Signal) -> Signal:
     norms = np.sqrt(np.einsum("ct,ct->t", sample, sample))
     limit = 3 * float(median(norms)) + 1e-9
     tamed = sample * (limit / np.maximum(norms, limit))
-    values, vectors = np.linalg.eigh(tamed @ tamed.T / n_times)
+    values, vectors = np.linalg.eigh(gram(tamed) / n_times)
     # An average reference or a loop of bipolar channels makes each channel an exact sum of the
     # others, glitches included. Such a direction would predict a glitch from its own echo.
     exact = values < 1e-5

@@ -23,7 +23,7 @@ from . import filters
 from .bad_channels import suggest_bads
 from .blocks import blocks, in_order, read_double
 from .destep import measure_steps, without_steps
-from .glitches import LONGEST
+from .lobes import LONGEST
 from .mask import MASK_FILE, RUN, Mask, as_runs
 from .params import CleanParams
 from .repair import plan_groups, repair

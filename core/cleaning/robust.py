@@ -1,8 +1,10 @@
 """Levels and spreads that glitches do not move."""
 
+import functools
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..recording import Signal
@@ -12,7 +14,7 @@ Indices = NDArray[np.signedinteger[Any]]
 
 _MAD_TO_SD = 1.4826
 _ENOUGH = 1024
-_CACHED = 1 << 20
+_CACHED = 1 << 18
 
 
 def median(data: Signal) -> Signal:
@@ -27,7 +29,10 @@ def spread(data: Signal) -> Signal:
     Where most samples are equal, the plain SD stands in.
     """
     sample = data[..., :: data.shape[-1] // _ENOUGH | 1]
-    found = _MAD_TO_SD * median(np.abs(sample - median(sample)[..., None]))
+    deviations = np.abs(sample - median(sample)[..., None])
+    found = _MAD_TO_SD * median(deviations)
+    if (found > 1e-4 * deviations.max(axis=-1)).all():
+        return found
     plain = sample.std(axis=-1)
     return np.where(found > 1e-4 * plain, found, plain)
 
@@ -38,12 +43,17 @@ def baseline(data: Signal, sfreq: float) -> Signal:
     width = min(max(round(sfreq / 2), 4), n_times)
     n_bins = n_times // width
     bins = data[:, : n_bins * width].reshape(n_channels, n_bins, width)
-    levels = np.pad(median(bins[..., :: width // 32 | 1]), ((0, 0), (5, 5)), "reflect")
-    levels = median(np.lib.stride_tricks.sliding_window_view(levels, 9, axis=1))
-    levels = np.pad(levels, ((0, 0), (0, 1)), "edge")
+    levels = median(median(bins[..., :: width // 32 | 1]).take(_neighbourhoods(n_bins), axis=1))
     ramps = np.diff(levels)[..., None] * (np.arange(width, dtype=data.dtype) / width)
     ramps += levels[:, :-1, None]
     return ramps.reshape(n_channels, -1)[:, width // 2 : width // 2 + n_times]
+
+
+@functools.lru_cache(8)
+def _neighbourhoods(n_bins: int) -> Indices:
+    """The nine bins around each, from one before the first to two after the last, mirrored."""
+    around = sliding_window_view(np.pad(np.arange(n_bins), 5, "reflect"), 9)
+    return np.vstack([around, around[-1]])
 
 
 def row_batches(data: Signal) -> list[slice]:
@@ -52,11 +62,17 @@ def row_batches(data: Signal) -> list[slice]:
     return [slice(first, first + count) for first in range(0, len(data), count)]
 
 
-def running_sums(data: Signal, out: Signal) -> Signal:
-    """Each row's cumulative sum. Along an axis of a 2-D array, NumPy would block other threads."""
-    for row, sums in zip(data, out, strict=True):
-        np.cumsum(row, out=sums)
-    return out
+def moving_sums(data: Signal, width: int) -> Signal:
+    """The sums of `width` samples, (n_rows, n_times - width + 1), by doubling shorter sums.
+
+    That is quicker than a cumulative sum, and a huge sample costs later ones no precision.
+    """
+    sums, length = data, 1
+    for digit in f"{width:b}"[1:]:
+        sums, length = sums[:, :-length] + sums[:, length:], 2 * length
+        if digit == "1":
+            sums, length = sums[:, :-1] + data[:, length:], length + 1
+    return sums
 
 
 def runs(flags: Flags) -> tuple[Indices, Indices, Indices]:

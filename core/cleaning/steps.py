@@ -10,8 +10,8 @@ from .robust import (
     around,
     baseline,
     median,
+    moving_sums,
     row_batches,
-    running_sums,
     spread,
     where,
 )
@@ -40,21 +40,23 @@ def find_steps(
     held = _held(data, rows, times, guard // 5)
     keep = _is_abrupt(data, jumps, rows, times, held, rise, guard)
     keep &= np.minimum(times, data.shape[1] - times) >= guard // 5
-    found = []
-    for row in np.unique(rows[keep]):
-        mine = keep & (rows == row)
-        signal, tried = data[[row]], times[mine]
-        heights = _heights(signal, tried, jumps[row, tried], held[mine], guard, sfreq)
-        # A rhythm jumps as much before and after, and an eye movement does on other channels.
-        # Where either could be the cause, only a plain step is believed.
-        alone = np.abs(jumps[row, tried]) > 1.5 * _rivals(jumps[row], tried, guard)
-        clarity = np.abs(jumps[:, tried]) / np.where(usual > 0, usual, np.inf)[:, None]
-        shared = (clarity > np.maximum(0.5 * clarity[row], 4)).sum(axis=0) > 1
-        alone &= ~shared | _is_instant(signal, tried, held[mine], rise)
-        needed = np.where(alone, params.threshold, max(params.threshold, _PLAIN))
-        onsets = {_onset(data[row], int(time), rise) for time in tried[heights > needed]}
-        found += [(int(row), onset) for onset in sorted(onsets)]
-    return found
+    rows, times, held = rows[keep], times[keep], held[keep]
+    if not rows.size:
+        return []
+    heights = _heights(data, rows, times, jumps[rows, times], held, guard, sfreq)
+    high = heights > params.threshold
+    rows, times, held, heights = rows[high], times[high], held[high], heights[high]
+    if not rows.size:
+        return []
+    # A rhythm jumps as much before and after, and an eye movement does on other channels.
+    # Where either could be the cause, only a plain step is believed.
+    alone = np.abs(jumps[rows, times]) > 1.5 * _rivals(jumps, rows, times, guard)
+    clarity = np.abs(jumps[:, times]) / np.where(usual > 0, usual, np.inf)[:, None]
+    shared = (clarity > np.maximum(0.5 * clarity[rows, np.arange(len(rows))], 4)).sum(axis=0) > 1
+    alone &= ~shared | _is_instant(data, rows, times, held, rise)
+    believed = alone | (heights > _PLAIN)
+    places = zip(rows[believed].tolist(), times[believed].tolist(), strict=True)
+    return sorted({(row, _onset(data[row], time, rise)) for row, time in places})
 
 
 def _is_abrupt(
@@ -72,39 +74,47 @@ def _is_abrupt(
 
 
 def _heights(
-    signal: Signal, times: Indices, jumps: Signal, held: Signal, guard: int, sfreq: float
+    data: Signal,
+    rows: Indices,
+    times: Indices,
+    jumps: Signal,
+    held: Signal,
+    guard: int,
+    sfreq: float,
 ) -> Signal:
-    """The height of each jump in one channel, (1, n_times), as a step alone or in a staircase."""
+    """The heights of jumps, sorted by row and time, as steps alone or in a staircase."""
     offsets = np.linspace(-guard, guard - 1, 128).round().astype(int)
-    sides = around(signal, 0 * times, times, offsets)
-    usual = float(spread(signal - baseline(signal, sfreq))[0])
+    sides = around(data, rows, times, offsets)
+    tried, places = np.unique(rows, return_inverse=True)
+    signals = data[tried]
+    usual = spread(signals - baseline(signals, sfreq))[places]
     heights = step_heights(sides, jumps, usual)
-    for i in range(len(times)):
-        near = np.flatnonzero((np.abs(times - times[i]) < guard) & (times != times[i]))
-        if not near.size:
-            continue
+    along = rows * (data.shape[1] + guard) + times
+    firsts, lasts = np.searchsorted(along, [along - guard + 1, along + guard])
+    for i in np.flatnonzero(lasts - firsts > 1):
+        near = np.r_[firsts[i] : i, i + 1 : lasts[i]]
         heights[i] *= abs(held[i]) > 0.7 * np.abs(held[near]).max()
         lags = times[near] - times[i]
         undone = held[near] / held[i] < -0.33  # then the two are more likely a glitch
         bare = sides[i] - held[near] @ (offsets >= lags[:, None])
         before, after = median(bare.reshape(2, 8, -1)) / held[i]
         if after.min() - before.max() > 0.4 and not undone.any():
-            heights[i] = max(heights[i], step_heights(bare[None], jumps[[i]], usual)[0])
+            heights[i] = max(heights[i], step_heights(bare[None], jumps[[i]], usual[[i]])[0])
     return heights
 
 
-def _is_instant(signal: Signal, times: Indices, held: Signal, rise: int) -> Flags:
+def _is_instant(data: Signal, rows: Indices, times: Indices, held: Signal, rise: int) -> Flags:
     """Whether each change of level is made between two samples, as when an amplifier restarts."""
-    moves = np.diff(around(signal, 0 * times, times, np.arange(-rise, rise + 1))) / held[:, None]
+    moves = np.diff(around(data, rows, times, np.arange(-rise, rise + 1))) / held[:, None]
     largest = moves.argmax(axis=1)[:, None]
     near = np.take_along_axis(np.pad(moves, ((0, 0), (1, 1))), largest + np.arange(3), axis=1)
     return (np.abs(near[:, 1] - 1) < 0.35) & (np.abs(near[:, ::2]).max(axis=1) < 0.25 * near[:, 1])
 
 
-def _rivals(jumps: Signal, times: Indices, guard: int) -> Signal:
+def _rivals(jumps: Signal, rows: Indices, times: Indices, guard: int) -> Signal:
     """For each time, the lesser of the largest jump shortly before it and that shortly after."""
     lags = np.arange(guard // 5, 2 * guard)
-    sides = [around(jumps[None], 0 * times, times, side * lags) for side in (-1, 1)]
+    sides = [around(jumps, rows, times, side * lags) for side in (-1, 1)]
     return np.abs(sides).max(axis=2).min(axis=0)
 
 
@@ -119,13 +129,12 @@ def local_jumps(data: Signal, rise: int) -> Signal:
     """The mean of the `rise` samples from each time on, less that of those before it."""
     jumps = np.zeros(data.shape)
     for rows in row_batches(data):
-        sums = np.zeros((len(jumps[rows]), data.shape[1] + 1 - rise))
-        running_sums(data[rows, rise:] - data[rows, :-rise], sums[:, 1:])
-        np.divide(sums[:, rise:] - sums[:, :-rise], rise, out=jumps[rows, rise : 1 - rise])
+        sums = moving_sums(data[rows, rise:] - data[rows, :-rise], rise)
+        np.divide(sums, rise, out=jumps[rows, rise : 1 - rise])
     return jumps
 
 
-def step_heights(sides: Signal, jumps: Signal, usual: float) -> Signal:
+def step_heights(sides: Signal, jumps: Signal, usual: Signal) -> Signal:
     """For each row, centred on a local jump: how many SDs lie between its two levels, or 0.
 
     A drift has a best split too, but no jump to match it; a glitch or a pop has the jump, but

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..threads import gram
 from .bank import Floats
 
 
@@ -55,7 +56,7 @@ def principal(rx: Floats) -> tuple[Floats, Floats]:
     scale = paths.max(axis=(-2, -1), keepdims=True)
     centred = paths - paths.mean(axis=-1, keepdims=True)
     centred /= np.where(scale > 0, scale, 1)  # squares of teslas would underflow
-    values, vectors = np.linalg.eigh((centred @ centred.swapaxes(-1, -2)).astype(np.float64))
+    values, vectors = np.linalg.eigh(gram(centred).astype(np.float64))
     axis = vectors[..., -1]
     axis = np.where(axis.sum(axis=-1, keepdims=True) < 0, -axis, axis).astype(rx.dtype)
     total = values.sum(axis=-1)

@@ -4,6 +4,7 @@ from scipy import signal
 
 from spikelens.core.cleaning.destep import remove_steps
 from spikelens.core.cleaning.params import CleanParams, StepParams
+from spikelens.core.cleaning.robust import moving_sums
 from spikelens.core.cleaning.steps import best_split, find_steps
 from spikelens.core.simulation import waveforms
 from support import real
@@ -100,3 +101,11 @@ def test_a_step_without_noise_is_removed_exactly():
     data = np.repeat([[2.0, 7.0]], 1000, axis=1)
     cleaned, _ = remove_steps(data, SFREQ)
     assert cleaned == pytest.approx(2.0, abs=1e-6)
+
+
+@pytest.mark.parametrize("width", [1, 2, 3, 20, 45, 64])
+def test_moving_sums_match_a_convolution_and_forget_a_huge_sample(width):
+    data = np.random.default_rng(width).standard_normal((2, 300)).astype(np.float32)
+    data[1, 5] = 1e9
+    wanted = np.array([np.convolve(row, np.ones(width), "valid") for row in data])
+    np.testing.assert_allclose(moving_sums(data, width), wanted, rtol=1e-5, atol=1e-5)
