@@ -50,9 +50,9 @@ def find_steps(
         return []
     # A rhythm jumps as much before and after, and an eye movement does on other channels.
     # Where either could be the cause, only a plain step is believed.
-    alone = np.abs(jumps[rows, times]) > 1.5 * _rivals(jumps, rows, times, guard)
-    clarity = np.abs(jumps[:, times]) / np.where(usual > 0, usual, np.inf)[:, None]
-    shared = (clarity > np.maximum(0.5 * clarity[rows, np.arange(len(rows))], 4)).sum(axis=0) > 1
+    sizes = np.maximum(np.abs(jumps[rows, times]), 0.75 * np.abs(held))
+    alone = sizes > 1.5 * _rivals(jumps, rows, times, guard)
+    shared = _is_shared(data, jumps, usual, rows, times, guard // 2)
     alone &= ~shared | _is_instant(data, rows, times, held, rise)
     believed = alone | (heights > _PLAIN)
     places = zip(rows[believed].tolist(), times[believed].tolist(), strict=True)
@@ -101,6 +101,16 @@ def _heights(
         if after.min() - before.max() > 0.4 and not undone.any():
             heights[i] = max(heights[i], step_heights(bare[None], jumps[[i]], usual[[i]])[0])
     return heights
+
+
+def _is_shared(
+    data: Signal, jumps: Signal, usual: Signal, rows: Indices, times: Indices, length: int
+) -> Flags:
+    """Whether another channel makes each jump too, and keeps its new level for `length` samples."""
+    clarity = np.abs(jumps[:, times]) / np.where(usual > 0, usual, np.inf)[:, None]
+    others, which = where(clarity > np.maximum(0.5 * clarity[rows, np.arange(len(rows))], 4))
+    kept = _held(data, others, times[which], length) / jumps[others, times[which]] > 0.5
+    return np.bincount(which[kept & (others != rows[which])], minlength=len(rows)) > 0
 
 
 def _is_instant(data: Signal, rows: Indices, times: Indices, held: Signal, rise: int) -> Flags:

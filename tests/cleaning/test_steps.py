@@ -109,3 +109,12 @@ def test_moving_sums_match_a_convolution_and_forget_a_huge_sample(width):
     data[1, 5] = 1e9
     wanted = np.array([np.convolve(row, np.ones(width), "valid") for row in data])
     np.testing.assert_allclose(moving_sums(data, width), wanted, rtol=1e-5, atol=1e-5)
+
+
+def test_a_small_step_counts_beside_a_passing_wave_but_not_beside_a_lasting_shift(rng):
+    step = np.clip((np.arange(5000) - 2497) / 6, 0, 1)
+    data = rng.standard_normal((2, 5000)) + np.outer([8, 0], step)
+    passing = step * np.exp(-np.maximum(np.arange(5000) - 2503, 0) / 10)
+    ((row, sample),) = find_steps(data + np.outer([0, 8], passing), SFREQ)
+    assert row == 0 and abs(sample - 2500) <= 2
+    assert find_steps(data + np.outer([0, 8], step), SFREQ) == []
