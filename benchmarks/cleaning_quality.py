@@ -16,6 +16,7 @@ from spike_scores import Tally, family, read_marks
 
 from spikelens.core.channels import Channel
 from spikelens.core.cleaning.api import clean
+from spikelens.core.cleaning.destep import remove_steps
 from spikelens.core.cleaning.dictionary import dictionary_check
 from spikelens.core.cleaning.params import CleanParams
 from spikelens.core.detection.detector import find_spikes
@@ -68,22 +69,25 @@ def phantom() -> None:
 
 
 def ringing_left(recording: Recording, kind: str, sizes: tuple[float, float]) -> str:
-    """Of the ringing's RMS, the share that is gone; and the largest step left, in SD."""
-    truth = recording.read()
-    planted = steps(recording, kind, np.random.default_rng(SEED), sizes, 8)
-    data = truth.copy()
-    for step in planted:
-        data[step.row] += step.wave
-    cleaned = clean(with_data(recording, data), DEFAULT.only(["steps", "ringing"])).signal.read()
-    errors, ringing, jumps = [], [], []
-    for row, sample, size, wave in planted:
-        error = (cleaned[row] - truth[row]) / truth[row].std()
-        error -= error[sample - 150]
-        errors.append(error[sample - 20 : sample + 100])
-        ideal = size * (np.arange(-20, 100) >= 0)
-        ringing.append((wave[sample - 20 : sample + 100] - ideal) / truth[row].std())
-        jumps.append(abs(error[sample + 700]))
-    return f"{100 - 100 * rms(np.array(errors)) / rms(np.array(ringing)):.0f} % ({max(jumps):.2f})"
+    """The share of the ringing's RMS that is gone, the largest step left, and steps not found."""
+    truth, errors, ringing, jumps, missed = recording.read(), [], [], [], 0
+    for seed in range(SEED, SEED + 3):
+        planted, data = steps(recording, kind, np.random.default_rng(seed), sizes, 8), truth.copy()
+        for step in planted:
+            data[step.row] += step.wave
+        cleaned, found = remove_steps(data, recording.sfreq)
+        for row, sample, size, wave in planted:
+            if not any(step.row == row and abs(step.sample - sample) < 20 for step in found):
+                missed += 1
+                continue
+            error = (cleaned[row] - truth[row]) / truth[row].std()
+            error -= error[sample - 150]
+            errors.append(error[sample - 20 : sample + 100])
+            ideal = size * (np.arange(-20, 100) >= 0)
+            ringing.append((wave[sample - 20 : sample + 100] - ideal) / truth[row].std())
+            jumps.append(abs(error[sample + 700]))
+    gone = 100 - 100 * rms(np.array(errors)) / rms(np.array(ringing))
+    return f"{gone:.0f} % ({max(jumps):.2f})" + f", {missed} missed" * bool(missed)
 
 
 def ringing(recordings: dict[str, Recording]) -> None:
