@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy import signal
+from scipy import ndimage, signal
 
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording, Signal
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-RESPONSES = ("resonance", "butterworth", "elliptic", "zero-phase")
+RESPONSES = ("resonance", "butterworth", "elliptic", "zero-phase", "windowed sinc")
 
 
 class PlantedStep(NamedTuple):
@@ -63,6 +63,9 @@ def step_response(kind: str, n_times: int, sample: int, rng: np.random.Generator
         return step * (1 + 0.5 * fading * np.cos(2 * np.pi * turns + rng.uniform(0, 2 * np.pi)))
     if kind == "elliptic":
         return signal.sosfilt(signal.ellip(5, 1, 50, frequency, fs=1, output="sos"), step)
+    if kind == "windowed sinc":
+        taps = signal.firwin(2 * round(3 / frequency) + 1, frequency, fs=1)
+        return ndimage.convolve1d(step, taps)
     sections = signal.butter(6, frequency, fs=1, output="sos")
     return (signal.sosfiltfilt if kind == "zero-phase" else signal.sosfilt)(sections, step)
 

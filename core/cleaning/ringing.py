@@ -11,6 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..recording import Signal
+from . import lowpass
 from .params import RingingParams
 from .robust import Indices, spread
 
@@ -18,6 +19,7 @@ _PAST = 16  # samples of a channel's own past that predict it
 _NEIGHBOURS = 8
 _FASTEST_DECAY = 3.0  # per sample
 _MODEL_ERROR = 1.5  # the poles and the background's model are estimates too
+_PRICE = 5.0  # variances of the background that each further unknown must explain
 _DISTANCES = (0, 0.2, 0.4, 0.6, 0.9, 1.3, 2, 3)  # s
 
 
@@ -79,18 +81,19 @@ def fit_transition(
         modes = more
 
     times = np.arange(-min(first, length // 2), min(last - first + length, len(signal) - first))
-    design, shapes = fit.design(modes), fit.shapes(modes, times)[:, 1:]
-    weights = fit.solve(modes)[0] * abs(rough)
+    design, shapes = fit.simplest(modes, noise, times)
+    weights = _ridge(design, innovations) * abs(rough)
     mimic = _ridge(design[:, 1:], design[:, 0])  # how the other shapes can pass for the step
     evidence = float(np.linalg.norm(design[:, 0] - design[:, 1:] @ mimic))
-    in_rise = np.arange(shapes.shape[1]) < fit.end - fit.begin
+    shapes[:, 0] -= times >= fit.onset
+    in_rise = (times >= fit.begin) & (times < fit.end)
     split = np.stack([in_rise, ~in_rise])
     return Transition(
         float(weights[0]),
         float(_MODEL_ERROR * noise * abs(rough) / max(evidence, 1e-6)),
         first + int(times[0]),
-        (split * weights[1:]) @ shapes.T,
-        (split * -mimic) @ shapes.T,
+        split * (shapes @ weights),
+        split * (shapes @ np.r_[1, -mimic]),
     )
 
 
@@ -212,6 +215,21 @@ class _Fit:
         design = self.design(modes)
         weights = _ridge(design, self.target)
         return weights, self.target - design @ weights
+
+    def simplest(self, modes: list[_Mode], noise: float, times: Indices) -> tuple[Signal, Signal]:
+        """The design and the shapes at `times`, of these modes or of a low-pass that will do."""
+        lags, rise, left = self.times - self.onset, self.end - self.begin, self.solve(modes)[1]
+        numbers = lowpass.best_response(lags, self.misfit, rise)
+        passed, spared = lowpass.response(lags, *numbers), 4 * len(modes) + rise - len(numbers)
+        allowed = left @ left + _PRICE * spared * max(noise, float(spread(left))) ** 2
+        if np.square(self.misfit(passed)).sum() >= allowed:
+            return self.design(modes), self.shapes(modes, times)
+        return self.whiten(passed[:, None]), lowpass.response(times - self.onset, *numbers)[:, None]
+
+    def misfit(self, shape: Signal) -> Signal:
+        """What the best multiple of one shape at `times` leaves."""
+        column = self.whiten(shape[:, None])
+        return self.target - column @ _ridge(column, self.target)
 
     def cost(self, modes: list[_Mode]) -> float:
         """The sum of squares that these modes leave."""

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import ndimage, signal
 
+from spikelens.core.cleaning import lowpass, ringing
 from spikelens.core.cleaning.destep import remove_steps
 from spikelens.core.cleaning.params import CleanParams, StepParams
 from spikelens.core.cleaning.robust import moving_sums
@@ -118,3 +119,22 @@ def test_a_small_step_counts_beside_a_passing_wave_but_not_beside_a_lasting_shif
     ((row, sample),) = find_steps(data + np.outer([0, 8], passing), SFREQ)
     assert row == 0 and abs(sample - 2500) <= 2
     assert find_steps(data + np.outer([0, 8], step), SFREQ) == []
+
+
+def test_the_low_pass_model_is_a_butterworth_filter_run_both_ways():
+    times = np.arange(-200, 200)
+    wanted = signal.sosfiltfilt(signal.butter(5, 0.1, fs=1, output="sos"), 1.0 * (times >= 3))
+    np.testing.assert_allclose(lowpass.response(times, 3, 0.1, 5), wanted, atol=1e-6)
+
+
+def test_the_low_pass_model_leaves_less_of_a_windowed_sinc_than_sinusoids_do(eeg, monkeypatch):
+    rung = ndimage.convolve1d(1.0 * (np.arange(4000) >= 2000), signal.firwin(41, 40, fs=SFREQ))
+
+    def left(row):
+        data = eeg[:, :4000].copy()
+        data[row] += 12 * data[row].std() * rung
+        return (remove_steps(data, SFREQ)[0] - eeg[:, :4000])[row, 1980:2020]
+
+    with_low_pass = rms([left(row) for row in range(len(eeg))])
+    monkeypatch.setattr(ringing, "_PRICE", -1e9)
+    assert with_low_pass < 0.75 * rms([left(row) for row in range(len(eeg))])
