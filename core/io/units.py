@@ -29,7 +29,7 @@ MICROVOLT = Unit("V", 1e-6)
 def parse_unit(text: str) -> Unit | None:
     """The unit behind `uV`, `UV`, `microvolts` or `fT/cm`; None if it is no voltage or field."""
     spelled = re.sub(r"[\s\x00_()\[\]-]", "", unicodedata.normalize("NFKC", text)).lower()
-    match = _UNIT.fullmatch(spelled.replace("\x83ê", "u"))  # Shift JIS
+    match = _UNIT.fullmatch(re.sub("^([\x83ƒ]ê|¦ì)", "u", spelled))  # Shift JIS, GBK
     if not match or match[1] not in _PREFIXES:
         return None
     factor = _PREFIXES[match[1]]

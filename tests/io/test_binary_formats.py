@@ -312,3 +312,22 @@ def test_a_marker_cut_within_its_position_is_not_misplaced(vhdr):
     recording = read_recording(vhdr)
     assert not recording.annotations
     assert "cut short" in recording.warnings[0]
+
+
+def test_a_brainvision_pause_ends_a_segment(vhdr, microvolts):
+    vhdr.with_suffix(".vmrk").write_text(
+        "[Marker Infos]\nMk1=New Segment,,1,1,0,20260101100000000000\n"
+        "Mk2=New Segment,,501,1,0,20260101100012000000\nMk3=Stimulus,S  1,751,1,0\n"
+    )
+    recording = read_recording(vhdr)
+    assert_holds(recording, microvolts)
+    assert recording.segments == ((0, 500), (500, 1000))
+    assert [event.onset for event in recording.annotations] == [2.0, 3.0]
+    assert "paused for 10.0 s" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("code_page", ["gbk", "shift_jis"])
+def test_microvolts_in_an_asian_code_page(code_page, vhdr, microvolts):
+    vhdr.write_bytes(vhdr.read_text(encoding="utf-8").replace("µ", "μ").encode(code_page, "ignore"))
+    assert "μV".encode(code_page) in vhdr.read_bytes()
+    assert_holds(read_recording(vhdr), microvolts)

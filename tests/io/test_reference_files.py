@@ -189,3 +189,14 @@ def test_a_cut_file_that_cannot_be_read_in_part_is_refused(name, tmp_path):
     (tmp_path / original.name).write_bytes(original.read_bytes()[: original.stat().st_size // 2])
     with pytest.raises(InputError, match="cut short"):
         read_recording(tmp_path / original.name)
+
+
+@pytest.mark.parametrize("length", [0, 2000, -30])
+def test_a_cut_file_of_egi_events_is_named(length, tmp_path):
+    folder = tmp_path / "a.mff"
+    original = real("formats/egi/test_egi_multiepoch_paused.mff")
+    folder.mkdir()
+    for file in filter(Path.is_file, original.iterdir()):
+        content = file.read_bytes()
+        (folder / file.name).write_bytes(content[:length] if "Events" in file.name else content)
+    assert any("55513.xml is cut short" in note for note in read_recording(folder).warnings)

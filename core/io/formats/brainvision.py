@@ -132,14 +132,16 @@ def _add_markers(draft: Draft, path: Path) -> None:
         if kind == "New Segment" and index == 0:
             draft.start_time = _date(date)
             continue
-        if kind == "New Segment" and draft.start_time and (resumed := _date(date)):
-            paused = (resumed - draft.start_time).total_seconds() - onset
+        if kind == "New Segment":
+            draft.breaks[int(place) - 1] = None
+            if draft.start_time and (resumed := _date(date)):
+                paused = (resumed - draft.start_time).total_seconds() - onset
         duration = int(size) / draft.sfreq if size.strip().isdigit() else 0.0
         draft.marks.append(Event(onset, duration, f"{kind}/{text}", names.get(row.strip(), ())))
     if paused > 0.1:
         draft.warnings.append(
             f"Recording paused for {paused:,.1f} s in all, at the New Segment markers. As in "
-            "BrainVision's own programs, times leave the pauses out, and the signal may step there."
+            "BrainVision's own programs, times leave the pauses out. No filter crosses them."
         )
 
 

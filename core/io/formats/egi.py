@@ -8,6 +8,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 import mne
+from defusedxml import ElementTree
 
 from ...errors import InputError
 from ...recording import Signal, Source
@@ -22,16 +23,23 @@ _STDOUT_LOCK = threading.Lock()
 def read(path: Path, params: ReadParams) -> Draft:
     """Read the file or folder through MNE."""
     scratch = Scratch()
+    damaged = []
     if path.is_dir():
         _check_folder(path)
-        if path.suffix != ".mff":
-            scratch.link({f"egi.mff/{f.name}": f for f in path.iterdir() if f.is_file()})
+        damaged = [file for file in path.glob("Events*.xml") if not _is_whole(file)]
+        if damaged or path.suffix != ".mff":
+            files = [file for file in path.iterdir() if file.is_file() and file not in damaged]
+            scratch.link({f"egi.mff/{file.name}": file for file in files})
             path = scratch.path / "egi.mff"
     else:
         with open(path, "rb") as file:
             if not 2 <= int.from_bytes(file.read(4)) <= 7:
                 raise InputError(f"{path.name} is not an EGI file: it does not begin like one.")
     draft = raw_draft(*quietly(mne.io.read_raw_egi, path))
+    draft.warnings += [
+        f"{file.name} is cut short (truncated) or damaged, so its events were not read."
+        for file in damaged
+    ]
     draft.source = scratch.kept_by(_silenced(draft.source))
     return draft
 
@@ -54,3 +62,12 @@ def _check_folder(path: Path) -> None:
     for file in path.glob("*.xml"):
         if b"<!ENTITY" in file.read_bytes().replace(b"\0", b""):  # could name any other file
             raise InputError(f"{file.name} in {path.name} declares XML entities; MFF has none.")
+
+
+def _is_whole(xml: Path) -> bool:
+    """The reader would take what it can of a broken file, without a word."""
+    try:
+        ElementTree.parse(xml)
+    except ElementTree.ParseError:
+        return False
+    return True
