@@ -4,6 +4,7 @@ from dash import Input, Output, clientside_callback, dcc, html
 
 from ..components import layout as ui
 from ..components.layout import Node
+from ..components.recipe import recipe_button
 from ..components.viewer import scene, viewer
 from ..core.detection.params import DetectParams
 from ..workspace.review import routes
@@ -24,7 +25,11 @@ def layout(context: Context) -> Node:
         "shared": routes.is_shared(),
     }
     return ui.page(
-        [_part("review"), dcc.Store(id="review-start", data=start)],
+        [
+            _part("review"),
+            html.Div(recipe_button("review"), id="review-code"),
+            dcc.Store(id="review-start", data=start),
+        ],
         [_part("review-bar"), traces],
         _part("review-detail", "card"),
     )

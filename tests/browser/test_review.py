@@ -194,3 +194,11 @@ def test_an_empty_queue_says_why(server, page, events, why):
     expect(page.locator("#review-empty")).to_contain_text(why)
     press(page, *"arujk1thv]qz")
     assert log.entries(server.workspace, id) == []
+
+
+def test_the_code_repeats_the_detection_at_the_threshold_on_show(page, server):
+    visit(page, prepare(server).url)
+    page.locator(".viewer-stage").focus()
+    press(page, ".", ".")
+    page.get_by_role("button", name="Show the code").press("Enter")
+    expect(page.locator(".recipe-shell")).to_contain_text("-o spikes.tsv --threshold=0.6")

@@ -34,6 +34,7 @@ def _queue(recording: str) -> dict[str, Any]:
         "reviewers": log.reviewers(workspace, recording),
         "set": detection and detection.id,
         "run": detection and detection.source,
+        "recipe": detection and _recipe(detection),
         "threshold": review.threshold,
         "latest": _latest_run(recording, review.kind),
         "criteria": list(log.CRITERIA.items()),
@@ -42,6 +43,12 @@ def _queue(recording: str) -> dict[str, Any]:
         "events": [_row(item) for item in review.items],
         "entries": [entry._asdict() for item in review.items for entry in item.notes.values()],
     }
+
+
+def _recipe(detection: sets.EventSet) -> dict[str, Any]:
+    """What `workspace.recipes.recipe` needs to repeat a detection."""
+    source = {name: detection.args.get(name) for name in ("params", "channels", "cleaned")}
+    return {"command": sets.TASKS[detection.kind], **source}
 
 
 @api.post("/review/<recording>/steps")

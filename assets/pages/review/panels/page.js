@@ -103,6 +103,16 @@ SpikeLens.review.page = (() => {
   setInterval(() => isOpen() && !document.hidden && ledger.poll(), POLL_MS);
   addEventListener("focus", () => isOpen() && ledger.poll());
 
+  /** The code repeats the detection under review, for spikes at the threshold on show. */
+  function describeDetection({ target }) {
+    if (!target.closest?.("#review-code > span > .button")) return;
+    const recipe = isOpen() && state.about.recipe;
+    const threshold = state.about?.kind === "spike" && { threshold: state.threshold };
+    const data = recipe ? { ...recipe, params: { ...recipe.params, ...threshold } } : null;
+    SpikeLens.setProps({ type: "recipe", name: "review" }, { data });
+  }
+  document.addEventListener("click", describeDetection, true);
+
   const go = (event) => event && queue.select(event);
   /** A key that is held down must not judge what nobody has seen. */
   const once = (run) => (event) => event.repeat || run(event);
