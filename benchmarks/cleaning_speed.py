@@ -1,4 +1,4 @@
-"""Cleaning beside meegkit on one core, and on two cores."""
+"""Cleaning beside meegkit on one core."""
 
 import os
 
@@ -9,7 +9,6 @@ import io
 import time
 
 import numpy as np
-from long_files import long_recording
 from meegkit.detrend import detrend as peer_detrend
 from meegkit.star import star
 from scattering_speed import best_times
@@ -17,7 +16,7 @@ from scattering_speed import best_times
 from spikelens.core.cleaning.api import clean
 from spikelens.core.cleaning.params import CleanParams, DetrendParams
 from spikelens.core.cleaning.trend import fit_trend
-from spikelens.core.recording import Recording, Signal
+from spikelens.core.recording import Signal
 from spikelens.core.simulation.api import simulate_recording
 
 SFREQ = 2400.0
@@ -40,9 +39,9 @@ def against_meegkit() -> None:
     stage = CleanParams(detrend=whole).only(["detrend"])
     one, both = peer_times(data)
     times = best_times(
-        (1, lambda: data - fit_trend(data, whole)[0]),
-        (1, lambda: clean(data, stage, sfreq=SFREQ)),
-        (1, lambda: clean(data, sfreq=SFREQ)),
+        lambda: data - fit_trend(data, whole)[0],
+        lambda: clean(data, stage, sfreq=SFREQ),
+        lambda: clean(data, sfreq=SFREQ),
         repeats=3,
     )
     names = ("Detrend, order 10, every sample", "The same as a stage of `clean`", "All six stages")
@@ -51,20 +50,5 @@ def against_meegkit() -> None:
         print(f"| {name} | {theirs:.1f} s | {ours:.2f} s | {theirs / ours:.1f} × |")
 
 
-def two_cores() -> None:
-    print("\n| All six stages | One core | Two cores | Gain |\n|---|---|---|---|")
-    for n_channels, sfreq, seconds in ((128, 1000, 300), (19, 256, 3600)):
-        source = long_recording(seconds, n_channels, sfreq)
-        recording = Recording.from_array(source.read(), sfreq, source.channels)
-
-        def work(recording: Recording = recording) -> None:
-            clean(recording)
-
-        one, two = best_times((1, work), (2, work), repeats=2)
-        name = f"{n_channels} channels × {seconds} s at {sfreq} Hz"
-        print(f"| {name} | {one:.2f} s | {two:.2f} s | {one / two:.2f} × |")
-
-
 if __name__ == "__main__":
     against_meegkit()
-    two_cores()

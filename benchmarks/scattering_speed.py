@@ -1,4 +1,4 @@
-"""The scattering transform beside kymatio's, on two cores, and as redrawn in the browser."""
+"""The scattering transform beside kymatio's, and as redrawn in the browser."""
 
 import os
 
@@ -18,7 +18,6 @@ from kymatio.scattering1d.frontend.numpy_frontend import ScatteringNumPy1D
 from numpy.typing import NDArray
 from playwright.sync_api import sync_playwright
 
-from spikelens.core.scattering.api import scatter
 from spikelens.core.scattering.bank import FilterBank, Layer, filter_bank
 from spikelens.core.scattering.transform import transform
 from spikelens.core.simulation.api import simulate_recording
@@ -51,12 +50,12 @@ class PeerBank(FilterBank):
         return np.array([[(a, b) in self.pairs for b in self.freqs2] for a in self.freqs1])
 
 
-def best_times(*works: tuple[int, Callable[[], object]], repeats: int) -> list[float]:
-    """The best seconds of each (threads, work), taking turns so that all meet the same noise."""
+def best_times(*works: Callable[[], object], repeats: int) -> list[float]:
+    """The best seconds of each work on one core, taking turns so that all meet the same noise."""
     best = [np.inf] * len(works)
+    os.environ["SPIKELENS_THREADS"] = "1"
     for _ in range(repeats):
-        for index, (threads, work) in enumerate(works):
-            os.environ["SPIKELENS_THREADS"] = str(threads)
+        for index, work in enumerate(works):
             start = time.perf_counter()
             work()
             best[index] = min(best[index], time.perf_counter() - start)
@@ -77,9 +76,9 @@ def against_kymatio() -> None:
     )
     full = filter_bank(SFREQ)
     theirs, ours, every = best_times(
-        (1, lambda: peer(signal)),
-        (1, lambda: transform(signal, same)),
-        (1, lambda: transform(signal, full)),
+        lambda: peer(signal),
+        lambda: transform(signal, same),
+        lambda: transform(signal, full),
         repeats=30,
     )
     print("| 60 s at 1 kHz, one core | Second-order paths | Time | Against kymatio |")
@@ -90,18 +89,6 @@ def against_kymatio() -> None:
         ("SpikeLens, all paths (default)", full.paths.sum(), every),
     ):
         print(f"| {name} | {count} | {seconds * 1e3:.1f} ms | {theirs / seconds:.1f} × |")
-
-
-def two_cores() -> None:
-    data = np.random.default_rng(0).standard_normal((16, 120_000)).astype(np.float32)
-    works: dict[str, Callable[[], object]] = {
-        "Transform": lambda: transform(data, filter_bank(SFREQ)),
-        "`scatter`, with Lx and states": lambda: scatter(data, sfreq=SFREQ),
-    }
-    print("\n| 16 channels × 120 s at 1 kHz | One core | Two cores | Gain |\n|---|---|---|---|")
-    for name, work in works.items():
-        one, two = best_times((1, work), (2, work), repeats=3)
-        print(f"| {name} | {one:.2f} s | {two:.2f} s | {one / two:.2f} × |")
 
 
 def redraws() -> None:
@@ -142,5 +129,4 @@ def _redraw(page: Any, control: Any, value: str) -> Any:
 
 if __name__ == "__main__":
     against_kymatio()
-    two_cores()
     redraws()
