@@ -1,8 +1,11 @@
 """The progress of a background run."""
 
+from typing import Any
+
 from dash import dcc, html
 
 from .layout import Node, aria, button
+from .polling import Poll
 
 
 def job_id(name: str) -> dict[str, str]:
@@ -13,6 +16,11 @@ def job_id(name: str) -> dict[str, str]:
 def done_id(name: str) -> dict[str, str]:
     """The store that receives the run's id once it has succeeded."""
     return {"type": "job-done", "name": name}
+
+
+def polled(name: Any) -> Poll:
+    """The clock that follows the run. Its tick is disabled when the run ends, however it does."""
+    return Poll("job", name)
 
 
 def job(name: str, run: str | None = None, *, download: bool = False) -> Node:
@@ -32,7 +40,7 @@ def job(name: str, run: str | None = None, *, download: bool = False) -> Node:
             dcc.Store(id=job_id(name), data=run),
             dcc.Store(id=done_id(name)),
             dcc.Store(id=part("download"), data=download),
-            dcc.Interval(id=part("tick"), interval=300, disabled=True),
+            *polled(name).parts(),
         ],
         id=part("box"),
         className="job idle",

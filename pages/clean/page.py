@@ -8,7 +8,7 @@ from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
-from ...components.jobs import done_id, job, job_id
+from ...components.jobs import done_id, job, job_id, polled
 from ...components.layout import Node
 from ...components.parameters import panel, params_id
 from ...components.recipe import recipe_button
@@ -114,7 +114,7 @@ def _adopt(run: str, selection: dict[str, Any]) -> str:
     Output("clean-stale", "children"),
     Input(params_id("clean"), "data"),
     Input("clean-shown", "data"),
-    Input({"type": "job-tick", "name": "clean"}, "disabled"),
+    Input(polled("clean").id("tick"), "disabled"),
     State("selection", "data"),
 )
 def _freshness(

@@ -10,6 +10,7 @@ from dash.exceptions import PreventUpdate
 from ...components import layout as ui
 from ...components.layout import Node
 from ...components.parameters import from_control, labelled
+from ...components.polling import Poll
 from ...components.tables import table
 from ...components.upload import drop_zone
 from ...core.io.params import ReadParams
@@ -27,6 +28,7 @@ FORMATS = (
 )
 DEMOS = {"scalp": "Scalp", "depth": "Depth", "meg": "MEG"}
 UNITS = ("µV", "mV", "V", "nV", "fT", "pT", "T", "fT/cm", "T/m")
+_POLL = Poll("import", "all")
 
 
 def demo_id(kind: Any, place: Any = "side") -> dict[str, Any]:
@@ -74,7 +76,7 @@ def status(context: Context) -> Node:
             ),
             dcc.Store(id="import-watched", data=watched),
             dcc.Store(id="import-shown"),
-            dcc.Interval(id="import-tick", interval=300, disabled=True),
+            *_POLL.parts(),
         ],
         className="imports",
     )
@@ -140,14 +142,15 @@ def _open(recording: str, link: dict[str, str | None]) -> None:
     Output("import-progress", "children"),
     Output("import-attention", "children"),
     Output("import-shown", "data"),
-    Output("import-tick", "disabled"),
+    _POLL.stopped,
+    _POLL.answered,
     Input("import-watched", "data"),
-    Input("import-tick", "n_intervals"),
+    _POLL.question,
     State("import-shown", "data"),
     State("import-link", "data"),
 )
 def _show(
-    watched: list[str], _: Any, shown: str | None, link: dict[str, str | None]
+    watched: list[str], question: int, shown: str | None, link: dict[str, str | None]
 ) -> tuple[Any, ...]:
     workspace = current()
     # The watched runs are read last, so that one which ends in between is not missed.
@@ -157,7 +160,7 @@ def _show(
     imported = [id for run in mine for id in run.result.get("imported", ())]
     if imported and not any(run.active for run in mine):
         _open(imported[-1], link)
-        return no_update, no_update, no_update, True
+        return no_update, no_update, no_update, True, question
     ended = [run for run in waiting if not run.active]
     asking = next((run for run in ended if run.result.get("questions")), None)
     cards = [
@@ -171,6 +174,7 @@ def _show(
         no_update if state == shown else cards,
         state,
         not active,
+        question,
     )
 
 

@@ -1,4 +1,4 @@
-"""The callbacks of `components.jobs`."""
+"""The callbacks of `components.jobs` and `components.polling`."""
 
 from typing import Any
 from urllib.parse import quote
@@ -16,9 +16,24 @@ from dash import (
     set_props,
 )
 
+from ...components.jobs import polled
+from ...components.polling import Poll
 from ...core.errors import InputError
 from ...workspace.home import current
 from .context import toast
+
+_JOB, _ANY = polled(MATCH), Poll(MATCH, MATCH)
+
+# After 60 ticks an unanswered question is taken for lost, and repeated.
+clientside_callback(
+    """(tick, asked, answered) =>
+        asked === answered || tick - asked > 60 ? tick : dash_clientside.no_update""",
+    Output(_ANY.id("question"), "data"),
+    Input(_ANY.id("tick"), "n_intervals"),
+    State(_ANY.id("question"), "data"),
+    State(_ANY.id("answered"), "data"),
+    prevent_initial_call=True,
+)
 
 
 def _part(kind: str) -> dict[str, Any]:
@@ -26,20 +41,25 @@ def _part(kind: str) -> dict[str, Any]:
 
 
 @callback(
+    _JOB.answered,
     Output(_part("-box"), "className"),
     Output(_part("-text"), "children"),
     Output(_part("-bar"), "value"),
-    Output(_part("-tick"), "disabled"),
+    _JOB.stopped,
     Output(_part("-done"), "data"),
     Input(_part(""), "data"),
-    Input(_part("-tick"), "n_intervals"),
+    _JOB.question,
     Input(_part("-cancel"), "n_clicks"),
     State(_part("-done"), "data"),
     State(_part("-download"), "data"),
 )
 def _follow(
-    run_id: str | None, _: Any, __: Any, done: str | None, download: bool
+    run_id: str | None, question: int, _: Any, done: str | None, download: bool
 ) -> tuple[Any, ...]:
+    return question, *_state(run_id, done, download)
+
+
+def _state(run_id: str | None, done: str | None, download: bool) -> tuple[Any, ...]:
     if not run_id:
         return "job idle", "", None, True, no_update
     runs = current().runs

@@ -157,7 +157,7 @@ clientside_callback(
 )
 clientside_callback(
     """(to) => {
-        if (!to) return;
+        if (!to || `${location.pathname}${location.search}&`.startsWith(`${to[0]}&`)) return;
         history.pushState({}, "", to[0]);
         dispatchEvent(new CustomEvent("_dashprivate_pushstate"));
     }""",

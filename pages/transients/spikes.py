@@ -53,13 +53,18 @@ def card(context: Context) -> Node:
         graph("transients-spike", height=132, displayModeBar=False),
         ui.bar(
             ui.button(
-                "Events", "transients-tsv", look="icon-download", title="Download as BIDS events"
+                "Events",
+                "transients-tsv",
+                look="icon-download",
+                title="Download as BIDS events",
+                disabled=True,
             ),
             ui.button(
                 "JSON",
                 "transients-json",
                 look="icon-download",
                 title="The description of the table's columns",
+                disabled=True,
             ),
             recipe_button(_JOB),
         ),
