@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
@@ -38,7 +38,7 @@ def thread_map(function: Callable[[T], R], items: Iterable[T]) -> list[R]:
 
 def thread_stream(
     function: Callable[[T], R], items: Sequence[T], *, most: int | None = None, ahead: int = 1
-) -> Iterator[R]:
+) -> Generator[R, None, None]:
     """The same, lazily: `most` threads, and `ahead` more results, bound the memory in use.
 
     Called from one of its own threads it is a plain `map`, as the cores are already busy.

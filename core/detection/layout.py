@@ -1,11 +1,14 @@
 """What is learnt once about a group of channels: reference, neighbours and spatial filters."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from ..channels import Channel, bipolar_pair, is_scalp, positions
+from ..threads import thread_map, thread_stream
 from .spectra import band_power, usual_power
 from .traces import CELL, RATE, Flags, Floats, Traces, sharpened
 
@@ -46,7 +49,7 @@ class Layout:
 def survey(traces: Traces, kind: str) -> Layout | None:
     """Learn the layout from stretches all over the recording; None if all of them are flat."""
     sample = _sample(traces)
-    size = np.quantile(np.abs(sample), 0.75, axis=1) if sample.size else np.zeros(1)
+    size = _by_rows(_size, sample) if sample.size else np.zeros(1)
     if not size.any():
         return None
     unit = float(np.median(size[size > 0]))
@@ -54,17 +57,27 @@ def survey(traces: Traces, kind: str) -> Layout | None:
     montage, derivations, places = _montage(channels, size / unit, kind)
     montage = (montage / unit).astype(np.float32)
     sites = montage @ sample
-    covariance = _robust_covariance(sharpened(sites))
+    covariance = _robust_covariance(_by_rows(sharpened, sites))
     spread = np.sqrt(np.diag(covariance))
     values, vectors = np.linalg.eigh(covariance / np.outer(spread, spread))
     whitener = (vectors / np.sqrt(np.maximum(values, 0) + _SHRINKAGE)) @ vectors.T / spread
     steering = _steering(places, len(sites))
     beams = steering @ whitener.T @ whitener
     beams = (beams / np.sum(beams * steering, axis=1, keepdims=True)).astype(np.float32)
-    usual = usual_power(band_power(np.concatenate([sites, beams @ sites])))
+    views = np.concatenate([sites, beams @ sites])
+    usual = _by_rows(lambda rows: usual_power(band_power(rows)), views)
     return Layout(
         kind, unit, montage, derivations, places, steering, beams, whitener, spread, usual
     )
+
+
+def _by_rows(function: Callable[[Floats], Floats], data: Floats) -> Floats:
+    """A function that treats each row alone, on all cores."""
+    return np.concatenate(thread_map(function, np.array_split(data, len(data) // 8 + 1)))
+
+
+def _size(data: Floats) -> Floats:
+    return np.asarray(np.quantile(np.abs(data), 0.75, axis=1))
 
 
 def _sample(traces: Traces) -> Floats:
@@ -72,13 +85,9 @@ def _sample(traces: Traces) -> Floats:
     blocks = list(traces.blocks(_SAMPLE_LENGTH))
     for count in (_MOST_SAMPLES, len(blocks)):  # look everywhere before calling it all flat
         chosen = np.unique(np.linspace(0, len(blocks) - 1, count).round().astype(int))
-        parts = []
-        for index in chosen:
-            part = _moving_cells(traces.read(blocks[index])[0])
-            if part.size:
-                parts.append(part)
-            if len(parts) == _MOST_SAMPLES:
-                break
+        read = thread_stream(lambda i: _moving_cells(traces.read(blocks[i])[0]), chosen.tolist())
+        with closing(read):
+            parts = list(islice((part for part in read if part.size), _MOST_SAMPLES))
         if parts:
             return np.concatenate(parts, axis=1)
     return np.zeros((len(traces.picks), 0), np.float32)
@@ -154,7 +163,7 @@ def _steering(places: Floats | None, n_sites: int) -> Floats:
 def _robust_covariance(data: Floats) -> Floats:
     """A covariance in which no sample, spike or artefact, weighs more than a usual one."""
     data = data.astype(np.float64)
-    scale = np.quantile(np.abs(data), 0.75, axis=1, keepdims=True) + 1e-6
+    scale = _by_rows(_size, data)[:, None] + 1e-6
     scaled = data / scale
     size = np.maximum(np.mean(scaled**2, axis=0), np.max(scaled**2, axis=0) / 6)
     data *= np.sqrt(np.minimum(1, np.quantile(size, 0.7) / (size + 1e-12)))
