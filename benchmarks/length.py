@@ -78,6 +78,7 @@ def case(folder: Path, n_channels: int, sfreq: float, hours: float) -> list[tupl
     file = folder / "long_raw.fif"
     core.write_recording(long_recording(3600 * hours, n_channels, sfreq), file)
     server = Server(folder / "data")
+    time.sleep(5)  # it goes on loading libraries after it has begun to answer
     workspace, figures = server.workspace, []
 
     def step(work: Callable[[], Any]) -> Any:
