@@ -8,7 +8,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-PATIENCE_MS = 90_000
+#: Workers yield to everything else, so on a crowded machine a job of seconds can take minutes.
+PATIENCE_MS = 240_000
 
 
 class Server:
