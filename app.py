@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from dash import Dash
 
-    from spikelens.workspace.access import Access
-    from spikelens.workspace.home import Workspace
+    from spikelens.workspace.engine.access import Access
+    from spikelens.workspace.engine.home import Workspace
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -30,7 +30,7 @@ def create_app(workspace: Workspace, access: Access) -> Dash:
     from spikelens.core.version import VERSION
     from spikelens.pages.shell.context import toast
     from spikelens.pages.shell.router import frame
-    from spikelens.workspace.api import api
+    from spikelens.workspace.engine.api import api
 
     def report(error: Exception) -> None:
         if not isinstance(error, InputError):

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from spikelens.core.learning.api import classify
-from spikelens.core.learning.evaluation import design, evaluate
-from spikelens.core.learning.extraction import Blocks
-from spikelens.core.learning.params import ClassifyParams
-from spikelens.core.learning.sources import open_trials
+from spikelens.core.classify.api import classify
+from spikelens.core.classify.evaluation import design, evaluate
+from spikelens.core.classify.extraction import Blocks
+from spikelens.core.classify.params import ClassifyParams
+from spikelens.core.classify.sources import open_trials
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 SEEDS = range(5)

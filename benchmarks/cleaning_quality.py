@@ -14,15 +14,15 @@ from cleaning_planted import DATA, RESPONSES, background, glitches, steps, with_
 from meegkit.star import star
 from spike_scores import Tally, family, read_marks
 
-from spikelens.core.channels import Channel
 from spikelens.core.cleaning.api import clean
 from spikelens.core.cleaning.destep import remove_steps
 from spikelens.core.cleaning.dictionary import dictionary_check
 from spikelens.core.cleaning.params import CleanParams
-from spikelens.core.detection.detector import find_spikes
 from spikelens.core.io.event_tables import read_events
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording, Signal
+from spikelens.core.sensors.channels import Channel
+from spikelens.core.spikes.detector import find_spikes
 
 DEFAULT = CleanParams()
 PUBLISHED = CleanParams.from_dict(CleanParams.presets["As published"])

@@ -15,17 +15,17 @@ import torch
 from spike_scores import Marks, Tally, print_table
 from spikes import DATA, ENVELOPE_WEIGHTS, envelope, healthy_recordings, marked_recordings
 
-from spikelens.core.detection import scoring
-from spikelens.core.detection.candidates import Salience, lx
-from spikelens.core.detection.kinds import sensor_groups
-from spikelens.core.detection.layout import Layout, survey
-from spikelens.core.detection.measuring import CONTEXT, Measured, measure
-from spikelens.core.detection.model import WEIGHTS, Model, Network, inputs
-from spikelens.core.detection.recurrence import strongest
-from spikelens.core.detection.traces import RATE, Floats, Traces
-from spikelens.core.detection.vetoes import RULES_ONLY
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording
+from spikelens.core.spikes import scoring
+from spikelens.core.spikes.candidates import Salience, lx
+from spikelens.core.spikes.kinds import sensor_groups
+from spikelens.core.spikes.layout import Layout, survey
+from spikelens.core.spikes.measuring import CONTEXT, Measured, measure
+from spikelens.core.spikes.model import WEIGHTS, Model, Network, inputs
+from spikelens.core.spikes.recurrence import strongest
+from spikelens.core.spikes.traces import RATE, Floats, Traces
+from spikelens.core.spikes.vetoes import RULES_ONLY
 
 N_PLANTED, N_PATIENT_COPIES = 630, 12
 #: The patients' marks are incomplete, so their unmarked candidates count for less.

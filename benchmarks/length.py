@@ -22,8 +22,8 @@ from long_files import long_recording
 from dashboard import Server
 from spikelens import core
 from spikelens.components.viewer import RAW, scene, signal_of
-from spikelens.workspace.imports import start_import
-from spikelens.workspace.runs import Run
+from spikelens.workspace.engine.runs import Run
+from spikelens.workspace.recordings.imports import start_import
 
 CASES = [(19, 256, 2.4), (19, 256, 24), (128, 1000, 0.1), (128, 1000, 1)]
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from spikelens import core
-from spikelens.core.channels import Channel
 from spikelens.core.recording import Recording, Signal
+from spikelens.core.sensors.channels import Channel
 
 
 def long_recording(seconds: float, n_channels: int = 19, sfreq: float = 256) -> Recording:

@@ -13,7 +13,6 @@ import numpy as np
 from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
 
-from spikelens.core.channels import electrode
 from spikelens.core.io.reading import read_recording
 from spikelens.core.onsets.alarms import Alarms, Seizure
 from spikelens.core.onsets.monitor import OnsetMonitor, brain_channels
@@ -21,6 +20,7 @@ from spikelens.core.onsets.params import THRESHOLD, OnsetParams
 from spikelens.core.onsets.score import Baseline, Scorer, pooled
 from spikelens.core.onsets.stream import OnsetStream
 from spikelens.core.recording import Recording, Signal
+from spikelens.core.sensors.channels import electrode
 from spikelens.core.simulation import waveforms
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spikelens.core import read_recording
-from spikelens.core.detection.detector import find_spikes
 from spikelens.core.io.event_tables import read_events
 from spikelens.core.review.comparison import compare
 from spikelens.core.review.grouping import group_events
 from spikelens.core.review.likeness import Shapes, describe
 from spikelens.core.review.ranking import rerank
+from spikelens.core.spikes.detector import find_spikes
 
 ROOT = Path(__file__).resolve().parents[1]
 SPIKES = ROOT.parent / "shared" / "data" / "spikes"

@@ -15,8 +15,8 @@ import spike_waveforms as shapes
 from scipy import signal
 from spike_waveforms import DATA, TIMES, Array, Random, band, log_uniform
 
-from spikelens.core.channels import Channel, electrode, positions
 from spikelens.core.recording import Recording
+from spikelens.core.sensors.channels import Channel, electrode, positions
 
 FOLDS = 3
 PATIENTS = ("marked-P249", "marked-P315")

@@ -14,15 +14,15 @@ import numpy as np
 from scipy import signal
 from spike_scores import Marks, Tally, family, print_table, read_marks
 
-from spikelens.core.detection.candidates import HOP, moving_median
-from spikelens.core.detection.detector import find_spikes, search
-from spikelens.core.detection.kinds import recording_kind
-from spikelens.core.detection.model import load_model
-from spikelens.core.detection.params import DetectParams
-from spikelens.core.detection.traces import Floats, sharpened
 from spikelens.core.events import Event
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording
+from spikelens.core.spikes.candidates import HOP, moving_median
+from spikelens.core.spikes.detector import find_spikes, search
+from spikelens.core.spikes.kinds import recording_kind
+from spikelens.core.spikes.model import load_model
+from spikelens.core.spikes.params import DetectParams
+from spikelens.core.spikes.traces import Floats, sharpened
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 ENVELOPE_WEIGHTS = Path(__file__).with_name("weights_without_scattering.json")

@@ -6,9 +6,9 @@ import sys
 from pathlib import Path
 
 from ..core.cleaning.params import CleanParams
-from ..core.detection.params import DetectParams
 from ..core.errors import InputError
 from ..core.io.params import ReadParams
+from ..core.spikes.params import DetectParams
 from .options import add_output, add_params, add_reading, channel_choice, params_from
 
 
@@ -27,8 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Process what is not finished, and write the summary. It fails only if every file does."""
-    from ..workspace.cohort import derivatives, executors
-    from ..workspace.cohort.plan import Settings, plan
+    from ..workspace.cohorts import derivatives, executors
+    from ..workspace.cohorts.plan import Settings, plan
 
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {args.jobs}.")

@@ -10,14 +10,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..core.classify.params import ClassifyParams, NetworkParams
 from ..core.errors import InputError
 from ..core.io.params import ReadParams
-from ..core.learning.params import ClassifyParams, NetworkParams
 from . import options
 
 if TYPE_CHECKING:
-    from ..core.learning.evaluation import Evaluation
-    from ..core.learning.trials import Trials
+    from ..core.classify.evaluation import Evaluation
+    from ..core.classify.trials import Trials
     from ..core.recording import Recording
 
 
@@ -64,9 +64,9 @@ def run(args: argparse.Namespace) -> None:
         return _apply(args)
     params = options.params_from(args, ClassifyParams)
     graph = options.params_from(args, NetworkParams)
-    from ..core.learning.evaluation import design, evaluate
-    from ..core.learning.exports import write_predictions
-    from ..core.learning.sources import like
+    from ..core.classify.evaluation import design, evaluate
+    from ..core.classify.exports import write_predictions
+    from ..core.classify.sources import like
 
     progress = options.progress_printer()
     with tempfile.TemporaryDirectory(prefix="spikelens-") as scratch:
@@ -109,8 +109,8 @@ def _open(
     scratch: Path,
 ) -> tuple[Trials, Trials | None]:
     """Each recording takes its events from the first of the `tables` that remain."""
+    from ..core.classify.sources import open_trials, unpacked
     from ..core.io.event_tables import read_events
-    from ..core.learning.sources import open_trials, unpacked
 
     def annotated(path: Path) -> Recording:
         recording = options.open_recording(args, path)
@@ -134,8 +134,8 @@ def _open(
 
 
 def _network(result: Evaluation, params: NetworkParams) -> dict[str, Any]:
-    from ..core.learning.description import node_vectors, vector_features
-    from ..core.learning.network import build_network
+    from ..core.classify.description import node_vectors, vector_features
+    from ..core.classify.network import build_network
 
     names = vector_features(result)
     if not names:
@@ -149,9 +149,9 @@ def _network(result: Evaluation, params: NetworkParams) -> dict[str, Any]:
 
 
 def _apply(args: argparse.Namespace) -> None:
-    from ..core.learning.applying import apply_model
-    from ..core.learning.exports import write_course
-    from ..core.learning.saving import load_model
+    from ..core.classify.applying import apply_model
+    from ..core.classify.exports import write_course
+    from ..core.classify.saving import load_model
 
     if len(args.sources) > 1 or not args.output:
         raise InputError("--apply takes one recording, and -o for the table of probabilities.")

@@ -6,10 +6,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from ..core.artefacts.params import LABELS, DecomposeParams
 from ..core.errors import InputError
 from ..core.io.atomic import replacing
 from ..core.progress import portion
-from ..core.tensors.params import LABELS, DecomposeParams
 from .options import (
     add_output,
     add_params,
@@ -31,9 +31,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from ..core.artefacts.consistency import survey_recording
+    from ..core.artefacts.stage import remove_artefacts
     from ..core.io.writing import check_output, write_recording
-    from ..core.tensors.consistency import survey_recording
-    from ..core.tensors.stage import remove_artefacts
 
     params, progress = params_from(args, DecomposeParams), progress_printer()
     check_output(args.output)

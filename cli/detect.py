@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from ..core.detection.params import DetectParams
+from ..core.spikes.params import DetectParams
 from .options import (
     add_output,
     add_params,
@@ -24,9 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..core.detection.detector import DESCRIPTIONS, find_spikes
-    from ..core.detection.kinds import recording_kind
     from ..core.io.event_tables import write_events
+    from ..core.spikes.detector import DESCRIPTIONS, find_spikes
+    from ..core.spikes.kinds import recording_kind
 
     params = params_from(args, DetectParams)
     recording = open_recording(args)

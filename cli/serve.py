@@ -34,9 +34,9 @@ def run(args: argparse.Namespace) -> None:
     import waitress
 
     from ..app import create_app
-    from ..workspace.access import Access, is_loopback
-    from ..workspace.home import default_folder, serving
-    from ..workspace.uploads import CHUNK_BYTES
+    from ..workspace.engine.access import Access, is_loopback
+    from ..workspace.engine.home import default_folder, serving
+    from ..workspace.recordings.uploads import CHUNK_BYTES
 
     given = args.token or os.environ.get("SPIKELENS_TOKEN") or None
     is_private = is_loopback(args.host) and not args.public_url

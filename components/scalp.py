@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.channels import Channel, bare_name, positions
-from ..core.topography import field_image, flatten
+from ..core.sensors.channels import Channel, bare_name, positions
+from ..core.sensors.topography import field_image, flatten
 from .figures import ACCENT, DIVERGING, GREY, Figure, figure, packed, text
 
 MIN_SENSORS = 4

@@ -1,6 +1,8 @@
 """The numerical package. The names in `__all__` are its public API; each loads on first use."""
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 _HOMES = {
@@ -17,17 +19,17 @@ _HOMES = {
     "clean": "cleaning.api",
     "ScatterParams": "scattering.params",
     "scatter": "scattering.api",
-    "DetectParams": "detection.params",
-    "detect_spikes": "detection.api",
+    "DetectParams": "spikes.params",
+    "detect_spikes": "spikes.api",
     "OnsetParams": "onsets.params",
     "detect_onsets": "onsets.api",
     "OnsetStream": "onsets.stream",
     "OnsetMonitor": "onsets.monitor",
-    "DecomposeParams": "tensors.params",
-    "decompose": "tensors.api",
-    "ClassifyParams": "learning.params",
-    "classify": "learning.api",
-    "apply_classifier": "learning.api",
+    "DecomposeParams": "artefacts.params",
+    "decompose": "artefacts.api",
+    "ClassifyParams": "classify.params",
+    "classify": "classify.api",
+    "apply_classifier": "classify.api",
 }
 
 __all__ = list(_HOMES)
@@ -41,3 +43,13 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+class _Package(ModuleType):
+    def __setattr__(self, name: str, value: object) -> None:
+        # Importing the folder `classify` would otherwise hide the public function of that name.
+        if not (name in _HOMES and isinstance(value, ModuleType)):
+            super().__setattr__(name, value)
+
+
+sys.modules[__name__].__class__ = _Package

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .channels import BRAIN_TYPES, Channel, bare_name, si_unit, type_from_name
 from .errors import InputError
 from .events import Event
+from .sensors.channels import BRAIN_TYPES, Channel, bare_name, si_unit, type_from_name
 
 if TYPE_CHECKING:
     import mne

@@ -51,7 +51,7 @@ class Server:
     @property
     def workspace(self):
         """The server's data folder, opened beside it."""
-        from spikelens.workspace.home import Workspace
+        from spikelens.workspace.engine.home import Workspace
 
         return Workspace(self.folder)
 

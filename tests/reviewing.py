@@ -6,7 +6,7 @@ import numpy as np
 
 from spikelens.core.events import Event
 from spikelens.core.recording import Recording
-from spikelens.workspace.database import to_json
+from spikelens.workspace.engine.database import to_json
 from spikelens.workspace.review import log
 
 SFREQ = 200.0

@@ -10,7 +10,7 @@ from typing import Any
 from ..core.errors import InputError
 from ..core.io.params import ReadParams
 from ..core.params import Params, class_of, flag
-from .home import Workspace
+from .engine.home import Workspace
 
 #: For each command: its function in `core`, its output file, and the Python's last line.
 _COMMANDS = {

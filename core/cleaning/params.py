@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
+from ..artefacts.params import DecomposeParams
 from ..errors import InputError
 from ..params import Params, param
-from ..tensors.params import DecomposeParams
 
 #: The report's six stages, in the order in which they run.
 CORE_STAGES = ("steps", "ringing", "detrend", "outliers", "inpaint", "reref")

@@ -90,7 +90,7 @@ def clean_recording(
         signal = _keep(pieces, recording, scratch or final, pyramid and not later)
         mask = _mask(runs, folder, recording)
     if params.components.enabled:
-        from ..tensors.stage import remove_artefacts
+        from ..artefacts.stage import remove_artefacts
 
         fitting = portion(progress, 0.7, 0.8)
         signal, found.components = remove_artefacts(signal, params.components, fitting)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..channels import bipolar_pair
-from ..detection.kinds import recording_kind
 from ..recording import Recording, Signal, bridge_missing
+from ..sensors.channels import bipolar_pair
+from ..spikes.kinds import recording_kind
 from .params import RerefParams
 from .robust import Flags, baseline
 

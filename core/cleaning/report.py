@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..channels import DISPLAY_UNITS
 from ..recording import Recording, Signal
+from ..sensors.channels import DISPLAY_UNITS
 from ..version import VERSION
 from .destep import Step
 from .params import CleanParams

@@ -4,8 +4,8 @@ import json
 import re
 from pathlib import Path
 
-from ..channels import known_type
 from ..errors import InputError
+from ..sensors.channels import known_type
 from .decoding import read_text
 from .draft import Draft, listed
 from .event_tables import read_events, read_rows

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channels import (
+from ..recording import Signal
+from ..sensors.channels import (
     BRAIN_TYPES,
     Channel,
     bipolar_pair,
@@ -16,7 +17,6 @@ from ..channels import (
     si_unit,
     type_from_name,
 )
-from ..recording import Signal
 from .draft import Draft, Label, listed
 from .units import Unit, parse_unit
 

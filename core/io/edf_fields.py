@@ -9,9 +9,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channels import Channel
 from ..errors import InputError
 from ..recording import Signal
+from ..sensors.channels import Channel
 
 DIGITAL = (-32768, 32767)
 _WIDTH = 8

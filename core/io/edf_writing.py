@@ -9,11 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..channels import type_from_name
 from ..errors import InputError
 from ..events import Event
 from ..progress import Progress, portion
 from ..recording import Recording, Signal, bridge_missing
+from ..sensors.channels import type_from_name
 from .draft import listed
 from .edf_fields import DIGITAL, Scale, labels_for, record_shape, scale_for
 from .formats.edf import CHANNEL_MARK, SIGNAL_FIELDS

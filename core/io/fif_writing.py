@@ -9,10 +9,10 @@ from typing import Any
 import mne
 import numpy as np
 
-from ..channels import si_unit
 from ..events import Event, to_annotations
 from ..progress import Progress
 from ..recording import Recording
+from ..sensors.channels import si_unit
 from .draft import listed
 from .edf_fields import labels_for
 from .formats.fif import EXACT_DURATION, EXACT_ONSET

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..channels import Channel, si_unit, type_from_name
 from ..errors import InputError
 from ..events import Event, from_annotations, to_annotations
 from ..recording import Recording, Signal
+from ..sensors.channels import Channel, si_unit, type_from_name
 
 if TYPE_CHECKING:
     import mne

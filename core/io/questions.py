@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..channels import BRAIN_TYPES
 from ..errors import InputError
 from ..recording import Recording
+from ..sensors.channels import BRAIN_TYPES
 
 PREVIEW_ROWS = 6
 PREVIEW_COLUMNS = 10

@@ -18,11 +18,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channels import Channel
 from ..errors import InputError
 from ..events import Event
 from ..progress import Progress, silent
 from ..recording import Recording, Signal
+from ..sensors.channels import Channel
 
 if TYPE_CHECKING:
     import mne

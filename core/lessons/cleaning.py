@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from ..artefacts.api import decompose
+from ..artefacts.params import DecomposeParams
 from ..cleaning.api import clean
 from ..cleaning.destep import remove_steps
 from ..cleaning.params import CleanParams, DetrendParams
@@ -9,8 +11,6 @@ from ..cleaning.trend import fit_trend
 from ..recording import Recording, Signal
 from ..simulation import waveforms
 from ..simulation.api import simulate_recording
-from ..tensors.api import decompose
-from ..tensors.params import DecomposeParams
 from . import params
 from .exhibit import SFREQ, Exhibit, Panel, rms, seconds
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..learning.signatures import log_signature, term_names
+from ..classify.signatures import log_signature, term_names
 from ..recording import Signal
 from . import params
 from .exhibit import Exhibit, Panel

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import display, montages
-from ..channels import Channel, positions
 from ..recording import Recording, Signal
+from ..sensors import montages
+from ..sensors.channels import Channel, positions
+from ..signal import display
 from ..simulation import waveforms
 from ..simulation.api import simulate_recording
 from .exhibit import SFREQ

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channels import MEG_TYPES, Channel, bipolar_pair, electrode, is_scalp
 from ..scattering.bank import Floats
+from ..sensors.channels import MEG_TYPES, Channel, bipolar_pair, electrode, is_scalp
 
 #: How far forward each row of the 10-5 system lies, from 0 at the inion to 1 at the forehead.
 _ROWS = {"FP|AF|N": 1.0, "FC|FT": 0.6, "F": 0.75, "CP|TP": 0.4, "C|T": 0.5, "PO|O|I": 0, "P": 0.15}

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..channels import Channel
 from ..errors import InputError
 from ..events import Event
 from ..progress import Progress, silent
 from ..recording import Recording
+from ..sensors.channels import Channel
 from .alarms import Alarms
 from .params import OnsetParams
 from .score import GUARD, WARM_UP, Reading, Scorer

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..channels import Channel
 from ..scattering.bank import Floats
+from ..sensors.channels import Channel
 from . import lookalikes
 from .params import THRESHOLD, OnsetParams
 from .stream import OnsetStream, Window

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channels import DISPLAY_UNITS
 from ..errors import InputError
 from ..progress import Progress, silent
 from ..recording import Recording, Signal
+from ..sensors.channels import DISPLAY_UNITS
 from .alarms import Alarms, Seizure, release
 from .params import OnsetParams
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..events import Event
-from ..montages import Derivation, derive
 from ..recording import Recording, Signal
 from ..scattering.features import bank_for, coefficients, represent
 from ..scattering.params import ScatterParams
+from ..sensors.montages import Derivation, derive
 from .waveforms import DISPLAY, cut
 
 #: Seconds on either side of a stretch from which Lx takes its background level.

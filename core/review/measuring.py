@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..channels import BRAIN_TYPES
-from ..detection.shape import AFTER, BEFORE, height_and_width
-from ..detection.traces import RATE
 from ..errors import InputError
 from ..events import Event
 from ..recording import Recording
+from ..sensors.channels import BRAIN_TYPES
+from ..spikes.shape import AFTER, BEFORE, height_and_width
+from ..spikes.traces import RATE
 from .waveforms import Grid, cut
 
 #: Seconds that a click may be off the peak.

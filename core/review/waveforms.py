@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..channels import bipolar_pair, is_scalp
 from ..recording import Recording, Signal, bridge_missing
+from ..sensors.channels import bipolar_pair, is_scalp
 
 #: Seconds read beyond a grid's ends, for the filters to settle.
 MARGIN = 0.3

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..channels import Channel
 from ..errors import InputError
 from ..events import Event
 from ..recording import Recording
+from ..sensors.channels import Channel
 from . import artefacts, brain, waveforms
 from .head import make_head
 from .scene import Scene

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..channels import Channel, positions
+from ..sensors.channels import Channel, positions
 
 Vector = NDArray[np.float64]
 

@@ -10,10 +10,10 @@ from ...components.layout import Node
 from ...components.parameters import from_control, labelled
 from ...components.upload import drop_zone
 from ...components.viewer import ANNOTATIONS, scene, signal_of, viewer
+from ...core.classify.params import ApplyParams
 from ...core.errors import InputError
-from ...core.learning.params import ApplyParams
 from ...core.params import specs
-from ...workspace.home import current
+from ...workspace.engine.home import current
 from ..shell.context import Context, navigate
 
 _STEP = specs(ApplyParams)["step"]

@@ -5,16 +5,16 @@ from typing import Any
 from dash import Input, Output, State, callback, html
 from dash.exceptions import PreventUpdate
 
-from ...components import classification as show
 from ...components import layout as ui
 from ...components.figures import graph
 from ...components.layout import Node
 from ...components.scalp import field_figure
 from ...components.tables import table
-from ...core.channels import Channel
-from ...core.learning.presets import FEATURES
-from ...workspace.home import current
-from ...workspace.learning import results
+from ...core.classify.presets import FEATURES
+from ...core.sensors.channels import Channel
+from ...workspace.classify import results
+from ...workspace.engine.home import current
+from . import figures as show
 
 NOTHING_YET = ui.empty(
     "No classifier yet",

@@ -7,15 +7,15 @@ from dash import Input, Output, State, callback, html
 from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
-from ...components import network as show
 from ...components.figures import Figure, graph
 from ...components.jobs import done_id, job, job_id
 from ...components.layout import Node
 from ...components.parameters import panel, params_id
-from ...core.learning.params import NetworkParams
-from ...workspace.home import current
-from ...workspace.learning import results
+from ...core.classify.params import NetworkParams
+from ...workspace.classify import results
+from ...workspace.engine.home import current
 from ..shell.context import Context
+from . import network_figures as show
 from .evaluation import when_trained
 
 _COLOURS = {"true": "True label", "k-means": "k-means"}

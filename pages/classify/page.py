@@ -9,12 +9,12 @@ from ...components.jobs import done_id, job, job_id
 from ...components.layout import Node
 from ...components.parameters import control_id, from_control, panel, params_id
 from ...components.recipe import recipe_button, recipe_id
+from ...core.classify import presets, signatures
+from ...core.classify.params import ClassifyParams
 from ...core.errors import InputError
-from ...core.learning import presets, signatures
-from ...core.learning.params import ClassifyParams
-from ...workspace.home import current
-from ...workspace.learning.recipes import recipe_of
-from ...workspace.runs import Run
+from ...workspace.classify.recipes import recipe_of
+from ...workspace.engine.home import current
+from ...workspace.engine.runs import Run
 from ..shell.context import Context
 from . import applying, evaluation, network, trials
 

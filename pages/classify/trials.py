@@ -9,14 +9,14 @@ from ...components import layout as ui
 from ...components.layout import Node
 from ...components.parameters import control_id, from_control, labelled
 from ...components.upload import drop_zone
+from ...core.classify.folds import MIN_PER_CLASS
+from ...core.classify.trials import choose_labels
 from ...core.errors import InputError
 from ...core.io.params import ReadParams
-from ...core.learning.folds import MIN_PER_CLASS
-from ...core.learning.trials import choose_labels
 from ...core.params import specs
-from ...workspace.home import current
-from ...workspace.learning import origins
-from ...workspace.learning.origins import Origin
+from ...workspace.classify import origins
+from ...workspace.classify.origins import Origin
+from ...workspace.engine.home import current
 from ..shell.context import Context, redraw
 
 KINDS = {"annotations": "Annotations", "reviewed": "Reviewed", "files": "Data set"}

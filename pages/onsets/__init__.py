@@ -1,5 +1,1 @@
 """Onsets: θ, Lx and the alarm score over time, the events that they give, and a replay."""
-
-from .page import layout
-
-__all__ = ["layout"]

@@ -10,10 +10,10 @@ from ...components import layout as ui
 from ...components.figures import blank, graph
 from ...components.layout import Node
 from ...components.recipe import recipe_id
-from ...components.recruitment import ranked_list, recruitment_figure, seizure_table
 from ...core.onsets.params import OnsetParams
-from ...workspace.home import current
+from ...workspace.engine.home import current
 from ...workspace.onsets.results import open_track
+from .recruitment import ranked_list, recruitment_figure, seizure_table
 
 #: `{track, run, params, channels, cleaned}` of the result on show, or None.
 SHOWN = "onsets-shown"

@@ -11,7 +11,7 @@ from ...components.parameters import panel, params_id
 from ...components.recipe import recipe_button
 from ...components.viewer import ANNOTATIONS, Source, scene, signal_of, viewer
 from ...core.onsets.params import OnsetParams
-from ...workspace.home import current
+from ...workspace.engine.home import current
 from ...workspace.onsets import lanes  # noqa: F401  (registers the layers)
 from ...workspace.onsets.results import TRACK, save_alarms
 from ..shell.context import Context, rerun

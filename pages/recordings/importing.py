@@ -15,11 +15,11 @@ from ...components.tables import table
 from ...components.upload import drop_zone
 from ...core.io.params import ReadParams
 from ...core.params import Spec, specs
-from ...workspace import imports
-from ...workspace.database import digest
-from ...workspace.home import current
-from ...workspace.runs import Run
-from ...workspace.sources import offered_recordings
+from ...workspace.engine.database import digest
+from ...workspace.engine.home import current
+from ...workspace.engine.runs import Run
+from ...workspace.recordings import imports
+from ...workspace.recordings.sources import offered_recordings
 from ..shell.context import Context, navigate
 
 FORMATS = (

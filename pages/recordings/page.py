@@ -9,8 +9,8 @@ from ...components.jobs import job, job_id
 from ...components.layout import Node
 from ...components.viewer import scene, viewer
 from ...core.recording import Recording
-from ...workspace.catalogue import MAX_NAME, Entry
-from ...workspace.home import current
+from ...workspace.engine.catalogue import MAX_NAME, Entry
+from ...workspace.engine.home import current
 from ..shell.context import Context, navigate, redraw
 from . import importing
 

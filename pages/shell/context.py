@@ -8,10 +8,10 @@ from dash import get_relative_path, no_update, set_props
 from ...core.errors import InputError
 from ...core.params import Params
 from ...core.recording import Recording
-from ...workspace.catalogue import Entry
-from ...workspace.database import new_id
-from ...workspace.home import Workspace, current
-from ...workspace.signals import open_signal
+from ...workspace.engine.catalogue import Entry
+from ...workspace.engine.database import new_id
+from ...workspace.engine.home import Workspace, current
+from ...workspace.engine.signals import open_signal
 
 P = TypeVar("P", bound=Params)
 

@@ -19,7 +19,7 @@ from dash import (
 from ...components.jobs import polled
 from ...components.polling import Poll
 from ...core.errors import InputError
-from ...workspace.home import current
+from ...workspace.engine.home import current
 from .context import toast
 
 _JOB, _ANY = polled(MATCH), Poll(MATCH, MATCH)

@@ -20,8 +20,8 @@ from dash.exceptions import PreventUpdate
 from ...components.parameters import control_id, from_control, params_id, part_id, to_control
 from ...core.errors import InputError
 from ...core.params import Params, class_of
-from ...workspace import presets
-from ...workspace.home import current
+from ...workspace.engine import presets
+from ...workspace.engine.home import current
 from .context import toast
 
 

@@ -6,7 +6,7 @@ from dash import MATCH, Input, Output, State, callback
 
 from ...components.layout import Node, hint
 from ...components.recipe import recipe_id, recipe_text
-from ...workspace.home import current
+from ...workspace.engine.home import current
 from ...workspace.recipes import recipe
 
 

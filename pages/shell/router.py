@@ -10,10 +10,11 @@ from dash import Input, Output, State, callback, clientside_callback, dcc, html,
 from ...components import layout as ui
 from ...components.layout import Node
 from ...core.errors import InputError, explain
-from ...workspace.catalogue import Entry
-from ...workspace.database import new_id
-from ...workspace.home import Workspace, current
-from . import channels, jobs, parameters, recipes, viewer  # noqa: F401  (their callbacks)
+from ...workspace.engine.catalogue import Entry
+from ...workspace.engine.database import new_id
+from ...workspace.engine.home import Workspace, current
+from ...workspace.recordings import channels  # noqa: F401  (their callbacks)
+from . import jobs, parameters, recipes, viewer  # noqa: F401  (their callbacks)
 from .context import Context, NoRecording
 
 #: Each is a module or package in `pages` with `layout(context)`.

@@ -7,7 +7,7 @@ from dash import Input, Output, callback, clientside_callback
 from ...components.figures import Figure, blank
 from ...components.viewer import spectrum_figure
 from ...core.errors import InputError
-from ...workspace.view.routes import window_spectrum
+from ...workspace.viewer.routes import window_spectrum
 
 clientside_callback(
     "(scene) => { SpikeLens.viewer.show(scene); return dash_clientside.no_update; }",

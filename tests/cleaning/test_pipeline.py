@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from spikelens.core.channels import Channel
 from spikelens.core.cleaning import blocks
 from spikelens.core.cleaning.api import clean
 from spikelens.core.cleaning.bad_channels import suggest_bads
@@ -19,6 +18,7 @@ from spikelens.core.errors import InputError
 from spikelens.core.io.mne_bridge import to_raw
 from spikelens.core.io.store import open_store
 from spikelens.core.recording import Recording
+from spikelens.core.sensors.channels import Channel
 from spikelens.core.simulation.api import simulate_recording
 from support import real
 

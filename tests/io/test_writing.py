@@ -14,12 +14,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from spikelens.cli.main import main
-from spikelens.core.channels import Channel
 from spikelens.core.errors import InputError
 from spikelens.core.events import Event
 from spikelens.core.io.reading import read_recording
 from spikelens.core.io.writing import write_recording
 from spikelens.core.recording import Recording
+from spikelens.core.sensors.channels import Channel
 from support import spikelens
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from spikelens import core
 from spikelens.core.lessons import quiz
-from spikelens.pages.learn.lessons import LESSONS
-from spikelens.pages.learn.page import experiment
+from spikelens.pages.lessons.lessons import LESSONS
+from spikelens.pages.lessons.page import experiment
 
 
 def figures(slug, **values):

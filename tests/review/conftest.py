@@ -5,7 +5,7 @@ import pytest
 from reviewing import finish_detection, two_foci
 
 from spikelens.core.events import Event
-from spikelens.workspace.home import Workspace
+from spikelens.workspace.engine.home import Workspace
 from spikelens.workspace.review.queue import open_review
 
 

@@ -9,7 +9,7 @@ import pytest
 from reviewing import NAMES, finish_detection, note, two_foci
 
 from spikelens.core.events import Event
-from spikelens.workspace.job import execute
+from spikelens.workspace.engine.job import execute
 from spikelens.workspace.review.exports import Choices
 from spikelens.workspace.review.report import render_report
 

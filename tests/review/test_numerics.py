@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sklearn.metrics import cohen_kappa_score
 
-from spikelens.core.channels import Channel
 from spikelens.core.errors import InputError
 from spikelens.core.events import Event
 from spikelens.core.recording import Recording
@@ -19,6 +18,7 @@ from spikelens.core.review.likeness import describe, likeness
 from spikelens.core.review.measuring import measure_spike
 from spikelens.core.review.ranking import rerank
 from spikelens.core.review.waveforms import DISPLAY, cut
+from spikelens.core.sensors.channels import Channel
 
 NAMES = [f"LH{n}" for n in range(1, 7)]
 LEFT, RIGHT = np.array([1, 0.6, 0.2, 0, 0, 0]), np.array([0, 0, 0, 0.2, 0.6, 1])

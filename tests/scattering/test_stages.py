@@ -5,8 +5,8 @@ import pytest
 
 from spikelens.core.errors import InputError
 from spikelens.core.recording import Recording
-from spikelens.workspace.home import Workspace
-from spikelens.workspace.transients.analysis import analyse
+from spikelens.workspace.engine.home import Workspace
+from spikelens.workspace.scattering.analysis import analyse
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...core.onsets.track import Maps, Track
 from ...core.recording import Signal
-from ..home import Workspace
-from ..view.layers import Layer, LineLane, MapLane, Window
-from ..view.providers import layer
+from ..engine.home import Workspace
+from ..viewer.layers import Layer, LineLane, MapLane, Window
+from ..viewer.sources import layer
 from .results import open_track
 
 

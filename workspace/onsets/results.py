@@ -2,9 +2,9 @@
 
 from ...core.onsets.params import OnsetParams
 from ...core.onsets.track import Track
-from ..home import Workspace
-from ..job import execute
-from ..runs import Run
+from ..engine.home import Workspace
+from ..engine.job import execute
+from ..engine.runs import Run
 
 #: The task that follows θ, Lx and the score. Its parameters are `OnsetParams.of_score()`.
 TRACK = "onset_track"

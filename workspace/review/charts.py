@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from markupsafe import Markup
 
-from ...core.display import extremes
 from ...core.recording import Signal
+from ...core.signal.display import extremes
 from .markup import elapsed, tag
 
 WIDE, NARROW = 720, 350

@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ...core import display, topography
-from ...core.channels import DISPLAY_UNITS, bare_name, bipolar_pair, positions
 from ...core.errors import InputError
 from ...core.events import Event
 from ...core.recording import Recording
@@ -15,8 +13,11 @@ from ...core.review import closeup
 from ...core.review.grouping import UNGROUPED
 from ...core.review.measuring import measure_spike
 from ...core.review.waveforms import DISPLAY
-from ..home import Workspace
-from ..view.layers import MapLane, Window, floats
+from ...core.sensors import topography
+from ...core.sensors.channels import DISPLAY_UNITS, bare_name, bipolar_pair, positions
+from ...core.signal import display
+from ..engine.home import Workspace
+from ..viewer.layers import MapLane, Window, floats
 from . import sorting
 from .markup import elapsed, listed
 from .sets import EventSet

@@ -9,7 +9,7 @@ from typing import Any
 from ...core.events import Event
 from ...core.io.event_tables import cell, write_events
 from ...core.recording import Recording
-from ..home import Workspace
+from ..engine.home import Workspace
 from . import log
 from .queue import Item, Review, open_review
 from .sets import TASKS
@@ -61,7 +61,7 @@ def exported(reviews: Mapping[str, Review], choices: Choices) -> list[Event]:
 
 def write_table(reviews: Mapping[str, Review], choices: Choices, path: Path) -> None:
     """BIDS `events.tsv`, and its JSON beside it."""
-    from ...core.detection.detector import DESCRIPTIONS
+    from ...core.spikes.detector import DESCRIPTIONS
 
     write_events(exported(reviews, choices), path, {**DESCRIPTIONS, **_COLUMNS})
 

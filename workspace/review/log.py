@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...core.errors import InputError
-from ..database import now
-from ..home import Workspace
+from ..engine.database import now
+from ..engine.home import Workspace
 
 VERDICTS = ("accepted", "rejected", "unsure")
 #: The IFCN's six criteria for an epileptiform discharge; four or more make one.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...core.events import Event
-from ..home import Workspace
+from ..engine.home import Workspace
 from . import log
 from .sets import TASKS, EventSet, current_set, members
 

@@ -9,7 +9,7 @@ from typing import Any
 from ...core.errors import InputError
 from ...core.events import Event
 from ...core.review.comparison import cohens_kappa, compare
-from ..home import Workspace
+from ..engine.home import Workspace
 from . import log, sets
 from .queue import UNREVIEWED, Review, open_review
 

@@ -8,10 +8,7 @@ from typing import Any
 import numpy as np
 from markupsafe import Markup
 
-from ...core import display
-from ...core.channels import DISPLAY_UNITS, bare_name
 from ...core.cleaning.params import CleanParams
-from ...core.detection.params import DetectParams
 from ...core.onsets.params import OnsetParams
 from ...core.params import Params
 from ...core.progress import Progress, silent
@@ -19,8 +16,11 @@ from ...core.recording import Recording
 from ...core.review import averages, closeup, rates
 from ...core.review.grouping import UNGROUPED
 from ...core.review.waveforms import DISPLAY, averaged_rows
+from ...core.sensors.channels import DISPLAY_UNITS, bare_name
+from ...core.signal import display
+from ...core.spikes.params import DetectParams
 from ...core.version import VERSION
-from ..home import Workspace
+from ..engine.home import Workspace
 from . import charts, log, sorting
 from .exports import Choices, open_reviews
 from .markup import elapsed, facts, listed, table, tag

@@ -9,14 +9,14 @@ from typing import Any
 
 import flask
 
-from ...core.display import Filters
 from ...core.errors import InputError
 from ...core.events import Event
 from ...core.io.event_tables import read_events
-from ..api import api
-from ..folders import safe_file_name
-from ..home import current
-from ..signals import open_signal
+from ...core.signal.display import Filters
+from ..engine.api import api
+from ..engine.folders import safe_file_name
+from ..engine.home import current
+from ..engine.signals import open_signal
 from . import log, references, sets
 from .exports import Choices
 from .queue import Item, Review, as_reviewed, open_review, outsider

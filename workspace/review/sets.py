@@ -10,9 +10,9 @@ from ...core.errors import InputError
 from ...core.events import Event
 from ...core.review.comparison import compare, share_a_channel
 from ...core.version import VERSION
-from ..database import now, to_json
-from ..home import Workspace
-from ..runs import Run
+from ..engine.database import now, to_json
+from ..engine.home import Workspace
+from ..engine.runs import Run
 
 #: The kinds of event that are reviewed, and the task that finds each.
 TASKS = {"spike": "detect", "seizure": "onsets"}

@@ -12,8 +12,8 @@ from ...core.review import averages, likeness
 from ...core.review.closeup import peak_pick
 from ...core.review.grouping import UNGROUPED, group_events
 from ...core.review.ranking import MOST_EXAMPLES, rerank
-from ..home import Workspace
-from ..signals import open_signal
+from ..engine.home import Workspace
+from ..engine.signals import open_signal
 from . import log
 from .queue import as_reviewed
 from .sets import EventSet, cleaned_run, members

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ...channels import bipolar_pair, contact, electrode, type_from_name
+from ...sensors.channels import bipolar_pair, contact, electrode, type_from_name
 from ..draft import Label, listed
 from ..units import parse_unit
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...channels import bare_name
+from ...sensors.channels import bare_name
 from ..draft import Label
 from ..units import parse_unit
 from .columns import Column, Layout, general_layout

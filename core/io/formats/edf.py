@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ...channels import known_type
 from ...errors import InputError
 from ...events import Event
+from ...sensors.channels import known_type
 from .. import limits
 from ..decoding import decode
 from ..disk import DiskArray

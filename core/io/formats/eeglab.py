@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ...channels import known_type
 from ...errors import InputError
 from ...events import Event
+from ...sensors.channels import known_type
 from .. import limits
 from ..disk import DiskArray, frames, matrix_source
 from ..draft import Draft, Label, numbered

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...channels import known_type
 from ...errors import InputError
+from ...sensors.channels import known_type
 from ..draft import Draft, Label
 from ..positions import on_head
 from ..timing import read_clock

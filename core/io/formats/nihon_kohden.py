@@ -5,7 +5,7 @@ from pathlib import Path
 
 import mne
 
-from ...channels import electrode, type_from_name
+from ...sensors.channels import electrode, type_from_name
 from ..disk import Scratch
 from ..draft import Draft
 from ..finding import beside

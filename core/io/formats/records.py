@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...channels import BRAIN_TYPES, bipolar_pair, electrode, type_from_name
 from ...errors import InputError
 from ...recording import Signal
+from ...sensors.channels import BRAIN_TYPES, bipolar_pair, electrode, type_from_name
 from ..disk import DiskArray
 from ..draft import Draft, Label, listed
 from ..resampling import hold, interpolate, reach

@@ -11,9 +11,9 @@ import numpy as np
 from defusedxml.ElementTree import fromstring
 from numpy.typing import NDArray
 
-from ...channels import known_type
 from ...errors import InputError
 from ...events import Event
+from ...sensors.channels import known_type
 from .. import limits
 from ..decoding import decode
 from ..disk import DiskArray, Spool, matrix_source

@@ -1,0 +1,252 @@
+"""Artefact removal: tensor methods beside ICA, with components chosen automatically."""
+
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import mne
+import numpy as np
+from scipy import io, signal
+
+from spikelens.core.artefacts.comparison import (
+    NULL_SPACE,
+    SNRS,
+    relative_rmse,
+    sweep_simulated,
+    sweep_snr,
+)
+from spikelens.core.artefacts.consistency import survey_ranks
+from spikelens.core.artefacts.excerpts import memory_needed
+from spikelens.core.artefacts.fitting import fit
+from spikelens.core.artefacts.model import Array
+from spikelens.core.artefacts.params import DecomposeParams
+from spikelens.core.artefacts.removal import without
+from spikelens.core.artefacts.stage import remove_artefacts
+from spikelens.core.io.reading import read_recording
+from spikelens.core.recording import Recording
+from spikelens.core.sensors.channels import positions
+from spikelens.core.simulation import waveforms
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+EEGLAB = "blinks/eeglab_data.set"
+TEN_TWENTY = "Fp1,Fp2,F7,F3,Fz,F4,F8,T7,C3,Cz,C4,T8,P7,P3,Pz,P4,P8,O1,O2"
+Rows = Iterator[Sequence[Any]]
+
+
+def show(title: str, header: Sequence[Any], rows: Iterable[Sequence[Any]]) -> None:
+    print(f"\n### {title}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def loaded(name: str, channels: str = "") -> Recording:
+    recording = read_recording(DATA / name)
+    recording = recording.pick(recording.find(channels.split(","))) if channels else recording
+    return holding(recording.read().astype(float), recording)
+
+
+def holding(data: Array, like: Recording) -> Recording:
+    return Recording.from_array(data, like.sfreq, like.channels)
+
+
+def cleaned(recording: Recording, **changes: Any) -> Array:
+    return remove_artefacts(recording, DecomposeParams(**changes))[0].read().astype(float)
+
+
+def band(data: Any, sfreq: float, low: float, high: float | None = None) -> Array:
+    return mne.filter.filter_data(data.astype(float), sfreq, low, high, verbose="error")
+
+
+def left_and_changed(recording: Recording, result: Any, row: int) -> tuple[str, str]:
+    """The average blink's peak to peak, after over before, and the change 0.75 s from any."""
+    sfreq, half = recording.sfreq, round(0.25 * recording.sfreq)
+    before, after = band(recording.read(), sfreq, 1), band(result, sfreq, 1)
+    peaks = signal.find_peaks(band(before[row], sfreq, 1, 10), 75e-6, distance=2 * half)[0]
+    far = np.abs(np.arange(recording.n_times)[:, None] - peaks).min(axis=1) > 3 * half
+    peaks = peaks[(peaks >= half) & (peaks < recording.n_times - half)]
+    around = peaks[:, None] + np.arange(-half, half + 1)
+    left = np.ptp(after[row, around].mean(axis=0)) / np.ptp(before[row, around].mean(axis=0))
+    return f"{100 * left:.1f}", f"{100 * relative_rmse(after[:, far], before[:, far]):.1f}"
+
+
+def eeglab_methods() -> Rows:
+    recording = loaded(EEGLAB)
+    cleaned(recording.crop(0, 1280), method="ica", rank=2)  # so that no import is timed
+    variants: dict[str, dict[str, Any]] = {
+        "CP (default)": {},
+        "CP, STFT": {"transform": "stft"},
+        "Randomised CP": {"method": "rcp"},
+        "Tucker, HOOI": {"method": "tucker"},
+        "Tucker, HOSVD": {"method": "tucker", "tucker": "hosvd"},
+        "PARAFAC2": {"method": "parafac2"},
+        "ICA": {"method": "ica"},
+    }
+    also = {"CP (default)": ("oblique", "nullspace"), "ICA": ("selective",)}
+    for name, changes in variants.items():
+        began = time.process_time()
+        model = fit(recording, DecomposeParams(**changes))
+        seconds, chosen = time.process_time() - began, model.choose("blinks")
+        for removal in ("auto", *also.get(name, ())):
+            result = without(recording, model, chosen, removal).read()
+            title = name if removal == "auto" else f"{name.split()[0]}, {removal} removal"
+            yield title, *left_and_changed(recording, result, 0), f"{seconds:.1f}"
+
+
+def command_seconds() -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "spikelens.cli", "decompose", str(DATA / EEGLAB)]
+        began = time.perf_counter()
+        subprocess.run([*command, "-o", f"{folder}/out_raw.fif"], check=True, capture_output=True)
+        return time.perf_counter() - began
+
+
+def other_recordings() -> Rows:
+    cases = {
+        f"S00{n}R12": loaded(f"trials/eegmmidb/S00{n}R12.edf", TEN_TWENTY) for n in range(1, 8)
+    }
+    unnamed = (("oset_EEGdata2", "data", 250), ("eegblink_Training_EEG", "train_eeg", 400))
+    for name, key, sfreq in unnamed:
+        cases[name] = Recording.from_array(
+            io.loadmat(DATA / f"blinks/{name}.mat")[key] * 1e-6, sfreq
+        )
+    for name, recording in cases.items():
+        results = (cleaned(recording, method=method) for method in ("cp", "ica"))
+        yield name, *(x for result in results for x in left_and_changed(recording, result, 0))
+
+
+def between_blinks(recording: Recording, seconds: int = 90) -> Recording:
+    """The stretches more than a second from any slow wave of 55 µV on the first channel, joined."""
+    recording, sfreq = recording.pick(recording.brain_picks()), round(recording.sfreq)
+    data = band(recording.read(), sfreq, 0.5)
+    near = np.convolve(np.abs(band(data[0], sfreq, 1, 10)) > 55e-6, np.ones(2 * sfreq), "same") > 0
+    edges = np.flatnonzero(np.diff([1, *near, 1])).reshape(-1, 2)
+    fade = np.sin(np.linspace(0, np.pi / 2, sfreq // 4))
+    joined, *pieces = (data[:, start:stop] for start, stop in edges if stop - start > sfreq)
+    for piece in pieces:
+        seam = joined[:, -len(fade) :] * fade[::-1] + piece[:, : len(fade)] * fade
+        joined = np.hstack([joined[:, : -len(fade)], seam, piece[:, len(fade) :]])
+    return holding(joined[:, : seconds * sfreq], recording)
+
+
+def planted_blinks(recording: Recording) -> tuple[Array, Array]:
+    """Blinks of varying width, about 1 high, whose field decays from the eyes; and their times."""
+    rng, places = np.random.default_rng(2), positions(recording.channels)
+    eyes = places[places[:, 1].argmax()] * [0, 1, 1] + [0, 0.005, -0.01]
+    field = np.exp(-np.linalg.norm(places - eyes, axis=1) / 0.05)
+    times, course = np.arange(2, recording.duration - 4, 4.5), np.zeros(recording.n_times)
+    times += rng.uniform(-1, 1, len(times))
+    for moment in times:
+        wave = rng.uniform(0.6, 1.4) * waveforms.blink(recording.sfreq, rng.uniform(0.2, 0.4))
+        waveforms.add_at(course, wave, round(moment * recording.sfreq) - len(wave) // 2)
+    return np.outer(field / field.max(), course), times
+
+
+def against_snr(backgrounds: dict[str, Recording]) -> Rows:
+    for name, clean in backgrounds.items():
+        curves = sweep_snr(clean, planted_blinks(clean)[0], DecomposeParams(), ["cp", "ica"])
+        for method in ("CP", "ICA", NULL_SPACE):
+            yield name, method, *(f"{error:.3f}" for _, error, _ in curves[method])
+
+
+def simulated_meg() -> Rows:
+    for method, points in sweep_simulated("meg", DecomposeParams()).items():
+        yield method, *(f"{error:.3f}" for _, error, _ in points)
+
+
+def spikes_kept(backgrounds: dict[str, Recording], lags: Sequence[float]) -> Rows:
+    """Spikes of −120 µV and 70 ms with a Gaussian field, beside blinks of about 200 µV."""
+    for name, clean in backgrounds.items():
+        blinks, times = planted_blinks(clean)
+        blinking, places = clean.read() + 200e-6 * blinks, positions(clean.channels)
+        lag, wave = np.resize(lags, len(times)), -120e-6 * waveforms.spike(clean.sfreq, 0.07)
+        peaks, course = np.round((times + lag) * clean.sfreq).astype(int), np.zeros(clean.n_times)
+        for peak in peaks:
+            waveforms.add_at(course, wave, peak - len(wave) // 2)
+        for method in ("cp", "ica"):
+            reference = cleaned(holding(blinking, clean), method=method)
+            for row in (int(places[:, 1].argmax()), *clean.find(["F3"])):
+                field = np.exp(-0.5 * (np.linalg.norm(places - places[row], axis=1) / 0.05) ** 2)
+                result = cleaned(holding(blinking + np.outer(field, course), clean), method=method)
+                kept = 100 * (result - reference)[row, peaks] / course[peaks]
+                means = (f"{kept[lag == each].mean():.0f}" for each in lags)
+                yield name, method.upper(), clean.ch_names[row].strip("."), *means
+
+
+def line_noise(backgrounds: dict[str, Recording]) -> Rows:
+    """Hum at 50 Hz of about 20 µV that swells by a fifth, in a phase of its own on each channel."""
+    for name, clean in backgrounds.items():
+        rng, times = np.random.default_rng(0), np.arange(clean.n_times) / clean.sfreq
+        size, phase = rng.uniform([10e-6, 0], [30e-6, 2 * np.pi], (len(clean.channels), 2)).T
+        hum = size[:, None] * np.sin(100 * np.pi * times + phase[:, None]) * (1 + np.sin(times) / 5)
+        falls = []
+        for method in ("cp", "ica"):
+            result = cleaned(holding(clean.read() + hum, clean), method=method, remove="line")
+            left = band(result - clean.read(), clean.sfreq, 48, 52)
+            falls.append(f"{20 * np.log10(np.linalg.norm(hum) / np.linalg.norm(left)):.1f}")
+        yield name, *falls
+
+
+def core_consistency() -> Rows:
+    """Six tensors for each rank, with noise of half their standard deviation."""
+    for rank in (2, 3, 5):
+        surveys = []
+        for rng in map(np.random.default_rng, range(6)):
+            factors = (rng.random((size, rank)) ** 2 for size in (19, 20, 400))
+            tensor = np.einsum("ir,jr,kr->ijk", *factors)
+            tensor += 0.5 * tensor.std() * rng.standard_normal(tensor.shape)
+            surveys.append(survey_ranks(tensor, range(1, rank + 2)))
+        at, above = np.array([survey.corcondia[-2:] for survey in surveys]).T
+        right = sum(survey.suggested == rank for survey in surveys)
+        yield rank, f"{at.min():.1f}", f"{np.sum(above < 50)} of 6", f"{right} of 6"
+
+
+def memory() -> Rows:
+    for n_channels, sfreq, hours in ((19, 256, 24), (128, 1000, 1)):
+        block = waveforms.background(np.random.default_rng(0), n_channels, 20 * sfreq, sfreq)
+
+        def source(start: int, stop: int, picks: Sequence[int], block: Array = block) -> Array:
+            return block[np.ix_(picks, np.arange(start, stop) % block.shape[1])]
+
+        channels = Recording.from_array(block, sfreq).channels
+        recording = Recording(channels, sfreq, hours * 3600 * sfreq, source)
+        tracemalloc.start()
+        fit(recording, DecomposeParams(iterations=5))
+        peak = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        stated = memory_needed(recording, DecomposeParams())
+        yield f"{hours} h × {n_channels} at {sfreq} Hz", f"{stated:.0f}", f"{peak:.0f}"
+
+
+def main() -> None:
+    header = ("Method", "Blink left (%)", "Changed (%)", "Fit (s of one core)")
+    show("Real blinks: the EEGLAB sample", header, eeglab_methods())
+    print(f"\nThe whole command takes {command_seconds():.1f} s.")
+    columns = ("Recording", "CP left (%)", "CP changed (%)", "ICA left (%)", "ICA changed (%)")
+    show("Real blinks: other recordings", columns, other_recordings())
+    backgrounds = {
+        "EEGLAB": between_blinks(loaded(EEGLAB)),
+        "S002R08": between_blinks(loaded("trials/eegmmidb/S002R08.edf", TEN_TWENTY)),
+        "control-65": between_blinks(loaded("spikes/marked-control-65.edf", TEN_TWENTY)),
+    }
+    snrs, lags = [f"{snr:+g} dB" for snr in SNRS], (-0.3, 0.15, 0.3, 0.6, 2.0)
+    show("Planted blinks: relative RMSE", ("Background", "Method", *snrs), against_snr(backgrounds))
+    show("Simulated MEG with EEG: relative RMSE", ("Method", *snrs), simulated_meg())
+    show("Planted line noise: fall (dB)", ("Background", "CP", "ICA"), line_noise(backgrounds))
+    after = ("Background", "Method", "Spike at", *(f"{lag:+g} s" for lag in lags))
+    show(
+        "Planted spikes: height kept (%), by time from a blink",
+        after,
+        spikes_kept(backgrounds, lags),
+    )
+    ranks = ("True rank", "Lowest at it", "Under 50 one above", "Rank suggested rightly")
+    show("CORCONDIA of planted tensors", ranks, core_consistency())
+    show("Memory of a fit (MB)", ("Recording", "Stated", "Measured"), memory())
+
+
+if __name__ == "__main__":
+    main()

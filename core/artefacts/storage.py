@@ -1,0 +1,42 @@
+"""A decomposition as JSON."""
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..sensors.channels import Channel
+from .blinks import BlinkRule
+from .bursts import BurstRule
+from .mains import MainsRule
+from .model import Component, Decomposition
+from .params import DecomposeParams
+
+_KINDS = (Decomposition, DecomposeParams, Channel, Component, BlinkRule, BurstRule, MainsRule)
+
+
+def save(model: Decomposition, path: Path) -> None:
+    """Write all of a decomposition."""
+    path.write_text(json.dumps(model, default=_encoded), encoding="utf-8")
+
+
+def load(path: Path) -> Decomposition:
+    """Read what `save` wrote."""
+    model: Decomposition = json.loads(path.read_text(encoding="utf-8"), object_hook=_decoded)
+    return model
+
+
+def _encoded(value: Any) -> Any:
+    if isinstance(value, _KINDS):
+        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        return {"kind": type(value).__name__, **fields}
+    return {"array": value.tolist()} if isinstance(value, np.ndarray) else value.item()
+
+
+def _decoded(entry: dict[str, Any]) -> Any:
+    if "array" in entry:
+        return np.array(entry["array"], float)
+    kind: Any = {kind.__name__: kind for kind in _KINDS}[entry.pop("kind")]
+    return kind(**{k: tuple(v) if isinstance(v, list) else v for k, v in entry.items()})

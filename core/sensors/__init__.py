@@ -1,0 +1,1 @@
+"""What a channel is: its type, group, reference, position, neighbours and montages."""

@@ -1,0 +1,170 @@
+"""What is learnt once about a group of channels: reference, neighbours and spatial filters."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ..sensors.channels import Channel, bipolar_pair, is_scalp, positions
+from ..threads import thread_map, thread_stream
+from .spectra import band_power, usual_power
+from .traces import CELL, RATE, Flags, Floats, Traces, sharpened
+
+#: Fewer channels than this keep their reference.
+_FEWEST_FOR_AVERAGE = {"scalp": 6, "grid": 12, "depth": 24, "meg": np.inf}
+#: Metres: the standard deviation of the smallest field that the cortex makes on the scalp.
+_FIELD_RADIUS = 0.04
+_SHRINKAGE = 0.03
+_SAMPLE_LENGTH, _MOST_SAMPLES = 10 * RATE, 30
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Spatial filters over *sites*: the channels, or the electrodes of a bipolar scalp montage.
+
+    `montage` takes channels in SI units to sites in multiples of `unit`; `derivations` takes
+    sites back to channels. `beams` holds for each site the filter that passes a field centred
+    there and lets through the least background. `whitener` whitens the spike band across sites.
+    `places` is None unless the sites are known places on the scalp.
+    """
+
+    kind: str
+    unit: float
+    montage: Floats
+    derivations: Floats
+    places: Floats | None
+    steering: Floats
+    beams: Floats
+    whitener: Floats
+    spread: Floats
+    usual: Floats
+
+    def views(self, sites: Floats) -> Floats:
+        """Every site as it is, then every site through its beam."""
+        return np.concatenate([sites, self.beams @ sites])
+
+
+def survey(traces: Traces, kind: str) -> Layout | None:
+    """Learn the layout from stretches all over the recording; None if all of them are flat."""
+    sample = _sample(traces)
+    size = _by_rows(_size, sample) if sample.size else np.zeros(1)
+    if not size.any():
+        return None
+    unit = float(np.median(size[size > 0]))
+    channels = [traces.recording.channels[pick] for pick in traces.picks]
+    montage, derivations, places = _montage(channels, size / unit, kind)
+    montage = (montage / unit).astype(np.float32)
+    sites = montage @ sample
+    covariance = _robust_covariance(_by_rows(sharpened, sites))
+    spread = np.sqrt(np.diag(covariance))
+    values, vectors = np.linalg.eigh(covariance / np.outer(spread, spread))
+    whitener = (vectors / np.sqrt(np.maximum(values, 0) + _SHRINKAGE)) @ vectors.T / spread
+    steering = _steering(places, len(sites))
+    beams = steering @ whitener.T @ whitener
+    beams = (beams / np.sum(beams * steering, axis=1, keepdims=True)).astype(np.float32)
+    views = np.concatenate([sites, beams @ sites])
+    usual = _by_rows(lambda rows: usual_power(band_power(rows)), views)
+    return Layout(
+        kind, unit, montage, derivations, places, steering, beams, whitener, spread, usual
+    )
+
+
+def _by_rows(function: Callable[[Floats], Floats], data: Floats) -> Floats:
+    """A function that treats each row alone, on all cores."""
+    return np.concatenate(thread_map(function, np.array_split(data, len(data) // 8 + 1)))
+
+
+def _size(data: Floats) -> Floats:
+    return np.asarray(np.quantile(np.abs(data), 0.75, axis=1))
+
+
+def _sample(traces: Traces) -> Floats:
+    """Up to five minutes, evenly spread, without the cells in which nothing moves."""
+    blocks = list(traces.blocks(_SAMPLE_LENGTH))
+    for count in (_MOST_SAMPLES, len(blocks)):  # look everywhere before calling it all flat
+        chosen = np.unique(np.linspace(0, len(blocks) - 1, count).round().astype(int))
+        read = thread_stream(lambda i: _moving_cells(traces.read(blocks[i])[0]), chosen.tolist())
+        with closing(read):
+            parts = list(islice((part for part in read if part.size), _MOST_SAMPLES))
+        if parts:
+            return np.concatenate(parts, axis=1)
+    return np.zeros((len(traces.picks), 0), np.float32)
+
+
+def _moving_cells(data: Floats) -> Floats:
+    cells = data[:, : data.shape[1] // CELL * CELL].reshape(len(data), -1, CELL)
+    height = np.ptp(cells, axis=2).mean(axis=0)
+    return cells[:, height > 1e-5 * height.max(initial=0)].reshape(len(data), -1)
+
+
+def _montage(
+    channels: Sequence[Channel], size: Floats, kind: str
+) -> tuple[Floats, Floats, Floats | None]:
+    """Channels to sites, sites to channels, and the sites' places. Flat channels are left out."""
+    live = size > 1e-3
+    pairs = [bipolar_pair(channel.name) for channel in channels]
+    bipolar = 2 * sum(pair is not None for pair in pairs) > len(pairs)
+    if bipolar and kind == "scalp" and is_scalp(channels) and live.sum() >= 8:
+        return _electrodes_behind(channels, live)
+    selection = np.eye(len(channels))[live]
+    montage = selection
+    if not bipolar and live.sum() >= _FEWEST_FOR_AVERAGE[kind]:
+        calm = live & (size < 3)
+        montage = selection - calm / calm.sum()
+    places = _scalp_places(channels) if kind == "scalp" and not bipolar else None
+    return montage, selection.T, None if places is None else places[live]
+
+
+def _electrodes_behind(
+    channels: Sequence[Channel], live: Flags
+) -> tuple[Floats, Floats, Floats | None]:
+    """Undo a bipolar montage: each connected chain comes out against its own average."""
+    labels = [bipolar_pair(c.name) or (c.name,) for c in channels]
+    ends = [
+        tuple(end.upper() for end in pair) if ok else ()
+        for pair, ok in zip(labels, live, strict=True)
+    ]
+    names = sorted({end for pair in ends for end in pair})
+    derivations = np.zeros((len(channels), len(names)))
+    for row, pair in zip(derivations, ends, strict=True):
+        row[[names.index(end) for end in pair]] = [1, -1][: len(pair)]
+    return np.linalg.pinv(derivations), derivations, _scalp_places([Channel(n) for n in names])
+
+
+def _scalp_places(channels: Sequence[Channel]) -> Floats | None:
+    """Positions, if most are known and on the scale of a head. Standard names go first."""
+    named = [Channel(c.name) for c in channels]
+    places = positions(named if is_scalp(named) else channels)
+    known = places[np.isfinite(places).all(axis=1)]
+    if 2 * len(known) <= len(places) or not 0.05 < np.linalg.norm(known, axis=1).max() < 0.2:
+        return None
+    return places
+
+
+def distances(places: Floats) -> Floats:
+    """Metres between sites; infinite from a site whose place is unknown."""
+    apart = np.nan_to_num(np.linalg.norm(places[:, None] - places, axis=-1), nan=np.inf)
+    np.fill_diagonal(apart, 0)
+    return np.asarray(apart)
+
+
+def _steering(places: Floats | None, n_sites: int) -> Floats:
+    """The field expected around each site: a Gaussian on the scalp, else the site alone."""
+    if places is None:
+        return np.eye(n_sites)
+    fields = np.exp(-0.5 * (distances(places) / _FIELD_RADIUS) ** 2)
+    if n_sites >= _FEWEST_FOR_AVERAGE["scalp"]:
+        fields -= np.minimum(fields.mean(axis=1, keepdims=True), 0.5)
+    return np.asarray(fields / np.diag(fields)[:, None])
+
+
+def _robust_covariance(data: Floats) -> Floats:
+    """A covariance in which no sample, spike or artefact, weighs more than a usual one."""
+    data = data.astype(np.float64)
+    scale = _by_rows(_size, data)[:, None] + 1e-6
+    scaled = data / scale
+    size = np.maximum(np.mean(scaled**2, axis=0), np.max(scaled**2, axis=0) / 6)
+    data *= np.sqrt(np.minimum(1, np.quantile(size, 0.7) / (size + 1e-12)))
+    return np.asarray(data @ data.T / data.shape[1] + 1e-10 * np.eye(len(data)))

@@ -1,0 +1,1 @@
+"""Clean: raw against cleaned traces, what each stage changed, and checks of the result."""

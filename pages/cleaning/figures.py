@@ -1,0 +1,122 @@
+"""What cleaning changed, and the checks of its result."""
+
+from typing import Any
+
+import numpy as np
+from dash import html
+
+from ...components.figures import ACCENT, BAD, Figure, figure, graph, packed
+from ...components.layout import Node, hint, notice
+from ...components.tables import table
+from ...core.cleaning.params import CleanParams
+from ...core.events import Event
+from ...core.params import specs
+from ...core.sensors.channels import DISPLAY_UNITS
+
+COLUMNS: list[dict[str, Any]] = [
+    {
+        "field": "time",
+        "headerName": "Time (s)",
+        "valueFormatter": {"function": "params.value.toFixed(2)"},
+    },
+    {"field": "channel", "headerName": "Channel"},
+    {"field": "what", "headerName": "Found", "flex": 2.2},
+]
+_LOOKS = (("Raw", BAD), ("Cleaned", ACCENT))
+
+
+def summary(report: dict[str, Any]) -> Node:
+    """A line for each stage that ran."""
+    if not report["stages"]:
+        return hint("Every stage is switched off, so nothing was changed.")
+    labels = specs(CleanParams)
+    parts = [
+        part
+        for stage, words in report["stages"].items()
+        for part in (html.Dt(labels[stage].label), html.Dd(words))
+    ]
+    return html.Dl(parts, className="facts clean-facts")
+
+
+def suspects(suggested: list[dict[str, str]]) -> Node:
+    """The channels that look bad, and why."""
+    named = "; ".join(
+        f"{', '.join(bad['channel'] for bad in suggested if bad['reason'] == reason)} ({reason})"
+        for reason in dict.fromkeys(bad["reason"] for bad in suggested)
+    )
+    return notice([html.Strong("Suggested bad channels: "), named], "warn")
+
+
+def rows(artefacts: list[Event], report: dict[str, Any]) -> list[dict[str, Any]]:
+    """Steps and flagged stretches, for a grid with `COLUMNS`."""
+    units = {channel["name"]: DISPLAY_UNITS[channel["unit"]] for channel in report["channels"]}
+
+    def words(event: Event) -> str:
+        if event.label == "step":
+            unit, factor = units[event.channel]
+            size = event.details["size"] * factor
+            return f"Step of {size:{'+,.0f' if abs(size) >= 100 else '+.3g'}} {unit}"
+        seconds = event.duration
+        length = f"{1e3 * seconds:.3g} ms" if seconds < 0.999 else f"{seconds:.1f} s"
+        return f"{length} {'replaced' if event.label == 'replaced' else 'marked only'}"
+
+    return [{"time": e.onset, "channel": e.channel, "what": words(e)} for e in artefacts]
+
+
+def checks(found: dict[str, Any]) -> Node:
+    """The spectra, then the dictionary check."""
+    parts = []
+    for spectra in found["spectra"]:
+        parts += [
+            html.H3(f"Spectrum, mean of the {spectra['type'].upper()} channels"),
+            graph(content=spectra_figure(spectra), height=210),
+        ]
+    parts.append(html.H3("Convolutional dictionary learning"))
+    if "dictionary" not in found:
+        return [*parts, hint(found["no_dictionary"])]
+    result = found["dictionary"]
+    errors = [
+        [name, *(f"{value:.3f}" for value in result[key])]
+        for name, key in (("In the raw signal's SD", "error"), ("In its own SD", "own_error"))
+    ]
+    return [
+        *parts,
+        table(["Error of rebuilding", "Raw", "Cleaned"], errors),
+        graph(content=atoms_figure(result["atoms"]), height=96, staticPlot=True),
+        hint(
+            "Five atoms of 20 samples, drawn above, rebuild each signal. Cleaning should lower "
+            "the first error. The second can rise, because drift is large and easy to rebuild."
+        ),
+    ]
+
+
+def spectra_figure(spectra: dict[str, Any]) -> Figure:
+    """The density before and after cleaning, on a logarithmic frequency axis."""
+    unit, factor = DISPLAY_UNITS[spectra["unit"]]
+    traces = []
+    for (name, colour), power in zip(_LOOKS, (spectra["raw"], spectra["cleaned"]), strict=True):
+        shown = np.array(power) * factor**2
+        traces.append(
+            {
+                "x": packed(spectra["freqs"]),
+                "y": packed(10 * np.log10(np.where(shown > 0, shown, np.nan))),
+                "name": name,
+                "mode": "lines",
+                "line": {"color": colour},
+                "hovertemplate": "%{x:.3g} Hz, %{y:.1f} dB",
+            }
+        )
+    axis = {"type": "log", "dtick": 1}
+    return figure(traces, x="Frequency (Hz)", y=f"dB re 1 {unit}²/Hz", xaxis=axis)
+
+
+def atoms_figure(atoms: list[list[list[float]]]) -> Figure:
+    """The atoms learnt from the raw signal, above those learnt from the cleaned one."""
+    traces = []
+    for level, (_, colour), learnt in zip((1.1, 0.0), _LOOKS, atoms, strict=True):
+        apart = np.pad(learnt, ((0, 0), (0, 6)), constant_values=np.nan)
+        traces.append(
+            {"y": packed(apart.ravel() + level), "mode": "lines", "line": {"color": colour}}
+        )
+    names = {"tickvals": [1.1, 0], "ticktext": [name for name, _ in _LOOKS], "showline": False}
+    return figure(traces, xaxis={"visible": False}, yaxis=names, showlegend=False)

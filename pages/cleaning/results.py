@@ -1,0 +1,134 @@
+"""The column at the right: what changed, where, and whether the signal is better for it."""
+
+from typing import Any
+
+from dash import Input, Output, State, callback, ctx, html
+from dash.exceptions import PreventUpdate
+
+from ...components import layout as ui
+from ...components.layout import Node
+from ...components.recipe import recipe_id
+from ...components.tables import grid
+from ...workspace.cleaning.results import MOST_LISTED, artefacts, neighbour, stored
+from ...workspace.engine.home import current
+from ..shell.context import redraw, toast
+from . import figures as cleaning
+
+#: The viewer centres on a time to within this many seconds.
+_SLACK = 0.002
+
+
+def details() -> Node:
+    """The column's empty frame."""
+    changes = [
+        html.Div(id="clean-summary", className="stack"),
+        html.Div(
+            [html.Div(id="clean-suspects"), ui.button("Mark these as bad", "clean-mark")],
+            id="clean-bads",
+            className="stack",
+            hidden=True,
+        ),
+        html.Div(
+            [ui.hint("", id="clean-listed"), grid("clean-list", cleaning.COLUMNS)],
+            id="clean-found",
+            className="stack grow",
+            hidden=True,
+        ),
+    ]
+    panes = {"Changes": changes, "Checks": html.Div(id="clean-checks", className="stack")}
+    stale = html.Div(id="clean-stale", className="notice warn", role="status")
+    return ui.card(stale, ui.tabs("clean-tab", panes), grow=True)
+
+
+@callback(
+    Output("clean-summary", "children"),
+    Output("clean-suspects", "children"),
+    Output("clean-bads", "hidden"),
+    Output("clean-list", "rowData"),
+    Output("clean-listed", "children"),
+    Output("clean-found", "hidden"),
+    Output("clean-downloads", "disabled"),
+    Output(recipe_id("clean"), "data"),
+    Input("clean-shown", "data"),
+)
+def _describe(run: str | None) -> tuple[Any, ...]:
+    if not run:
+        why = "What each stage changed will be listed here. The original is never altered."
+        return ui.empty("Not cleaned yet", why), None, True, [], "", True, True, None
+    workspace = current()
+    report, found = stored(workspace, run, "report"), artefacts(workspace, run)
+    suspects = report["suggested_bads"]
+    cut = f"Only the first are listed, up to {MOST_LISTED:,} of a kind. J reaches the rest."
+    return (
+        cleaning.summary(report),
+        cleaning.suspects(suspects),
+        not suspects,
+        cleaning.rows(found, report),
+        cut if len(found) >= MOST_LISTED else "",
+        not found,
+        False,
+        {"command": "clean", **workspace.runs.get(run).args},
+    )
+
+
+@callback(
+    Output("clean-checks", "children"),
+    Input("clean-shown", "data"),
+    Input("clean-tab", "value"),
+    Input("clean-found", "hidden"),
+)
+def _checks(run: str | None, tab: str, nothing_listed: bool) -> Node:
+    if tab != "Checks" and not nothing_listed:
+        return None
+    if not run:
+        return ui.empty("Not cleaned yet", "Spectra before and after cleaning will be drawn here.")
+    return cleaning.checks(stored(current(), run, "checks"))
+
+
+@callback(
+    Output("viewer-goto", "data", allow_duplicate=True),
+    Input("clean-list", "selectedRows"),
+    prevent_initial_call=True,
+)
+def _go_to(rows: list[dict[str, Any]] | None) -> dict[str, Any]:
+    if not rows:
+        raise PreventUpdate
+    return {"time": rows[0]["time"], "channel": rows[0]["channel"]}
+
+
+@callback(
+    Output("viewer-goto", "data", allow_duplicate=True),
+    Input("clean-previous", "n_clicks"),
+    Input("clean-next", "n_clicks"),
+    State("clean-shown", "data"),
+    State("viewer-window", "data"),
+    State("viewer-goto", "data"),
+    prevent_initial_call=True,
+)
+def _move(
+    _: int, __: int, run: str | None, window: dict[str, Any] | None, last: dict[str, Any] | None
+) -> dict[str, Any]:
+    if not run or not window:
+        raise PreventUpdate
+    forwards, start = ctx.triggered_id == "clean-next", window["start"]
+    here = start if forwards else start + window["duration"]
+    if last and start <= last["time"] <= start + window["duration"]:
+        here = last["time"] + (_SLACK if forwards else -_SLACK)
+    event = neighbour(current(), run, here, forwards)
+    if event is None:
+        toast(f"There is no {'later' if forwards else 'earlier'} step or glitch.", "info")
+        raise PreventUpdate
+    return {"time": event.onset, "channel": event.channel}
+
+
+@callback(
+    Input("clean-mark", "n_clicks"),
+    State("clean-shown", "data"),
+    State("selection", "data"),
+    prevent_initial_call=True,
+)
+def _mark_bad(_: int, run: str, selection: dict[str, Any]) -> None:
+    recordings, id = current().recordings, selection["recording"]
+    names = [bad["channel"] for bad in stored(current(), run, "report")["suggested_bads"]]
+    recordings.set_bads(id, [*recordings.get(id).bads, *names])
+    redraw()

@@ -1,0 +1,1 @@
+"""Learn: short lessons on simulated signals, and a quiz."""

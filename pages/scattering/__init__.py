@@ -1,0 +1,1 @@
+"""The Transients page: the scattering method on one channel, and the spikes of all."""

@@ -1,0 +1,1 @@
+"""The controls and the list of a spike detection."""

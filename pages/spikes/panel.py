@@ -1,0 +1,193 @@
+"""The spikes of the whole recording: found by a run, then listed, shown and downloaded."""
+
+from dataclasses import replace
+from typing import Any
+
+from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
+
+from ...components import layout as ui
+from ...components.figures import Figure, blank, graph
+from ...components.jobs import done_id, job, job_id
+from ...components.layout import Node
+from ...components.parameters import params_id
+from ...components.recipe import recipe_button, recipe_id
+from ...components.tables import grid
+from ...core.errors import InputError
+from ...core.spikes.params import DetectParams
+from ...workspace.engine.home import current
+from ...workspace.spikes.results import events_file, spikes_of, waveform
+from ..scattering.figures import spike_figure
+from ..scattering.wiring import CHANNEL, SIGNAL
+from ..shell.context import Context, rerun
+from ..shell.signal import source_of
+
+#: The store with `{run, threshold}` once the run that the controls ask for has finished.
+SHOWN = "transients-shown"
+
+_JOB, _LIST, _ASKED = "transients-spikes", "transients-list", "transients-asked"
+_REVIEW = "transients-review"
+_LISTED = 5000
+_COLUMNS: list[dict[str, Any]] = [
+    {
+        "field": "onset",
+        "headerName": "Time (s)",
+        "valueFormatter": {"function": "params.value.toFixed(2)"},
+    },
+    {"field": "channel", "headerName": "Channel"},
+    {
+        "field": "score",
+        "headerName": "Score",
+        "valueFormatter": {"function": "params.value.toFixed(2)"},
+    },
+]
+
+
+def card(context: Context) -> Node:
+    """The lower card of the right column."""
+    review = ui.link("Review", f"/review?rec={context.entry.id}", look="primary", id=_REVIEW)
+    return ui.card(
+        ui.bar(html.H2("Spikes", id="transients-count", role="status"), ui.spacer(), review),
+        job(_JOB),
+        ui.button("Detect again", "transients-again"),
+        grid(_LIST, _COLUMNS, suppressNoRowsOverlay=True),
+        graph("transients-spike", height=132, displayModeBar=False),
+        ui.bar(
+            ui.button(
+                "Events",
+                "transients-tsv",
+                look="icon-download",
+                title="Download as BIDS events",
+                disabled=True,
+            ),
+            ui.button(
+                "JSON",
+                "transients-json",
+                look="icon-download",
+                title="The description of the table's columns",
+                disabled=True,
+            ),
+            recipe_button(_JOB),
+        ),
+        dcc.Store(id=SHOWN),
+        dcc.Store(id=_ASKED),
+        dcc.Download(id="transients-file"),
+        grow=True,
+        id="transients-spikes",
+    )
+
+
+@callback(
+    Output(job_id(_JOB), "data"),
+    Output(_ASKED, "data"),
+    Output(recipe_id(_JOB), "data"),
+    Input(params_id("detect"), "data"),
+    Input(params_id("scatter"), "data"),
+    Input(SIGNAL, "value"),
+    Input("transients-again", "n_clicks"),
+    State(_ASKED, "data"),
+    State(job_id(_JOB), "data"),
+    State("selection", "data"),
+)
+def _detect(
+    values: dict[str, Any],
+    scattering: dict[str, Any],
+    signal: str,
+    _: int | None,
+    before: dict[str, Any] | None,
+    earlier: str | None,
+    selection: dict[str, Any],
+) -> tuple[Any, ...]:
+    """Scores do not depend on the threshold, so every run is asked for with the default one."""
+    params, source = DetectParams.from_dict(values), source_of(signal, selection)
+    if params.method == "paper":
+        params = params.updated({"paper": scattering})
+    asked = {"params": replace(params, threshold=DetectParams().threshold).to_dict(), **source}
+    recipe = {"command": "detect", "params": params.to_dict(), **source}
+    if asked == before and ctx.triggered_id != "transients-again":
+        return no_update, no_update, recipe
+    return rerun(earlier, "detect", selection["recording"], keep=8, **asked), asked, recipe
+
+
+clientside_callback(
+    """(done, wanted, params) =>
+        done && done === wanted ? {run: done, threshold: params.threshold} : null""",
+    Output(SHOWN, "data"),
+    Input(done_id(_JOB), "data"),
+    Input(job_id(_JOB), "data"),
+    Input(params_id("detect"), "data"),
+    prevent_initial_call=True,
+)
+
+
+clientside_callback(
+    """(shown, href) => href.split("&")[0] +
+        (shown ? `&kind=spike&run=${shown.run}&threshold=${shown.threshold}` : "")""",
+    Output(_REVIEW, "href"),
+    Input(SHOWN, "data"),
+    State(_REVIEW, "href"),
+)
+
+
+@callback(
+    Output(_LIST, "rowData"),
+    Output("transients-count", "children"),
+    Output("transients-tsv", "disabled"),
+    Output("transients-json", "disabled"),
+    Input(SHOWN, "data"),
+)
+def _list(shown: dict[str, Any] | None) -> tuple[Any, ...]:
+    if not shown:
+        return [], "Spikes", True, True
+    spikes = spikes_of(current(), **shown)
+    best = sorted(sorted(spikes, key=lambda number: -(spikes[number].score or 0))[:_LISTED])
+    rows = [
+        {
+            "number": n,
+            "onset": spikes[n].onset,
+            "channel": spikes[n].channel,
+            "score": spikes[n].score,
+        }
+        for n in best
+    ]
+    count = f"{len(spikes):,} spike{'s' * (len(spikes) != 1)}"
+    return rows, count + f", best {_LISTED:,} listed" * (len(spikes) > _LISTED), False, False
+
+
+clientside_callback(
+    "(rows, channel) => SpikeLens.transients.visit(rows?.[0], channel)",
+    Output(CHANNEL, "value", allow_duplicate=True),
+    Input(_LIST, "selectedRows"),
+    State(CHANNEL, "value"),
+    prevent_initial_call=True,
+)
+
+
+@callback(
+    Output("transients-spike", "figure"),
+    Input(_LIST, "selectedRows"),
+    Input("transients-count", "children"),
+    State(SHOWN, "data"),
+)
+def _show_one(rows: list[dict[str, Any]] | None, _: str, shown: dict[str, Any] | None) -> Figure:
+    if not shown:
+        return blank()
+    if not spikes_of(current(), **shown):
+        return blank("No spike reaches the threshold")
+    if not rows:
+        return blank("Choose a spike, or step with J and K")
+    return spike_figure(**vars(waveform(current(), number=rows[0]["number"], **shown)))
+
+
+@callback(
+    Output("transients-file", "data"),
+    Input("transients-tsv", "n_clicks"),
+    Input("transients-json", "n_clicks"),
+    State(SHOWN, "data"),
+    prevent_initial_call=True,
+)
+def _download(_: int | None, __: int | None, shown: dict[str, Any] | None) -> dict[str, str]:
+    if not shown:
+        raise InputError("The spikes are still being detected.")
+    suffix = ".json" if ctx.triggered_id == "transients-json" else ".tsv"
+    name, text = events_file(current(), suffix=suffix, **shown)
+    return {"filename": name, "content": text}

@@ -1,5 +1,0 @@
-"""The Transients page: the scattering method on one channel, and the spikes of all."""
-
-from .page import layout
-
-__all__ = ["layout"]

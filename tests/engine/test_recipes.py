@@ -1,0 +1,96 @@
+"""The command and the Python that a page shows are run, and must give the page's own result."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from spikelens import core
+from spikelens.core.io.event_tables import read_events
+from spikelens.workspace.engine.job import execute
+from spikelens.workspace.engine.signals import open_signal
+from spikelens.workspace.recipes import recipe
+
+FILE = "it's a night.edf"
+
+
+@pytest.fixture
+def stored(workspace, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    simulation = core.simulate_recording(
+        duration=60, sfreq=128, include=["spikes", "blinks", "steps"]
+    )
+    core.write_recording(simulation.recording, FILE)
+    id = workspace.recordings.add(core.read_recording(FILE), "Night", source=FILE)
+    workspace.recordings.set_bads(id, ["P3"])
+    return id
+
+
+def computed(workspace, task, id, **args):
+    run, _ = workspace.runs.create(task, id, args)
+    execute(workspace, run.id)
+    return run.id
+
+
+def run_both(text):
+    """Run the shell's form, then return the Python's `result`."""
+    if os.name != "posix":
+        pytest.skip("the command is quoted for a POSIX shell")
+    start = f'set -e; spikelens() {{ "{sys.executable}" -m spikelens.cli "$@"; }}\n'
+    subprocess.run(["sh", "-c", start + text.shell], check=True)
+    *computing, writing = text.python.splitlines()
+    names = {}
+    exec("\n".join([*computing, writing.replace(", '", ", 'python-")]), names)
+    return names["result"]
+
+
+def test_cleaning_then_detection(workspace, stored):
+    channels = workspace.recordings.open(stored).ch_names[:14]
+    cleaning = {"detrend": {"order": 3, "window": None}, "reref": {"enabled": False}}
+    cleaned = computed(workspace, "clean", stored, params=cleaning, channels=channels)
+    asked = {"params": {"threshold": 0.3}, "channels": channels, "cleaned": cleaned}
+    found = workspace.runs.events(computed(workspace, "detect", stored, **asked))
+    spikes = [event for event in found if event.label == "spike"]
+
+    run_both(recipe(workspace, stored, "detect", **asked))
+    signal = open_signal(workspace, stored, cleaned=cleaned).read()
+    np.testing.assert_allclose(core.read_recording("cleaned_raw.fif").read(), signal, atol=1e-9)
+    assert len(spikes) > 3
+    for file in ("spikes.tsv", "python-spikes.tsv"):
+        again = read_events(file)
+        assert [event.channel for event in again] == [event.channel for event in spikes]
+        np.testing.assert_allclose(
+            [(e.onset, e.score) for e in again], [(e.onset, e.score) for e in spikes], atol=2e-3
+        )
+
+
+def test_scattering(workspace, stored):
+    params = {"p": 3, "j1": 5, "reduction": "max"}
+    result = run_both(recipe(workspace, stored, "scatter", params, ["T7"]))
+    own = core.scatter(open_signal(workspace, stored, ["T7"]), core.ScatterParams(**params))
+    with np.load("features.npz") as file:
+        for lx in (result.lx, file["lx"]):
+            np.testing.assert_allclose(lx, own.lx, atol=1e-3 * own.lx.max())
+
+
+def test_decomposition(workspace, stored):
+    cleaned, _ = run_both(recipe(workspace, stored, "decompose", {"rank": 4, "seed": 1}))
+    np.testing.assert_allclose(
+        core.read_recording("decomposed_raw.fif").read(), cleaned.read(), atol=1e-8
+    )
+    assert np.abs(cleaned.read() - core.read_recording(FILE).read()).max() > 3e-5
+
+
+def test_onsets_of_a_simulated_demo(workspace, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"])
+    (id,) = workspace.runs.get(computed(workspace, "demo", None, kind="scalp", request="")).result[
+        "imported"
+    ]
+    (seizure,) = workspace.runs.events(computed(workspace, "onsets", id, params={"sustain": 6}))
+    result = run_both(recipe(workspace, id, "onsets", {"sustain": 6}))
+    assert [*result.onset, read_events("onsets.tsv")[0].onset] == pytest.approx(
+        [seizure.onset] * 2, abs=0.01
+    )

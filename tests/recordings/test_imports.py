@@ -1,0 +1,115 @@
+import multiprocessing
+import time
+import zipfile
+
+import numpy as np
+import pytest
+
+from spikelens import core
+from spikelens.workspace.engine.home import serving
+from spikelens.workspace.recordings import imports
+from spikelens.workspace.recordings.sources import source_path
+
+
+def finished(workspace, run):
+    while (run := workspace.runs.get(run.id)).active:
+        time.sleep(0.05)
+    return run
+
+
+def send(client, files):
+    declared = [{"path": name, "size": len(content)} for name, content in files.items()]
+    upload = client.post("/api/uploads", json=declared).json["id"]
+    for index, content in enumerate(files.values()):
+        client.put(f"/api/uploads/{upload}/{index}/0", data=content)
+    return {"upload": upload, "name": next(iter(files))}
+
+
+def test_an_upload_resumes_and_takes_a_repeated_or_early_chunk(workspace, connect):
+    client = connect(workspace)
+    upload = client.post("/api/uploads", json=[{"path": "a/b.edf", "size": 9}]).json["id"]
+    route = f"/api/uploads/{upload}"
+    assert client.put(f"{route}/0/0", data=b"abc").json == {"received": 3}
+    assert client.put(f"{route}/0/0", data=b"abc").json == {"received": 3}
+    assert client.put(f"{route}/0/6", data=b"ghi").json == {"received": 3}
+    with pytest.raises(core.InputError, match="did not arrive whole"):
+        source_path(workspace, {"upload": upload})
+    assert client.get(route).json["received"] == [3]
+    assert "longer than was declared" in client.put(f"{route}/0/3", data=b"defghij").json["error"]
+    client.put(f"{route}/0/3", data=b"defghi")
+    assert (source_path(workspace, {"upload": upload}) / "a/b.edf").read_bytes() == b"abcdefghi"
+
+
+@pytest.mark.parametrize(
+    ("files", "cause"),
+    [
+        ([{"path": "../a.edf", "size": 1}], "cannot be used"),
+        ([{"path": "/tmp/a.edf", "size": 1}], "cannot be used"),
+        ([{"path": "a.edf", "size": 10**13}], "the limit is"),
+        ([{"path": "a.edf", "size": -1}], "needs a path and a size"),
+        ([{"path": "a.edf", "size": 1}, {"path": "A.edf", "size": 1}], "Two of the files"),
+        ([], "1 to"),
+    ],
+)
+def test_an_impossible_upload_is_refused_before_any_byte(workspace, connect, files, cause):
+    assert cause in connect(workspace).post("/api/uploads", json=files).json["error"]
+    assert not list(workspace.folders.root.glob("uploads/*"))
+
+
+def test_each_file_of_an_upload_is_imported_asked_about_or_explained(
+    workspace, connect, noise, tmp_path
+):
+    core.write_recording(noise, tmp_path / "good.edf")
+    np.save(tmp_path / "array.npy", 1e6 * noise.read())
+    with zipfile.ZipFile(tmp_path / "all.zip", "w") as archive:
+        archive.write(tmp_path / "good.edf", "inner/good.edf")
+        archive.write(tmp_path / "array.npy", "array.npy")
+    source = send(
+        connect(workspace), {"all.zip": (tmp_path / "all.zip").read_bytes(), "empty.edf": b""}
+    )
+    run = finished(workspace, imports.start_import(workspace, source, core.ReadParams()))
+    assert [entry.name for entry in workspace.recordings.entries()] == ["good"]
+    (failure,), (question,) = run.result["failures"], run.result["questions"]
+    assert "empty" in failure["message"] and str(tmp_path) not in failure["message"]
+    assert "sfreq" in question["fields"] and question["preview"]
+    assert imports.open_imports(workspace) == [run]
+
+    answer = {"sfreq": 256, "unit": "uV", "orientation": "rows"}
+    (id,) = finished(workspace, imports.answer(workspace, run.id, answer)).result["imported"]
+    np.testing.assert_allclose(workspace.recordings.open(id).read(), noise.read(), rtol=1e-5)
+    imports.dismiss(workspace, run.id)
+    assert imports.open_imports(workspace) == []
+    assert not list(workspace.folders.root.glob("uploads/*"))
+
+
+def test_a_killed_or_cancelled_run_leaves_nothing_and_the_next_one_works(workspace, noise):
+    long = core.Recording.from_array(np.tile(noise.read(), 300), 256, noise.channels)
+    id = workspace.recordings.add(long, "Long")
+
+    def started(threshold):
+        run = workspace.runs.start("detect", id, params={"threshold": threshold})
+        while workspace.runs.get(run.id).state == "queued":
+            time.sleep(0.005)
+        return run
+
+    killed = started(0.4)
+    for worker in multiprocessing.active_children():
+        worker.kill()
+    assert "crashed" in finished(workspace, killed).message
+    cancelled = started(0.5)
+    workspace.runs.cancel(cancelled.id)
+    short = workspace.recordings.add(noise, "Short")
+    done = finished(workspace, workspace.runs.start("detect", short, params={}))
+    assert (done.state, workspace.runs.get(cancelled.id).state) == ("done", "cancelled")
+    assert workspace.runs.start("detect", short, params={}).id == done.id
+    assert not workspace.folders.own("runs", killed.id).exists()
+    assert not workspace.folders.own("partial", killed.id).exists()
+
+
+def test_work_that_a_stopped_server_left_is_reported_and_cleared(tmp_path, noise):
+    with serving(tmp_path) as first:
+        run, _ = first.runs.create("detect", first.recordings.add(noise, "Noise"), {})
+        (tmp_path / "partial" / run.id).mkdir()
+    with serving(tmp_path) as second:
+        assert "server stopped" in second.runs.get(run.id).message
+        assert not list(tmp_path.glob("partial/*")) and len(second.recordings.entries()) == 1

@@ -1,0 +1,1 @@
+"""Artefact removal in the workspace: fits, studies, exports and what the viewer draws of them."""

@@ -1,0 +1,1 @@
+"""Cleaning in the workspace: its task, what a run keeps, and its layers."""

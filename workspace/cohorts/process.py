@@ -1,0 +1,61 @@
+"""One recording's work, which a local process and a Dask worker do alike."""
+
+import tempfile
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import explain
+from .derivatives import write_json, write_results
+from .plan import Item
+
+
+def process(item: Item) -> dict[str, Any]:
+    """Clean, detect and write; return the summary's row. A bad file gives a row, not an error."""
+    try:
+        # Beside the results: the system's temporary folder may be held in memory.
+        with tempfile.TemporaryDirectory(
+            prefix=".partial-", dir=item.output, ignore_cleanup_errors=True
+        ) as scratch:
+            return _process(item, Path(scratch))
+    except Exception as error:
+        return failed(item, explain(error))
+
+
+def failed(item: Item, message: str) -> dict[str, Any]:
+    """The row of a recording without results."""
+    return {"source": item.source, "status": "failed", "message": message}
+
+
+def _process(item: Item, scratch: Path) -> dict[str, Any]:
+    from ...core.cleaning.pipeline import clean_recording
+    from ...core.io.questions import require_units
+    from ...core.io.reading import read_recording
+    from ...core.spikes.detector import find_spikes
+
+    settings, key = item.settings, item.key
+    item.record.unlink(missing_ok=True)
+    recording = read_recording(item.folder / item.source, settings.read)
+    recording = recording.select(settings.channels, settings.bads)
+    require_units(recording)
+    cleaned, _, report = clean_recording(recording, settings.clean, scratch, pyramid=False)
+    events = find_spikes(cleaned, settings.detect)
+    files, warnings = write_results(item, cleaned, events, report)
+    names = [file.relative_to(item.output).as_posix() for file in files]
+    peaks = Counter(event.channel for event in events if event.label == "spike")
+    duration = recording.n_stored / recording.sfreq
+    row = {
+        "source": item.source,
+        "status": "done",
+        "duration": round(duration, 3),
+        "n_channels": len(recording.brain_picks()),
+        "sfreq": recording.sfreq,
+        "n_steps": len(report["steps"]),
+        "n_spikes": peaks.total(),
+        "spikes_per_minute": round(60 * peaks.total() / duration, 3),
+        "top_channel": max(peaks, key=peaks.__getitem__, default=None),
+        "events": names[0],
+        "message": " ".join([*recording.warnings, *warnings]) or None,
+    }
+    write_json(item.record, {"source": item.source, "key": key, "files": names, "row": row})
+    return row

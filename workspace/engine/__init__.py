@@ -1,0 +1,1 @@
+"""The database, catalogue, runs, workers, cache and access checks. It knows no feature."""

@@ -1,0 +1,87 @@
+"""Carrying out one run: what a task is given, and what becomes of its result."""
+
+from __future__ import annotations
+
+import logging
+import shutil
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...core.errors import InputError, explain
+from ...core.events import Event
+from ...core.recording import Recording
+from .folders import safe_file_name
+from .runs import Run, save_events
+from .signals import open_signal
+
+if TYPE_CHECKING:
+    from .home import Workspace
+
+
+class Cancelled(BaseException):
+    """Unwinds a cancelled task; `except Exception` on the way does not stop it."""
+
+
+@dataclass
+class Job:
+    """A task's surroundings. What it writes to `folder` is kept if it succeeds; `scratch` never."""
+
+    workspace: Workspace
+    run: Run
+    folder: Path
+    scratch: Path
+    _reported: float = 0.0
+
+    def progress(self, share: float, message: str) -> None:
+        """Report how far the task is. This is also where a cancelled task stops."""
+        if time.monotonic() - self._reported > 0.25:
+            self._reported = time.monotonic()
+            if not self.workspace.runs.advance(self.run.id, "running", float(share), message):
+                raise Cancelled
+
+    def recording(self, channels: list[str] | None = None, cleaned: str | None = None) -> Recording:
+        """The run's recording: some or all of its channels, raw or as a cleaning run left them."""
+        return open_signal(self.workspace, self.run.recording or "", channels, cleaned)
+
+    def save_events(self, events: Iterable[Event]) -> None:
+        """Keep events for `Runs.events`, the viewer and the review."""
+        save_events(self.folder, events)
+
+    def download(self, stem: str, suffix: str) -> Path:
+        """Where to write a file that the browser may fetch."""
+        (self.folder / "downloads").mkdir(exist_ok=True)
+        return self.folder / "downloads" / (safe_file_name(stem) + suffix)
+
+
+def scratch_of(workspace: Workspace, run_id: str) -> Path:
+    """Everything unfinished of a run lies here, so that one removal cleans up after a kill."""
+    return workspace.folders.own("partial", run_id)
+
+
+def execute(workspace: Workspace, run_id: str) -> None:
+    """Run a queued task in this process and record how it ended."""
+    runs, scratch = workspace.runs, scratch_of(workspace, run_id)
+    if not runs.advance(run_id, "running", 0, "Starting"):
+        return
+    try:
+        run = runs.get(run_id)
+        task = import_module(f".tasks.{run.task}", __package__)
+        with workspace.folders.building("runs", run_id, scratch) as folder:
+            result = task.run(Job(workspace, run, folder, scratch), **run.args) or {}
+            files = sorted(file.name for file in (folder / "downloads").glob("*"))
+        if not runs.advance(run_id, "done", 1, "", {**result, "downloads": files}):
+            raise Cancelled
+    except Cancelled:
+        workspace.folders.remove("runs", run_id)
+    except Exception as error:
+        if not isinstance(error, InputError):
+            logging.getLogger("spikelens").exception("Run %s failed", run_id)
+        shutil.rmtree(scratch, ignore_errors=True)  # first, in case the disk is full
+        workspace.folders.remove("runs", run_id)
+        runs.advance(run_id, "failed", 0, explain(error))
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)

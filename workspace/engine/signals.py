@@ -1,0 +1,45 @@
+"""Which signal a page or task means: a recording, some channels, raw or cleaned."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...core.errors import InputError
+from ...core.io.store import open_store
+from ...core.recording import Recording
+
+if TYPE_CHECKING:
+    from .home import Workspace
+
+
+def signal_folder(workspace: Workspace, recording: str, cleaned: str | None = None) -> Path:
+    """The store of a recording, or of the signal that one of its runs made."""
+    if not cleaned:
+        return workspace.recordings.folder(recording)
+    if workspace.runs.get(cleaned).recording != recording:
+        raise InputError("That cleaned signal belongs to another recording.")
+    return workspace.runs.folder(cleaned) / "signal"
+
+
+def open_signal(
+    workspace: Workspace,
+    recording: str,
+    channels: list[str] | None = None,
+    cleaned: str | None = None,
+) -> Recording:
+    """A stored signal, with the recording's present bad channels and annotations."""
+    signal = raw = workspace.recordings.open(recording)
+    if cleaned:
+        folder = signal_folder(workspace, recording, cleaned)
+        stored = workspace.cached(["signal", cleaned], lambda: open_store(folder))
+        bads = [channel.name for channel in raw.channels if channel.bad]
+        signal = replace(stored, annotations=raw.annotations).with_bads(bads)
+    if channels is None:
+        return signal
+    wanted = set(channels)
+    picks = [i for i, name in enumerate(signal.ch_names) if name in wanted]
+    if not picks:
+        raise InputError("None of the chosen channels is in this signal. Choose channels again.")
+    return signal.pick(picks)

@@ -1,0 +1,31 @@
+"""The only files that a browser can name: its uploads, and those in the operator's folder.
+
+A source is `{"upload": id, "name": text}` or `{"path": relative path, "name": text}`.
+"""
+
+from pathlib import Path
+
+from ...core.errors import InputError
+from ..engine.folders import inside
+from ..engine.home import Workspace
+from .uploads import uploaded_files
+
+
+def source_path(workspace: Workspace, source: dict[str, str]) -> Path:
+    """Where a source lies: an upload's folder, or a file or folder of the operator's."""
+    if "path" not in source:
+        return uploaded_files(workspace, source["upload"])
+    if not workspace.open_folder:
+        raise InputError("This server has no folder to open recordings from.")
+    return inside(workspace.open_folder, source["path"])
+
+
+def offered_recordings(workspace: Workspace) -> list[str]:
+    """The recordings in the operator's folder, as relative paths."""
+    from ...core.io.reading import find_recordings
+
+    root = workspace.open_folder
+    if not root:
+        return []
+    found = (path for path in find_recordings(root) if path.resolve().is_relative_to(root))
+    return sorted(path.relative_to(root).as_posix() for path in found)

@@ -1,0 +1,149 @@
+"""The scattering analysis of one channel around a time, with each stage cached apart."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ...core.errors import InputError
+from ...core.recording import Recording
+from ...core.scattering.bank import FilterBank
+from ...core.scattering.params import ScatterParams
+from ..engine.home import Workspace
+from ..engine.signals import open_signal
+from ..recipes import Recipe, recipe
+
+if TYPE_CHECKING:
+    from ...core.scattering.clustering import Clustering
+    from ...core.scattering.features import Coefficients, Representation
+
+T = TypeVar("T")
+
+#: Recordings up to `WHOLE` seconds are analysed whole, and longer ones `STRETCH` at a time.
+WHOLE, STRETCH, _SHORTEST = 450.0, 300.0, 20.0
+
+#: What a redraw can afford: bytes of S2, and samples times wavelets of the first layer.
+_BYTES, _WORK = 160e6, 25e6
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Samples `span` of a one-channel `signal`. Stages are computed when they are first read."""
+
+    workspace: Workspace
+    recording: str
+    cleaned: str | None
+    signal: Recording
+    span: tuple[int, int]
+    params: ScatterParams
+
+    @property
+    def start(self) -> float:
+        """Where the analysed stretch begins, in seconds; the frames' times count from here."""
+        return self.span[0] / self.signal.sfreq
+
+    @property
+    def stop(self) -> float:
+        """Where it ends."""
+        return self.span[1] / self.signal.sfreq
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the stretch is the whole recording."""
+        return self.span == (0, self.signal.n_times)
+
+    @cached_property
+    def coefficients(self) -> Coefficients:
+        """S0, S1 and S2."""
+        from ...core.scattering.features import bank_for, coefficients
+
+        part = self.signal.crop(*self.span)
+        bank = bank_for(part, self.params)
+        found = self._stage("transform", lambda: coefficients(part, 0, bank))
+        if not found.valid.any():
+            name = self.signal.ch_names[0]
+            raise InputError(f"{name} is flat or missing (NaN) here. Choose another channel.")
+        return found
+
+    @cached_property
+    def representation(self) -> Representation:
+        """m, Lx and θ."""
+        from ...core.scattering.features import represent
+
+        found = self.coefficients
+        return self._stage("reduction", lambda: represent(found, self.params))
+
+    @cached_property
+    def states(self) -> Clustering:
+        """The clustered frames."""
+        from ...core.scattering.states import states
+
+        found, reduced = self.coefficients, self.representation
+        return self._stage("states", lambda: states(found, reduced, self.params))
+
+    def recipe(self) -> Recipe:
+        """The command and the Python that give these features."""
+        values, names = self.params.to_dict(), self.signal.ch_names
+        whole = recipe(self.workspace, self.recording, "scatter", values, names, self.cleaned)
+        if self.is_whole:
+            return whole
+        flags = f"--start={self.start:.12g} --duration={self.stop - self.start:.12g}"
+        return replace(
+            whole,
+            shell=f"{whole.shell} {flags}",
+            python=whole.python.replace(
+                "scatter(recording,", f"scatter(recording.crop{self.span},"
+            ),
+        )
+
+    def _stage(self, name: str, compute: Callable[[], T]) -> T:
+        signal = [self.recording, self.cleaned, self.signal.ch_names, self.span]
+        return self.workspace.cached(["scatter", name, signal, self.params.up_to(name)], compute)
+
+
+def analyse(
+    workspace: Workspace,
+    recording: str,
+    time: float,
+    *,
+    channel: str,
+    cleaned: str | None,
+    params: dict[str, Any],
+) -> Analysis:
+    """The analysis that covers a time."""
+    from ...core.scattering.features import bank_for
+
+    values = ScatterParams.from_dict(params)
+    signal = open_signal(workspace, recording, [channel], cleaned)
+    span = _span(signal, bank_for(signal, values), time)
+    return Analysis(workspace, recording, cleaned, signal, span, values)
+
+
+def first_channel(workspace: Workspace, id: str, recording: Recording) -> str:
+    """The channel to open with."""
+    from ...core.scattering.features import default_picks
+    from ...core.scattering.overview import liveliest
+
+    picks = default_picks(recording)[:64]
+    names = [recording.channels[pick].name for pick in picks]
+    return workspace.cached(
+        ["liveliest", id, names], lambda: recording.channels[liveliest(recording, picks)].name
+    )
+
+
+def _span(signal: Recording, bank: FilterBank, time: float) -> tuple[int, int]:
+    """Stretches overlap by half, so that paging seldom needs another and stays off their ends."""
+    n_paths = len(bank.first) * len(bank.second)
+    affordable = min(_BYTES / (4 * n_paths) * bank.hop, _WORK / len(bank.first)) / signal.sfreq
+    if signal.duration <= min(WHOLE, affordable):
+        return 0, signal.n_times
+    if affordable < _SHORTEST:
+        raise InputError(
+            f"{n_paths:,} paths at this rate are too many to show. Lower J or Q, or raise the "
+            "averaging time."
+        )
+    half = int(min(STRETCH, affordable) // 2 * signal.sfreq)
+    start = max(min((round(time * signal.sfreq / half) - 1) * half, signal.n_times - 2 * half), 0)
+    return start, min(start + 2 * half, signal.n_times)

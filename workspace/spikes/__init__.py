@@ -1,0 +1,1 @@
+"""Spike detection in the workspace: its task, and the spikes of a run."""

@@ -1,0 +1,89 @@
+"""The spikes of a detection run at a threshold: as marks, as waveforms and as a file."""
+
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ...core.events import Event
+from ...core.io.event_tables import write_events
+from ...core.recording import Signal
+from ...core.sensors.channels import DISPLAY_UNITS
+from ...core.sensors.montages import derive
+from ...core.signal import display
+from ..engine.folders import safe_file_name
+from ..engine.home import Workspace
+from ..engine.signals import open_signal
+from ..viewer.layers import Layer, Marks, Window
+from ..viewer.sources import layer
+
+#: Seconds shown before and after a peak, and the most spikes in an average.
+_BEFORE, _AFTER, _AVERAGED = 0.4, 0.6, 30
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """A spike, and the mean of `count` spikes of its channel, at `lags` seconds from the peak."""
+
+    lags: Signal
+    own: Signal
+    mean: Signal
+    count: int
+    unit: str
+
+
+def spikes_of(workspace: Workspace, run: str, threshold: float) -> dict[int, Event]:
+    """The events that reach the threshold, by their place in the run."""
+    events = enumerate(workspace.runs.events(run))
+    return {number: event for number, event in events if (event.score or 0) >= threshold}
+
+
+@layer("spikes")
+def _marks(
+    workspace: Workspace, window: Window, run: str, threshold: float, channel: str
+) -> Iterator[Layer]:
+    """For a view of one channel: rings where it takes part, and a line for the other spikes."""
+    spikes = spikes_of(workspace, run, threshold).values()
+    near = [event for event in spikes if window.start <= event.onset <= window.stop]
+    here = [replace(event, channels=(channel,)) for event in near if channel in event.channels]
+    elsewhere = [replace(event, channels=()) for event in near if channel not in event.channels]
+    yield Marks(elsewhere, "c7", "line", "Spikes elsewhere")
+    yield Marks(here, legend="Spikes")
+
+
+def waveform(workspace: Workspace, run: str, threshold: float, number: int) -> Waveform:
+    """One event of a run on its main channel, through the clinical display filters."""
+    details, event = workspace.runs.get(run), workspace.runs.events(run)[number]
+    cleaned = details.args.get("cleaned")
+    signal = open_signal(workspace, details.recording or "", [event.channel], cleaned)
+    lags = np.arange(-round(_BEFORE * signal.sfreq), round(_AFTER * signal.sfreq) + 1)
+    unit, factor = DISPLAY_UNITS[signal.channels[0].unit]
+    rows = derive(signal.channels, "recorded")
+
+    def around(spike: Event) -> Signal:
+        samples = round(spike.onset * signal.sfreq) + lags
+        inside, values = (samples >= 0) & (samples < signal.n_times), np.full(len(lags), np.nan)
+        first, last = samples[inside][[0, -1]]
+        values[inside] = display.shown(signal, rows, first, last + 1, display.Filters())[0]
+        return values * factor
+
+    alike = [e for e in spikes_of(workspace, run, threshold).values() if e.channel == event.channel]
+    best = sorted(alike, key=lambda spike: -(spike.score or 0))[:_AVERAGED]
+    whole = [values for values in map(around, best) if np.isfinite(values).all()]
+    mean = np.sum(whole, axis=0) / max(len(whole), 1)
+    return Waveform(lags / signal.sfreq, around(event), mean, len(whole), unit)
+
+
+def events_file(workspace: Workspace, run: str, threshold: float, suffix: str) -> tuple[str, str]:
+    """The name and the text of the BIDS table (".tsv") or of its description (".json")."""
+    from ...core.spikes.detector import DESCRIPTIONS
+
+    spikes = [replace(e, label="spike") for e in spikes_of(workspace, run, threshold).values()]
+    name = workspace.recordings.get(workspace.runs.get(run).recording or "").name
+    with tempfile.TemporaryDirectory() as folder:
+        table = Path(folder, "events.tsv")
+        write_events(spikes, table, DESCRIPTIONS)
+        text = table.with_suffix(suffix).read_text(encoding="utf-8")
+    return f"{safe_file_name(name)}_events{suffix}", text

@@ -1,1 +1,0 @@
-"""Background work, one module a task, each with `run(job, **args)` returning plain data."""
