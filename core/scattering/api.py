@@ -9,11 +9,11 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..io.atomic import replacing
@@ -26,6 +26,9 @@ from .bank import FilterBank, Floats
 from .features import bank_for, coefficients, default_picks, frame_times, represent, s2_bytes
 from .params import ScatterParams
 from .states import states
+
+if TYPE_CHECKING:
+    import mne
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -70,15 +73,59 @@ class Features:
 
 
 def scatter(
-    data: Any,
+    data: "mne.io.BaseRaw | Recording | ArrayLike",
     params: ScatterParams | None = None,
     *,
     sfreq: float | None = None,
     progress: Progress = silent,
 ) -> Features:
-    """Scatter the good brain channels of a `Raw`, a `Recording` or an (n_channels, n_times) array.
+    """Compute the scattering coefficients, Lx, θ and the states of each good brain channel.
 
-    The method is Balestriero and Aazhang's. A result above 2 GB is refused beforehand.
+    Parameters
+    ----------
+    data : mne.io.BaseRaw | Recording | array, shape (n_channels, n_times)
+        The signal, in SI units (volts or teslas).
+    params : ScatterParams | None
+        p, J, Q and the rest. None takes the defaults.
+    sfreq : float | None
+        The sampling rate in Hz. Only an array needs it.
+    progress : callable
+        Called with the share done, from 0 to 1, and a few words. It may raise, which cancels.
+
+    Returns
+    -------
+    Features
+        `s0`, `s1`, `s2`, `m` and `lx` in the signal's unit, `theta` from 0 to 1, and `states`,
+        with their axes `channels`, `times` (s), `freqs1` and `freqs2` (Hz). `lx` is
+        (n_channels, n_λ2, n_frames); the class gives the other shapes.
+
+    Raises
+    ------
+    InputError
+        If a wavelet is longer than the signal, every channel is flat, or S2 would exceed 2 GB.
+
+    Notes
+    -----
+    Lx answers to anything brief and broadband, so to electrode pops and muscle as to spikes. It
+    misses transients that fill more than half of the time, since they raise the median that is
+    subtracted. One huge artefact flattens the rest unless `median_window` is set.
+
+    References
+    ----------
+    Balestriero R, Aazhang B. Robust unsupervised transient detection with invariant
+    representation based on the scattering network.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from spikelens import core
+    >>> signal = 1e-5 * np.random.default_rng(0).standard_normal(2560)
+    >>> signal[1280] += 1e-3  # one transient, at 5 s
+    >>> features = core.scatter(signal, sfreq=256)
+    >>> features.lx.shape
+    (1, 16, 320)
+    >>> float(features.times[features.lx[0].sum(axis=0).argmax()])
+    5.0
     """
     recording, params = as_recording(data, sfreq), params or ScatterParams()
     picks, bank = default_picks(recording), bank_for(recording, params)

@@ -16,6 +16,15 @@ Floats = NDArray[np.floating[Any]]
 #: A Gaussian counts as zero beyond this many standard deviations.
 REACH = 4.0
 
+#: A band's wavelets stop at this share of the sampling rate, so that they fit under Nyquist.
+_HIGHEST_CENTRE = 0.4
+
+#: Standard deviations, from end to end, that hold 95 % of a Gaussian.
+_WIDTH_95 = 4.0
+
+#: Relative slack for rounding, where a frequency may equal its limit.
+_ROUNDING = 1e-9
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -70,7 +79,7 @@ class FilterBank:
     @property
     def paths(self) -> NDArray[np.bool_]:
         """Which paths are computed, (n_λ1, n_λ2)."""
-        return self.freqs2 <= self.freqs1[:, None] * self.max_ratio * (1 + 1e-9)
+        return self.freqs2 <= self.freqs1[:, None] * self.max_ratio * (1 + _ROUNDING)
 
     @cached_property
     def hop(self) -> int:
@@ -97,7 +106,7 @@ def hertz(freq: float) -> str:
 
 def is_smooth(number: int) -> bool:
     """Whether a number has no prime factor above 5."""
-    return 30 ** number.bit_length() % number == 0
+    return (2 * 3 * 5) ** number.bit_length() % number == 0
 
 
 def filter_bank(
@@ -134,9 +143,9 @@ def _layer(
     number: int,
 ) -> Layer:
     if band:
-        count = math.floor(q * math.log2(band[1] / band[0]) + 1e-9) + 1
+        count = math.floor(q * math.log2(band[1] / band[0]) + _ROUNDING) + 1
         freqs = [band[1] * 2 ** (-step / q) for step in range(count)]
-        kept = tuple(freq for freq in freqs if freq <= 0.4 * sfreq)
+        kept = tuple(freq for freq in freqs if freq <= _HIGHEST_CENTRE * sfreq)
         if not kept:
             raise InputError(
                 f"A rate of {sfreq:g} Hz is too low for wavelets at {band[0]:g} to {band[1]:g} Hz."
@@ -161,4 +170,4 @@ def _octaves(sfreq: float, j: int, q: int) -> Layer:
 
 def _length(layer: Layer) -> float:
     """The seconds that hold 95 % of the longest wavelet's envelope."""
-    return 4 * layer.spread
+    return _WIDTH_95 * layer.spread

@@ -15,9 +15,18 @@ MAX_K = 6
 #: Under this silhouette there is no structure, and k is 1.
 MIN_SILHOUETTE = 0.25
 
-#: Points that centres are fitted on (fewer beyond 20 features), and that silhouettes are taken of.
-_FITTED, _SCORED = 2000, 600
+#: Points that centres are fitted on, and that silhouettes are taken of: enough for a state that
+#: holds 1 % of the frames. Beyond the features of the paper's Lx, fewer are fitted, to keep time.
+_FITTED, _SCORED, _USUAL_FEATURES = 2000, 600, 20
+
+#: Tries for each new centre, and rounds of k-medians for each try.
 _STARTS, _ROUNDS = 2, 20
+
+#: k-medians has settled when no more than this share of the points changes cluster.
+_SETTLED = 0.002
+
+#: Values that are labelled at a time, which bounds the copy in float64.
+_LABELLED = 2**20
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,8 @@ class Clustering:
 def cluster(points: Floats, k: int | None = None, seed: int = 0) -> Clustering:
     """Cluster (n_features, n_points); the centres are fitted on a few thousand of the points."""
     rng = np.random.default_rng(seed)
-    fitted = _Ranked(_sample(points.T, max(_FITTED * 20 // max(len(points), 20), _SCORED), rng))
+    n_fitted = max(_FITTED * _USUAL_FEATURES // max(len(points), _USUAL_FEATURES), _SCORED)
+    fitted = _Ranked(_sample(points.T, n_fitted, rng))
     scored = _sample(fitted.rows, _SCORED, rng)
     between = _distances(scored, scored)
     centres = [fitted.medians(np.zeros(len(fitted.rows), np.intp))]
@@ -51,7 +61,7 @@ def cluster(points: Floats, k: int | None = None, seed: int = 0) -> Clustering:
             silhouettes[count - 1] = silhouette(between, _nearest(scored, centres[-1]))
     chosen = centres[k - 1 if k else int(np.nanargmax(silhouettes))]
     chosen = chosen[np.argsort(chosen.sum(axis=1))]
-    parts = np.array_split(points.T, points.size // 2**20 + 1)
+    parts = np.array_split(points.T, points.size // _LABELLED + 1)
     return Clustering(np.concatenate([_nearest(part, chosen) for part in parts]), silhouettes)
 
 
@@ -102,7 +112,7 @@ def _k_medians(points: _Ranked, centres: Floats) -> Floats:
     labels = np.full(len(points.rows), -1)
     for _ in range(_ROUNDS):
         before, labels = labels, _nearest(points.rows, centres)
-        if np.count_nonzero(labels != before) <= 0.002 * len(labels):
+        if np.count_nonzero(labels != before) <= _SETTLED * len(labels):
             break
         centres = points.medians(labels)
     return centres

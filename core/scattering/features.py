@@ -16,7 +16,11 @@ from .params import ScatterParams
 from .reduction import ambient, max_pool, principal, rho
 from .transform import transform
 
+#: Samples that are read and scattered at a time.
 _CHUNK = 2**20
+
+#: Frames in the shortest moving window: a median of fewer would follow the transient itself.
+_SHORTEST_WINDOW = 4
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,9 @@ def rectified(found: Coefficients, params: ScatterParams, index: int) -> tuple[F
     s2 = s2 if found.valid.all() else s2.compress(found.valid, axis=-1)
     window = None
     if params.median_window:
-        window = max(round(params.median_window * found.bank.sfreq / found.bank.hop), 4)
+        window = max(
+            round(params.median_window * found.bank.sfreq / found.bank.hop), _SHORTEST_WINDOW
+        )
     m = ambient(s2, params.quantile, window)
     return rho(s2, m, params.p, window), m
 

@@ -16,15 +16,21 @@ from .states import STRETCH
 #: λ1 and λ2 in Hz at which discharges stand out.
 _BAND1, _BAND2 = (8.0, 45.0), (2.0, 8.0)
 
-#: Samples, over all channels, that a quick guess looks at.
-_GLANCE = 500_000
+#: Under this sampling rate, in Hz, both bands are lowered in proportion, so that there is a map.
+_LOWEST_RATE = 50.0
+
+#: A quick guess looks at this many samples over all channels, in this many bins of time.
+_GUESS_SAMPLES, _GUESS_BINS = 500_000, 40
+
+#: A channel is ranked by this quantile of its bins, so that one artefact does not decide.
+_GUESS_QUANTILE = 0.9
 
 
 def transient_map(
     recording: Recording, picks: Sequence[int], n_bins: int, progress: Progress = silent
 ) -> Floats:
     """The highest salience in each bin of time, (n_picks, n_bins); NaN without a signal."""
-    slow = min(recording.sfreq / 50, 1.0)  # a rate too low for the spike band still gets a map
+    slow = min(recording.sfreq / _LOWEST_RATE, 1.0)
     band1, band2 = ((low * slow, high * slow) for low, high in (_BAND1, _BAND2))
     bank = filter_bank(recording.sfreq, band1=band1, band2=band2)
     spans, peaks = stretches(recording, STRETCH), np.full((len(picks), n_bins), np.nan)
@@ -42,8 +48,9 @@ def transient_map(
     return peaks
 
 
-def liveliest(recording: Recording, picks: Sequence[int]) -> int:
+def most_transients(recording: Recording, picks: Sequence[int]) -> int:
     """A quick guess, from the recording's beginning, at the channel with most transients."""
     start = recording.segments[0][0]
-    peaks = transient_map(recording.crop(start, start + _GLANCE // len(picks)), picks, 40)
-    return picks[int(np.quantile(np.nan_to_num(peaks), 0.9, axis=1).argmax())]
+    beginning = recording.crop(start, start + _GUESS_SAMPLES // len(picks))
+    peaks = transient_map(beginning, picks, _GUESS_BINS)
+    return picks[int(np.quantile(np.nan_to_num(peaks), _GUESS_QUANTILE, axis=1).argmax())]

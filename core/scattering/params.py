@@ -15,7 +15,51 @@ _STAGES = {
 
 @dataclass(frozen=True)
 class ScatterParams(Params):
-    """From a signal to S2, Rx, Lx and the clustered states (Balestriero and Aazhang)."""
+    """From a signal to S2, Rx, Lx and the clustered states.
+
+    Parameters
+    ----------
+    p : float
+        The exponent of ρ, from 0.1 to 6. Above 1 only clear transients remain.
+    j1, j2 : int | None
+        Octaves that each layer spans, from Nyquist down. None reaches about 1 Hz.
+    q1, q2 : int
+        Wavelets an octave in each layer.
+    averaging : float
+        The width of the low-pass φ in seconds, and about the time between frames.
+    reduction : {"pca", "max"}
+        How Rx is reduced over λ1: by its first principal component, or by its maximum.
+    quantile : float
+        The quantile of each path that is its background m; 0.5 is the median.
+    median_window : float | None
+        Seconds over which m and the rescaling are taken. None takes the whole signal.
+    bands : int
+        The number of bands of λ1 that are reduced apart.
+    cluster_on : {"lx", "scattering"}
+        What the states are clusters of: Lx, or S1 and S2 as a control.
+    standardise : bool
+        Cluster each λ2 of Lx in its own standard deviations.
+    k : int | None
+        The number of states, up to 6. None chooses it by silhouette.
+    all_paths : bool
+        False leaves out the weak paths whose λ2 is faster than their λ1.
+
+    Notes
+    -----
+    J counts down from Nyquist, so a small J misses the spike band. The paper prints
+    (J, Q) = (2, 10), which does; its text describes (10, 2), the default at 1 kHz.
+
+    References
+    ----------
+    Balestriero R, Aazhang B. Robust unsupervised transient detection with invariant
+    representation based on the scattering network.
+
+    Examples
+    --------
+    >>> from spikelens import core
+    >>> core.ScatterParams(p=3, q1=4).changed()
+    {'p': 3.0, 'q1': 4}
+    """
 
     section: ClassVar[str] = "scatter"
     presets: ClassVar[dict[str, dict[str, int]]] = {
