@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections import deque
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
 
 from ..events import Event, to_annotations
 from ..io.mne_bridge import as_recording
@@ -17,20 +19,48 @@ if TYPE_CHECKING:
 
 
 def detect_onsets(
-    data: Any,
+    data: mne.io.BaseRaw | Recording | ArrayLike,
     params: OnsetParams | None = None,
     *,
     sfreq: float | None = None,
     progress: Progress = silent,
 ) -> mne.Annotations:
-    """Seizures in a `Raw`, a `Recording`, or an (n_channels, n_times) array with `sfreq`.
+    """Find the seizures in a recording, from past samples only.
 
-    Each annotation is a "seizure" from its estimated onset, in seconds from the first sample.
-    Its `ch_names` are in the order that they joined in, which is not localisation. Its `extras`
-    hold `alarm`, the time at which a live monitor would have known, and `score`, the confidence.
+    Parameters
+    ----------
+    data : Raw, Recording, or array of shape (n_channels, n_times)
+        The signal in SI units. Only good EEG, intracranial and MEG channels are searched.
+    params : OnsetParams, optional
+        The threshold and the other settings.
+    sfreq : float, optional
+        The sampling rate in Hz, at least 50. An array needs it.
+    progress : callable, optional
+        Called with the share that is done and a few words.
 
+    Returns
+    -------
+    mne.Annotations
+        A "seizure" from each estimated onset, in seconds from the first sample. Its `ch_names`
+        are in the order in which they joined, which is not localisation. Its `extras` hold
+        `alarm`, the time at which a live monitor would have known, and `score`, the confidence.
+
+    Notes
+    -----
     It misses seizures in the first 20 s, those briefer than `params.sustain`, and those that
     stay above 25 Hz or do not grow. It does not predict.
+
+    References
+    ----------
+    Balestriero and Aazhang, "Robust Unsupervised Transient Detection With Invariant Representation
+    based on the Scattering Network", section IV-B.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> noise = 20e-6 * np.random.default_rng(0).standard_normal((2, 3000))
+    >>> len(detect_onsets(noise, sfreq=100))
+    0
     """
     return to_annotations(find_seizures(as_recording(data, sfreq), params, progress))
 

@@ -20,9 +20,36 @@ _BLOCK = 2**20
 
 
 class OnsetMonitor:
-    """Takes blocks of samples as they arrive, and raises alarms from the past alone.
+    """Take blocks of samples as they arrive, and raise alarms from the past alone.
 
-    Give it brain channels only. Their names or positions let it discount the eyes and alpha.
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate in Hz, at least 50.
+    channels : sequence of Channel or str
+        One for each row of the blocks. Give it brain channels only.
+    params : OnsetParams, optional
+        The threshold and the other settings.
+
+    Notes
+    -----
+    The alarms are those of `detect_onsets`, whatever the size of the blocks, and it misses what
+    that function misses.
+
+    References
+    ----------
+    Balestriero and Aazhang, "Robust Unsupervised Transient Detection With Invariant Representation
+    based on the Scattering Network", section IV-B.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> monitor = OnsetMonitor(100, ["C3-P3", "C4-P4"])
+    >>> block = 20e-6 * np.random.default_rng(0).standard_normal((2, 400))
+    >>> [reading.window.time for reading in monitor.push(block)]
+    [2.0, 4.0]
+    >>> monitor.events
+    []
     """
 
     def __init__(

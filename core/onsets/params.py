@@ -12,7 +12,37 @@ THRESHOLD = 3.5
 
 @dataclass(frozen=True)
 class OnsetParams(Params):
-    """θ and Lx in a sliding window (Balestriero and Aazhang, section IV-B), and the alarm."""
+    """The settings of the seizure alarm, and of θ and Lx in their sliding window.
+
+    Parameters
+    ----------
+    threshold : float
+        The score that raises an alarm, from 1.2 to 12. Higher is stricter.
+    window, step : float
+        The seconds that θ and Lx describe, and the seconds between windows.
+    method : {"sustained", "paper"}
+        The default alarm, or the paper's threshold on the energy of Lx.
+    sustain : float
+        The seconds that activity must last.
+    baseline : float
+        The seconds of the past that each channel is compared with.
+    merge : float
+        Activity that returns within this many seconds belongs to the same event.
+    p : float
+        The exponent of ρ, which makes Lx sparse.
+    highest : float
+        The fastest wavelet of θ and Lx, in Hz.
+
+    References
+    ----------
+    Balestriero and Aazhang, "Robust Unsupervised Transient Detection With Invariant Representation
+    based on the Scattering Network", section IV-B.
+
+    Examples
+    --------
+    >>> OnsetParams(threshold=5).changed()
+    {'threshold': 5.0}
+    """
 
     section: ClassVar[str] = "onsets"
 

@@ -41,11 +41,33 @@ class Window:
 
 
 class OnsetStream:
-    """Takes blocks of samples of any size, and gives a `Window` for each step that they complete.
+    """Take blocks of samples of any size, and give θ and Lx for each step that they complete.
 
+    Parameters
+    ----------
+    sfreq : float
+        The sampling rate in Hz, at least 50.
+    params : OnsetParams, optional
+        `window`, `step`, `p` and `highest` apply.
+
+    Notes
+    -----
     A window depends on earlier samples only. Until `params.window` seconds have arrived, it holds
-    what there is. Windows overlap, so only the newest step is scattered, together with the few
-    seconds before it whose wavelets reached past the previous window's end.
+    what there is. The stream raises no alarm, and Lx shows transients: a steady rhythm leaves
+    little trace in it.
+
+    References
+    ----------
+    Balestriero and Aazhang, "Robust Unsupervised Transient Detection With Invariant Representation
+    based on the Scattering Network", section IV-B.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> block = 20e-6 * np.random.default_rng(0).standard_normal((3, 400))
+    >>> first, second = OnsetStream(100).push(block)
+    >>> second.time, second.theta.shape
+    (4.0, (3, 9))
     """
 
     def __init__(self, sfreq: float, params: OnsetParams | None = None) -> None:
