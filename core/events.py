@@ -12,10 +12,30 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Event:
-    """One event, in seconds from the recording's first sample.
+    """Something that happens at a time: a mark, a spike, a seizure.
 
-    `channels` are those involved, the main one first; none means all. `details` holds plain
-    measurements (numbers in SI units, or text) that exports write as further columns.
+    Attributes
+    ----------
+    onset : float
+        Seconds from the recording's first sample.
+    duration : float
+        Seconds; 0 for an instant.
+    label : str
+        What it is, such as "spike".
+    channels : tuple of str
+        The channels involved, the main one first; none means all.
+    score : float or None
+        A detector's confidence.
+    details : mapping
+        Plain measurements (numbers in SI units, or text) that exports write as further columns.
+
+    Examples
+    --------
+    >>> spike = Event(3.0, 0.07, "spike", ("T3", "T5"), score=0.9)
+    >>> spike.channel
+    'T3'
+    >>> Event.from_dict(spike.to_dict()) == spike
+    True
     """
 
     onset: float

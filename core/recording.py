@@ -13,10 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
 from .events import Event
-from .sensors.channels import BRAIN_TYPES, Channel, bare_name, si_unit, type_from_name
+from .sensors.channels import BRAIN_TYPES, Channel, si_unit, type_from_name
 
 if TYPE_CHECKING:
     import mne
+
+#: Channels that a message names before it trails off.
+_MOST_NAMED = 40
 
 Signal = NDArray[np.floating[Any]]
 
@@ -42,10 +45,39 @@ class Chunk(NamedTuple):
 class Recording:
     """Channels at one rate, in SI units, on a true time axis.
 
-    Sample `i` lies `i / sfreq` seconds after the first, so `n_times` counts gaps too. `segments`
-    are the (start, stop) stretches that were recorded without a break; two may touch, as epochs
-    do. Gaps read as zeros and missing samples as NaN. `info` loads MNE's measurement info, where
-    the file had more of it than `channels` can hold.
+    Samples stay in the file until `read` asks for them. Gaps read as zeros, and missing samples
+    as NaN. `read_recording` opens a file as one, and `from_array` wraps an array.
+
+    Attributes
+    ----------
+    channels : tuple of Channel
+        One for each row of the signal.
+    sfreq : float
+        The sampling rate in Hz. Sample `i` lies `i / sfreq` seconds after the first.
+    n_times : int
+        Samples from the first to the last, gaps included.
+    source : callable
+        Gives samples `start` to `stop` of the listed channels as a new array.
+    segments : tuple of (int, int)
+        Start and stop sample of each stretch that was recorded without a break. Two may touch,
+        as epochs do.
+    annotations : tuple of Event
+        The recording's own marks.
+    start_time : datetime or None
+        The clock time of the first sample.
+    warnings : tuple of str
+        What the reader had to guess or leave out.
+    info : callable or None
+        Loads MNE's measurement info, where the file had more of it than `channels` can hold.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> recording = Recording.from_array(np.zeros((3, 512)), 256, ["Fp1", "Fp2", "ECG"])
+    >>> recording.duration, recording.brain_picks()
+    (2.0, [0, 1])
+    >>> recording.select(["eeg"]).read(0, 256).shape
+    (2, 256)
     """
 
     channels: tuple[Channel, ...]
@@ -74,7 +106,23 @@ class Recording:
         channels: Sequence[Channel | str] | None = None,
         **details: Any,
     ) -> Recording:
-        """Wrap an (n_channels, n_times) array in SI units. Bare names are typed by their label."""
+        """Wrap an array. One of float32 or float64 is not copied.
+
+        Parameters
+        ----------
+        data : array, shape (n_channels, n_times)
+            In SI units: V, T or T/m.
+        sfreq : float
+            The sampling rate in Hz.
+        channels : sequence of Channel or str, optional
+            Bare names are typed by their labels. By default the channels are EEG, numbered from 1.
+        **details
+            Any of `segments`, `annotations`, `start_time`, `warnings` and `info`.
+
+        Returns
+        -------
+        Recording
+        """
         array = np.atleast_2d(np.asarray(data))
         if array.ndim != 2 or array.dtype.kind not in "fiu":
             raise InputError(
@@ -124,7 +172,20 @@ class Recording:
     def read(
         self, start: int = 0, stop: int | None = None, picks: Iterable[int] | None = None
     ) -> Signal:
-        """A new (n_picks, n_times) array, float32 or float64, cut to the recording's limits."""
+        """Read a window, cut to the recording's limits.
+
+        Parameters
+        ----------
+        start, stop : int
+            The first sample, and the one after the last. By default, all.
+        picks : iterable of int, optional
+            The channels, in the order wanted. By default, all.
+
+        Returns
+        -------
+        array, shape (n_picks, n_times)
+            A new array of float32 or float64, in SI units.
+        """
         start = min(max(int(start), 0), self.n_times)
         stop = self.n_times if stop is None else min(max(int(stop), start), self.n_times)
         rows = list(range(len(self.channels)) if picks is None else map(int, picks))
@@ -151,11 +212,11 @@ class Recording:
             rows = list(enumerate(self.channels))
             matches = (
                 [i for i, c in rows if c.name == word]
-                or [i for i, c in rows if key in (c.name.lower(), bare_name(c.name).lower())]
+                or [i for i, c in rows if key in (c.name.lower(), c.short_name.lower())]
                 or [i for i, c in rows if c.type == key]
             )
             if not matches:
-                names = ", ".join(self.ch_names[:40]) + (", …" if len(rows) > 40 else "")
+                names = ", ".join(self.ch_names[:_MOST_NAMED]) + ", …" * (len(rows) > _MOST_NAMED)
                 raise InputError(f"There is no channel {word!r}. The recording has {names}.")
             found += matches
         return list(dict.fromkeys(found))

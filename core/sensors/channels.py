@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 #: Types that record the brain. Only these are cleaned, referenced and searched.
 BRAIN_TYPES = ("eeg", "seeg", "ecog", "dbs", "mag", "grad")
 MEG_TYPES = ("mag", "grad")
+INTRACRANIAL_TYPES = ("seeg", "ecog", "dbs")
+#: Sensors on or over the scalp, between which a field can be drawn.
+SURFACE_TYPES = ("eeg", *MEG_TYPES)
 
 #: For each SI unit, the unit that readers expect and how many of it make one.
 DISPLAY_UNITS = {"V": ("µV", 1e6), "T": ("fT", 1e15), "T/m": ("fT/cm", 1e13), "": ("a.u.", 1.0)}
@@ -51,9 +54,27 @@ _TYPE_WORDS = {
 
 @dataclass(frozen=True)
 class Channel:
-    """One channel. `type` is MNE's; `unit` is "V", "T", "T/m", or "" when it is not known.
+    """One channel of a recording.
 
-    `position` is in metres, in MNE's head frame: x to the right, y to the nose, z up.
+    Attributes
+    ----------
+    name : str
+        Its label, unique in the recording.
+    type : str
+        MNE's type: "eeg", "seeg", "ecog", "dbs", "mag", "grad", "ecg", "eog", "stim" and so on.
+    unit : str
+        "V", "T" or "T/m"; "" when it is not known.
+    position : tuple of float or None
+        Metres in MNE's head frame: x to the right, y to the nose, z up.
+    bad : bool
+        A bad channel stays out of references, cleaning and searches.
+
+    Examples
+    --------
+    >>> Channel("EEG T3-REF").electrode
+    'T7'
+    >>> Channel("Fp1-F7").pair
+    ('Fp1', 'F7')
     """
 
     name: str
@@ -61,6 +82,31 @@ class Channel:
     unit: str = "V"
     position: tuple[float, float, float] | None = None
     bad: bool = False
+
+    @property
+    def short_name(self) -> str:
+        """The label without its prefix and reference, for display: `Fp1` for `EEG Fp1-REF`."""
+        return bare_name(self.name)
+
+    @property
+    def electrode(self) -> str | None:
+        """The 10-5 electrode, in capitals and modern spelling; None for any other channel."""
+        return electrode(self.name)
+
+    @property
+    def contact(self) -> tuple[str, int] | None:
+        """The shaft or grid and the contact's number: `("LH", 2)` for `POL LH02`."""
+        return contact(self.name)
+
+    @property
+    def pair(self) -> tuple[str, str] | None:
+        """The two electrodes of a channel that was recorded bipolar."""
+        return bipolar_pair(self.name)
+
+    @property
+    def ends(self) -> tuple[str, ...]:
+        """The electrodes that it stands for: both of a bipolar channel, else the one."""
+        return self.pair or (self.name,)
 
 
 def si_unit(ch_type: str) -> str:
@@ -121,7 +167,7 @@ def bipolar_pair(name: str) -> tuple[str, str] | None:
 
 def is_scalp(channels: Sequence[Channel]) -> bool:
     """Whether most EEG labels name scalp electrodes. Depth shafts can be called C or T too."""
-    names = [(bipolar_pair(c.name) or (c.name,))[0] for c in channels if c.type == "eeg"]
+    names = [c.ends[0] for c in channels if c.type == "eeg"]
     return 2 * sum(electrode(name) is not None for name in names) > len(names)
 
 
@@ -135,7 +181,7 @@ def positions(channels: Sequence[Channel]) -> NDArray[np.float64]:
     located = {channel.type for channel in channels if channel.position}
     standard = _standard_positions() if "eeg" not in located and is_scalp(channels) else {}
     for row, channel in zip(found, channels, strict=True):
-        ends = [electrode(name) or "" for name in bipolar_pair(channel.name) or (channel.name,)]
+        ends = [electrode(name) or "" for name in channel.ends]
         if channel.position:
             row[:] = channel.position
         elif channel.type == "eeg" and all(end in standard for end in ends):

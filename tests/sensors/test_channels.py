@@ -2,7 +2,8 @@
 
 import pytest
 
-from spikelens.core.sensors.channels import electrode, type_from_name
+from spikelens.core.sensors.channels import Channel, electrode, type_from_name
+from spikelens.core.sensors.places import neighbours
 
 
 @pytest.mark.parametrize(
@@ -22,3 +23,10 @@ def test_types(ch_type, names):
 
 def test_electrodes():
     assert {electrode(name) for name in ("T3", "EEG T7-REF", "t7..", "EEG.T7", "eeg:T3")} == {"T7"}
+
+
+def test_neighbours_go_by_position_or_else_along_the_shaft():
+    scalp = [Channel(name) for name in ("O1", "Fp1", "F3", "P3", "C3")]
+    assert [found[0] for found in neighbours(scalp, 1)][:2] == [3, 2]
+    depth = [Channel(name, "seeg") for name in ("LH1", "LH2", "LH4", "RH1")]
+    assert neighbours(depth, 2) == [[1, 2], [0, 2], [1, 0], []]
