@@ -8,16 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..recording import Signal
-from .channels import (
-    BRAIN_TYPES,
-    MEG_TYPES,
-    Channel,
-    bare_name,
-    bipolar_pair,
-    contact,
-    electrode,
-    is_scalp,
-)
+from .channels import BRAIN_TYPES, MEG_TYPES, Channel, is_scalp
 
 TITLES = {
     "recorded": "As recorded",
@@ -86,9 +77,7 @@ def _referenced(channels: Sequence[Channel], montage: str) -> list[Derivation]:
     electric = {
         index: channel
         for index, channel in enumerate(channels)
-        if channel.type in BRAIN_TYPES
-        and channel.type not in MEG_TYPES
-        and not bipolar_pair(channel.name)
+        if channel.type in BRAIN_TYPES and channel.type not in MEG_TYPES and not channel.pair
     }
     good = {index: channel for index, channel in electric.items() if not channel.bad}
     scalp = is_scalp(channels)
@@ -107,14 +96,14 @@ def _average(electric: dict[int, Channel], good: dict[int, Channel]) -> list[Der
         groups[channel.type].append(index)
     references = {kind: tuple(group) for kind, group in groups.items() if len(group) > 1}
     return [
-        Derivation(f"{bare_name(c.name)}-avg", index, references[c.type], c.type)
+        Derivation(f"{c.short_name}-avg", index, references[c.type], c.type)
         for index, c in electric.items()
         if c.type in references
     ]
 
 
 def _chains(good: dict[int, Channel], chains: str) -> list[Derivation]:
-    where = {electrode(c.name): i for i, c in reversed(good.items()) if c.type == "eeg"}
+    where = {c.electrode: i for i, c in reversed(good.items()) if c.type == "eeg"}
     rows = []
     for chain in chains.split("|"):
         present = [where[name] for name in chain.split() if name in where]
@@ -125,7 +114,7 @@ def _chains(good: dict[int, Channel], chains: str) -> list[Derivation]:
 def _contacts(good: dict[int, Channel]) -> list[Derivation]:
     shafts: dict[str, dict[int, int]] = defaultdict(dict)
     for index, channel in good.items():
-        if found := contact(channel.name):
+        if found := channel.contact:
             shafts[found[0]][found[1]] = index
     return [
         replace(_pair(good, shaft[number], shaft[number + 1]), chain=name)
@@ -136,5 +125,5 @@ def _contacts(good: dict[int, Channel]) -> list[Derivation]:
 
 
 def _pair(channels: dict[int, Channel], first: int, second: int) -> Derivation:
-    label = f"{bare_name(channels[first].name)}-{bare_name(channels[second].name)}"
+    label = f"{channels[first].short_name}-{channels[second].short_name}"
     return Derivation(label, first, (second,))
