@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..recording import Recording, Signal, bridge_missing
 from ..sensors import montages
+from .chunks import window_chunks
 
 
 @dataclass(frozen=True)
@@ -41,16 +42,12 @@ def shown(
     settle = max(2 / filters.highpass if filters.highpass else 0, 1.0)
     pad = round(settle * recording.sfreq) if is_filtered else 0
     measured = [i for i, row in enumerate(rows) if recording.channels[row.plus].unit]
-    for first, last in recording.segments:
-        if first >= stop or last <= start:
-            continue
-        low, high = max(first, start - pad), min(last, stop + pad)
-        data = montages.apply(rows, recording.read(low, high, montages.needed(rows)))
+    for chunk in window_chunks(recording.segments, start, stop, pad):
+        data = montages.apply(rows, recording.read(chunk.first, chunk.last, montages.needed(rows)))
         data[np.isinf(data)] = np.nan
         if is_filtered and measured:
             data[measured] = _filtered(data[measured], filters, recording.sfreq)
-        left, right = max(first, start), min(last, stop)
-        result[:, left - start : right - start] = data[:, left - low : right - low]
+        result[:, chunk.place(start)] = data[:, chunk.inner]
     return result
 
 
