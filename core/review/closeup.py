@@ -15,7 +15,10 @@ from .waveforms import DISPLAY, cut
 
 #: Seconds on either side of a stretch from which Lx takes its background level.
 _BACKGROUND = 4.0
+#: Frames across a close-up; it has no pixels for more.
 _LX_FRAMES = 200
+#: Hz under which the background's slow waves would tilt a voltage map.
+_MAP_HIGHPASS = 3.0
 
 
 class Lx(NamedTuple):
@@ -65,7 +68,8 @@ def same_type(recording: Recording, pick: int) -> list[int]:
 
 def field_at(recording: Recording, time: float, picks: Sequence[int]) -> Signal:
     """Each channel's value at a time, between 3 and 70 Hz; on the scalp, against the average."""
-    return cut(recording, [time], picks, DISPLAY._replace(start=0.0, stop=0.0, low=3.0))[0, :, 0]
+    instant = DISPLAY._replace(start=0.0, stop=0.0, low=_MAP_HIGHPASS)
+    return cut(recording, [time], picks, instant)[0, :, 0]
 
 
 def lx_around(recording: Recording, pick: int, start: float, stop: float) -> Lx:

@@ -7,6 +7,9 @@ from dataclasses import dataclass
 
 from ..events import Event
 
+#: Seconds of rounding error allowed, so that marks exactly a tolerance apart still pair.
+_ROUNDING = 1e-9
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -45,7 +48,7 @@ def compare(
     order = sorted(range(len(reference)), key=lambda j: reference[j].onset)
     onsets = [reference[j].onset for j in order]
     longest = max((mark.duration for mark in reference), default=0.0)
-    reach = tolerance + 1e-9
+    reach = tolerance + _ROUNDING
     options = []
     for i, event in enumerate(found):
         first = bisect_left(onsets, event.onset - longest - reach)

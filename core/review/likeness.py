@@ -1,7 +1,7 @@
 """Each event as a waveform and a field, and how alike two events are."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +12,19 @@ from .waveforms import Grid, batches, cut
 
 #: Samples a second in a waveform.
 RATE = 160.0
+#: The sharp part of a discharge: above the background's slow waves, and under the mains.
 _GRID = Grid(-0.25, 0.35, RATE, 6.0, 45.0)
+#: Windows of background; about a minute in all, enough for a covariance of the channels.
 _BACKGROUND_WINDOWS = 120
+#: Share of the mean variance added in every direction, so that whitening does not blow up noise.
 _SHRINKAGE = 0.1
 #: Seconds that a mark may be off the discharge's centre, and the stretch compared around that.
 _SLACK, _BEFORE, _AFTER = 0.05, 0.1, 0.2
 _OFFSETS = np.arange(-round(_BEFORE * RATE), round(_AFTER * RATE))
+#: Seconds (one SD) around the mark from which the field is taken.
 _TAPER = 0.05
+#: Keeps a flat signal from being divided by zero.
+_TINY = 1e-20
 
 
 class Shapes(NamedTuple):
@@ -32,7 +38,7 @@ class Shapes(NamedTuple):
     fields: Signal
     shifts: Signal
 
-    def take(self, rows: Any) -> "Shapes":
+    def take(self, rows: Sequence[int] | NDArray[np.int_]) -> "Shapes":
         """Some of the events."""
         return Shapes(self.waves[rows], self.fields[rows], self.shifts[rows])
 
@@ -71,7 +77,7 @@ def describe(
 
 def unit(vectors: Signal) -> Signal:
     """Rows scaled to length one; zero rows stay zero."""
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-20)
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), _TINY)
 
 
 def background(recording: Recording) -> Background:
@@ -88,7 +94,7 @@ def background(recording: Recording) -> Background:
     windows = unit((windows / scales).reshape(len(windows), -1)).reshape(windows.shape)
     samples = np.hstack(list(windows))  # each window weighs the same, however large its artefacts
     values, vectors = np.linalg.eigh(samples @ samples.T)
-    values = values / max(values.mean(), 1e-20) + _SHRINKAGE
+    values = values / max(values.mean(), _TINY) + _SHRINKAGE
     whitener = vectors / np.sqrt(values) @ vectors.T
     return Background(picks, scales.astype(np.float32), whitener.astype(np.float32))
 

@@ -14,6 +14,7 @@ from .waveforms import Grid, cut
 
 #: Seconds that a click may be off the peak.
 REACH = 0.08
+#: The band in which a spike stands out from slow waves, at a step of 1 ms.
 _SHARP = Grid(-REACH, REACH, 1000.0, 8.0, 70.0)
 _SNIPPET = Grid(-BEFORE / RATE, AFTER / RATE, RATE, 1.0, 70.0)
 

@@ -12,6 +12,12 @@ MOST_EXAMPLES = 100
 _COMMON, _ALIKE = 0.3, 16.0
 #: No score counts as surer than this, so that a few decisions can overturn it.
 _DOUBT = 0.02
+#: Newton's method ends after this many steps, or once no log-odds change by more than this.
+_MOST_STEPS, _CONVERGED = 30, 1e-2
+#: The longest step, in log-odds; a longer one can overshoot the mode.
+_LONGEST_STEP = 2.0
+#: Log-odds beyond this are certainty, and would overflow single precision.
+_CERTAIN = 30
 
 
 def rerank(
@@ -24,8 +30,8 @@ def rerank(
     """
     if not len(decided):
         return scores
-    believed = _DOUBT + (1 - 2 * _DOUBT) * np.clip(scores, 0, 1)
-    prior = np.log(believed / (1 - believed))
+    chances = _DOUBT + (1 - 2 * _DOUBT) * np.clip(scores, 0, 1)
+    prior = np.log(chances / (1 - chances))
     kept = np.concatenate([_thinned(np.flatnonzero(accepted == side)) for side in (True, False)])
     rows = decided[kept]
     kernel = _kernel(likeness(shapes, shapes.take(rows)))
@@ -41,13 +47,13 @@ def _kernel(alike: Signal) -> Signal:
 def _posterior_mode(kernel: Signal, prior: Signal, accepted: NDArray[np.bool_]) -> Signal:
     """The weights w of the log-odds `prior + kernel @ w`, by Newton steps of bounded length."""
     weights = np.zeros(len(prior))
-    for _ in range(30):
+    for _ in range(_MOST_STEPS):
         chance = _logistic(prior + kernel @ weights)
         hessian = np.eye(len(prior)) + (chance * (1 - chance))[:, None] * kernel
         step = np.linalg.solve(hessian, accepted - chance - weights)
         change = np.abs(kernel @ step).max()
-        weights += step / max(change / 2, 1)
-        if change < 1e-2:
+        weights += step / max(change / _LONGEST_STEP, 1)
+        if change < _CONVERGED:
             break
     return weights
 
@@ -58,4 +64,4 @@ def _thinned(rows: NDArray[np.int_]) -> NDArray[np.int_]:
 
 
 def _logistic(log_odds: Signal) -> Signal:
-    return 1 / (1 + np.exp(-np.clip(log_odds, -30, 30)))
+    return 1 / (1 + np.exp(-np.clip(log_odds, -_CERTAIN, _CERTAIN)))

@@ -8,6 +8,7 @@ import numpy as np
 from ..events import Event
 from ..recording import Recording, Signal
 
+#: Round lengths of a bin, and the most bars that stay legible across a printed page.
 _BIN_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 _MOST_BINS = 48
 

@@ -15,6 +15,10 @@ MARGIN = 0.3
 _VALUES_AT_ONCE = 1 << 21
 #: With fewer electrodes, their mean holds too much of the discharge to serve as a reference.
 _FEWEST_TO_AVERAGE = 8
+#: Periods of the low-pass cut-off that its kernel reaches on either side.
+_KERNEL_PERIODS = 4
+#: Weights under this are set to zero: subnormal products are a hundred times slower.
+_NEGLIGIBLE = 1e-9
 
 
 class Grid(NamedTuple):
@@ -96,10 +100,10 @@ def _operator(sfreq: float, grid: Grid) -> tuple[int, int, NDArray[np.float32]]:
     after = int(np.ceil((MARGIN + grid.stop) * sfreq))
     lags = np.arange(-before, after + 1)[:, None] / sfreq - grid.times
     high = min(grid.high, sfreq / 2)
-    reach = max(4 / high, 2 / sfreq)
+    reach = max(_KERNEL_PERIODS / high, 2 / sfreq)
     smooth = np.sinc(2 * high * lags) * np.cos(np.pi / 2 * np.clip(lags / reach, -1, 1)) ** 2
     spread = max(np.sqrt(2 * np.log(2)) / (2 * np.pi * grid.low), 1 / sfreq)  # half gain at `low`
     baseline = np.exp(-0.5 * (lags / spread) ** 2)
     operator = smooth / smooth.sum(axis=0) - baseline / baseline.sum(axis=0)
-    operator[np.abs(operator) < 1e-9] = 0.0  # subnormal products are a hundred times slower
+    operator[np.abs(operator) < _NEGLIGIBLE] = 0.0
     return before, after, operator.astype(np.float32)
