@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from .errors import InputError
 from .events import Event
 from .sensors.channels import BRAIN_TYPES, Channel, si_unit, type_from_name
+from .signal.chunks import Chunk as Chunk
+from .signal.chunks import chunks
 
 if TYPE_CHECKING:
     import mne
@@ -25,20 +27,6 @@ Signal = NDArray[np.floating[Any]]
 
 #: Gives samples `start` to `stop` of the listed channels as a new (n_picks, n_times) array.
 Source = Callable[[int, int, Sequence[int]], Signal]
-
-
-class Chunk(NamedTuple):
-    """Samples `start` to `stop`, inside the padded stretch `first` to `last` of one segment."""
-
-    start: int
-    stop: int
-    first: int
-    last: int
-
-    @property
-    def inner(self) -> slice:
-        """Where the chunk's own samples lie in the padded stretch."""
-        return slice(self.start - self.first, self.stop - self.first)
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,10 +183,7 @@ class Recording:
 
     def chunks(self, size: int, pad: int = 0) -> Iterator[Chunk]:
         """Cover the recorded samples in chunks of `size`; neither chunk nor pad crosses a gap."""
-        for first, last in self.segments:
-            for start in range(first, last, size):
-                stop = min(start + size, last)
-                yield Chunk(start, stop, max(start - pad, first), min(stop + pad, last))
+        return chunks(self.segments, size, pad)
 
     def brain_picks(self) -> list[int]:
         """The good channels that record the brain."""
