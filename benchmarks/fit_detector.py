@@ -17,9 +17,9 @@ from spikes import DATA, ENVELOPE_WEIGHTS, envelope, healthy_recordings, marked_
 
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording
+from spikelens.core.sensors.groups import sensor_groups
 from spikelens.core.spikes import scoring
 from spikelens.core.spikes.candidates import Salience, lx
-from spikelens.core.spikes.kinds import sensor_groups
 from spikelens.core.spikes.layout import Layout, survey
 from spikelens.core.spikes.measuring import CONTEXT, Measured, measure
 from spikelens.core.spikes.model import WEIGHTS, Model, Network, inputs

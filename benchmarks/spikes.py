@@ -17,9 +17,9 @@ from spike_scores import Marks, Tally, family, print_table, read_marks
 from spikelens.core.events import Event
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording
+from spikelens.core.sensors.groups import recording_kind
 from spikelens.core.spikes.candidates import HOP, moving_median
 from spikelens.core.spikes.detector import find_spikes, search
-from spikelens.core.spikes.kinds import recording_kind
 from spikelens.core.spikes.model import load_model
 from spikelens.core.spikes.params import DetectParams
 from spikelens.core.spikes.traces import Floats, sharpened

@@ -25,8 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from ..core.io.event_tables import write_events
+    from ..core.sensors.groups import recording_kind
     from ..core.spikes.detector import DESCRIPTIONS, find_spikes
-    from ..core.spikes.kinds import recording_kind
 
     params = params_from(args, DetectParams)
     recording = open_recording(args)

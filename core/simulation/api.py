@@ -58,10 +58,41 @@ def simulate_recording(
     seed: int = 0,
     include: Iterable[str] = DEFAULT_PARTS,
 ) -> Simulation:
-    """Simulate "scalp" EEG, "depth" EEG, or "meg" recorded together with scalp EEG.
+    """Simulate a recording in which the time, place and size of every event are known.
 
-    `include` names what is added to the background, from `PARTS`. One seed gives the same
-    background whatever is included. The result is held in memory.
+    Parameters
+    ----------
+    kind : {"scalp", "depth", "meg"}
+        Scalp EEG with an ECG lead, depth EEG, or MEG recorded together with scalp EEG.
+    duration : float
+        Seconds, at least 0.1. The result is held in memory.
+    sfreq : float, optional
+        The sampling rate, at least 50 Hz; by default 256, 512 or 300 Hz, by kind.
+    seed : int
+        One seed gives the same background whatever is included.
+    include : iterable of str
+        What is added to the background: "spikes", "seizure", "blinks", "drift", "steps" and
+        "glitches" by default, and on request "muscle", "heartbeat" and "line_noise".
+
+    Returns
+    -------
+    Simulation
+        `recording`, in volts and tesla; `clean`, the same without its artefacts; and `truth`,
+        the planted events by time, of which `events(label)` picks one kind.
+
+    Notes
+    -----
+    The waveforms are drawn and the head is idealised. Real recordings vary far more, so a method's
+    figures on a simulation flatter it.
+
+    Examples
+    --------
+    >>> from spikelens.core import simulate_recording
+    >>> made = simulate_recording("depth", duration=20, include=["spikes"])
+    >>> made.recording.sfreq, made.recording.duration
+    (512.0, 20.0)
+    >>> {event.label for event in made.truth}
+    {'spike'}
     """
     parts = {include} if isinstance(include, str) else set(include)
     sfreq = KINDS.get(kind, 0.0) if sfreq is None else float(sfreq)

@@ -9,9 +9,10 @@ from ..errors import InputError
 from ..events import Event
 from ..progress import Progress, portion, silent
 from ..recording import Recording
+from ..sensors.groups import Group, good_rows, sensor_groups
+from ..signal.budget import how_many
 from ..threads import thread_stream
 from .candidates import Salience, lx
-from .kinds import Group, sensor_groups
 from .layout import Layout, survey
 from .measuring import CONTEXT, Measured, measure
 from .model import Model, load_model
@@ -35,8 +36,8 @@ LEAST_SCORE = 0.02
 #: Seconds within which two peaks are one discharge.
 _SAME_DISCHARGE = 0.25
 _LOWEST_RATE, _SHORTEST = 80.0, 1.0
-#: Samples, over all channels, that one thread works on at a time, and that all do together.
-_BLOCK_VALUES, _VALUES_AT_ONCE = 2**20, 12 * 2**20
+#: Arrays of a block's size that one thread holds, and the budgets that all threads may fill.
+_COPIES, _BUDGETS = 4, 3
 
 
 def find_spikes(
@@ -102,13 +103,14 @@ def _measured_blocks(
     traces: Traces, layout: Layout, salience: Salience, progress: Progress
 ) -> Iterator[Measured]:
     recording = traces.recording
-    leads = [i for i, c in enumerate(recording.channels) if c.type == "ecg" and not c.bad]
+    leads = good_rows(recording.channels, "ecg")
     ecg = Traces(recording, leads) if leads else None
-    size = int(np.clip(_BLOCK_VALUES // len(traces.picks), 100 * RATE, 300 * RATE)) // CELL * CELL
+    size = how_many(len(traces.picks), copies=_COPIES, multiple=CELL)
+    size = min(max(size, 100 * RATE), 300 * RATE)
     blocks = list(traces.blocks(size, CONTEXT))
-    room = _VALUES_AT_ONCE // (len(traces.picks) * (size + 2 * CONTEXT))
+    room = how_many(len(traces.picks) * (size + 2 * CONTEXT), copies=1 / _BUDGETS)
     measured = thread_stream(
-        lambda block: measure(traces, layout, block, salience, ecg), blocks, most=max(room, 1)
+        lambda block: measure(traces, layout, block, salience, ecg), blocks, most=room
     )
     for number, result in enumerate(measured):
         progress(number / len(blocks), "Finding spikes")

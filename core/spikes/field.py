@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import ndimage
 
-from .layout import Layout, distances
+from ..sensors.places import distances
+from .layout import Layout
 from .traces import RATE, Floats, Indices, windows
 
 #: Samples on either side of the peak over which the field is measured.

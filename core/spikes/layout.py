@@ -7,7 +7,9 @@ from itertools import islice
 
 import numpy as np
 
-from ..sensors.channels import Channel, bipolar_pair, is_scalp, positions
+from ..sensors.channels import Channel, is_scalp
+from ..sensors.groups import is_bipolar
+from ..sensors.places import distances, electrodes_behind, scalp_places
 from ..threads import thread_map, thread_stream
 from .spectra import band_power, usual_power
 from .traces import CELL, RATE, Flags, Floats, Traces, sharpened
@@ -104,8 +106,7 @@ def _montage(
 ) -> tuple[Floats, Floats, Floats | None]:
     """Channels to sites, sites to channels, and the sites' places. Flat channels are left out."""
     live = size > 1e-3
-    pairs = [bipolar_pair(channel.name) for channel in channels]
-    bipolar = 2 * sum(pair is not None for pair in pairs) > len(pairs)
+    bipolar = is_bipolar(channels)
     if bipolar and kind == "scalp" and is_scalp(channels) and live.sum() >= 8:
         return _electrodes_behind(channels, live)
     selection = np.eye(len(channels))[live]
@@ -113,7 +114,7 @@ def _montage(
     if not bipolar and live.sum() >= _FEWEST_FOR_AVERAGE[kind]:
         calm = live & (size < 3)
         montage = selection - calm / calm.sum()
-    places = _scalp_places(channels) if kind == "scalp" and not bipolar else None
+    places = scalp_places(channels) if kind == "scalp" and not bipolar else None
     return montage, selection.T, None if places is None else places[live]
 
 
@@ -121,33 +122,10 @@ def _electrodes_behind(
     channels: Sequence[Channel], live: Flags
 ) -> tuple[Floats, Floats, Floats | None]:
     """Undo a bipolar montage: each connected chain comes out against its own average."""
-    labels = [bipolar_pair(c.name) or (c.name,) for c in channels]
-    ends = [
-        tuple(end.upper() for end in pair) if ok else ()
-        for pair, ok in zip(labels, live, strict=True)
-    ]
-    names = sorted({end for pair in ends for end in pair})
-    derivations = np.zeros((len(channels), len(names)))
-    for row, pair in zip(derivations, ends, strict=True):
-        row[[names.index(end) for end in pair]] = [1, -1][: len(pair)]
-    return np.linalg.pinv(derivations), derivations, _scalp_places([Channel(n) for n in names])
-
-
-def _scalp_places(channels: Sequence[Channel]) -> Floats | None:
-    """Positions, if most are known and on the scale of a head. Standard names go first."""
-    named = [Channel(c.name) for c in channels]
-    places = positions(named if is_scalp(named) else channels)
-    known = places[np.isfinite(places).all(axis=1)]
-    if 2 * len(known) <= len(places) or not 0.05 < np.linalg.norm(known, axis=1).max() < 0.2:
-        return None
-    return places
-
-
-def distances(places: Floats) -> Floats:
-    """Metres between sites; infinite from a site whose place is unknown."""
-    apart = np.nan_to_num(np.linalg.norm(places[:, None] - places, axis=-1), nan=np.inf)
-    np.fill_diagonal(apart, 0)
-    return np.asarray(apart)
+    sites, rows = electrodes_behind([c for c, ok in zip(channels, live, strict=True) if ok])
+    derivations = np.zeros((len(channels), len(sites)))
+    derivations[live] = rows
+    return np.linalg.pinv(derivations), derivations, scalp_places(sites)
 
 
 def _steering(places: Floats | None, n_sites: int) -> Floats:

@@ -12,7 +12,26 @@ KINDS = ("scalp", "depth", "grid", "meg")
 
 @dataclass(frozen=True)
 class DetectParams(Params):
-    """How spikes are found. Scores do not depend on `threshold`, which only sets the labels."""
+    """How spikes are found.
+
+    Parameters
+    ----------
+    threshold : float
+        Candidates that score at least this, from 0 to 1, are called spikes. Scores do not depend
+        on it.
+    kind : {"auto", "scalp", "depth", "grid", "meg"}
+        The kind of sensors. "auto" works it out from types, names and positions; in a recording
+        of several kinds, any other choice searches only that kind.
+    method : {"default", "paper"}
+        "paper" is the clustering of Lx as Balestriero and Aazhang published it.
+    paper : ScatterParams
+        p, J, Q and the rest, for that method only.
+
+    Examples
+    --------
+    >>> DetectParams(threshold=0.7).changed()
+    {'threshold': 0.7}
+    """
 
     section: ClassVar[str] = "detect"
 

@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft, ndimage, signal
+from scipy import fft, ndimage
 
 from ..recording import Recording, bridge_missing
+from ..signal.budget import batches
+from ..signal.chunks import chunks
+from ..signal.resampling import resample
 
 Floats = NDArray[np.floating[Any]]
 Flags = NDArray[np.bool_]
@@ -23,7 +26,8 @@ CELL = 40
 BACKGROUND = 40
 #: Samples at either end of a read that its filters may spoil.
 _SETTLING = 4 * RATE
-_LARGEST_READ = 2**22
+#: Lobes on each side of the resampling sinc, and its window's β: a stop band 63 dB down.
+_LOBES, _BETA = 8, 6.0
 
 
 class Block(NamedTuple):
@@ -44,15 +48,13 @@ class Traces:
         ratio = Fraction(recording.sfreq / RATE).limit_denominator(32)
         self._down, self._up = ratio.numerator, ratio.denominator
         self.sfreq = recording.sfreq * self._up / self._down
-        self._taps = _resampling_taps(self._up, self._down)
 
     def blocks(self, size: int, pad: int = 0, shortest: int = RATE // 2) -> Iterator[Block]:
         """Cover each segment of at least `shortest` samples; no pad crosses a gap."""
         for segment in self.recording.segments:
             length = (segment[1] - segment[0]) * self._up // self._down
-            for start in range(0, length if length >= shortest else 0, size):
-                stop = min(start + size, length)
-                yield Block(segment, start, stop, max(start - pad, 0), min(stop + pad, length))
+            if length >= shortest:
+                yield from (Block(segment, *chunk) for chunk in chunks([(0, length)], size, pad))
 
     def seconds(self, block: Block, samples: Floats) -> Floats:
         """The recording's time at samples counted from `block.first`."""
@@ -67,9 +69,7 @@ class Traces:
         nearest = np.arange(block.first - first, block.last - first) * self._down // self._up
         data = np.empty((len(self.picks), block.last - block.first), np.float32)
         missing = np.zeros(data.shape, bool)
-        height = max(_LARGEST_READ // (end - begin), 1)
-        for top in range(0, len(data), height):
-            rows = slice(top, top + height)
+        for rows in batches(len(data), end - begin):
             native = self.recording.read(begin, end, self.picks[rows])
             holes = bridge_missing(native)
             if holes.any():
@@ -80,9 +80,8 @@ class Traces:
 
     def _filtered(self, data: Floats) -> Floats:
         if self._up != self._down:
-            data = signal.resample_poly(
-                data, self._up, self._down, axis=1, window=self._taps, padtype="edge"
-            )
+            half_width = _LOBES * max(self._down / self._up, 1)
+            data = resample(data, self._up, self._down, half_width=half_width, beta=_BETA)
         n_times = data.shape[1]
         size = fft.next_fast_len(n_times + 2 * _SETTLING, real=True)
         data = np.pad(data, ((0, 0), (_SETTLING, size - n_times - _SETTLING)), mode="reflect")
@@ -92,15 +91,6 @@ class Traces:
             gain *= -np.expm1(-(((freqs - mains) / 1.2) ** 4))
         spectrum = fft.rfft(data) * gain.astype(np.float32)
         return np.asarray(fft.irfft(spectrum, size)[:, _SETTLING : _SETTLING + n_times])
-
-
-def _resampling_taps(up: int, down: int) -> Floats:
-    """A low-pass whose phases each sum to the same, so that an offset leaves no ripple."""
-    longer = max(up, down, 2)
-    taps = signal.firwin(16 * longer + 1, 1 / longer, window=("kaiser", 6.0))
-    for phase in range(up):
-        taps[phase::up] /= up * taps[phase::up].sum()
-    return np.asarray(taps, np.float32)
 
 
 def sharpened(data: Floats) -> Floats:

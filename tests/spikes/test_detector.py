@@ -153,7 +153,7 @@ def test_block_borders_leave_no_trace(monkeypatch):
     peaks = np.r_[np.arange(5.3, 700, 13.7), 60.0, 300.0, 600.0]
     recording = depth(0.4 * planted(peaks=peaks, duration=700) + background(256, 700, 7))
     whole = find_spikes(recording)
-    monkeypatch.setattr(detector, "_BLOCK_VALUES", 1)
+    monkeypatch.setattr(detector, "_COPIES", 1e9)
     monkeypatch.setattr(scoring, "_STRIDE", 30.0)
     pieces = find_spikes(recording)
     assert len(whole) > 40
@@ -179,7 +179,7 @@ def test_missing_samples_and_flat_channels_do_no_harm():
 def test_a_long_drop_out_gives_no_events(monkeypatch):
     data = planted(duration=400)
     data[:, 45 * 256 : 390 * 256] = 0
-    monkeypatch.setattr(detector, "_BLOCK_VALUES", 1)
+    monkeypatch.setattr(detector, "_COPIES", 1e9)
     assert onsets(spikes(depth(data))) == pytest.approx(PEAKS, abs=0.012)
 
 
