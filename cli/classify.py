@@ -151,7 +151,7 @@ def _network(result: Evaluation, params: NetworkParams) -> dict[str, Any]:
 def _apply(args: argparse.Namespace) -> None:
     from ..core.classify.applying import apply_model
     from ..core.classify.exports import write_course
-    from ..core.classify.saving import load_model
+    from ..core.classify.loading import load_model
 
     if len(args.sources) > 1 or not args.output:
         raise InputError("--apply takes one recording, and -o for the table of probabilities.")

@@ -11,12 +11,13 @@ import numpy as np
 from ..errors import InputError
 from ..progress import Progress, portion, silent
 from . import metrics
+from .choosing import model_name, recipe_for, with_preset_settings
 from .extraction import Blocks, extract, keys_for
 from .folds import MIN_PER_CLASS, Plan, check_enough, plan_folds
 from .model import Model, fit, require_extra, usual_amplitude
 from .params import ClassifyParams
 from .preparation import derived_layout
-from .presets import Recipe, model_name, recipe_for, settled
+from .presets import Recipe
 from .signatures import describe_size
 from .trials import Floats, Rows, Trials, join, listing
 
@@ -130,7 +131,7 @@ def design(trials: Trials, params: ClassifyParams, test: Trials | None = None) -
         trials = _with_test_set(trials, test)
         split = np.arange(n_training), np.arange(n_training, len(trials))
         plan = Plan([split], "the given test set")
-    params = settled(params, trials.layout.kind)
+    params = with_preset_settings(params, trials.layout.kind)
     recipe = recipe_for(params, trials.layout.kind, trials.spectrogram is not None)
     require_extra(recipe)
     n_channels = len(derived_layout(trials.layout, params).channels)

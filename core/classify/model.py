@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
@@ -68,10 +68,21 @@ class Model:
         return np.asarray((ballots + mean / 2) / (len(opinions) + 0.5))
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the model as one file, without pickle."""
-        from .saving import save_model
+        """Write one file, without pickle. It holds no signals; an SVM keeps some features."""
+        from .saving import write_model  # skops is slow to import
 
-        save_model(self, Path(path))
+        channels = [[c.name, c.type, c.unit] for c in self.layout.channels]
+        header = {
+            "title": self.recipe.title,
+            "hard": self.recipe.hard,
+            "members": [asdict(member) for member in self.recipe.members],
+            "classes": self.classes,
+            "layout": {**vars(self.layout), "channels": channels},
+            "params": {**self.params.to_dict(), "patients": None},
+            "shift": self.shift,
+            "amplitude": self.amplitude,
+        }
+        write_model(header, self.learners, Path(path))
 
 
 def _opinion(member: Member, learner: Learner, blocks: Blocks, rows: Rows) -> Floats:

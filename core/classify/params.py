@@ -55,7 +55,39 @@ class DeepParams(Params):
 
 @dataclass(frozen=True)
 class ClassifyParams(Params):
-    """Trials, features, model and evaluation."""
+    """How trials are cut, which features and model they get, and how the model is scored.
+
+    Each field's meaning, unit and range is listed by ``spikelens classify --help``.
+
+    Parameters
+    ----------
+    labels, label_column : str, optional
+        The classes to tell apart, with commas between; and the table's column that holds them.
+    tmin, tmax : float, optional
+        A trial's window, in seconds from its annotation's onset.
+    group_by, patients : str
+        What no fold may split, and the patient of each recording in turn.
+    model, features : str
+        A preset, or one classifier with its features. "auto" goes by the kind of source.
+    folds, shuffles, max_trials, seed : int
+        The most folds; repeats with shuffled labels; trials drawn at random; the random seed.
+    detrend, standardise : bool
+        Remove each trial's line; give its channels unit variance.
+    highpass, lowpass : float, optional
+        The band that each trial is filtered to, in Hz.
+    montage, resampling : str
+        The montage of the trials, and how the training classes are evened out.
+    ar_order, power_low, power_high, csp_filters, n_selected
+        Settings of single features: AR coefficients, band power (Hz), CSP and tsfresh.
+    signature, deep
+        Settings of the log-signatures, and of the networks of the optional extra `deep`.
+
+    Examples
+    --------
+    >>> from spikelens import core
+    >>> core.ClassifyParams(model="csp-lda", tmin=0.5, tmax=2.5).changed()
+    {'tmin': 0.5, 'tmax': 2.5, 'model': 'csp-lda'}
+    """
 
     section: ClassVar[str] = "classify"
 

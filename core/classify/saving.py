@@ -1,61 +1,26 @@
-"""Models on disk, without pickle: a zip of JSON, skops and safetensors."""
+"""Write a model without pickle: a zip of JSON, skops and safetensors."""
 
-import dataclasses
-import io
 import json
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import skops.io
-from sklearn.svm import SVC
 
-from ..errors import InputError
-from ..io import limits
-from ..io.archives import open_zip
 from ..io.atomic import replacing
-from ..sensors.channels import Channel
 from ..version import VERSION
 from .classifiers import Shallow
-from .model import Learner, Model, require_extra
-from .params import ClassifyParams
-from .presets import Member, Recipe
-from .steps import BoundedScaler, MostRelevant, Subspace
-from .trials import Layout, listing
 
 FORMAT = 1
 
-#: What a file may hold besides the types that skops trusts by itself.
-_TRUSTED = [
-    *(f"{kind.__module__}.{kind.__name__}" for kind in (BoundedScaler, MostRelevant, Subspace)),
-    "numpy.dtype",
-    "pyriemann.spatialfilters.CSP",
-    "pyriemann.tangentspace.TangentSpace",
-    "sklearn.neural_network._stochastic_optimizers.AdamOptimizer",
-    "sklearn.tree._tree.Tree",
-]
 
-
-def save_model(model: Model, path: str | Path) -> None:
-    """Write a model as one file. It holds no signals, but an SVM keeps some trials' features."""
-    channels = [[c.name, c.type, c.unit] for c in model.layout.channels]
-    header = {
-        "format": FORMAT,
-        "version": VERSION,
-        "title": model.recipe.title,
-        "hard": model.recipe.hard,
-        "members": [dataclasses.asdict(member) for member in model.recipe.members],
-        "classes": model.classes,
-        "layout": {**vars(model.layout), "channels": channels},
-        "params": {**model.params.to_dict(), "patients": None},
-        "shift": model.shift,
-        "amplitude": model.amplitude,
-    }
+def write_model(header: Mapping[str, object], learners: Sequence[object], path: Path) -> None:
+    """Write a model's description and its fitted members as one file."""
+    text = json.dumps({"format": FORMAT, "version": VERSION, **header}, indent=1)
     with replacing(path) as partial, zipfile.ZipFile(partial, "w") as archive:
-        archive.writestr("model.json", json.dumps(header, indent=1))
-        for index, learner in enumerate(model.learners):
+        archive.writestr("model.json", text)
+        for index, learner in enumerate(learners):
             for suffix, content in _dump(learner).items():
                 archive.writestr(f"{index}.{suffix}", content)
 
@@ -67,88 +32,3 @@ def _dump(learner: Any) -> dict[str, bytes]:
 
     scaling = skops.io.dumps([learner.steps, learner.level])
     return {"skops": scaling, "safetensors": dump_weights(learner)}
-
-
-def load_model(path: str | Path) -> Model:
-    """Read what `save_model` wrote. A file that holds any other kind of object is refused."""
-    path = Path(path)
-    path.stat()
-    refusal = InputError(f"{path.name} is not a model that SpikeLens saved, or it is damaged.")
-    if not zipfile.is_zipfile(path):
-        raise refusal
-    with open_zip(path) as archive:
-        try:
-            return _load(archive)
-        except (InputError, MemoryError):
-            raise
-        except Exception:  # any part of a stranger's file may have any shape
-            raise refusal from None
-
-
-def _load(archive: zipfile.ZipFile) -> Model:
-    header = json.loads(archive.read("model.json"))
-    if header["format"] != FORMAT:
-        raise InputError(f"This model was saved by SpikeLens {header['version']}. Train it again.")
-    members = tuple(Member(**member) for member in header["members"])
-    recipe = Recipe(str(header["title"]), members, bool(header["hard"]))
-    require_extra(recipe)
-    channels = tuple(
-        Channel(str(name), kind, unit) for name, kind, unit in header["layout"]["channels"]
-    )
-    layout = Layout(**{**header["layout"], "channels": channels})
-    params, classes = ClassifyParams.from_dict(header["params"]), tuple(map(str, header["classes"]))
-    learners = [_learner(archive, n, m, len(classes), params) for n, m in enumerate(members)]
-    shift, amplitude = tuple(map(float, header["shift"])), float(header["amplitude"])
-    return Model(recipe, tuple(learners), classes, layout, params, shift, amplitude)
-
-
-def _learner(
-    archive: zipfile.ZipFile, index: int, member: Member, n_classes: int, params: ClassifyParams
-) -> Learner:
-    content = archive.read(f"{index}.skops")
-    with zipfile.ZipFile(io.BytesIO(content)) as inner:
-        unpacked = sum(entry.file_size for entry in inner.infolist())
-    limits.check_expansion("The model", len(content), unpacked)
-    if strangers := sorted(set(skops.io.get_untrusted_types(data=content)) - set(_TRUSTED)):
-        raise InputError(f"The model holds {listing(strangers, 3)}, which is never loaded.")
-    steps, rest = skops.io.loads(content, trusted=_TRUSTED)
-    if not all(map(_is_sound, _parts([steps, rest]))):
-        raise ValueError("Its indices lead outside its arrays.")
-    if not member.is_deep:
-        return Shallow(steps, rest, n_classes)
-    from .deep import Deep, load_network
-
-    weights = archive.read(f"{index}.safetensors")
-    return Deep(load_network(weights, member, n_classes, params), steps, rest)
-
-
-def _parts(item: Any) -> Iterator[Any]:
-    yield item
-    inner = list(getattr(item, "__dict__", {}).values())
-    for part in item if isinstance(item, list | tuple) else inner:
-        yield from _parts(part)
-
-
-def _is_sound(part: Any) -> bool:
-    """Trees and SVMs are run by compiled code that believes their indices; skops checks none."""
-    if isinstance(part, SVC) and hasattr(part, "support_"):
-        count = len(part.support_vectors_)
-        sizes = part._dual_coef_.shape, part._intercept_.shape, part._n_support.shape
-        return bool(
-            sizes == ((1, count), (1,), (2,))
-            and part._n_support.min() >= 0
-            and part._n_support.sum() == len(part.support_) == count
-            and part.support_vectors_.shape[1] == part.n_features_in_
-            and part.kernel in ("linear", "rbf")
-        )
-    if (tree := getattr(part, "tree_", None)) is None:
-        return True
-    if not 0 < tree.node_count <= tree.capacity:
-        return False
-    inner = np.flatnonzero(tree.children_left != -1)
-    children = np.array([tree.children_left[inner], tree.children_right[inner]])
-    features = tree.feature[inner]
-    return bool(
-        ((children > inner) & (children < tree.node_count)).all()
-        and ((features >= 0) & (features < part.n_features_in_)).all()
-    )

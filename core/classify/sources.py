@@ -12,9 +12,9 @@ from ..io.finding import beside, find_recordings
 from ..io.params import ReadParams
 from ..recording import Recording
 from . import datasets
+from .choosing import recipe_for
 from .epoching import from_recordings, signal_picks
 from .params import ClassifyParams
-from .presets import recipe_for
 from .trials import Trials, choose_labels, join, listing
 
 _TABLES = (".csv", ".tsv", ".txt")

@@ -9,9 +9,11 @@ from pathlib import Path
 
 from ..errors import InputError
 
+StrPath = str | os.PathLike[str]
+
 
 @contextmanager
-def replacing(path: str | Path) -> Iterator[Path]:
+def replacing(path: StrPath) -> Iterator[Path]:
     """Yield a path of the same name in a hidden folder; on success move what was written there.
 
     Side files written beside the yielded path (split FIF parts, a JSON sidecar) move too.

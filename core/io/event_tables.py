@@ -1,5 +1,7 @@
 """Events as tables: BIDS `events.tsv` out; BIDS, SzCORE and spreadsheets in."""
 
+from __future__ import annotations
+
 import csv
 import json
 import math
@@ -8,11 +10,11 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..events import Event, from_annotations
-from .atomic import replacing
+from .atomic import StrPath, replacing
 from .cells import (
     Ambiguous,
     clock_seconds,
@@ -25,6 +27,9 @@ from .cells import (
 )
 from .decoding import read_text
 from .formats.columns import name_and_unit, seconds_in
+
+if TYPE_CHECKING:
+    import mne
 
 MISSING = "n/a"
 _COLUMNS: dict[str, dict[str, str]] = {
@@ -50,12 +55,43 @@ _FORMULA = re.compile(r"'*[=+\-@]")
 
 
 def write_events(
-    events: Iterable[Event] | Any, path: str | Path, descriptions: Mapping[str, str] | None = None
+    events: Iterable[Event] | mne.Annotations,
+    path: StrPath,
+    descriptions: Mapping[str, str] | None = None,
 ) -> None:
     """Write a BIDS events table, sorted by onset, and beside it the JSON that describes it.
 
-    `events` are `Event`s or MNE's `Annotations`. Each key of `Event.details` becomes a further
-    column, explained by `descriptions`. A JSON of that name that describes no events is kept.
+    Parameters
+    ----------
+    events : mne.Annotations or iterable of Event
+        Onsets and durations are in seconds. Each of an event's further measurements (`extras` or
+        `details`) becomes a column.
+    path : path
+        The table has tabs between its values, or commas if the name ends in .csv.
+    descriptions : mapping, optional
+        What each further column means, for the JSON.
+
+    Notes
+    -----
+    A JSON of that name that describes something else is kept. Text that a spreadsheet would run as
+    a formula gets an apostrophe, which `read_events` takes off.
+
+    References
+    ----------
+    .. [1] Pernet and others (2019). EEG-BIDS, an extension to the brain imaging data structure for
+       electroencephalography. Scientific Data 6, 103.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import mne
+    >>> from spikelens import core
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     table = pathlib.Path(folder, "marks.csv")
+    ...     core.write_events(mne.Annotations([3.5], [0.07], ["spike"], ch_names=[["T3"]]), table)
+    ...     print(table.read_text(), end="")
+    onset,duration,trial_type,channel,score
+    3.5,0.07,spike,T3,n/a
     """
     if hasattr(events, "description"):
         events = from_annotations(events)
@@ -113,10 +149,43 @@ def cell(value: Any) -> str:
     return f"'{text}" if _FORMULA.match(text) else text or MISSING
 
 
-def read_events(path: str | Path) -> list[Event]:
+def read_events(path: StrPath) -> list[Event]:
     """Read BIDS events, SzCORE annotations, or a spreadsheet with a column of onsets.
 
-    Columns that `Event` has no field for become `details`. SzCORE's `bckg` rows are no events.
+    Parameters
+    ----------
+    path : path
+        A text table. Its delimiter, decimal mark and encoding are found from its content.
+
+    Returns
+    -------
+    list of Event
+        In order of `onset`, in seconds, each with `duration`, `label`, `channels` and `score`.
+        Other columns become `details`.
+
+    Raises
+    ------
+    InputError
+        If a value cannot be read, or could be read in two ways. The message names its line.
+
+    Notes
+    -----
+    Rows without an onset, and SzCORE's background rows, are no events.
+
+    References
+    ----------
+    .. [1] Pernet and others (2019). EEG-BIDS, an extension to the brain imaging data structure for
+       electroencephalography. Scientific Data 6, 103.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from spikelens import core
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     table = pathlib.Path(folder, "marks.csv")
+    ...     _ = table.write_text("Start;End;Label\\n12,5;40;seizure\\n")
+    ...     [(event.onset, event.duration, event.label) for event in core.read_events(table)]
+    [(12.5, 27.5, 'seizure')]
     """
     path = Path(path)
     rows = list(read_rows(path, _ONSET))

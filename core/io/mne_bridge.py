@@ -5,9 +5,10 @@ from __future__ import annotations
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..events import Event, from_annotations, to_annotations
@@ -19,8 +20,11 @@ if TYPE_CHECKING:
 
 GAP_LABEL = "BAD_ACQ_SKIP"
 
+#: What the public functions take as a signal. An array is (n_channels, n_times), in SI units.
+RecordingLike: TypeAlias = "Recording | mne.io.BaseRaw | ArrayLike"
 
-def as_recording(data: Any, sfreq: float | None = None) -> Recording:
+
+def as_recording(data: RecordingLike, sfreq: float | None = None) -> Recording:
     """Accept what the public functions take: a `Recording`, a `Raw`, or an array with `sfreq`."""
     if isinstance(data, Recording):
         return data
@@ -28,7 +32,7 @@ def as_recording(data: Any, sfreq: float | None = None) -> Recording:
         return from_raw(data)
     if sfreq is None:
         raise InputError("An array needs its sampling rate: pass sfreq, in Hz.")
-    return Recording.from_array(data, sfreq)
+    return Recording.from_array(np.asarray(data), sfreq)
 
 
 def same_kind(result: Recording, given: Any) -> Any:

@@ -10,7 +10,27 @@ from .units import parse_unit
 
 @dataclass(frozen=True)
 class ReadParams(Params):
-    """How to read a recording."""
+    """What a file does not say about itself. What it does state counts for more, bar its unit.
+
+    Parameters
+    ----------
+    sfreq : float, optional
+        The sampling rate, in Hz.
+    unit : str, optional
+        The unit of the file's numbers, such as "uV", "mV", "V", "fT" or "T".
+    orientation : {"rows", "columns"}, optional
+        Which of an array's or table's two axes holds the channels.
+    variable : str, optional
+        The array, stream or series to read, of several in a file.
+    decimal : {"point", "comma"}, optional
+        The decimal mark, for text in which 1,234 could be read in two ways.
+
+    Examples
+    --------
+    >>> from spikelens import core
+    >>> core.ReadParams(sfreq=256, unit="uV").unit
+    'uV'
+    """
 
     section: ClassVar[str] = "read"
 

@@ -12,10 +12,31 @@ PREVIEW_COLUMNS = 10
 
 
 class NeedsAnswer(InputError):
-    """The file can be read once the user has set the `ReadParams` named in `fields`.
+    """An `InputError` that the user can mend, by setting some of `ReadParams`.
 
-    `preview` is a few rows of text, the header first. Where the file itself offers the possible
-    answers, as its variables or streams, `choices` lists them by field.
+    Parameters
+    ----------
+    message : str
+        The question.
+    fields : iterable of str
+        The fields of `ReadParams` that are wanted.
+    preview : iterable of rows of str
+        The top left corner of the file's table, the header first.
+    choices : dict, optional
+        The possible answers by field, where the file offers them, as its variables or streams.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import numpy as np
+    >>> from spikelens import core
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     np.save(f"{folder}/bare.npy", np.ones((4, 5000)))
+    ...     try:
+    ...         core.read_recording(f"{folder}/bare.npy")
+    ...     except core.NeedsAnswer as question:
+    ...         print(question.fields)
+    ('sfreq', 'unit')
     """
 
     def __init__(

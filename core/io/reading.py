@@ -15,6 +15,7 @@ from ..recording import Recording, Signal
 from . import limits
 from .archives import extract_gzip, extract_zip
 from .assembling import assemble
+from .atomic import StrPath
 from .bids import add_side_files, stated_rate
 from .disk import Scratch
 from .draft import Draft
@@ -48,12 +49,48 @@ FORMATS = {
 _SIGNATURES = {b"0       ": "edf", b"\xffBIOSEMI": "edf", b"GDF ": "gdf", b"XDF:": "xdf"}
 
 
-def read_recording(path: str | Path, params: ReadParams | None = None) -> Recording:
+def read_recording(path: StrPath, params: ReadParams | None = None) -> Recording:
     """Open a recording without loading its samples.
 
-    `path` is a file, any companion of it, a folder that holds one recording, or a zip of one.
-    Raises `NeedsAnswer` where `params` must say what the file does not, and `InputError` for
-    whatever cannot be read. Channels of unknown unit keep their numbers and have `unit == ""`.
+    Parameters
+    ----------
+    path : path
+        A file, any companion of it, a folder that holds one recording, or a zip of one.
+    params : ReadParams, optional
+        What the file does not say itself, such as the rate and unit of a table.
+
+    Returns
+    -------
+    Recording
+        In SI units (V, T, T/m) and on a true time axis, with the marks and channel types of any
+        BIDS side files. Its `warnings` say what was guessed, repaired or left out.
+
+    Raises
+    ------
+    NeedsAnswer
+        If `params` must say something that the file does not.
+    InputError
+        If the file cannot be read.
+
+    Notes
+    -----
+    Channels of unknown unit keep the file's numbers, and have ``unit == ""``. Channels of
+    different rates are brought to one. The file must stay in place while the recording is used.
+
+    References
+    ----------
+    .. [1] The formats and their limits are listed in docs/formats.md.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from spikelens import core
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     table = pathlib.Path(folder, "rest.csv")
+    ...     _ = table.write_text("C3,C4\\n" + "12,-7\\n-3,9\\n" * 100)
+    ...     recording = core.read_recording(table, core.ReadParams(sfreq=100, unit="uV"))
+    >>> recording.ch_names, recording.duration
+    (['C3', 'C4'], 2.0)
     """
     given, params = Path(path).absolute(), params or ReadParams()
     if not given.exists():

@@ -2,18 +2,17 @@
 
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 from ..errors import InputError
 from ..events import Event
 from ..progress import Progress, silent
 from ..recording import Recording
 from .assembling import JOIN_LABELS
-from .atomic import replacing
-from .mne_bridge import annotations_with_gaps, as_recording
+from .atomic import StrPath, replacing
+from .mne_bridge import RecordingLike, annotations_with_gaps, as_recording
 
 
-def check_output(path: str | Path) -> None:
+def check_output(path: StrPath) -> None:
     """Refuse a name that cannot be written, before any long work is done."""
     path = Path(path)
     if not path.name.lower().endswith((".fif", ".fif.gz", ".edf")):
@@ -23,12 +22,46 @@ def check_output(path: str | Path) -> None:
 
 
 def write_recording(
-    data: Any, path: str | Path, *, sfreq: float | None = None, progress: Progress = silent
+    data: RecordingLike, path: StrPath, *, sfreq: float | None = None, progress: Progress = silent
 ) -> list[str]:
-    """Write FIF or EDF+, by extension, and return notes on what the format could not hold.
+    """Write a recording as FIF or EDF+, a chunk at a time.
 
-    `data` is a `Recording`, a `Raw`, or an (n_channels, n_times) array in volts with `sfreq`.
-    Times stay true: a gap is filled and annotated BAD_ACQ_SKIP. A failure leaves no partial file.
+    Parameters
+    ----------
+    data : Raw, Recording, or array shaped (n_channels, n_times) in volts
+        What to write, with its annotations.
+    path : path
+        Its ending chooses the format: .fif, .fif.gz or .edf. A failure leaves no partial file.
+    sfreq : float, optional
+        The sampling rate of an array, in Hz.
+    progress : callable, optional
+        Called as ``progress(share, message)``. It may raise to cancel the work.
+
+    Returns
+    -------
+    list of str
+        Warnings on what the format could not hold.
+
+    Notes
+    -----
+    Times stay true: a gap is filled, and annotated BAD_ACQ_SKIP. EDF holds 16 bits a sample, 16
+    ASCII characters a name, and no positions or bad channels; FIF holds them all.
+
+    References
+    ----------
+    .. [1] Kemp and Olivan (2003). European data format 'plus' (EDF+), an EDF alike standard format
+       for the exchange of physiological data. Clin. Neurophysiol. 114(9), 1755-1761.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import numpy as np
+    >>> from spikelens import core
+    >>> signal = np.random.default_rng(0).normal(0, 1e-5, (2, 500))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     warnings = core.write_recording(signal, f"{folder}/noise.edf", sfreq=250)
+    ...     core.read_recording(f"{folder}/noise.edf").duration
+    2.0
     """
     check_output(path)
     recording = as_recording(data, sfreq)

@@ -9,7 +9,7 @@ from ...components.jobs import done_id, job, job_id
 from ...components.layout import Node
 from ...components.parameters import control_id, from_control, panel, params_id
 from ...components.recipe import recipe_button, recipe_id
-from ...core.classify import presets, signatures
+from ...core.classify import choosing, presets, signatures
 from ...core.classify.params import ClassifyParams
 from ...core.errors import InputError
 from ...workspace.classify.recipes import recipe_of
@@ -104,7 +104,7 @@ def _plan(
     params = ClassifyParams.from_dict(values)
     if kind == "files" and params.model == params.features == "auto":
         return "The pipeline goes by the kind of data set."
-    recipe = presets.recipe_for(params, "clips" if kind == "files" else "events")
+    recipe = choosing.recipe_for(params, "clips" if kind == "files" else "events")
     used = dict.fromkeys((presets.FEATURES | presets.IMAGES)[m.features] for m in recipe.members)
     if not any(member.features == "signature" for member in recipe.members):
         unknown = kind == "files" and params.model in presets.CLASSIFIERS

@@ -1,3 +1,4 @@
+import io
 import pickle
 import zipfile
 from dataclasses import replace
@@ -8,8 +9,8 @@ import pytest
 from planted_trials import NAMES, planted_run
 
 from spikelens.core.classify.api import apply_classifier, classify
+from spikelens.core.classify.loading import load_model
 from spikelens.core.classify.params import ClassifyParams
-from spikelens.core.classify.saving import load_model
 from spikelens.core.errors import InputError
 from spikelens.core.recording import Recording
 
@@ -17,6 +18,14 @@ from spikelens.core.recording import Recording
 @pytest.fixture(scope="module")
 def model():
     return classify([planted_run(0), planted_run(1)]).model
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
 
 
 def at_trials(course):
@@ -57,6 +66,21 @@ def test_a_saved_model_holds_no_pickle_and_answers_as_before(model, tmp_path):
     with zipfile.ZipFile(tmp_path / "model.zip") as archive:
         assert archive.namelist() == ["model.json", "0.skops", "1.skops", "2.skops"]
     before, after = (apply_classifier(planted_run(3), m) for m in (model, tmp_path / "model.zip"))
+    np.testing.assert_allclose(after.probabilities, before.probabilities)
+
+
+def test_a_model_that_names_its_steps_as_the_release_did_answers_the_same(model, tmp_path):
+    model.save(tmp_path / "new.zip")
+    with zipfile.ZipFile(tmp_path / "new.zip") as new:
+        files = {name: new.read(name) for name in new.namelist()}
+    for name in ("0.skops", "1.skops", "2.skops"):
+        with zipfile.ZipFile(io.BytesIO(files[name])) as inner:
+            parts = {part: inner.read(part) for part in inner.namelist()}
+        assert b"core.classify.steps" in parts["schema.json"]
+        parts["schema.json"] = parts["schema.json"].replace(b"core.classify", b"core.learning")
+        files[name] = zipped(parts)
+    (tmp_path / "old.zip").write_bytes(zipped(files))
+    before, after = (apply_classifier(planted_run(3), m) for m in (model, tmp_path / "old.zip"))
     np.testing.assert_allclose(after.probabilities, before.probabilities)
 
 

@@ -7,8 +7,8 @@ import pytest
 from planted_trials import SCALP, SFREQ, planted_trials, write_hms
 
 from spikelens.core.classify.api import apply_classifier, classify
+from spikelens.core.classify.loading import load_model
 from spikelens.core.classify.params import ClassifyParams
-from spikelens.core.classify.saving import load_model
 from spikelens.core.errors import InputError
 from spikelens.core.recording import Recording
 

@@ -29,7 +29,7 @@ def test_presets_find_a_planted_rhythm(preset):
 
 @pytest.mark.parametrize("name", [name for name in CLASSIFIERS if name != "mlp"])
 def test_classifiers_find_a_planted_rhythm_and_are_saved_unchanged(name, tmp_path):
-    from spikelens.core.classify.saving import load_model
+    from spikelens.core.classify.loading import load_model
 
     data, labels = planted_trials(48, 2)
     result = run(data[:32], labels[:32], test=(data[32:], labels[32:]), model=name, features="ar")

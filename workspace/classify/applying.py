@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.classify.applying import apply_model
 from ...core.classify.exports import write_course
-from ...core.classify.saving import load_model
+from ...core.classify.loading import load_model
 from ..engine.job import Job
 from . import results
 
