@@ -4,7 +4,7 @@ import argparse
 import json
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..core.artefacts.params import LABELS, DecomposeParams
 from ..core.errors import InputError
@@ -18,6 +18,10 @@ from .options import (
     params_from,
     progress_printer,
 )
+
+if TYPE_CHECKING:
+    from ..core.artefacts.consistency import RankSurvey
+    from ..core.artefacts.stage import RemovalReport
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,19 +44,20 @@ def run(args: argparse.Namespace) -> None:
     _check_report(args)
     recording = open_recording(args)
     cleaned, report = remove_artefacts(recording, params, portion(progress, 0, 0.5))
+    survey, written = None, dict(report)
     if args.ranks:
         survey = survey_recording(recording, params, portion(progress, 0.5, 0.6))
-        report["ranks"] = {**survey._asdict(), "suggested": survey.suggested}
+        written["ranks"] = {**survey._asdict(), "suggested": survey.suggested}
     notes = write_recording(cleaned, args.output, progress=portion(progress, 0.6, 1))
     if args.report:
         with replacing(args.report) as partial:
-            partial.write_text(json.dumps(report, indent=2), encoding="utf-8")
+            partial.write_text(json.dumps(written, indent=2), encoding="utf-8")
     if report["not_found"]:
         absent = ", ".join(LABELS[label].lower() for label in report["not_found"])
         notes.append(f"No component looks like this, so none of it was removed: {absent}.")
     for note in notes:
         print(f"warning: {note}", file=sys.stderr)
-    print(_summary(report))
+    print(_summary(report, survey))
 
 
 def _check_report(args: argparse.Namespace) -> None:
@@ -64,15 +69,15 @@ def _check_report(args: argparse.Namespace) -> None:
         raise InputError(f"Cannot write {args.report}: name a file in a folder that exists.")
 
 
-def _summary(report: dict[str, Any]) -> str:
+def _summary(report: "RemovalReport", survey: "RankSurvey | None") -> str:
     lines = [
         f"{entry['number']:>2}  {'removed' if entry['removed'] else 'kept':<7}  "
         f"{entry['label']:<9}  {entry['reason']}"
         for entry in report["components"]
     ]
-    if survey := report.get("ranks"):
-        rows = zip(survey["ranks"], survey["corcondia"], survey["fit"], strict=True)
+    if survey:
+        rows = zip(survey.ranks, survey.corcondia, survey.fit, strict=True)
         lines += ["", "rank  CORCONDIA     fit"]
         lines += [f"{rank:>4}  {max(value, -999):>9.0f}  {fit:>6.1%}" for rank, value, fit in rows]
-        lines.append(f"Suggested rank: {survey['suggested']}")
+        lines.append(f"Suggested rank: {survey.suggested}")
     return "\n".join(lines)

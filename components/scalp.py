@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.sensors.channels import Channel, bare_name, positions
+from ..core.sensors.channels import SURFACE_TYPES, Channel, positions
 from ..core.sensors.topography import field_image, flatten
 from .figures import ACCENT, DIVERGING, GREY, Figure, figure, packed, text
 
 MIN_SENSORS = 4
-_ON_THE_HEAD = ("eeg", "mag", "grad")
 
 
 def field_figure(
@@ -31,9 +30,9 @@ def field_figure(
     values, places = np.asarray(values, float), positions(channels)
     known = np.isfinite(places).all(axis=1) & np.isfinite(values)
     types = Counter(
-        c.type for c, ok in zip(channels, known, strict=True) if ok and c.type in _ON_THE_HEAD
+        c.type for c, ok in zip(channels, known, strict=True) if ok and c.type in SURFACE_TYPES
     )
-    names = np.array([text(bare_name(channel.name)) for channel in channels])
+    names = np.array([text(channel.short_name) for channel in channels])
     if max(types.values(), default=0) < MIN_SENSORS:
         bars = {
             "type": "bar",

@@ -1,25 +1,91 @@
 """The public function of artefact removal."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, overload
+
+from numpy.typing import ArrayLike
 
 from ..io.mne_bridge import as_recording, same_kind
 from ..progress import Progress, silent
+from ..recording import Recording, Signal
 from .params import DecomposeParams
-from .stage import remove_artefacts
+from .stage import RemovalReport, remove_artefacts
+
+if TYPE_CHECKING:
+    import mne
 
 
+@overload
 def decompose(
-    data: Any,
+    data: Recording,
     params: DecomposeParams | None = None,
     *,
     sfreq: float | None = None,
     progress: Progress = silent,
-) -> tuple[Any, dict[str, Any]]:
-    """Remove artefacts by tensor decomposition (Manocha 2019) or ICA; blinks, by default.
+) -> tuple[Recording, RemovalReport]: ...
+@overload
+def decompose(
+    data: ArrayLike,
+    params: DecomposeParams | None = None,
+    *,
+    sfreq: float,
+    progress: Progress = silent,
+) -> tuple[Signal, RemovalReport]: ...
+@overload
+def decompose(
+    data: mne.io.BaseRaw,
+    params: DecomposeParams | None = None,
+    *,
+    sfreq: float | None = None,
+    progress: Progress = silent,
+) -> tuple[mne.io.BaseRaw, RemovalReport]: ...
+def decompose(
+    data: Recording | mne.io.BaseRaw | ArrayLike,
+    params: DecomposeParams | None = None,
+    *,
+    sfreq: float | None = None,
+    progress: Progress = silent,
+) -> tuple[Recording | mne.io.BaseRaw | Signal, RemovalReport]:
+    """Split a recording into components and subtract its artefacts; blinks, by default.
 
-    `data` is a `Raw`, a `Recording`, or an (n_channels, n_times) array in SI units with `sfreq`;
-    it is not changed. Returns the cleaned data, of the same kind, and a report that lists each
-    component with its label, the reason for it, and whether it was removed.
+    Parameters
+    ----------
+    data : Recording, mne.io.Raw or array of shape (n_channels, n_times)
+        The signal, in SI units. It is not changed.
+    params : DecomposeParams, optional
+        The method, and which components to remove.
+    sfreq : float, optional
+        The sampling rate of an array, in Hz.
+    progress : callable, optional
+        Called with the share done, from 0 to 1, and a message.
+
+    Returns
+    -------
+    cleaned : Recording, mne.io.Raw or array of shape (n_channels, n_times)
+        Of the same kind as `data`. A `Recording` is cleaned as it is read.
+    report : dict
+        `components` gives each one's `number`, `label`, `reason`, `size` and whether it was
+        `removed`; `not_found` lists the labels asked for that no component has.
+
+    Notes
+    -----
+    A long recording is fitted on excerpts, so an artefact that is absent from them is missed.
+    A blink fused with a large eye movement is left whole. Broad frontal sharp waves can be taken
+    for blinks and, without an ECG, periodic discharges for the heartbeat.
+
+    References
+    ----------
+    Manocha D (2019). Tensor decomposition for data mining from brain electrical responses.
+    MEng thesis, Imperial College London.
+
+    Examples
+    --------
+    >>> from spikelens import core
+    >>> made = core.simulate_recording(duration=20, sfreq=128, include=("blinks",))
+    >>> cleaned, report = core.decompose(made.recording)
+    >>> [entry["label"] for entry in report["components"] if entry["removed"]]
+    ['blinks']
     """
     cleaned, report = remove_artefacts(
         as_recording(data, sfreq), params or DecomposeParams(), progress

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .fields import covariance, spatial_filter, spatial_filters
-from .filters import Array, convolve, lowpass, spread
+from .filters import NO_LIMIT, Array, convolve, lowpass, spread
 from .pulses import (
     WIDTHS,
     Peaks,
@@ -20,13 +20,49 @@ from .pulses import (
     waveforms,
 )
 
-#: The least height, in standard deviations of the source and as a share of a typical blink.
-_OVER_NOISE = 4.0
-_OF_TYPICAL = 0.25
+#: The least height of a blink, in standard deviations of the source: while its field is a first
+#: guess, once it is refined, and in a person whose blinks are all small.
+_FIRST_THRESHOLD = 2.5
+_THRESHOLD = 4.0
+_LOWEST_THRESHOLD = 3.0
+#: The threshold stays within these shares of the person's typical blink.
+_THRESHOLD_OF_TYPICAL = (0.25, 0.45)
+#: A pulse of this share of the typical height counts as tall.
+_TALL_OF_TYPICAL = 0.4
+#: A blink may be this much narrower than the typical one, and need never be wider than this (s).
+_WIDTH_OF_TYPICAL = 0.55
+_AMPLE_WIDTH = 0.085
+#: A pulse's weight as evidence stops growing this many SDs above the lowest threshold.
+_FULL_EVIDENCE = 40.0
+#: Field and filter settle within this many turns, each on the pulses over these shares of the
+#: leading height; no sample counts for more than the last share.
+_REFINEMENTS = 5
+_SHARE_FOR_FILTER = 0.3
+_SHARE_FOR_FIELD = 0.5
+_CLIPPED_AT = 1.5
+#: Pulses that leave less than this share of the time free are a rhythm, not blinks.
+_LEAST_QUIET = 0.15
+#: The margin (s) round the crest of a blink, within which its fields are measured.
+_CREST_MARGIN = 0.05
+#: A blink has further fields only on this many channels, each with this share of its power.
+_CHANNELS_FOR_MORE_FIELDS = 8
+_LEAST_FURTHER_POWER = 0.002
+#: By chance, a field's power during n blinks exceeds that at rest by up to this over n.
+_CHANCE_EXCESS = 10.0
+#: In the background's covariance, a large event counts up to this many times.
+_MOST_EVENT_WEIGHT = 10.0
+#: One quiet sample in this many is enough to measure the background's scatter.
+_THINNING = 8
 #: How much of a peak's field may lie off the component's, beyond what the background explains.
 _MISMATCH = 0.45
 _MISMATCH_IF_TALL = 0.8
+#: The background explains this many times its usual scatter.
+_SCATTER_ALLOWED = 2.2
+#: What even the further fields leave unexplained counts this many times.
+_BEYOND_SUBSPACE_WEIGHT = 1.5
+#: Diagonal loading of the background's covariance, as a share of the mean channel's variance.
 _LOADING = 0.03
+#: Above this (Hz) a source holds more muscle and hum than blink.
 _TOP_FREQUENCY = 25.0
 
 
@@ -67,9 +103,11 @@ class BlinkRule:
         if self.subspace:
             fields, weights = self.subspace
             beyond = np.linalg.norm(patterns - fields @ (weights.T @ patterns), axis=0)
-            across = np.where(along >= self.tall, np.minimum(across, 1.5 * beyond), across)
+            across = np.where(
+                along >= self.tall, np.minimum(across, _BEYOND_SUBSPACE_WEIGHT * beyond), across
+            )
         allowed = np.where(along >= self.tall, _MISMATCH_IF_TALL, _MISMATCH)
-        return (along > 0) & (across <= np.hypot(allowed * along, 2.2 * self.scatter))
+        return (along > 0) & (across <= np.hypot(allowed * along, _SCATTER_ALLOWED * self.scatter))
 
     def estimate(self, data: Array, sfreq: float) -> Array:
         """The blinks' part of the data; exactly zero away from them."""
@@ -93,29 +131,37 @@ def fit_blinks(
     quiet = np.ones(pulses.shape[1], bool)
     weights = field if weights is None else weights
     rule, peaks = max(
-        (_survey(pulses, sfreq, sign * field, sign * weights, quiet, 2.5) for sign in (1, -1)),
-        key=lambda found: clarity(found[1], found[0].noise).sum(),
+        (
+            _survey(pulses, sfreq, sign * field, sign * weights, quiet, _FIRST_THRESHOLD)
+            for sign in (1, -1)
+        ),
+        key=lambda found: evidence_weights(found[1], found[0].noise).sum(),
     )
-    for _ in range(5 if refine else 1):
+    for _ in range(_REFINEMENTS if refine else 1):
         if not len(peaks.samples):
             return None
         leading = _leading_height(peaks, rule.noise)
-        peaks = peaks.where(peaks.heights > 0.3 * leading)
+        peaks = peaks.where(peaks.heights > _SHARE_FOR_FILTER * leading)
         quiet = ~during(peaks, len(quiet), sfreq)
-        if quiet.mean() < 0.15:
+        if quiet.mean() < _LEAST_QUIET:
             return None
         field, weights = rule.field, rule.weights
         if refine:
             field = _field_of(pulses, weights @ pulses, peaks, leading, sfreq)
             weights = spatial_filter(field, _background(pulses[:, quiet], field), _LOADING)
-        rule, peaks = _survey(pulses, sfreq, field, weights, quiet, _OVER_NOISE)
+        rule, peaks = _survey(pulses, sfreq, field, weights, quiet, _THRESHOLD)
     if not len(peaks.samples):
         return None
-    peaks = peaks.where(peaks.heights > _OF_TYPICAL * _leading_height(peaks, rule.noise))
+    least, most = _THRESHOLD_OF_TYPICAL
+    peaks = peaks.where(peaks.heights > least * _leading_height(peaks, rule.noise))
     typical = typical_height(peaks)
-    threshold = max(min(rule.threshold, 0.45 * typical), 3 * rule.noise, _OF_TYPICAL * typical)
-    narrowest = float(np.clip(0.55 * typical_width(peaks, sfreq), WIDTHS[0], 0.085))
-    rule = replace(rule, threshold=threshold, narrowest=narrowest, tall=0.4 * typical)
+    threshold = max(
+        min(rule.threshold, most * typical), _LOWEST_THRESHOLD * rule.noise, least * typical
+    )
+    narrowest = float(
+        np.clip(_WIDTH_OF_TYPICAL * typical_width(peaks, sfreq), WIDTHS[0], _AMPLE_WIDTH)
+    )
+    rule = replace(rule, threshold=threshold, narrowest=narrowest, tall=_TALL_OF_TYPICAL * typical)
     peaks = find_pulses(rule.weights @ pulses, sfreq, threshold, narrowest)
     peaks = peaks.where(rule.matches(pulses[:, peaks.samples]))
     return (rule, peaks) if len(peaks.samples) else None
@@ -123,18 +169,18 @@ def fit_blinks(
 
 def with_more_fields(rule: BlinkRule, peaks: Peaks, pulses: Array, sfreq: float) -> BlinkRule:
     """Add the further fields that rise with the blinks: the eyes turn while the lids close."""
-    size = pulses.shape[1]
-    crests = gate(size, peaks.rises, peaks.falls + 0.05 * sfreq, 0.05 * sfreq)
+    size, margin = pulses.shape[1], _CREST_MARGIN * sfreq
+    crests = gate(size, peaks.rises, peaks.falls + margin, margin)
     quiet = pulses[:, ~during(peaks, size, sfreq)]
     beside = np.eye(len(pulses)) - np.outer(rule.field, rule.weights)
     active, rest = (beside @ c @ beside.T for c in (covariance(pulses, crests), covariance(quiet)))
     excess, fields = (part[..., ::-1][..., :2] for part in np.linalg.eigh(active - rest))
-    ratio = 1 + 10 / len(peaks.samples)
+    ratio = 1 + _CHANCE_EXCESS / len(peaks.samples)
     main = np.average((rule.weights @ pulses) ** 2, weights=crests)
     kept = (excess > ratio * np.einsum("ck,cd,dk->k", fields, rest, fields)) & (
-        excess > 0.002 * main
+        excess > _LEAST_FURTHER_POWER * main
     )
-    if not kept.any() or len(pulses) < 8:
+    if not kept.any() or len(pulses) < _CHANNELS_FOR_MORE_FIELDS:
         return rule
     fields = np.column_stack([rule.field, fields[:, kept]])
     weights = spatial_filters(fields, _background(quiet, rule.field), _LOADING)
@@ -145,7 +191,7 @@ def with_band(rule: BlinkRule, data: Array, sfreq: float) -> BlinkRule:
     """Lift the limit on the waveform's band, unless hum or muscle reach the source."""
     source = rule.weights @ data
     fast = source - convolve(source, lowpass(_TOP_FREQUENCY, sfreq))
-    return replace(rule, top=1e6) if fast.std() < rule.noise else rule
+    return replace(rule, top=NO_LIMIT) if fast.std() < rule.noise else rule
 
 
 def _survey(
@@ -154,36 +200,37 @@ def _survey(
     """Measure the background on the quiet samples, and find the pulses `over` times above it."""
     source = weights @ pulses
     noise = max(float(spread(source[quiet])), 1e-3 * source.std())
-    thinned = pulses[:, np.flatnonzero(quiet)[::8]]
+    thinned = pulses[:, np.flatnonzero(quiet)[::_THINNING]]
     across = np.linalg.norm(thinned - np.outer(field, weights @ thinned), axis=0)
     rule = BlinkRule(field, weights, over * noise, noise, float(np.median(across)))
     peaks = find_pulses(source, sfreq, rule.threshold)
     return rule, peaks.where(rule.matches(pulses[:, peaks.samples]))
 
 
-def clarity(peaks: Peaks, noise: float) -> Array:
+def evidence_weights(peaks: Peaks, noise: float) -> Array:
     """How much each pulse counts: the background's own peaks little, and a huge jolt not all."""
-    return np.clip(peaks.heights / noise - 3, 1e-3, 40) ** 2
+    return np.clip(peaks.heights / noise - _LOWEST_THRESHOLD, 1e-3, _FULL_EVIDENCE) ** 2
 
 
 def _leading_height(peaks: Peaks, noise: float) -> float:
-    """The median height, each pulse counting by its clarity."""
-    weights = clarity(peaks, noise)
+    """The median height, each pulse counting by its weight as evidence."""
+    weights = evidence_weights(peaks, noise)
     return float(np.quantile(peaks.heights, 0.5, weights=weights, method="inverted_cdf"))
 
 
 def _field_of(pulses: Array, source: Array, peaks: Peaks, leading: float, sfreq: float) -> Array:
     """Regress the channels on the source around the clear pulses, none counting for too much."""
-    peaks = peaks.where(peaks.heights > 0.5 * leading)
-    around = gate(len(source), peaks.rises - 0.05 * sfreq, peaks.falls + 0.05 * sfreq, 0.1 * sfreq)
-    field = pulses @ (around * np.clip(source, -1.5 * leading, 1.5 * leading))
+    peaks = peaks.where(peaks.heights > _SHARE_FOR_FIELD * leading)
+    margin, limit = _CREST_MARGIN * sfreq, _CLIPPED_AT * leading
+    around = gate(len(source), peaks.rises - margin, peaks.falls + margin, 2 * margin)
+    field = pulses @ (around * np.clip(source, -limit, limit))
     return field / np.linalg.norm(field)
 
 
 def _background(quiet: Array, field: Array) -> Array:
     """The covariance between blinks. Large events count extra, so that the filter shuns spikes."""
     size = np.sum(quiet**2, axis=0) - (field @ quiet) ** 2
-    return covariance(quiet, np.clip(size / max(np.median(size), 1e-12), 1, 10))
+    return covariance(quiet, np.clip(size / max(np.median(size), 1e-12), 1, _MOST_EVENT_WEIGHT))
 
 
 def _patterns(data: Array, samples: NDArray[np.int64], kernel: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..recording import Recording
 from . import labels
-from .blinks import clarity, fit_blinks, with_band, with_more_fields
+from .blinks import evidence_weights, fit_blinks, with_band, with_more_fields
 from .bursts import band_kernel, band_of, fit_bursts
 from .excerpts import Excerpts
 from .fields import covariance, cross_spectrum, excess_subspace, signed_field, spatial_filter
@@ -160,7 +160,7 @@ def _gather_blinks(
 
 
 def _clarity(component: Component, peaks: Peaks, pulses: Array) -> float:
-    return float(clarity(peaks, float(spread(component.weights @ pulses))).sum())
+    return float(evidence_weights(peaks, float(spread(component.weights @ pulses))).sum())
 
 
 def _hum(atom: Atom, nominal: float, evidence: Evidence) -> Component | None:

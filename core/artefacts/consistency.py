@@ -16,7 +16,11 @@ from .timefrequency import magnitude_tensor, transform
 
 #: A model whose CORCONDIA reaches this is taken to be trilinear.
 CONSISTENT = 80.0
+#: A component must explain this share of the tensor's energy to count.
 _LEAST_GAIN = 0.003
+#: Compression keeps this many more directions than the highest rank tried.
+_EXTRA_DIRECTIONS = 8
+#: ALS can stop in a local minimum, so each rank is the best of a few starts.
 _STARTS = 3
 _ITERATIONS = 200
 _MOST_RANKS = 12
@@ -55,7 +59,7 @@ def survey_ranks(
 ) -> RankSurvey:
     """Fit CP at each rank, the best of a few starts, to the tensor compressed by HOSVD."""
     ranks = list(ranks)
-    core, _ = hosvd(tensor, max(ranks) + 8)
+    core, _ = hosvd(tensor, max(ranks) + _EXTRA_DIRECTIONS)
     kept = float(np.vdot(core, core) / np.vdot(tensor, tensor))
     core *= np.sqrt(core.size) / np.linalg.norm(core)
     survey = RankSurvey(ranks, [], [])

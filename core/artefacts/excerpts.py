@@ -9,22 +9,44 @@ from scipy import signal
 
 from ..errors import InputError
 from ..progress import Progress, silent
-from ..recording import Chunk, Recording, bridge_missing
+from ..recording import Recording, bridge_missing
 from ..sensors.channels import BRAIN_TYPES, Channel
+from ..sensors.groups import good_rows
+from ..signal.chunks import Chunk
+from ..signal.resampling import resample
 from .filters import Array, convolve, lowpass, spread
 from .params import DecomposeParams
 
 #: Channels that help to find an artefact and keep their own record of it.
 WITNESS_TYPES = ("eog", "ecg")
 
+#: In seconds: an excerpt, the shortest unbroken stretch of use, and the least to fit on.
 _PIECE = 10.0
 _SHORTEST_PIECE = 0.5
 _SHORTEST_FIT = 2.0
+#: The least sampling rate (Hz) that shows a blink's shape, and the least in cycles of `fmin`.
 _LOWEST_RATE = 20.0
+_SAMPLES_A_SLOWEST_CYCLE = 5
+#: Decimation keeps this many samples a cycle of the highest frequency, and always the mains (Hz).
+_SAMPLES_A_FASTEST_CYCLE = 2.7
+_HIGHEST_MAINS = 60.0
+#: The high-pass against drift: its cutoff as a share of `fmin`, and its length in cycles.
+_DRIFT_CUTOFF = 0.6
+_DRIFT_CYCLES = 2.4
+#: Channels are scaled by their size below this (Hz), so that hum does not count, at this rate.
+_SCALING_TOP = 35.0
+_SCALING_RATE = 40.0
+#: A channel that is mostly flat is scaled by this share of its mean size.
+_LEAST_SCALE = 0.05
+#: A channel more than this many times as large as is typical of its type is turned down.
+_NOISY = 2.5
+#: An EOG's scale is at least this share of its SD, so that its blinks do not drown the EEG.
+_EOG_SCALE = 0.25
 
 #: Bytes at the peak of a fit, for each entry of the tensor and for each sample of the excerpts.
 _BYTES_AN_ENTRY = 48
 _BYTES_A_SAMPLE = 40
+#: The tensor's frames a second: enough to follow the envelope of a blink.
 FRAME_RATE = 16.0
 
 
@@ -113,10 +135,11 @@ def check_fits(recording: Recording, params: DecomposeParams) -> None:
             "Coupled factorisation needs both EEG and MEG channels; this recording has only "
             f"{', '.join(sorted(types))}. Choose another method."
         )
-    if recording.sfreq < max(_LOWEST_RATE, 5 * params.fmin):
+    lowest_rate = max(_LOWEST_RATE, _SAMPLES_A_SLOWEST_CYCLE * params.fmin)
+    if recording.sfreq < lowest_rate:
         raise InputError(
             f"A rate of {recording.sfreq:g} Hz is too low to decompose from {params.fmin:g} Hz up: "
-            f"it takes {max(_LOWEST_RATE, 5 * params.fmin):g} Hz."
+            f"it takes {lowest_rate:g} Hz."
         )
     needed = memory_needed(recording, params)
     if needed > params.memory:
@@ -131,12 +154,11 @@ def check_fits(recording: Recording, params: DecomposeParams) -> None:
 
 
 def _candidates(recording: Recording) -> list[int]:
-    types = (*BRAIN_TYPES, *WITNESS_TYPES)
-    return [i for i, c in enumerate(recording.channels) if c.type in types and not c.bad]
+    return good_rows(recording.channels, *BRAIN_TYPES, *WITNESS_TYPES)
 
 
 def _decimation(sfreq: float, params: DecomposeParams) -> int:
-    return max(int(sfreq / (2.7 * max(params.fmax, 60.0))), 1)
+    return max(int(sfreq / (_SAMPLES_A_FASTEST_CYCLE * max(params.fmax, _HIGHEST_MAINS))), 1)
 
 
 def _choose_chunks(recording: Recording, params: DecomposeParams) -> list[Chunk]:
@@ -167,20 +189,22 @@ def _read_piece(
     data = signal.detrend(data)
     data[np.abs(data).max(axis=1) <= 1e-10 * level] = 0.0  # a flat channel leaves rounding error
     if factor > 1:
-        data = signal.resample_poly(data, 1, factor, axis=1)
-    data -= convolve(data, lowpass(0.6 * fmin, recording.sfreq / factor, cycles=2.4))
+        data = resample(
+            data, 1, factor, half_width=10 * factor, beta=5.0, beyond="constant"
+        ).astype(float)
+    data -= convolve(data, lowpass(_DRIFT_CUTOFF * fmin, recording.sfreq / factor, _DRIFT_CYCLES))
     return data[:, (chunk.start - first) // factor : (chunk.stop - first) // factor]
 
 
 def _below_mains(data: Array, sfreq: float) -> Array:
-    kernel = lowpass(35.0, sfreq)
-    return np.array([convolve(row, kernel)[:: max(int(sfreq / 40), 1)] for row in data])
+    kernel = lowpass(_SCALING_TOP, sfreq)
+    return np.array([convolve(row, kernel)[:: max(int(sfreq / _SCALING_RATE), 1)] for row in data])
 
 
 def _scales(data: Array, channels: tuple[Channel, ...]) -> Array:
     """One scale for each type, so that fields keep their shape; noisy channels are turned down."""
-    own = np.array([max(float(spread(row)), 0.05 * np.abs(row).mean()) for row in data])
+    own = np.array([max(float(spread(row)), _LEAST_SCALE * np.abs(row).mean()) for row in data])
     types = np.array([channel.type for channel in channels])
     typical = np.array([np.median(own[types == kind]) for kind in types])
-    witness = np.maximum(own, np.where(types == "ecg", 1.0, 0.25) * data.std(axis=1))
-    return np.where(np.isin(types, WITNESS_TYPES), witness, np.maximum(typical, own / 2.5))
+    witness = np.maximum(own, np.where(types == "ecg", 1.0, _EOG_SCALE) * data.std(axis=1))
+    return np.where(np.isin(types, WITNESS_TYPES), witness, np.maximum(typical, own / _NOISY))

@@ -12,8 +12,14 @@ from tensorly import decomposition
 from ..progress import Progress, silent
 from .filters import Array
 
+#: Iterations stop when one lessens the relative error by less than this.
 _TOLERANCE = 1e-5
+#: Iterations between two reports of progress.
 _ROUND = 5
+#: Randomised CP samples this many rows for each component.
+_SAMPLES_A_COMPONENT = 40
+#: The most iterations of the CP that PARAFAC2 starts from.
+_START_ITERATIONS = 20
 
 
 class Factors(NamedTuple):
@@ -51,7 +57,7 @@ def randomised_cp(
     model = decomposition.randomised_parafac(
         tensor,
         rank,
-        n_samples=40 * rank,
+        n_samples=_SAMPLES_A_COMPONENT * rank,
         n_iter_max=iterations,
         init=_start(tensor, rank, seed),
         random_state=seed,
@@ -99,7 +105,9 @@ def parafac2(
     It starts from CP. The course reported is the channels' mean, weighted by their share.
     """
     rank = min(rank, *tensor.shape[1:])
-    start = cp(tensor, rank, min(iterations, 20), seed, lambda _, text: progress(0.0, text))
+    start = cp(
+        tensor, rank, min(iterations, _START_ITERATIONS), seed, lambda _, text: progress(0.0, text)
+    )
     slices = tensor.transpose(0, 2, 1)
     basis, mixing = np.linalg.qr(start.courses)
     model: Any = (np.ones(rank), [start.channels, mixing, start.spectra], [basis] * len(slices))

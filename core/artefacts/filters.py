@@ -6,6 +6,9 @@ from scipy import signal
 
 Array = NDArray[np.float64]
 
+#: A band's upper edge (Hz) that lies above any Nyquist frequency, and that JSON can hold.
+NO_LIMIT = 1e6
+
 #: The standard deviation of normal noise over its median absolute deviation.
 _MAD_TO_SD = 1.4826
 

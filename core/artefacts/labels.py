@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-from ..sensors.channels import MEG_TYPES, bare_name, positions
+from ..sensors.channels import INTRACRANIAL_TYPES, MEG_TYPES, SURFACE_TYPES, positions
 from .blinks import BlinkRule
 from .bursts import band_kernel
 from .excerpts import Excerpts
@@ -14,7 +14,6 @@ from .pulses import Peaks, typical_height, typical_width
 from .timefrequency import MAINS
 
 _HEAD_RADIUS = 0.095
-_SURFACE_TYPES = ("eeg", *MEG_TYPES)
 
 
 class Anatomy(NamedTuple):
@@ -37,7 +36,7 @@ def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
     """Describe a field by the EEG, or by the MEG where there is no EEG."""
     rows = next(
         rows
-        for types in (("eeg",), MEG_TYPES, ("seeg", "ecog", "dbs"))
+        for types in (("eeg",), MEG_TYPES, INTRACRANIAL_TYPES)
         if (rows := excerpts.rows(*types)).any()
     )
     channels = [channel for channel, kept in zip(excerpts.channels, rows, strict=True) if kept]
@@ -59,8 +58,8 @@ def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
             symmetry = _symmetry(values[placed], places[placed])
     on_eog = np.abs(field[excerpts.rows("eog")]).max(initial=0.0) > 0.6 * np.abs(field).max()
     return Anatomy(
-        bare_name(channels[strongest].name),
-        channels[0].type in _SURFACE_TYPES,
+        channels[strongest].short_name,
+        channels[0].type in SURFACE_TYPES,
         frontal,
         symmetry,
         bool(values[peak] > 0 or channels[0].type != "eeg"),

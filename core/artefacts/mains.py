@@ -10,11 +10,22 @@ from ..recording import Recording, bridge_missing
 from .excerpts import Excerpts
 from .filters import Array, lowpass
 
+#: Spectra are taken over this long (s), in this many windows, as far as this many values allow.
 _WINDOW = 2.0
-_MOST_WINDOWS = 48
+_WINDOWS = (4, 48)
+_MOST_VALUES = 2e7
+#: How far (Hz) a grid's frequency, with a recorder's clock error, strays from its nominal value.
+_STRAY = 0.6
+#: In bins of the spectrum: a Hann window's main lobe, and the flanks that a line is compared with.
+_MAIN_LOBE = 2.1
+_FLANKS = (3, 10)
+#: A window gives about this many independent real values within a bin of a line.
+_VALUES_A_WINDOW = 6
+_MOST_HARMONICS = 20
 #: A harmonic is there when this much stronger than its flanks; a field is, from a lower ratio.
 _PRESENT = 3.0
 _CARRIES = 1.6
+#: The band removed reaches this far (Hz) to either side, so that it follows hum that swells.
 _HALF_BAND = 1.25
 
 
@@ -52,16 +63,16 @@ def fit_mains(recording: Recording, excerpts: Excerpts, nominal: float) -> Mains
     """The rule for hum near 50 or 60 Hz, or None where no line stands out of the spectrum."""
     freqs, spectra = _spectra(recording, excerpts)
     power = np.sum(np.abs(spectra) ** 2, axis=(0, 1), dtype=float)
-    near = np.flatnonzero(np.abs(freqs - nominal) <= max(0.6, freqs[1] / 2))
+    near = np.flatnonzero(np.abs(freqs - nominal) <= max(_STRAY, freqs[1] / 2))
     if not near.size:
         return None
-    around = np.abs(freqs - freqs[near[np.argmax(power[near])]]) <= 2.1 * freqs[1]
+    around = np.abs(freqs - freqs[near[np.argmax(power[near])]]) <= _MAIN_LOBE * freqs[1]
     excess = power[around] - power[around].min()
     fundamental = float(np.average(freqs[around], weights=excess + 1e-300))
     # Chance alone lifts the leading powers this far when there are few windows for the channels.
-    chance = (1 + np.sqrt(spectra.shape[1] / (6 * len(spectra)))) ** 2
+    chance = (1 + np.sqrt(spectra.shape[1] / (_VALUES_A_WINDOW * len(spectra)))) ** 2
     found = {}
-    for freq in np.arange(fundamental, freqs[-1], fundamental)[:20]:
+    for freq in np.arange(fundamental, freqs[-1], fundamental)[:_MOST_HARMONICS]:
         fields, ratios = _fields_at(freq, freqs, spectra)
         if ratios.max() > _PRESENT * chance:
             found[float(freq)] = fields[:, ratios > _CARRIES * chance], float(ratios.max())
@@ -77,7 +88,7 @@ def _spectra(recording: Recording, excerpts: Excerpts) -> tuple[Array, np.ndarra
     longest = max(stop - start for start, stop in recording.segments)
     size = min(round(_WINDOW * recording.sfreq), longest)
     chunks = [chunk for chunk in recording.chunks(size) if chunk.stop - chunk.start == size]
-    most = int(np.clip(2e7 / (size * len(excerpts.picks)), 4, _MOST_WINDOWS))
+    most = int(np.clip(_MOST_VALUES / (size * len(excerpts.picks)), *_WINDOWS))
     spectra = []
     for chunk in chunks[:: -(-len(chunks) // most)]:
         data = recording.read(chunk.start, chunk.stop, excerpts.picks) / excerpts.scales[:, None]
@@ -92,7 +103,7 @@ def _fields_at(freq: float, freqs: Array, spectra: np.ndarray) -> tuple[Array, A
     distance = np.abs(freqs - freq) / freqs[1]
     line, flanks = (
         _covariance(spectra[:, :, chosen])
-        for chosen in (distance <= 1, (distance > 3) & (distance <= 10))
+        for chosen in (distance <= 1, (distance > _FLANKS[0]) & (distance <= _FLANKS[1]))
     )
     powers, fields = np.linalg.eigh(line)
     beside = np.einsum("ck,cd,dk->k", fields, flanks, fields)

@@ -38,7 +38,42 @@ _SYNONYMS = {
 
 @dataclass(frozen=True)
 class DecomposeParams(Params):
-    """How a recording is decomposed, and which components are taken out of it."""
+    """How a recording is decomposed, and which components are taken out of it.
+
+    Parameters
+    ----------
+    method : {"cp", "rcp", "tucker", "parafac2", "cmtf", "ica"}
+        The factorisation; "cmtf" couples EEG with MEG.
+    rank : int or None
+        The number of components; None chooses by the method and the number of channels.
+    remove : str
+        Labels (blinks, eyes, heartbeat, muscle, line) and component numbers, with commas
+        between; or "all", or "none".
+    removal : {"auto", "selective", "oblique", "nullspace"}
+        How a component is subtracted.
+    transform : {"morlet", "stft"}
+        The time-frequency transform of the tensor.
+    fmin, fmax : float
+        The tensor's band, in Hz.
+    n_freqs : int
+        The tensor's frequencies, spaced evenly in octaves.
+    fit_duration : float
+        The most seconds of excerpts to fit on.
+    tucker : {"hooi", "hosvd"}
+        Tucker's algorithm.
+    iterations : int
+        The most passes of alternating least squares.
+    memory : float
+        A fit that would need more than this, in MB, is refused.
+    seed : int
+        The seed of the random start.
+
+    Examples
+    --------
+    >>> from spikelens import core
+    >>> core.DecomposeParams(method="ica", remove="blinks,line").changed()
+    {'method': 'ica', 'remove': 'blinks,line'}
+    """
 
     section: ClassVar[str] = "decompose"
 

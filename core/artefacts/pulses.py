@@ -10,9 +10,40 @@ from .filters import Array, difference, gaussian, odd_length
 
 #: A blink's width at half its height, in seconds. Spikes are narrower.
 WIDTHS = (0.06, 0.7)
+#: Standard deviations (s) of the two Gaussians between which blinks lie: muscle is smoothed away
+#: by the first, and drift taken off by the second.
+_PULSE_BAND = (0.012, 0.35)
+#: The stretches (s) within which a blink's and a spike's prominence are measured.
+_BLINK_WINDOW = 1.2
+_SPIKE_WINDOW = 0.3
+#: The band-pass lowers the baseline round a pulse, so its height may fall short of its prominence.
+_BLINK_HEIGHT_OF_PROMINENCE = 0.8
+_SPIKE_HEIGHT_OF_PROMINENCE = 0.6
+#: A pulse is an after-going slow wave if a spike of this share of its height leads it by this (s).
+_LEADING_SPIKE_SHARE = 0.8
+_LEADING_SPIKE_LAG = 0.2
+#: Pulses under this share of the typical height are too noisy to measure a width on.
+_MEASURABLE_SHARE = 0.4
+#: How long (s) a pulse's flanks last, before it reaches half its height and after it falls below.
+_FLANKS = (0.1, 0.15)
+
+#: A running median over this long (s) passes under a spike: it is twice a spike's duration.
 _SPIKE_SPAN = 0.17
+#: The standard deviation (s) of the window in which a baseline is fitted across a blink.
 _BASELINE_WIDTH = 0.6
-_LONGEST_TAIL = 0.9
+#: A blink decays with this time constant (s) until it is lost in this many SDs of background.
+_TAIL_DECAY = 0.3
+_TAIL_FLOOR = 4.0
+#: The shortest and longest tail (s), and the share of that which is allowed before the blink.
+_TAILS = (0.1, 0.9)
+_LEAD_OF_TAIL = 0.7
+#: How long (s) the subtraction takes to fade at the crest's edges and at the tails' ends.
+_CREST_RAMP = 0.04
+_TAIL_RAMP = 0.25
+#: Weights in the baseline's fit of the tails and of the blink: they count only where nothing
+#: else is near.
+_TAIL_WEIGHT = 0.01
+_BLINK_WEIGHT = 1e-5
 
 
 class Peaks(NamedTuple):
@@ -30,7 +61,8 @@ class Peaks(NamedTuple):
 
 def pulse_kernel(sfreq: float) -> Array:
     """A band-pass without ringing, which keeps a blink and a spike apart in width."""
-    return difference(gaussian(0.012, sfreq), gaussian(0.35, sfreq))
+    short, long = _PULSE_BAND
+    return difference(gaussian(short, sfreq), gaussian(long, sfreq))
 
 
 def find_pulses(
@@ -39,26 +71,32 @@ def find_pulses(
     """Upward pulses of a blink's width, unless they are the slow wave after a spike."""
     samples, found = signal.find_peaks(
         source,
-        height=0.8 * threshold,
+        height=_BLINK_HEIGHT_OF_PROMINENCE * threshold,
         prominence=threshold,
         width=0,
-        wlen=odd_length(1.2, sfreq),
+        wlen=odd_length(_BLINK_WINDOW, sfreq),
     )
     peaks = Peaks(samples, found["peak_heights"], found["left_ips"], found["right_ips"])
     widths = found["widths"] / sfreq
     peaks = peaks.where((widths >= narrowest) & (widths <= WIDTHS[1]))
+    spikes, lag = _spike_heights(source, sfreq, threshold), _LEADING_SPIKE_LAG * sfreq
+    before = [spikes[max(int(rise - lag), 0) : int(rise) + 1].max() for rise in peaks.rises]
+    return peaks.where(np.array(before) < _LEADING_SPIKE_SHARE * peaks.heights)
+
+
+def _spike_heights(source: Array, sfreq: float, threshold: float) -> Array:
+    """Zero, but for the size of each peak of either sign that is too narrow for a blink."""
     spikes = np.zeros(len(source))
     for sign in (1, -1):
         at, _ = signal.find_peaks(
             sign * source,
-            0.6 * threshold,
+            _SPIKE_HEIGHT_OF_PROMINENCE * threshold,
             prominence=threshold,
             width=(0, WIDTHS[0] * sfreq),
-            wlen=odd_length(0.3, sfreq),
+            wlen=odd_length(_SPIKE_WINDOW, sfreq),
         )
         spikes[at] = sign * source[at]
-    before = [spikes[max(int(rise - 0.2 * sfreq), 0) : int(rise) + 1].max() for rise in peaks.rises]
-    return peaks.where(np.array(before) < 0.8 * peaks.heights)
+    return spikes
 
 
 def typical_height(peaks: Peaks) -> float:
@@ -69,13 +107,14 @@ def typical_height(peaks: Peaks) -> float:
 
 def typical_width(peaks: Peaks, sfreq: float) -> float:
     """The median width of the clear pulses at half their height, in seconds."""
-    clear = peaks.where(peaks.heights > 0.4 * typical_height(peaks))
+    clear = peaks.where(peaks.heights > _MEASURABLE_SHARE * typical_height(peaks))
     return float(np.median(clear.falls - clear.rises) / sfreq)
 
 
 def during(peaks: Peaks, size: int, sfreq: float) -> NDArray[np.bool_]:
     """Which of `size` samples lie in a pulse or on its flanks."""
-    return gate(size, peaks.rises - 0.1 * sfreq, peaks.falls + 0.15 * sfreq, 1) > 0
+    before, after = _FLANKS
+    return gate(size, peaks.rises - before * sfreq, peaks.falls + after * sfreq, 1) > 0
 
 
 def waveforms(sources: Array, peaks: Peaks, noise: float, sfreq: float) -> Array:
@@ -84,16 +123,16 @@ def waveforms(sources: Array, peaks: Peaks, noise: float, sfreq: float) -> Array
     At the crest all of it counts. On the flanks and tails only its running median does, which
     follows a slope exactly and passes under a spike. Taller blinks have longer tails.
     """
-    size, ramp = sources.shape[1], 0.04 * sfreq
-    tails = sfreq * np.clip(0.3 * np.log(peaks.heights / (4 * noise)), 0.1, _LONGEST_TAIL)
+    size, ramp = sources.shape[1], _CREST_RAMP * sfreq
+    tails = sfreq * np.clip(_TAIL_DECAY * np.log(peaks.heights / (_TAIL_FLOOR * noise)), *_TAILS)
     crest = gate(size, peaks.rises - ramp, peaks.falls + ramp, ramp)
-    whole = gate(size, peaks.rises - 0.7 * tails, peaks.falls + tails, 0.25 * sfreq)
+    whole = gate(size, peaks.rises - _LEAD_OF_TAIL * tails, peaks.falls + tails, _TAIL_RAMP * sfreq)
     body = gate(size, peaks.rises - 2 * ramp, peaks.falls + 3 * ramp, ramp)
-    trust = (1 - whole) + 0.01 * (1 - body) + 1e-5
+    weights = (1 - whole) + _TAIL_WEIGHT * (1 - body) + _BLINK_WEIGHT
     waveforms = np.empty_like(sources)
     for row, source in enumerate(sources):
         slow = ndimage.median_filter(source, odd_length(_SPIKE_SPAN, sfreq), mode="nearest")
-        waveforms[row] = crest * source + (1 - crest) * slow - _baseline(slow, trust, sfreq)
+        waveforms[row] = crest * source + (1 - crest) * slow - _baseline(slow, weights, sfreq)
     return whole * waveforms
 
 
@@ -103,12 +142,12 @@ def gate(size: int, starts: Array, stops: Array, ramp: float) -> Array:
     for start, stop in zip(starts, stops, strict=True):
         samples = np.arange(max(int(start - ramp), 0), min(int(stop + ramp) + 2, size))
         outside = np.clip(np.maximum(start - samples, samples - stop) / ramp, 0, 1)
-        window[samples] = np.maximum(window[samples], 0.5 + 0.5 * np.cos(np.pi * outside))
+        window[samples] = np.maximum(window[samples], (1 + np.cos(np.pi * outside)) / 2)
     return window
 
 
-def _baseline(source: Array, trust: Array, sfreq: float) -> Array:
-    """A running straight-line fit to the trusted samples, which carries drift across a blink."""
+def _baseline(source: Array, weights: Array, sfreq: float) -> Array:
+    """A running, weighted straight-line fit, which carries drift across a blink."""
     kernel = gaussian(_BASELINE_WIDTH, sfreq)
     lags = np.linspace(-1, 1, len(kernel))
     level = np.median(source)
@@ -116,6 +155,6 @@ def _baseline(source: Array, trust: Array, sfreq: float) -> Array:
     def moment(values: Array, power: int) -> Array:
         return signal.oaconvolve(values, kernel * lags**power, "same")
 
-    n, x, xx = (moment(trust, power) for power in range(3))
-    y, xy = (moment(trust * (source - level), power) for power in range(2))
+    n, x, xx = (moment(weights, power) for power in range(3))
+    y, xy = (moment(weights * (source - level), power) for power in range(2))
     return level + (xx * y - x * xy) / (n * xx - x * x)

@@ -8,9 +8,9 @@ import numpy as np
 from ..errors import InputError
 from ..recording import Recording, Signal, bridge_missing
 from ..sensors.channels import BRAIN_TYPES
+from ..signal.budget import how_many
+from ..signal.chunks import window_chunks
 from .model import Array, Component, Decomposition
-
-_VALUES_AT_ONCE = 1 << 22
 
 
 def without(
@@ -27,21 +27,18 @@ def without(
     is_brain = np.array([channel.type in BRAIN_TYPES for channel in model.channels])
     artefact, reach = _estimator(components, model.removal(removal), is_brain, recording.sfreq)
     pad = int(np.ceil(reach * recording.sfreq))
-    step = max(_VALUES_AT_ONCE // len(fitted), 2 * pad)
+    step = max(how_many(len(fitted)), 2 * pad)
     row_of = {pick: row for row, pick in enumerate(fitted)}
 
     def source(start: int, stop: int, picks: Sequence[int]) -> Signal:
         cleaned = recording.read(start, stop, picks)
         changed = [(place, row_of[pick]) for place, pick in enumerate(picks) if pick in row_of]
-        for first, last in recording.segments if changed else ():
-            for begin in range(max(start, first), min(stop, last), step):
-                end, left = min(begin + step, stop, last), max(begin - pad, first)
-                data = recording.read(left, min(end + pad, last), fitted)
-                data = data / model.scales[:, None]
-                bridge_missing(data)
-                found = artefact(data)[:, begin - left : end - left]
-                for place, row in changed:
-                    cleaned[place, begin - start : end - start] -= model.scales[row] * found[row]
+        for chunk in window_chunks(recording.segments if changed else (), start, stop, pad, step):
+            data = recording.read(chunk.first, chunk.last, fitted) / model.scales[:, None]
+            bridge_missing(data)
+            found = artefact(data)[:, chunk.inner]
+            for place, row in changed:
+                cleaned[place, chunk.place(start)] -= model.scales[row] * found[row]
         return cleaned
 
     return replace(recording, source=source)
