@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..signal.budget import batches
 from .bank import Floats
 
 Labels = NDArray[np.intp]
@@ -24,9 +25,6 @@ _STARTS, _ROUNDS = 2, 20
 
 #: k-medians has settled when no more than this share of the points changes cluster.
 _SETTLED = 0.002
-
-#: Values that are labelled at a time, which bounds the copy in float64.
-_LABELLED = 2**20
 
 
 @dataclass(frozen=True)
@@ -61,7 +59,7 @@ def cluster(points: Floats, k: int | None = None, seed: int = 0) -> Clustering:
             silhouettes[count - 1] = silhouette(between, _nearest(scored, centres[-1]))
     chosen = centres[k - 1 if k else int(np.nanargmax(silhouettes))]
     chosen = chosen[np.argsort(chosen.sum(axis=1))]
-    parts = np.array_split(points.T, points.size // _LABELLED + 1)
+    parts = (points.T[part] for part in batches(points.shape[1], len(points), copies=4))
     return Clustering(np.concatenate([_nearest(part, chosen) for part in parts]), silhouettes)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..progress import Progress, silent
 from ..recording import Recording, bridge_missing
+from ..signal.budget import how_many
 from ..threads import thread_map
 from .bank import FilterBank, Floats, filter_bank
 from .params import ScatterParams
@@ -17,7 +18,7 @@ from .reduction import ambient, max_pool, principal, rho
 from .transform import transform
 
 #: Samples that are read and scattered at a time.
-_CHUNK = 2**20
+_CHUNK = how_many(1, copies=4)
 
 #: Frames in the shortest moving window: a median of fewer would follow the transient itself.
 _SHORTEST_WINDOW = 4

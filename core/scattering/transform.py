@@ -10,19 +10,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from ..signal.budget import VALUES_IN_CACHE
 from ..threads import thread_map
 from .bank import REACH, FilterBank, Floats, Layer, is_smooth
 
 Spectra = NDArray[np.complex64]
 
-#: Samples that one thread works on at a time.
-_BLOCK = 2**16
-
 #: SciPy transforms this many rows at once in vector registers, so rows go in such groups.
 _LANES = 4
 
-#: Values in one group of rows, where the rows are short enough to allow a choice.
-_CACHED = 2**16
+#: A block is at least this many margins long, so that the margins waste little.
+_MARGINS_A_BLOCK = 8
 
 
 @dataclass(frozen=True)
@@ -64,10 +62,12 @@ def transform(
         np.zeros((len(data), *inner, len(centres)), np.float32) for inner in ((), (n1,), (n1, n2))
     )
     margin = bank.pad // bank.hop
-    n_blocks = max(round(len(centres) / max(_BLOCK // bank.hop, 8 * margin)), 1)
+    n_blocks = max(
+        round(len(centres) / max(VALUES_IN_CACHE // bank.hop, _MARGINS_A_BLOCK * margin)), 1
+    )
     step = max(math.ceil(len(centres) / n_blocks), 1)
     n_frames = fft.next_fast_len(step + 2 * margin, real=True)
-    height = max(_BLOCK // (n_frames * bank.hop), 1)
+    height = max(VALUES_IN_CACHE // (n_frames * bank.hop), 1)
 
     def fill(corner: tuple[int, int]) -> None:
         rows, frames = slice(corner[0], corner[0] + height), slice(corner[1], corner[1] + step)
@@ -105,7 +105,7 @@ def _scatter(block: Floats, bank: FilterBank, s0: Floats, s1: Floats, s2: Floats
 
     def second_order(index: int) -> None:
         band, size = second[index], second[index].rate * n_frames
-        group = max(_CACHED // (len(block) * size * _LANES), 1) * _LANES
+        group = max(VALUES_IN_CACHE // (len(block) * size * _LANES), 1) * _LANES
         for row in range(0, counts[index], group):
             rows = slice(row, min(row + group, counts[index]))
             shifted = np.empty((len(block), rows.stop - row, size), np.complex64)
@@ -113,7 +113,7 @@ def _scatter(block: Floats, bank: FilterBank, s0: Floats, s1: Floats, s2: Floats
             _average(_modulus(shifted), band.rate, bank, s2[:, rows, index])
 
     # Very long wavelets make one large block, which then shares out its bands instead.
-    each: Callable[..., Iterable[None]] = thread_map if block.size > 3 * _BLOCK else map
+    each: Callable[..., Iterable[None]] = thread_map if block.size > 3 * VALUES_IN_CACHE else map
     list(each(first_order, range(0, len(first), together)))
     list(each(second_order, range(len(second))))
 
