@@ -8,8 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from dash import Dash
 
+    from spikelens.pages.shell.feature import Feature
     from spikelens.workspace.engine.access import Access
     from spikelens.workspace.engine.home import Workspace
 
@@ -20,17 +23,41 @@ INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def create_app(workspace: Workspace, access: Access) -> Dash:
-    """The Dash app. Callbacks go to the first app that serves, so build one a process."""
+#: Of the modules, a page loads only those called main.mjs; these import the rest.
+_IMPORTED_MODULES = r"^(?!main\.mjs$).*\.mjs$"
+#: Callbacks call into the modules, which have all run by this event.
+_RENDERER = 'addEventListener("DOMContentLoaded", () => (window.renderer = new DashRenderer()));'
+
+
+def features() -> list[Feature]:
+    """The features, in the order of their pages in the top bar."""
     # Imported here because each spawned worker runs this file again.
+    from spikelens.pages.artefacts.feature import FEATURE as ARTEFACTS
+    from spikelens.pages.classify.feature import FEATURE as CLASSIFY
+    from spikelens.pages.cleaning.feature import FEATURE as CLEANING
+    from spikelens.pages.lessons.feature import FEATURE as LESSONS
+    from spikelens.pages.onsets.feature import FEATURE as ONSETS
+    from spikelens.pages.recordings.feature import FEATURE as RECORDINGS
+    from spikelens.pages.review.feature import FEATURE as REVIEW
+    from spikelens.pages.scattering.feature import FEATURE as SCATTERING
+    from spikelens.pages.spikes.feature import FEATURE as SPIKES
+
+    return [RECORDINGS, CLEANING, SCATTERING, SPIKES, REVIEW, ONSETS, ARTEFACTS, CLASSIFY, LESSONS]
+
+
+def create_app(workspace: Workspace, access: Access, more: Sequence[Feature] = ()) -> Dash:
+    """The Dash app, with the features above and any `more`."""
     from dash import Dash
     from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
     from spikelens.core.errors import InputError, explain
     from spikelens.core.version import VERSION
     from spikelens.pages.shell.context import toast
+    from spikelens.pages.shell.feature import joined
+    from spikelens.pages.shell.parts import SHELL
     from spikelens.pages.shell.router import frame
     from spikelens.workspace.engine.api import api
+    from spikelens.workspace.viewer.routes import Sources
 
     def report(error: Exception) -> None:
         if not isinstance(error, InputError):
@@ -40,6 +67,7 @@ def create_app(workspace: Workspace, access: Access) -> Dash:
     app = Dash(
         "spikelens",
         assets_folder=str(Path(__file__).resolve().parent / "assets"),
+        assets_ignore=_IMPORTED_MODULES,
         title="SpikeLens",
         update_title=None,
         index_string=INDEX.replace("ICON", f"{access.prefix}assets/icons/logo.svg"),
@@ -51,10 +79,13 @@ def create_app(workspace: Workspace, access: Access) -> Dash:
         shared_storage=None,
         enable_mcp=False,
     )
-    app.layout = frame()
-    server = app.server
-    server.extensions["spikelens"] = workspace
-    server.register_blueprint(api)
+    app.renderer, app.layout = _RENDERER, frame()
+    everything, server = joined([SHELL, *features(), *more]), app.server
+    for callbacks in everything.callbacks:
+        callbacks.register(app)
+    sources = Sources(everything.signals, everything.layers)
+    server.extensions.update(spikelens=workspace, features=everything, sources=sources)
+    server.register_blueprint(api(everything.routes))
     server.add_url_rule("/healthz", "healthz", lambda: {"status": "ok", "version": VERSION})
     access.guard(server)
     if access.prefix != "/":  # a proxy may pass the sub-path on, or strip it

@@ -35,7 +35,8 @@ def run(args: argparse.Namespace) -> None:
 
     from ..app import create_app
     from ..workspace.engine.access import Access, is_loopback
-    from ..workspace.engine.home import default_folder, serving
+    from ..workspace.engine.home import default_folder
+    from ..workspace.engine.serving import serving
     from ..workspace.recordings.uploads import CHUNK_BYTES
 
     given = args.token or os.environ.get("SPIKELENS_TOKEN") or None

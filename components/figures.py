@@ -6,7 +6,8 @@ redraws nothing.
 
 import base64
 import html as markup
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict
 
 import numpy as np
 from dash import dcc
@@ -14,7 +15,13 @@ from numpy.typing import ArrayLike
 
 from .layout import Node
 
-Figure = dict[str, Any]
+
+class Figure(TypedDict):
+    """Plotly's JSON for one figure."""
+
+    data: list[Mapping[str, Any]]
+    layout: dict[str, Any]
+
 
 #: Okabe and Ito's colour-blind-safe palette, legible on both themes; c0 to c7 in the CSS.
 COLOURS = ("#2f8ed0", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#b5a800", "#8a94a3")
@@ -73,12 +80,14 @@ def graph(
     )
 
 
-def figure(traces: list[dict[str, Any]], *, x: str = "", y: str = "", **layout: Any) -> Figure:
+def figure(
+    traces: Sequence[Mapping[str, object]], *, x: str = "", y: str = "", **layout: Any
+) -> Figure:
     """Plain trace dictionaries as a figure. `x` and `y` are the axes' titles, with their units."""
     for axis, title in (("xaxis", x), ("yaxis", y)):
         if title:
             layout[axis] = {**layout.get(axis, {}), "title": {"text": title}}
-    return {"data": traces, "layout": {"template": TEMPLATE, **layout}}
+    return {"data": list(traces), "layout": {"template": TEMPLATE, **layout}}
 
 
 def blank(message: str = "") -> Figure:

@@ -26,7 +26,8 @@ def polled(name: Any) -> Poll:
 def job(name: str, run: str | None = None, *, download: bool = False) -> Node:
     """Follow a run: a bar with Cancel while it lasts, its message if it fails, then nothing.
 
-    With `download`, the browser then fetches what the task wrote to `Job.download`.
+    An older result says so, and offers to run again. With `download`, the browser fetches what
+    the task wrote to `Job.download`.
     """
 
     def part(kind: str) -> dict[str, str]:
@@ -36,7 +37,8 @@ def job(name: str, run: str | None = None, *, download: bool = False) -> Node:
         [
             html.Span(id=part("text"), className="job-text", role="status"),
             html.Progress(id=part("bar"), max="1", **aria(label="Progress")),
-            button("Cancel", part("cancel"), look="quiet"),
+            button("Cancel", part("cancel"), look="quiet job-cancel"),
+            button("Run again", part("again"), look="quiet job-again"),
             dcc.Store(id=job_id(name), data=run),
             dcc.Store(id=done_id(name)),
             dcc.Store(id=part("download"), data=download),

@@ -6,11 +6,7 @@ from .layout import Node, button, dialog, hint, opener
 
 
 def recipe_id(name: str) -> dict[str, str]:
-    """The store that describes the result on show.
-
-    Write `{command, params, channels, cleaned}`, as for `workspace.recipes.recipe`, or ready text
-    as `{shell, python}`.
-    """
+    """The store that describes the result on show: a `Computation`, or a ready `Recipe`."""
     return {"type": "recipe", "name": name}
 
 

@@ -1,6 +1,6 @@
 """Tables. Cells are always text, never markup."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import dash_ag_grid
@@ -16,11 +16,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Node]]) -> Node:
     return html.Div(html.Table([head, body]), className="table")
 
 
-def grid(id: Any, columns: list[dict[str, Any]], rows: Any = (), **options: Any) -> Node:
+def grid(id: Any, columns: Sequence[Mapping[str, object]], rows: Any = (), **options: Any) -> Node:
     """A long table that sorts and scrolls, and fills its parent. Read `selectedRows`."""
     return dash_ag_grid.AgGrid(
         id=id,
-        columnDefs=columns,
+        columnDefs=list(columns),
         rowData=list(rows),
         defaultColDef={"flex": 1, "minWidth": 56, "resizable": False, "suppressMovable": True},
         dashGridOptions={

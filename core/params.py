@@ -192,11 +192,3 @@ def allowed_range(spec: Spec) -> str:
 def flag(path: str) -> str:
     """The command-line flag for a dotted parameter name."""
     return "--" + path.replace(".", "-").replace("_", "-")
-
-
-def class_of(section: str) -> type[Params]:
-    """The imported parameter class whose TOML table has this name."""
-    for cls in Params.__subclasses__():
-        if section and cls.section == section:
-            return cls
-    raise InputError(f"There are no parameters called {section!r}.")

@@ -12,7 +12,7 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 @pytest.fixture
 def workspace(tmp_path):
     """An empty workspace, as a server holds it."""
-    from spikelens.workspace.engine.home import serving
+    from spikelens.workspace.engine.serving import serving
 
     with serving(tmp_path / "data") as workspace:
         yield workspace

@@ -1,25 +1,17 @@
-import flask
 import numpy as np
 import pytest
 
+from spikelens.app import create_app
 from spikelens.core import Recording
 from spikelens.workspace.engine.access import Access
-from spikelens.workspace.engine.api import api
-from spikelens.workspace.recordings import uploads  # noqa: F401  (its routes)
-from spikelens.workspace.viewer import routes  # noqa: F401
 
 
 @pytest.fixture
 def connect():
-    """A client of a workspace's routes, without Dash."""
+    """A client of a workspace's routes, without a browser."""
 
     def client(workspace, access=None):
-        server = flask.Flask("test")
-        server.extensions["spikelens"] = workspace
-        server.register_blueprint(api)
-        server.add_url_rule("/", "home", lambda: "home")
-        (access or Access()).guard(server)
-        return server.test_client()
+        return create_app(workspace, access or Access()).server.test_client()
 
     return client
 

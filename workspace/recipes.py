@@ -5,12 +5,17 @@ import io
 import shlex
 from dataclasses import dataclass
 from pprint import pformat
-from typing import Any
 
+from ..core.artefacts.params import DecomposeParams
+from ..core.cleaning.params import CleanParams
 from ..core.errors import InputError
 from ..core.io.params import ReadParams
-from ..core.params import Params, class_of, flag
+from ..core.onsets.params import OnsetParams
+from ..core.params import Params, flag
+from ..core.scattering.params import ScatterParams
+from ..core.spikes.params import DetectParams
 from .engine.home import Workspace
+from .engine.selection import Selection
 
 #: For each command: its function in `core`, its output file, and the Python's last line.
 _COMMANDS = {
@@ -20,6 +25,24 @@ _COMMANDS = {
     "onsets": ("detect_onsets", "onsets.tsv", "print(list(result))"),
     "decompose": ("decompose", "decomposed_raw.fif", "core.write_recording(result[0], {!r})"),
 }
+_PARAMS = {
+    cls.section: cls
+    for cls in (CleanParams, ScatterParams, DetectParams, OnsetParams, DecomposeParams)
+}
+
+
+@dataclass(frozen=True)
+class Computation:
+    """A command with its parameters, on a signal. `of` makes one."""
+
+    command: str
+    params: dict[str, object]
+    signal: Selection
+
+    @classmethod
+    def of(cls, params: Params, signal: Selection) -> "Computation":
+        """The command that takes these parameters."""
+        return cls(params.section, params.to_dict(), signal)
 
 
 @dataclass(frozen=True)
@@ -30,24 +53,17 @@ class Recipe:
     python: str
 
 
-def recipe(
-    workspace: Workspace,
-    recording: str,
-    command: str,
-    params: dict[str, Any],
-    channels: list[str] | None = None,
-    cleaned: str | None = None,
-) -> Recipe:
-    """How to compute `command` on a recording, after the cleaning run `cleaned` if there is one."""
+def recipe(workspace: Workspace, computation: Computation) -> Recipe:
+    """How to compute it from the file, after the cleaning that its signal has been through."""
+    command, signal = computation.command, computation.signal
+    recording = signal.recording
     if command not in _COMMANDS:
         raise InputError(f"There is no command {command!r} to repeat.")
     entry = workspace.recordings.get(recording)
-    steps = [(command, class_of(command).from_dict(params), channels)]
-    if cleaned:
-        args = workspace.runs.get(cleaned).args
-        steps.insert(
-            0, ("clean", class_of("clean").from_dict(args["params"]), args.get("channels"))
-        )
+    steps = [(command, _PARAMS[command].from_dict(computation.params), signal.channels)]
+    if signal.cleaned:
+        args = workspace.runs.get(signal.cleaned).args
+        steps.insert(0, ("clean", CleanParams.from_dict(args["params"]), args.get("channels")))
     reading = ReadParams.from_dict(entry.options)
     shell, python = [], ["from spikelens import core", ""]
     if entry.simulated:

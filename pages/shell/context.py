@@ -11,6 +11,8 @@ from ...core.recording import Recording
 from ...workspace.engine.catalogue import Entry
 from ...workspace.engine.database import new_id
 from ...workspace.engine.home import Workspace, current
+from ...workspace.engine.job import Task
+from ...workspace.engine.selection import Selection
 from ...workspace.engine.signals import open_signal
 
 P = TypeVar("P", bound=Params)
@@ -30,7 +32,7 @@ class Context:
     cleaned: str | None
     subpath: str
     query: dict[str, str]
-    settings: dict[str, Any]
+    settings: dict[str, dict[str, object]]
 
     @property
     def entry(self) -> Entry:
@@ -40,10 +42,9 @@ class Context:
         return self.open_entry
 
     @property
-    def selection(self) -> dict[str, Any]:
-        """What the store "selection" holds for callbacks: `recording`, `channels`, `cleaned`."""
-        id = self.open_entry.id if self.open_entry else None
-        return {"recording": id, "channels": self.channels, "cleaned": self.cleaned}
+    def selection(self) -> Selection:
+        """What the store "selection" holds for callbacks."""
+        return Selection(self.open_entry.id if self.open_entry else "", self.channels, self.cleaned)
 
     @property
     def kept(self) -> dict[str, Any]:
@@ -52,7 +53,7 @@ class Context:
 
     def recording(self) -> Recording:
         """The chosen channels of the raw recording."""
-        return open_signal(self.workspace, self.entry.id, self.channels)
+        return open_signal(self.workspace, Selection(self.entry.id, self.channels))
 
     def params(self, cls: type[P]) -> P:
         """The values that this tab last set in the class's panel, on any page."""
@@ -81,15 +82,19 @@ def redraw() -> None:
     set_props("redraw", {"data": new_id()})
 
 
-def rerun(before: str | None, task: str, recording: str, *, keep: int, **args: Any) -> Any:
-    """From a callback: start a run in place of `before`, and return what its job's store gets."""
+def rerun(before: str | None, task: Task[Any], *, keep: int) -> Any:
+    """From a callback: start a run in place of `before`, and return what its job's store gets.
+
+    A page that has shown nothing yet gets a stored result of an older method, if there is one.
+    """
     runs = current().runs
-    same = runs.find(task, recording, **args)
+    same = runs.find(task)
     if same and same.id == before:
         return no_update
-    if before:
-        runs.withdraw(before)
-    return runs.start(task, recording, keep=keep, **args).id
+    if not before:
+        return runs.resume(task, keep=keep).id
+    runs.withdraw(before)
+    return runs.start(task, keep=keep).id
 
 
 def use_cleaned(recording: str, run: str) -> None:

@@ -8,8 +8,6 @@ from dash import (
     Input,
     Output,
     State,
-    callback,
-    clientside_callback,
     ctx,
     get_relative_path,
     no_update,
@@ -20,12 +18,18 @@ from ...components.jobs import polled
 from ...components.polling import Poll
 from ...core.errors import InputError
 from ...workspace.engine.home import current
+from ...workspace.engine.job import Task
+from ...workspace.engine.run import Run, TaskRun
+from .callbacks import Callbacks
 from .context import toast
+from .feature import installed
+
+callbacks = Callbacks()
 
 _JOB, _ANY = polled(MATCH), Poll(MATCH, MATCH)
 
 # After 60 ticks an unanswered question is taken for lost, and repeated.
-clientside_callback(
+callbacks.client(
     """(tick, asked, answered) =>
         asked === answered || tick - asked > 60 ? tick : dash_clientside.no_update""",
     Output(_ANY.id("question"), "data"),
@@ -36,11 +40,11 @@ clientside_callback(
 )
 
 
-def _part(kind: str) -> dict[str, Any]:
+def _part(kind: str) -> dict[str, object]:
     return {"type": f"job{kind}", "name": MATCH}
 
 
-@callback(
+@callbacks.server(
     _JOB.answered,
     Output(_part("-box"), "className"),
     Output(_part("-text"), "children"),
@@ -76,14 +80,32 @@ def _state(run_id: str | None, done: str | None, download: bool) -> tuple[Any, .
     if run.state != "done":
         return f"job {run.state}", run.message, None, True, no_update
     if download and (run.id != done or "job" in triggers):
-        paths = [f"/api/runs/{run.id}/downloads/{quote(name)}" for name in run.result["downloads"]]
+        paths = [f"/api/runs/{run.id}/downloads/{quote(name)}" for name in run.downloads]
         set_props("download", {"data": [get_relative_path(path) for path in paths]})
-        if run.result.get("warnings"):  # what the format could not hold
-            toast(" ".join(run.result["warnings"]), "warn")
-    return "job idle", "", None, True, no_update if run.id == done else run.id
+        if run.warnings:  # what the format could not hold
+            toast(" ".join(run.warnings), "warn")
+    older = "" if download else runs.why_older(_with_task(run))
+    look = "job older" if older else "job idle"
+    return look, older, None, True, no_update if run.id == done else run.id
 
 
-clientside_callback(
+def _with_task(run: Run) -> TaskRun[Task[Any]]:
+    for kind in installed().tasks:
+        if kind.name == run.name:
+            return current().runs.of(kind, run.id)
+    raise InputError(f"This SpikeLens has no task called {run.name!r}.")
+
+
+@callbacks.server(
+    Input(_part("-again"), "n_clicks"), State(_part(""), "data"), prevent_initial_call=True
+)
+def _run_again(_: int, run_id: str) -> None:
+    runs = current().runs
+    fresh = runs.start(_with_task(runs.get(run_id)).task)
+    set_props({**ctx.triggered_id, "type": "job"}, {"data": fresh.id})
+
+
+callbacks.client(
     """(paths) => {
         if (!paths) return;
         paths.forEach((href, n) =>

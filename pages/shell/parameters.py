@@ -9,8 +9,6 @@ from dash import (
     Input,
     Output,
     State,
-    callback,
-    clientside_callback,
     ctx,
     no_update,
     set_props,
@@ -19,25 +17,33 @@ from dash.exceptions import PreventUpdate
 
 from ...components.parameters import control_id, from_control, params_id, part_id, to_control
 from ...core.errors import InputError
-from ...core.params import Params, class_of
+from ...core.params import Params
 from ...workspace.engine import presets
 from ...workspace.engine.home import current
+from .callbacks import Callbacks
 from .context import toast
+from .feature import installed
+
+callbacks = Callbacks()
 
 
 def _class() -> type[Params]:
     outputs = ctx.outputs_list
-    return class_of((outputs[0] if isinstance(outputs, list) else outputs)["id"]["section"])
+    section = (outputs[0] if isinstance(outputs, list) else outputs)["id"]["section"]
+    for cls in installed().params:
+        if cls.section == section:
+            return cls
+    raise InputError(f"There are no parameters called {section!r}.")
 
 
-@callback(
+@callbacks.server(
     Output(params_id(MATCH), "data"),
     Output(part_id(MATCH, "error"), "children"),
     Input(control_id(MATCH, ALL), "value"),
     State(params_id(MATCH), "data"),
     prevent_initial_call=True,
 )
-def _gather(_: Any, stored: dict[str, Any]) -> tuple[Any, str]:
+def _gather(_: Any, stored: dict[str, object]) -> tuple[Any, str]:
     before = _class().from_dict(stored)
     specs = {path: spec for path, spec, _ in before.leaves()}
     values = {
@@ -51,7 +57,7 @@ def _gather(_: Any, stored: dict[str, Any]) -> tuple[Any, str]:
     return no_update if params == before else params.to_dict(), ""
 
 
-clientside_callback(
+callbacks.client(
     """(values, ids, settings) =>
         ({...settings, ...Object.fromEntries(ids.map((id, n) => [id.section, values[n]]))})""",
     Output("settings", "data"),
@@ -62,7 +68,7 @@ clientside_callback(
 )
 
 
-@callback(
+@callbacks.server(
     Output(part_id(MATCH, "preset"), "options"),
     Input(part_id(MATCH, "save"), "n_clicks"),
     Input(part_id(MATCH, "delete"), "n_clicks"),
@@ -70,7 +76,7 @@ clientside_callback(
     State(params_id(MATCH), "data"),
 )
 def _list_presets(
-    saves: int | None, deletes: int | None, name: str | None, values: dict[str, Any]
+    saves: int | None, deletes: int | None, name: str | None, values: dict[str, object]
 ) -> list[str]:
     cls, action = _class(), (ctx.triggered_id or {}).get("type")
     if action == "params-save" and saves:
@@ -80,7 +86,7 @@ def _list_presets(
     return list(presets.presets(current(), cls))
 
 
-@callback(
+@callbacks.server(
     Output(part_id(MATCH, "preset"), "value"),
     Output(part_id(MATCH, "name"), "value"),
     Output(part_id(MATCH, "import"), "data"),
@@ -105,12 +111,12 @@ def _load(name: str | None, file: str | None, controls: list[dict[str, str]]) ->
     return None, "" if name in presets.built_in(cls) else name or "", None
 
 
-@callback(
+@callbacks.server(
     Output(part_id(MATCH, "file"), "data"),
     Input(part_id(MATCH, "export"), "n_clicks"),
     State(params_id(MATCH), "data"),
     prevent_initial_call=True,
 )
-def _export(_: int, values: dict[str, Any]) -> dict[str, str]:
+def _export(_: int, values: dict[str, object]) -> dict[str, str]:
     params = _class().from_dict(values)
     return {"content": params.to_toml(), "filename": f"{params.section}.toml"}

@@ -1,25 +1,26 @@
 """The callback of `components.recipe`."""
 
-from typing import Any
-
-from dash import MATCH, Input, Output, State, callback
+from dash import MATCH, Input, Output, State
 
 from ...components.layout import Node, hint
 from ...components.recipe import recipe_id, recipe_text
 from ...workspace.engine.home import current
-from ...workspace.recipes import recipe
+from ...workspace.engine.wire import decode
+from ...workspace.recipes import Computation, Recipe, recipe
+from .callbacks import Callbacks
+
+callbacks = Callbacks()
 
 
-@callback(
+@callbacks.server(
     Output({"type": "recipe-body", "name": MATCH}, "children"),
     Input({"type": "recipe-show", "name": MATCH}, "n_clicks"),
     State(recipe_id(MATCH), "data"),
-    State("selection", "data"),
     prevent_initial_call=True,
 )
-def _show(_: int, result: dict[str, Any] | None, selection: dict[str, Any]) -> Node:
-    if not result:
+def _show(_: int, stored: dict[str, object] | None) -> Node:
+    if not stored:
         return hint("There is no result to repeat yet.")
-    if "shell" not in result:
-        result = vars(recipe(current(), selection["recording"], **result))
-    return recipe_text(result["shell"], result["python"])
+    is_text = "shell" in stored
+    text = decode(Recipe, stored) if is_text else recipe(current(), decode(Computation, stored))
+    return recipe_text(text.shell, text.python)

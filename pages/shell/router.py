@@ -1,11 +1,10 @@
 """The frame around every page, and the choice of page by the URL."""
 
 import logging
-from importlib import import_module
 from typing import Any
 from urllib.parse import parse_qsl
 
-from dash import Input, Output, State, callback, clientside_callback, dcc, html, strip_relative_path
+from dash import Input, Output, State, dcc, html, strip_relative_path
 
 from ...components import layout as ui
 from ...components.layout import Node
@@ -13,13 +12,12 @@ from ...core.errors import InputError, explain
 from ...workspace.engine.catalogue import Entry
 from ...workspace.engine.database import new_id
 from ...workspace.engine.home import Workspace, current
-from ...workspace.recordings import channels  # noqa: F401  (their callbacks)
-from . import jobs, parameters, recipes, viewer  # noqa: F401  (their callbacks)
+from ...workspace.engine.wire import encode
+from .callbacks import Callbacks
 from .context import Context, NoRecording
+from .feature import installed
 
-#: Each is a module or package in `pages` with `layout(context)`.
-NAMES = ("recordings", "clean", "transients", "review", "onsets", "components", "classify", "learn")
-PAGES = {name: import_module(f"..{name}", __package__) for name in NAMES}
+callbacks = Callbacks()
 
 
 def frame() -> Node:
@@ -39,7 +37,7 @@ def frame() -> Node:
     )
 
 
-@callback(
+@callbacks.server(
     Output("page", "children"),
     Output("top", "children"),
     Output("last-recording", "data"),
@@ -58,7 +56,7 @@ def _route(
     last: str | None,
     picks: dict[str, list[str]] | None,
     cleaned: dict[str, str] | None,
-    settings: dict[str, Any] | None,
+    settings: dict[str, dict[str, object]] | None,
 ) -> tuple[Node, Node, str | None]:
     workspace, query = current(), dict(parse_qsl((search or "").lstrip("?")))
     name, _, subpath = (strip_relative_path(pathname) or "recordings").partition("/")
@@ -69,7 +67,7 @@ def _route(
     context = Context(workspace, entry, (picks or {}).get(id), run, subpath, query, settings or {})
     # A fresh key makes React build the page anew instead of reusing the last page's parts.
     body = html.Div(
-        [_page(name, context), dcc.Store(id="selection", data=context.selection)],
+        [_page(name, context), dcc.Store(id="selection", data=encode(context.selection))],
         className="page-root",
         key=new_id(),
     )
@@ -77,16 +75,17 @@ def _route(
 
 
 def _cleaning_run(workspace: Workspace, recording: str, preferred: str | None) -> str | None:
-    finished = [run.id for run in workspace.runs.all("clean", recording) if run.state == "done"]
+    finished = [run.id for run in workspace.runs.listed("clean", recording) if run.done]
     return preferred if preferred in finished else next(iter(finished), None)
 
 
 def _page(name: str, context: Context) -> Node:
     back = ui.link("Go to Recordings", "/recordings", look="primary")
-    if name not in PAGES:
+    page = next((page for page in installed().pages if page.address == name), None)
+    if page is None:
         return ui.empty("There is no such page", "The link may be cut short or mistyped.", back)
     try:
-        return PAGES[name].layout(context)
+        return page.layout(context)
     except NoRecording:
         demo = ui.link("Open the simulated demo", f"/recordings?demo=scalp&then={name}", look="")
         why = (
@@ -101,15 +100,16 @@ def _page(name: str, context: Context) -> Node:
         return ui.empty("This page cannot be shown", explain(error), back)
 
 
-def _top_bar(page: str, context: Context) -> Node:
+def _top_bar(address: str, context: Context) -> Node:
     entry = context.open_entry
     query = f"?rec={entry.id}" if entry else ""
     links = [
         html.Span(
-            ui.link(name.title(), f"/{name}{query}"),
-            **ui.aria(current="page") if name == page else {},
+            ui.link(page.title, f"/{page.address}{query}"),
+            **ui.aria(current="page") if page.address == address else {},
         )
-        for name in PAGES
+        for page in installed().pages
+        if page.title
     ]
     return [
         html.H1([html.Span(className="logo"), "SpikeLens"]),
@@ -153,10 +153,10 @@ def _open_recording(entry: Entry, picks: list[str] | None) -> Node:
     ]
 
 
-clientside_callback(
+callbacks.client(
     "(note) => { if (note) SpikeLens.toast(note[0], note[1]); }", Input("toast", "data")
 )
-clientside_callback(
+callbacks.client(
     """(to) => {
         if (!to || `${location.pathname}${location.search}&`.startsWith(`${to[0]}&`)) return;
         history.pushState({}, "", to[0]);

@@ -4,6 +4,7 @@ from typing import Any
 
 from ...components import layout as ui
 from ...components.layout import Node
+from ...workspace.engine.selection import Selection
 from .context import Context
 
 
@@ -19,11 +20,6 @@ def signal_switch(id: str, context: Context, help: str = "") -> Node:
     return ui.field("Signal", ui.choice(id, options, "raw", **context.kept), help)
 
 
-def source_of(signal: str, selection: dict[str, Any]) -> dict[str, Any]:
-    """A task's `channels` and `cleaned`, for a value of the switch."""
-    return {"channels": selection["channels"], "cleaned": cleaned_of(signal, selection)}
-
-
-def cleaned_of(signal: str, selection: dict[str, Any]) -> str | None:
-    """The cleaning run whose signal is analysed, or None for the raw one."""
-    return selection["cleaned"] if signal == "cleaned" else None
+def switched(selection: Selection, switch: str) -> Selection:
+    """The signal to analyse, for a value of the switch."""
+    return selection if switch == "cleaned" else selection.raw

@@ -1,32 +1,33 @@
 """The callbacks of `components.viewer`."""
 
-from typing import Any
-
-from dash import Input, Output, callback, clientside_callback
+from dash import Input, Output
 
 from ...components.figures import Figure, blank
 from ...components.viewer import spectrum_figure
 from ...core.errors import InputError
-from ...workspace.viewer.routes import window_spectrum
+from ...workspace.viewer.routes import WindowBody, window_spectrum
+from .callbacks import Callbacks
 
-clientside_callback(
+callbacks = Callbacks()
+
+callbacks.client(
     "(scene) => { SpikeLens.viewer.show(scene); return dash_clientside.no_update; }",
     Output("viewer", "title"),
     Input("viewer-scene", "data"),
 )
-clientside_callback(
+callbacks.client(
     "(to) => { if (to) SpikeLens.viewer.goTo(to.time, to); return dash_clientside.no_update; }",
     Output("viewer", "lang"),
     Input("viewer-goto", "data"),
 )
 
 
-@callback(
+@callbacks.server(
     Output("viewer-spectrum", "figure"),
     Input("viewer-spectrum-of", "data"),
     prevent_initial_call=True,
 )
-def _spectrum(request: dict[str, Any]) -> Figure:
+def _spectrum(request: WindowBody) -> Figure:
     try:
         return spectrum_figure(*window_spectrum(request))
     except InputError as error:

@@ -11,7 +11,8 @@ from spikelens.core import DetectParams, InputError
 from spikelens.core.events import Event
 from spikelens.workspace.engine import database, presets
 from spikelens.workspace.engine.cache import Cache
-from spikelens.workspace.engine.home import Workspace, serving
+from spikelens.workspace.engine.home import Workspace
+from spikelens.workspace.engine.serving import serving
 
 
 def contents(folder):

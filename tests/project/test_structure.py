@@ -13,7 +13,7 @@ from support import ROOT, spikelens
 MAY_IMPORT = {
     "core": {"core"},
     "workspace": {"workspace", "core"},
-    "components": {"components", "core"},
+    "components": {"components", "workspace", "core"},
     "pages": {"pages", "components", "workspace", "core"},
 }
 

@@ -3,10 +3,10 @@ import base64
 import numpy as np
 import pytest
 
-from spikelens.components.viewer import scene
 from spikelens.core import Recording
 from spikelens.core.events import Event
 from spikelens.workspace.viewer.layers import MapLane, Marks, Window
+from spikelens.workspace.viewer.scene import Scene
 
 
 @pytest.fixture
@@ -17,7 +17,7 @@ def window(workspace, connect):
             **plain,
             "firstRow": 0,
             "nRows": 30,
-            "scene": shown,
+            "scene": shown.to_wire(),
             "start": start,
             "stop": stop,
             **view,
@@ -31,7 +31,7 @@ def window(workspace, connect):
 
 def test_a_page_holds_the_samples_in_microvolts(workspace, window, noise):
     id = workspace.recordings.add(noise, "Noise")
-    frame, data = window(scene(id, channels=["C4"]), 2, 4)
+    frame, data = window(Scene(id, channels=["C4"]), 2, 4)
     assert [row["label"] for row in frame["rows"]] == ["C4"] and (
         frame["start"],
         frame["stop"],
@@ -44,14 +44,14 @@ def test_a_single_sample_stays_visible_however_long_the_window(workspace, window
     data = np.zeros((2, 256 * seconds), np.float32)
     data[1, round(0.7 * data.shape[1])] = 5e-4
     id = workspace.recordings.add(Recording.from_array(data, 256, ["C3", "C4"]), "Long")
-    _, shown = window(scene(id), 0, seconds)
+    _, shown = window(Scene(id), 0, seconds)
     assert shown.shape == (2, 2000) and shown.max(axis=1) == pytest.approx([0, 500])
     assert shown[1].argmax() / 2000 == pytest.approx(0.7, abs=0.002)
 
 
 def test_hundreds_of_channels_come_a_screenful_at_a_time(workspace, window):
     id = workspace.recordings.add(Recording.from_array(np.ones((300, 256)), 256), "Wide")
-    frame, _ = window(scene(id), 0, 1, reveal="200")
+    frame, _ = window(Scene(id), 0, 1, reveal="200")
     assert (frame["total"], len(frame["rows"]), frame["rows"][15]["label"]) == (300, 30, "200")
 
 
@@ -68,5 +68,5 @@ def test_layers_are_cut_to_the_window_and_keep_their_peaks():
 
 def test_brain_channels_stand_above_triggers(workspace, window):
     recording = Recording.from_array(np.ones((4, 256)), 256, ["Status", "C3", "ECG", "C4"])
-    frame, _ = window(scene(workspace.recordings.add(recording, "Mixed")), 0, 1)
+    frame, _ = window(Scene(workspace.recordings.add(recording, "Mixed")), 0, 1)
     assert [row["label"] for row in frame["rows"]] == ["C3", "C4", "Status", "ECG"]

@@ -1,7 +1,5 @@
 """The stored recordings, with their bad channels and annotations."""
 
-from __future__ import annotations
-
 import json
 import math
 import sqlite3
@@ -9,17 +7,16 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...core.errors import InputError
 from ...core.events import Event
 from ...core.io.store import open_store, write_store
 from ...core.progress import Progress, silent
 from ...core.recording import Recording
-from .database import new_id, now, to_json
-
-if TYPE_CHECKING:
-    from .home import Workspace
+from .cache import Cache
+from .database import Database, new_id, now, to_json
+from .folders import Folders
 
 MAX_NAME = 200
 
@@ -44,8 +41,8 @@ class Entry:
 class Catalogue:
     """List, add, open and edit recordings."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._connect = workspace, workspace.database.connect
+    def __init__(self, database: Database, folders: Folders, cached: Cache) -> None:
+        self._connect, self._folders, self._cached = database.connect, folders, cached
 
     def entries(self) -> list[Entry]:
         """All recordings, the newest first."""
@@ -61,9 +58,13 @@ class Catalogue:
             raise InputError("This recording is not in the workspace. It may have been deleted.")
         return _entry(row)
 
+    def inputs(self, id: str) -> list[object]:
+        """The user's edits that change what a method computes. Each run's key holds them."""
+        return [*self.get(id).bads]
+
     def folder(self, id: str) -> Path:
         """A recording's store."""
-        return self._workspace.folders.of("recordings", id)
+        return self._folders.of("recordings", id)
 
     def open_as_imported(self, id: str) -> Recording:
         """A recording with its file's own bad channels and annotations."""
@@ -77,7 +78,7 @@ class Catalogue:
             events = tuple(event for _, event in self.annotations(id))
             return replace(self.open_as_imported(id), annotations=events).with_bads(entry.bads)
 
-        return self._workspace.cached(["recording", id, entry.revision], load)
+        return self._cached(["recording", id, entry.revision], load)
 
     def add(
         self,
@@ -92,7 +93,7 @@ class Catalogue:
     ) -> str:
         """Convert and list a recording, and return its id. It is listed whole or not at all."""
         id = new_id()
-        with self._workspace.folders.building("recordings", id, scratch) as folder:
+        with self._folders.building("recordings", id, scratch) as folder:
             write_store(recording, folder, progress)
         try:
             with self._connect() as db:
@@ -116,13 +117,13 @@ class Catalogue:
                     ((id, to_json(event)) for event in recording.annotations),
                 )
         except BaseException:
-            self._workspace.folders.remove("recordings", id)
+            self._folders.remove("recordings", id)
             raise
         return id
 
     def rename(self, id: str, name: str) -> None:
         """Change the name that a recording is listed under."""
-        self._workspace.require_writable()
+        self._folders.require_writable()
         name = " ".join(name.split())
         if not 0 < len(name) <= MAX_NAME:
             raise InputError(f"A name needs 1 to {MAX_NAME} characters; this has {len(name)}.")
@@ -135,19 +136,21 @@ class Catalogue:
         bads = [name for name in self.open(id).ch_names if name in wanted]
         if bads == self.get(id).bads:
             return
-        self._workspace.require_writable()
+        self._folders.require_writable()
         with self._connect() as db:
             db.execute("UPDATE recordings SET bads = ? WHERE id = ?", (to_json(bads), id))
             _revise(db, id)
 
     def delete(self, id: str) -> None:
         """Remove a recording with its runs and reviews. The file it came from is left alone."""
-        self._workspace.require_writable()
-        for run in self._workspace.runs.all(recording=id):
-            self._workspace.runs.delete(run.id)
+        self._folders.require_writable()
         with self._connect() as db:
+            db.execute("BEGIN IMMEDIATE")
+            runs = db.execute("SELECT id FROM runs WHERE recording = ?", (id,)).fetchall()
             db.execute("DELETE FROM recordings WHERE id = ?", (id,))
-        self._workspace.folders.remove("recordings", id)
+        for run in runs:
+            self._folders.remove("runs", run["id"])
+        self._folders.remove("recordings", id)
 
     def annotations(self, id: str) -> list[tuple[int, Event]]:
         """The annotations in order of time, each with the number that edits it."""
@@ -158,7 +161,7 @@ class Catalogue:
 
     def annotate(self, id: str, event: Event | None, *, number: int | None = None) -> None:
         """Add an annotation, replace the one with `number`, or (without `event`) remove it."""
-        self._workspace.require_writable()
+        self._folders.require_writable()
         if event:
             _check_annotation(event, self.get(id).duration)
         with self._connect() as db:

@@ -49,15 +49,20 @@ class Database:
 def _migrate(connection: sqlite3.Connection) -> None:
     scripts = sorted(MIGRATIONS.glob("*.sql"))
     version = connection.execute("PRAGMA user_version").fetchone()[0]
-    if version > len(scripts):
+    newest = _number(scripts[-1])
+    if version > newest:
         raise InputError(
             f"This data folder has format {version}, from a newer SpikeLens; this one reads up to "
-            f"format {len(scripts)}. Upgrade SpikeLens to open it."
+            f"format {newest}. Upgrade SpikeLens to open it."
         )
     connection.execute("PRAGMA journal_mode = WAL")
-    for number, script in enumerate(scripts[version:], version + 1):
-        text = script.read_text(encoding="utf-8")
-        connection.executescript(f"BEGIN IMMEDIATE;\n{text}\nPRAGMA user_version={number}; COMMIT;")
+    for script in (script for script in scripts if _number(script) > version):
+        text = f"{script.read_text(encoding='utf-8')}\nPRAGMA user_version={_number(script)};"
+        connection.executescript(f"BEGIN IMMEDIATE;\n{text} COMMIT;")
+
+
+def _number(script: Path) -> int:
+    return int(script.name.partition("_")[0])
 
 
 def new_id() -> str:

@@ -21,6 +21,11 @@ class Folders:
         for kind in ("recordings", "runs", "uploads", "partial"):
             (root / kind).mkdir(parents=True, exist_ok=True)
 
+    def require_writable(self) -> None:
+        """Refuse a change while another data folder shows through."""
+        if self.beneath:
+            raise InputError("This server is a demonstration: nothing can be uploaded or changed.")
+
     def own(self, kind: str, id: str) -> Path:
         """The folder to write. Ids come from browsers, so only a well-formed one makes a path."""
         if not isinstance(id, str) or not re.fullmatch(r"[0-9a-f]{16}", id):

@@ -1,27 +1,15 @@
 """The workspace: one data folder, and everything that is kept in it."""
 
-import functools
-import shutil
-import sqlite3
-import tempfile
-import time
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any
 
 import flask
 import platformdirs
 
-from ...core.errors import InputError
 from .cache import Cache
 from .catalogue import Catalogue
-from .database import FILE_NAME, Database
+from .database import Database
 from .folders import Folders
-from .pool import Pool
 from .runs import Runs
-
-UPLOAD_LIFETIME = 7 * 24 * 3600
 
 
 class Workspace:
@@ -34,27 +22,16 @@ class Workspace:
     def __init__(
         self, root: Path, *, open_folder: Path | None = None, beneath: Path | None = None
     ) -> None:
-        self.settings: dict[str, Any] = {
-            "root": root,
-            "open_folder": open_folder,
-            "beneath": beneath,
-        }
         self.open_folder, self.demo = open_folder, beneath is not None
         self.folders = Folders(root, beneath)
         self.database = Database(root)
         self.cached = Cache()
-        self.recordings = Catalogue(self)
-        self.runs = Runs(self)
-
-    @functools.cached_property
-    def pool(self) -> Pool:
-        """The workers."""
-        return Pool(self)
+        self.recordings = Catalogue(self.database, self.folders, self.cached)
+        self.runs = Runs(self.database, self.folders, self.cached, self.recordings)
 
     def require_writable(self) -> None:
         """Call before any change that a user asks to have stored."""
-        if self.demo:
-            raise InputError("This server is a demonstration: nothing can be uploaded or changed.")
+        self.folders.require_writable()
 
 
 def current() -> Workspace:
@@ -66,55 +43,3 @@ def current() -> Workspace:
 def default_folder() -> Path:
     """The user's data folder."""
     return platformdirs.user_data_path("spikelens", appauthor=False)
-
-
-@contextmanager
-def serving(
-    root: Path, *, open_folder: Path | None = None, demo: bool = False
-) -> Iterator[Workspace]:
-    """Hold a data folder for one server, after clearing what an interrupted one left behind."""
-    root = root.resolve()
-    if open_folder and not open_folder.is_dir():
-        raise InputError(f"The folder to open recordings from, {open_folder}, does not exist.")
-    with ExitStack() as stack:
-        if demo:
-            copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="spikelens-")))
-            for file in (root / FILE_NAME, root / f"{FILE_NAME}-wal"):
-                if file.exists():
-                    shutil.copyfile(file, copy / file.name)
-            workspace = Workspace(copy, beneath=root)
-        else:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            stack.enter_context(_exclusive(root))
-            workspace = Workspace(root, open_folder=open_folder and open_folder.resolve())
-        # An open connection spares every later one the work of setting up the write-ahead log.
-        keeper = stack.enter_context(closing(sqlite3.connect(workspace.database.path)))
-        keeper.execute("SELECT count(*) FROM runs").fetchall()
-        _recover(workspace)
-        stack.callback(workspace.pool.close)
-        yield workspace
-
-
-@contextmanager
-def _exclusive(root: Path) -> Iterator[None]:
-    """SQLite's lock works on every system and ends with its process, however that ends."""
-    with closing(sqlite3.connect(root / "server.lock", timeout=2)) as lock:
-        try:
-            lock.execute("BEGIN EXCLUSIVE")
-        except sqlite3.OperationalError:
-            raise InputError(
-                f"Another SpikeLens is using {root}. Stop it, or choose another --data-dir."
-            ) from None
-        yield
-
-
-def _recover(workspace: Workspace) -> None:
-    root = workspace.folders.root
-    for run in workspace.runs.all():
-        if run.active:
-            workspace.runs.advance(run.id, "failed", 0, "The server stopped during this work.")
-            workspace.folders.remove("runs", run.id)
-    stale = time.time() - UPLOAD_LIFETIME
-    old_uploads = [path for path in (root / "uploads").iterdir() if path.stat().st_mtime < stale]
-    for folder in [*(root / "partial").iterdir(), *old_uploads]:
-        shutil.rmtree(folder, ignore_errors=True)

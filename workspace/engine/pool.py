@@ -1,7 +1,5 @@
 """The spawned processes that carry out runs."""
 
-from __future__ import annotations
-
 import queue
 import shutil
 import tempfile
@@ -10,33 +8,29 @@ from concurrent.futures import wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...core.errors import InputError, explain
-from .job import execute, scratch_of
+from .home import Workspace
+from .job import Task, execute, scratch_of
+from .run import TaskRun
 from .worker import CRASHED, Worker
-
-if TYPE_CHECKING:
-    from .home import Workspace
 
 N_WORKERS = 2
 
 
 class Pool:
-    """A queue of runs in front of a few workers, which start when first needed."""
+    """The queue that a workspace's runs go to, before a few workers that start when needed."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._queue: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self._queue: queue.SimpleQueue[TaskRun[Any]] = queue.SimpleQueue()
         self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()  # the warmest worker first
         self._workers = [Worker() for _ in range(N_WORKERS)]
         for worker in self._workers:
             self._idle.put(worker)
             threading.Thread(target=self._serve, daemon=True, name="spikelens-runs").start()
-
-    def submit(self, run_id: str) -> None:
-        """Queue a run."""
-        self._queue.put(run_id)
+        workspace.runs.submit = self._queue.put
 
     def close(self) -> None:
         """End the workers at once."""
@@ -45,10 +39,10 @@ class Pool:
 
     def _serve(self) -> None:
         while True:
-            run_id = self._queue.get()
-            worker = self._idle.get()
+            run = self._queue.get()
+            run_id, worker = run.id, self._idle.get()
             try:
-                self._watch(worker, run_id)
+                self._watch(worker, run.kind, run_id)
             except Exception as error:
                 worker.kill()
                 message = CRASHED if isinstance(error, BrokenProcessPool) else explain(error)
@@ -58,10 +52,12 @@ class Pool:
             finally:
                 self._idle.put(worker)
 
-    def _watch(self, worker: Worker, run_id: str) -> None:
+    def _watch(self, worker: Worker, kind: type[Task[Any]], run_id: str) -> None:
         if not self._wanted(run_id):
             return
-        future = worker.executor().submit(_work, self._workspace.settings, run_id)
+        folders = self._workspace.folders
+        places = folders.root, self._workspace.open_folder, folders.beneath
+        future = worker.executor().submit(_work, *places, kind, run_id)
         while not wait([future], timeout=0.5).done:
             if not self._wanted(run_id) and not wait([future], timeout=1.5).done:
                 worker.kill()
@@ -74,15 +70,15 @@ class Pool:
             return False
 
 
-def _work(settings: dict[str, Any], run_id: str) -> None:
-    from .home import Workspace
-
-    workspace = Workspace(**settings)
+def _work(
+    root: Path, open_folder: Path | None, beneath: Path | None, kind: type[Task[Any]], run_id: str
+) -> None:
+    workspace = Workspace(root, open_folder=open_folder, beneath=beneath)
     temporary = Path(scratch_of(workspace, run_id), "tmp")
     temporary.mkdir(parents=True)
     tempfile.tempdir = str(temporary)  # patient data stays in the data folder
     try:
-        execute(workspace, run_id)
+        execute(workspace, kind, run_id)
     finally:
         tempfile.tempdir = None
         shutil.rmtree(temporary.parent, ignore_errors=True)

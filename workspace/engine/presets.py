@@ -1,16 +1,11 @@
 """Named sets of parameters: the defaults, a class's own presets, and those that users save."""
 
-from __future__ import annotations
-
 import json
-from typing import TYPE_CHECKING
 
 from ...core.errors import InputError
 from ...core.params import Params
 from .database import to_json
-
-if TYPE_CHECKING:
-    from .home import Workspace
+from .home import Workspace
 
 
 def built_in(cls: type[Params]) -> dict[str, Params]:

@@ -1,85 +1,76 @@
-"""Runs: background work with its arguments, state and result on disk."""
-
-from __future__ import annotations
+"""Starting, finding and ending runs."""
 
 import json
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 from ...core.errors import InputError
 from ...core.events import Event
-from ...core.version import VERSION
-from .database import digest, new_id, now, to_json
+from .cache import Cache
+from .catalogue import Catalogue
+from .database import Database, digest, new_id, now, to_json
+from .folders import Folders
+from .request import Request
+from .run import ACTIVE, Run, TaskRun
+from .wire import encode
 
-if TYPE_CHECKING:
-    from .home import Workspace
+T = TypeVar("T", bound=Request[Any])
 
-ACTIVE = ("queued", "running")
+#: A result that was asked for this recently may be on a tab's screen ...
 _IN_USE = timedelta(hours=2)
+#: ... and is spared from pruning while all such results are no larger than this.
 _SPARED_BYTES = 10**9
 
 
-@dataclass(frozen=True)
-class Run:
-    """A row of the runs table. `message` is the step in hand, or why the run failed."""
-
-    id: str
-    task: str
-    recording: str | None
-    args: dict[str, Any]
-    key: str
-    version: str
-    state: str
-    progress: float
-    message: str
-    result: dict[str, Any]
-    created: str
-    used: str
-
-    @property
-    def active(self) -> bool:
-        """Whether it is still to finish."""
-        return self.state in ACTIVE
-
-
 class Runs:
-    """Start, find, cancel and delete runs."""
+    """The runs of a workspace. `submit` hands one to the workers, once there is a pool."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace, self._connect = workspace, workspace.database.connect
+    def __init__(
+        self, database: Database, folders: Folders, cached: Cache, recordings: Catalogue
+    ) -> None:
+        self._connect, self._folders = database.connect, folders
+        self._cached, self._recordings = cached, recordings
+        self.submit: Callable[[TaskRun[Any]], None] = _no_workers
 
-    def start(
-        self, task: str, recording: str | None = None, *, keep: int | None = None, **args: Any
-    ) -> Run:
-        """Queue `workspace/tasks/<task>.py`, unless an equal run is finished or on its way.
+    def start(self, task: T, *, keep: int | None = None) -> TaskRun[T]:
+        """Queue a task, unless an equal run is finished or on its way.
 
-        `args` are plain data or parameter objects, which reach the task as dictionaries. With
-        `keep`, the recording's earlier runs of this task beyond that many are deleted.
+        With `keep`, the recording's earlier runs of this task beyond that many are deleted.
         """
-        run, is_new = self.create(task, recording, args)
+        run, is_new = self.create(task)
         if is_new:
             if keep is not None:
-                self._prune([r for r in self.all(task, recording) if not r.active][keep:])
-            self._workspace.pool.submit(run.id)
+                ended = [r for r in self.all(type(task), run.recording) if not r.active]
+                self._prune(ended[keep:])
+            self.submit(run)
         return run
 
-    def adopt(self, task: str, recording: str, events: Iterable[Event], **args: Any) -> Run:
-        """Record events that were found elsewhere as a finished run."""
-        run, is_new = self.create(task, recording, args)
-        if is_new:
-            with self._workspace.folders.building("runs", run.id) as folder:
-                save_events(folder, events)
-            self.advance(run.id, "done", 1, "", {"downloads": []})
-        return self.get(run.id)
+    def resume(self, task: T, *, keep: int | None = None) -> TaskRun[T]:
+        """Like `start`, but hand back an older method's result rather than compute a new one."""
+        if not self.find(task):
+            for run in self.all(type(task), task.stored()[0]):
+                with suppress(InputError):
+                    if run.done and run.task == task and not self._inputs_changed(run):
+                        return run
+        return self.start(task, keep=keep)
 
-    def create(self, task: str, recording: str | None, args: dict[str, Any]) -> tuple[Run, bool]:
+    def adopt(self, task: T, events: Iterable[Event], result: object = None) -> TaskRun[T]:
+        """Record events that were found elsewhere as a finished run."""
+        run, is_new = self.create(task)
+        if is_new:
+            with self._folders.building("runs", run.id) as folder:
+                save_events(folder, events)
+            self.advance(run.id, "done", 1, "", {**(encode(result) or {}), "downloads": []})
+        return self.of(type(task), run.id)
+
+    def create(self, task: T) -> tuple[TaskRun[T], bool]:
         """Record a run without queueing it; also say whether it is new."""
-        key = self._key(task, recording, args)
+        recording, args = task.stored()
+        key = self._key(task.method(), task.name, recording, args)
         with self._connect() as db:
             db.execute("BEGIN IMMEDIATE")
             row = _usable(db, key)
@@ -89,43 +80,62 @@ class Runs:
                 db.execute(
                     "INSERT INTO runs (id, task, recording, args, key, version, state, created,"
                     " used) VALUES (?, ?, ?, ?, ?, ?, 'queued', ?, '')",
-                    (id, task, recording, to_json(args), key, VERSION, moment),
+                    (id, task.name, recording, to_json(args), key, task.method(), moment),
                 )
             db.execute("UPDATE runs SET used = ? WHERE id = ?", (moment, id))
-        return self.get(id), row is None
+        return self.of(type(task), id), row is None
 
-    def find(self, task: str, recording: str | None = None, **args: Any) -> Run | None:
+    def find(self, task: T) -> TaskRun[T] | None:
         """The run that `start` would hand back, without starting one."""
-        key = self._key(task, recording, args)
+        key = self._key(task.method(), task.name, *task.stored())
         with self._connect() as db:
             row = _usable(db, key)
-        return _run(row) if row else None
+        return _typed(type(task), _run(row)) if row else None
 
     def get(self, id: str) -> Run:
-        """One run, as it stands now."""
+        """One run of any task, as it stands now."""
         with self._connect() as db:
             row = db.execute("SELECT * FROM runs WHERE id = ?", (id,)).fetchone()
         if row is None:
             raise InputError("This result is no longer stored. Compute it again.")
         return _run(row)
 
-    def all(self, task: str | None = None, recording: str | None = None) -> list[Run]:
-        """Runs of a task, of a recording, or both; the one last asked for comes first."""
+    def of(self, kind: type[T], id: str) -> TaskRun[T]:
+        """One run of a known task."""
+        run = self.get(id)
+        if run.name != kind.name:
+            raise InputError(f"This is a result of {run.name}, not of {kind.name}.")
+        return _typed(kind, run)
+
+    def listed(self, name: str | None = None, recording: str | None = None) -> list[Run]:
+        """Runs by their task's name, their recording, or both; the last asked for comes first."""
         with self._connect() as db:
             rows = db.execute(
                 "SELECT * FROM runs WHERE (:task IS NULL OR task = :task)"
                 " AND (:recording IS NULL OR recording = :recording) ORDER BY used DESC",
-                {"task": task, "recording": recording},
+                {"task": name, "recording": recording},
             ).fetchall()
         return [_run(row) for row in rows]
 
-    def latest(self, task: str, recording: str | None = None) -> Run | None:
+    def all(self, kind: type[T], recording: str | None = None) -> list[TaskRun[T]]:
+        """The runs of a task; the last asked for comes first."""
+        return [_typed(kind, run) for run in self.listed(kind.name, recording)]
+
+    def latest(self, kind: type[T], recording: str | None = None) -> TaskRun[T] | None:
         """The finished run that was last asked for."""
-        return next((run for run in self.all(task, recording) if run.state == "done"), None)
+        return next((run for run in self.all(kind, recording) if run.done), None)
+
+    def why_older(self, run: TaskRun[Any]) -> str:
+        """Why running it again may give another result, as a sentence; or "" if it would not."""
+        if run.version != run.kind.method():
+            return "This result is older: it was made by an earlier version of the method."
+        if self._inputs_changed(run):
+            return "This result is older: channels or unusable stretches have been edited since."
+        return ""
 
     def folder(self, id: str) -> Path:
         """The files of a finished run."""
-        folder = self._workspace.folders.of("runs", id)
+        folder = self._folders.of("runs", id)
         if not folder.is_dir():
             raise InputError("This result is no longer stored. Compute it again.")
         return folder
@@ -137,7 +147,7 @@ class Runs:
             text = (self.folder(id) / "events.json").read_text(encoding="utf-8")
             return [Event.from_dict(entry) for entry in json.loads(text)]
 
-        return self._workspace.cached(["events", id], load)
+        return self._cached(["events", id], load)
 
     def advance(
         self, id: str, state: str, progress: float, message: str, result: Any = None
@@ -167,21 +177,24 @@ class Runs:
         """Forget a run and its files; an active one stops."""
         with self._connect() as db:
             db.execute("DELETE FROM runs WHERE id = ?", (id,))
-        self._workspace.folders.remove("runs", id)
+        self._folders.remove("runs", id)
 
-    def _prune(self, surplus: list[Run]) -> None:
+    def _prune(self, surplus: Iterable[Run]) -> None:
         """Delete these runs, but spare recent ones while they are small: a tab may show them."""
         recent, room = (datetime.now(UTC) - _IN_USE).isoformat(), _SPARED_BYTES
         for run in surplus:
-            files = self._workspace.folders.own("runs", run.id).rglob("*")
+            files = self._folders.own("runs", run.id).rglob("*")
             with suppress(FileNotFoundError):
                 room -= sum(file.stat().st_size for file in files)
             if run.used < recent or room < 0:
                 self.delete(run.id)
 
-    def _key(self, task: str, recording: str | None, args: dict[str, Any]) -> str:
-        bads = self._workspace.recordings.get(recording).bads if recording else []
-        return digest([VERSION, task, recording, bads, args])
+    def _inputs_changed(self, run: Run) -> bool:
+        return run.key != self._key(run.version, run.name, run.recording, run.args)
+
+    def _key(self, method: str, name: str, recording: str | None, args: Mapping[str, Any]) -> str:
+        inputs = self._recordings.inputs(recording) if recording else []
+        return digest([method, name, recording, inputs, args])
 
 
 def save_events(folder: Path, events: Iterable[Event]) -> None:
@@ -197,4 +210,13 @@ def _usable(db: sqlite3.Connection, key: str) -> sqlite3.Row | None:
 
 
 def _run(row: sqlite3.Row) -> Run:
-    return Run(**{**row, "args": json.loads(row["args"]), "result": json.loads(row["result"])})
+    values = {**row, "args": json.loads(row["args"])}
+    return Run(name=values.pop("task"), output=json.loads(values.pop("result")), **values)
+
+
+def _typed(kind: type[T], run: Run) -> TaskRun[T]:
+    return TaskRun(**vars(run), kind=kind)
+
+
+def _no_workers(run: Run) -> None:
+    raise RuntimeError("This workspace has no pool of workers; open it with `serving`.")

@@ -1,17 +1,13 @@
-"""Which signal a page or task means: a recording, some channels, raw or cleaned."""
-
-from __future__ import annotations
+"""Opening the signal that a selection means."""
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ...core.errors import InputError
 from ...core.io.store import open_store
 from ...core.recording import Recording
-
-if TYPE_CHECKING:
-    from .home import Workspace
+from .home import Workspace
+from .selection import Selection
 
 
 def signal_folder(workspace: Workspace, recording: str, cleaned: str | None = None) -> Path:
@@ -23,13 +19,9 @@ def signal_folder(workspace: Workspace, recording: str, cleaned: str | None = No
     return workspace.runs.folder(cleaned) / "signal"
 
 
-def open_signal(
-    workspace: Workspace,
-    recording: str,
-    channels: list[str] | None = None,
-    cleaned: str | None = None,
-) -> Recording:
+def open_signal(workspace: Workspace, selection: Selection) -> Recording:
     """A stored signal, with the recording's present bad channels and annotations."""
+    recording, channels, cleaned = selection.recording, selection.channels, selection.cleaned
     signal = raw = workspace.recordings.open(recording)
     if cleaned:
         folder = signal_folder(workspace, recording, cleaned)

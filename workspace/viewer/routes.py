@@ -1,63 +1,139 @@
 """The routes that feed the viewer."""
 
 import math
-from dataclasses import replace
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import flask
+import msgspec
 
 from ...core.errors import InputError
-from ...core.events import Event
 from ...core.recording import Signal
 from ...core.sensors import montages
 from ...core.sensors.channels import DISPLAY_UNITS
 from ...core.signal import display
-from ..engine.api import api
+from ..engine.api import Routes, body
 from ..engine.home import current
 from . import traces
 from .layers import Window
-from .sources import Shown, encode_layers, open_shown
+from .sources import LayerSource, Shown, SignalSource, decode_source
+
+routes = Routes(__name__)
+
+#: The narrowest and widest picture, in pixels.
+_WIDTHS = (16, 8192)
+#: A lower high-pass, in Hz, would need minutes of signal on each side of a page.
+_LOWEST_HIGHPASS = 0.05
 
 
-@api.post("/view/overview")
-def _overview() -> dict[str, Any]:
-    """What holds for the whole recording, with the layers of the overview strip."""
-    body = flask.request.get_json()
-    scene, workspace = body["scene"], current()
-    recording = workspace.recordings.open(scene["recording"])
-    window = Window(scene["recording"], 0.0, recording.duration, _width(body))
-    layers, notes = encode_layers(workspace, window, scene["overview"])
-    start = recording.start_time
-    return {
-        "simulated": workspace.recordings.get(scene["recording"]).simulated,
-        "duration": recording.duration,
-        "sfreq": recording.sfreq,
-        "clock": start
-        and 3600 * start.hour + 60 * start.minute + start.second + start.microsecond / 1e6,
-        "gaps": recording.gaps,
-        "joins": [start / recording.sfreq for start, _ in recording.segments[1:]],
-        "montages": [[m, montages.TITLES[m]] for m in montages.available(recording.channels)],
-        "editable": not workspace.demo,
-        "layers": layers,
-        "notes": notes,
-    }
+@dataclass(frozen=True)
+class Sources:
+    """The signals and layers that this server's features handed over."""
+
+    signals: Sequence[type[SignalSource]]
+    layers: Sequence[type[LayerSource]]
 
 
-@api.post("/view/window")
-def _window() -> dict[str, Any]:
-    body = flask.request.get_json()
-    scene, signals, window, request = _parse(body)
-    if reveal := body.get("reveal"):
-        request = _revealing(signals[0], request, reveal)
+class SceneBody(msgspec.Struct):
+    """A `Scene` as the browser sends it back. Its sources are decoded one by one."""
+
+    recording: str
+    channels: list[str] | None = None
+    signals: list[dict[str, object]] = []
+    mode: str = "overlay"
+    layers: list[dict[str, object]] = []
+    overview: list[dict[str, object]] = []
+    montage: str | None = None
+
+
+class OverviewBody(msgspec.Struct):
+    """A request for the strip of the whole recording."""
+
+    scene: SceneBody
+    width: float
+
+
+class WindowBody(msgspec.Struct, rename="camel"):
+    """A request for one page. `reveal` is a channel to scroll to."""
+
+    scene: SceneBody
+    start: float
+    stop: float
+    width: float
+    highpass: float
+    lowpass: float
+    notch: float
+    first_row: int
+    n_rows: int
+    montage: str = "recorded"
+    reveal: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("start", "stop", "width", "highpass", "lowpass", "notch"):
+            if not math.isfinite(getattr(self, name)):
+                raise InputError(f"The {name} must be a number.")
+        if self.stop <= self.start:
+            raise InputError("The window must end after it starts.")
+        if 0 < self.highpass < _LOWEST_HIGHPASS:
+            raise InputError(
+                f"The display's high-pass filter must be off or at least {_LOWEST_HIGHPASS} Hz."
+            )
+
+
+class Overview(msgspec.Struct):
+    """What holds for the whole recording. `clock` is its start, in seconds from midnight."""
+
+    simulated: bool
+    duration: float
+    sfreq: float
+    clock: float | None
+    gaps: Sequence[tuple[float, float]]
+    joins: list[float]
+    montages: list[tuple[str, str]]
+    editable: bool
+    layers: list[Mapping[str, object]]
+    notes: list[str]
+
+
+@routes.post("/view/overview")
+def _overview() -> Overview:
+    asked, workspace = body(OverviewBody), current()
+    id = asked.scene.recording
+    recording = workspace.recordings.open(id)
+    window = Window(id, 0.0, recording.duration, _width(asked.width))
+    layers, notes = _encode_layers(window, asked.scene.overview)
+    start, clock = recording.start_time, None
+    if start:
+        clock = (start - start.replace(hour=0, minute=0, second=0, microsecond=0)).total_seconds()
+    return Overview(
+        simulated=workspace.recordings.get(id).simulated,
+        duration=recording.duration,
+        sfreq=recording.sfreq,
+        clock=clock,
+        gaps=recording.gaps,
+        joins=[first / recording.sfreq for first, _ in recording.segments[1:]],
+        montages=[(m, montages.TITLES[m]) for m in montages.available(recording.channels)],
+        editable=not workspace.demo,
+        layers=layers,
+        notes=notes,
+    )
+
+
+@routes.post("/view/window")
+def _window() -> traces.Frame:
+    asked = body(WindowBody)
+    signals, window, request = _parse(asked)
+    if asked.reveal:
+        request = _revealing(signals[0], request, asked.reveal)
     frame = traces.encode_traces(signals, window, request)
-    layers, notes = encode_layers(current(), window, scene["layers"])
-    notes = [*frame["notes"], *notes]
-    return {**frame, "firstRow": request.first_row, "layers": layers, "notes": notes}
+    frame.layers, notes = _encode_layers(window, asked.scene.layers)
+    frame.notes += notes
+    return frame
 
 
-def window_spectrum(body: dict[str, Any]) -> tuple[Signal, Signal, list[str], str]:
+def window_spectrum(asked: WindowBody) -> tuple[Signal, Signal, list[str], str]:
     """Frequencies, densities, labels and unit for the rows on screen, without display filters."""
-    _, signals, window, request = _parse(body)
+    signals, window, request = _parse(asked)
     recording = signals[-1].recording
     rows, _ = traces.visible_rows(recording, request)
     unit = recording.channels[rows[0].plus].unit
@@ -70,56 +146,45 @@ def window_spectrum(body: dict[str, Any]) -> tuple[Signal, Signal, list[str], st
     return freqs, power, [row.label for row in rows], DISPLAY_UNITS[unit][0]
 
 
-@api.get("/recordings/<recording>/annotations")
-def _annotations(recording: str) -> dict[str, Any]:
-    catalogue = current().recordings
-    listed = [
-        {
-            "number": n,
-            "onset": e.onset,
-            "duration": e.duration,
-            "label": e.label,
-            "channel": e.channel,
-        }
-        for n, e in catalogue.annotations(recording)
-    ]
-    return {"annotations": listed, "channels": catalogue.open(recording).ch_names}
+def _sources() -> Sources:
+    sources: Sources = flask.current_app.extensions["sources"]
+    return sources
 
 
-@api.post("/recordings/<recording>/annotations")
-def _annotate(recording: str) -> dict[str, Any]:
-    body, catalogue = flask.request.get_json(), current().recordings
-    number, event = body.get("number"), None
-    old = dict(catalogue.annotations(recording)).get(number)
-    if number is not None and old is None:
-        raise InputError("This annotation was removed meanwhile.")
-    if not body.get("remove"):
-        onset, duration = _number(body, "onset"), _number(body, "duration")
-        event = replace(old or Event(0), onset=onset, duration=duration, label=str(body["label"]))
-        if body["channel"] != event.channel:
-            event = replace(event, channels=(str(body["channel"]),) if body["channel"] else ())
-    catalogue.annotate(recording, event, number=number)
-    return {}
+def _encode_layers(
+    window: Window, wanted: Iterable[Mapping[str, object]]
+) -> tuple[list[Mapping[str, object]], list[str]]:
+    """The layers that a scene names, and why any is missing. The traces show regardless."""
+    layers: list[Mapping[str, object]] = []
+    notes = []
+    for wire in wanted:
+        try:
+            source = decode_source(_sources().layers, wire)
+            layers += [layer.encode(window) for layer in source.layers(current(), window)]
+        except InputError as error:
+            notes.append(str(error))
+    return layers, notes
 
 
-def _parse(body: dict[str, Any]) -> tuple[dict[str, Any], list[Shown], Window, traces.Request]:
-    scene = body["scene"]
-    start, stop = _number(body, "start"), _number(body, "stop")
-    if stop <= start:
-        raise InputError("The window must end after it starts.")
-    filters = display.Filters(*(_number(body, name) for name in ("highpass", "lowpass", "notch")))
-    if 0 < filters.highpass < 0.05:
-        raise InputError("The display's high-pass filter must be off or at least 0.05 Hz.")
-    signals = [open_shown(current(), scene["recording"], entry) for entry in scene["signals"][:2]]
+def _parse(asked: WindowBody) -> tuple[list[Shown], Window, traces.Request]:
+    scene = asked.scene
+    if not scene.signals:
+        raise InputError("The scene names no signal.")
+    sources = [decode_source(_sources().signals, wire) for wire in scene.signals[:2]]
     request = traces.Request(
-        scene["channels"],
-        scene.get("montage") or body["montage"],
-        filters,
-        int(_number(body, "firstRow")),
-        int(_number(body, "nRows")),
-        scene["mode"],
+        scene.channels,
+        scene.montage or asked.montage,
+        display.Filters(asked.highpass, asked.lowpass, asked.notch),
+        asked.first_row,
+        asked.n_rows,
+        scene.mode,
     )
-    return scene, signals, Window(scene["recording"], start, stop, _width(body)), request
+    window = Window(scene.recording, asked.start, asked.stop, _width(asked.width))
+    return [source.open(current(), scene.recording) for source in sources], window, request
+
+
+def _width(pixels: float) -> int:
+    return int(min(_WIDTHS[1], max(_WIDTHS[0], pixels)))
 
 
 def _revealing(shown: Shown, request: traces.Request, channel: str) -> traces.Request:
@@ -135,14 +200,3 @@ def _revealing(shown: Shown, request: traces.Request, channel: str) -> traces.Re
         return request
     first = min(max(places[0] - request.n_rows // 2, 0), max(len(rows) - request.n_rows, 0))
     return replace(request, first_row=first)
-
-
-def _number(body: dict[str, Any], name: str) -> float:
-    value = body.get(name)
-    if not isinstance(value, int | float) or not math.isfinite(value):
-        raise InputError(f"The {name} must be a number.")
-    return float(value)
-
-
-def _width(body: dict[str, Any]) -> int:
-    return min(max(int(_number(body, "width")), 16), 8192)

@@ -1,14 +1,18 @@
-"""The named sources of signals and layers that a scene may ask for."""
+"""The sources of signals and layers that a scene may hold."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+import abc
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from ...core.errors import InputError
+from ...core.events import Event
 from ...core.recording import Recording
 from ..engine.home import Workspace
+from ..engine.selection import Selection
 from ..engine.signals import open_signal, signal_folder
+from ..engine.wire import decode, encode
 from .layers import Layer, Marks, Window
 
 
@@ -21,85 +25,99 @@ class Shown:
     store: Path | None = None
 
 
-S = TypeVar("S", bound=Callable[..., Shown])
-L = TypeVar("L", bound=Callable[..., Iterable[Layer]])
+@dataclass(frozen=True)
+class Source:
+    """Something that the viewer asks the server for: `{"name": name, **fields}` in the browser."""
 
-_SIGNALS: dict[str, Callable[..., Shown]] = {}
-_LAYERS: dict[str, Callable[..., Iterable[Layer]]] = {}
+    name: ClassVar[str]
 
-
-def signal(name: str) -> Callable[[S], S]:
-    """Offer `function(workspace, recording_id, **args)` as `{"name": name, **args}`."""
-
-    def register(function: S) -> S:
-        _SIGNALS[name] = function
-        return function
-
-    return register
+    def to_wire(self) -> dict[str, Any]:
+        """The form that the browser holds."""
+        return {"name": self.name, **{f.name: encode(getattr(self, f.name)) for f in fields(self)}}
 
 
-def layer(name: str) -> Callable[[L], L]:
-    """Offer `function(workspace, window, **args)` as `{"name": name, **args}`."""
+@dataclass(frozen=True)
+class SignalSource(Source, abc.ABC):
+    """A frozen dataclass of what is needed to open a signal."""
 
-    def register(function: L) -> L:
-        _LAYERS[name] = function
-        return function
-
-    return register
-
-
-def open_shown(workspace: Workspace, recording: str, request: dict[str, Any]) -> Shown:
-    """The signal that a scene names."""
-    shown: Shown = _call(_SIGNALS, request, workspace, recording)
-    return shown
+    @abc.abstractmethod
+    def open(self, workspace: Workspace, recording: str) -> Shown:
+        """The signal, on all its channels."""
 
 
-def encode_layers(
-    workspace: Workspace, window: Window, requests: Iterable[dict[str, Any]]
-) -> tuple[list[dict[str, Any]], list[str]]:
-    """The layers that a scene names, and why any is missing. The traces show regardless."""
-    layers, notes = [], []
-    for request in requests:
-        try:
-            layers += [part.encode(window) for part in _call(_LAYERS, request, workspace, window)]
-        except InputError as error:
-            notes.append(str(error))
-    return layers, notes
+@dataclass(frozen=True)
+class LayerSource(Source, abc.ABC):
+    """A frozen dataclass of what is needed to draw marks, masks or lanes."""
+
+    @abc.abstractmethod
+    def layers(self, workspace: Workspace, window: Window) -> Iterable[Layer]:
+        """What to draw in a window. An `InputError` becomes a note under the traces."""
 
 
-def _call(table: dict[str, Any], request: dict[str, Any], *context: Any) -> Any:
-    args = dict(request)
-    name = args.pop("name", None)
-    if name not in table:
-        raise InputError(f"The viewer has no source called {name!r}.")
-    return table[name](*context, **args)
+S = TypeVar("S", bound=Source)
 
 
-@signal("raw")
-def _raw(workspace: Workspace, recording: str) -> Shown:
-    return Shown("Raw", open_signal(workspace, recording), signal_folder(workspace, recording))
+def decode_source(known: Iterable[type[S]], wire: Mapping[str, object]) -> S:
+    """The inverse of `Source.to_wire`, among the classes that the features handed over."""
+    for kind in known:
+        if kind.name == wire.get("name"):
+            return decode(kind, wire)
+    raise InputError(f"The viewer has no source called {wire.get('name')!r}.")
 
 
-@signal("cleaned")
-def _cleaned(workspace: Workspace, recording: str, run: str) -> Shown:
-    cleaned = open_signal(workspace, recording, cleaned=run)
-    return Shown("Cleaned", cleaned, signal_folder(workspace, recording, run))
+@dataclass(frozen=True)
+class Raw(SignalSource):
+    """The signal as recorded."""
+
+    name = "raw"
+
+    def open(self, workspace: Workspace, recording: str) -> Shown:
+        signal = open_signal(workspace, Selection(recording))
+        return Shown("Raw", signal, signal_folder(workspace, recording))
 
 
-@layer("annotations")
-def _annotations(workspace: Workspace, window: Window) -> Iterable[Layer]:
-    def load() -> list[Any]:
-        numbered = workspace.recordings.annotations(window.recording)
-        return [replace(event, details={"number": number}) for number, event in numbered]
+@dataclass(frozen=True)
+class Cleaned(SignalSource):
+    """The signal that a run left."""
 
-    revision = workspace.recordings.get(window.recording).revision
-    events = workspace.cached(["annotations", window.recording, revision], load)
-    yield Marks(events, "c3", "flag", "Annotations" if events else "")
+    name = "cleaned"
+    run: str
+
+    def open(self, workspace: Workspace, recording: str) -> Shown:
+        signal = open_signal(workspace, Selection(recording, cleaned=self.run))
+        return Shown("Cleaned", signal, signal_folder(workspace, recording, self.run))
 
 
-@layer("events")
-def _events(
-    workspace: Workspace, window: Window, run: str, threshold: float = 0.0, legend: str = "Spikes"
-) -> Iterable[Layer]:
-    events = [event for event in workspace.runs.events(run) if (event.score or 0) >= threshold]
-    yield Marks(events, legend=legend)
+def signal_of(cleaned: str | None) -> SignalSource:
+    """The signal of a cleaning run, or the raw one."""
+    return Cleaned(cleaned) if cleaned else Raw()
+
+
+@dataclass(frozen=True)
+class Annotations(LayerSource):
+    """The recording's annotations, as flags."""
+
+    name = "annotations"
+
+    def layers(self, workspace: Workspace, window: Window) -> Iterable[Layer]:
+        def load() -> list[Event]:
+            numbered = workspace.recordings.annotations(window.recording)
+            return [replace(event, details={"number": number}) for number, event in numbered]
+
+        revision = workspace.recordings.get(window.recording).revision
+        events = workspace.cached(["annotations", window.recording, revision], load)
+        yield Marks(events, "c3", "flag", "Annotations" if events else "")
+
+
+@dataclass(frozen=True)
+class Events(LayerSource):
+    """A run's events that reach a score, as rings."""
+
+    name = "events"
+    run: str
+    threshold: float = 0.0
+    legend: str = "Spikes"
+
+    def layers(self, workspace: Workspace, window: Window) -> Iterable[Layer]:
+        events = [e for e in workspace.runs.events(self.run) if (e.score or 0) >= self.threshold]
+        yield Marks(events, legend=self.legend)

@@ -1,10 +1,10 @@
 """The traces of one window: read directly when short, from the pyramid when long."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
+import msgspec
 import numpy as np
 
 from ...core.io.store import read_extremes
@@ -31,6 +31,40 @@ class Request:
     first_row: int
     n_rows: int
     mode: str
+
+
+class Row(msgspec.Struct):
+    """One trace on screen. `spread` is its usual size, in `unit`."""
+
+    label: str
+    channels: list[str]
+    type: str
+    brain: bool
+    unit: str
+    bad: bool
+    chain: str
+    spread: float
+
+
+class Trace(msgspec.Struct):
+    """One signal's rows, each as base64 of float32."""
+
+    label: str
+    rows: list[str]
+
+
+class Frame(msgspec.Struct, rename="camel"):
+    """One page. Points are evenly spaced from `start` to `stop`; `reduced` ones are envelopes."""
+
+    rows: list[Row]
+    first_row: int
+    total: int
+    traces: list[Trace]
+    start: float
+    stop: float
+    reduced: bool
+    notes: list[str]
+    layers: list[Mapping[str, object]] = []
 
 
 def all_rows(recording: Recording, request: Request) -> list[montages.Derivation]:
@@ -80,8 +114,8 @@ def in_display_units(
     return data * np.array(factors)[:, None]
 
 
-def encode_traces(signals: list[Shown], window: Window, request: Request) -> dict[str, Any]:
-    """The rows' descriptions, and each signal's points, evenly spaced from `start` to `stop`."""
+def encode_traces(signals: list[Shown], window: Window, request: Request) -> Frame:
+    """The rows' descriptions, and each signal's points."""
     recording = signals[0].recording
     rows, total = visible_rows(recording, request)
     start, stop = samples(recording, window)
@@ -113,33 +147,34 @@ def encode_traces(signals: list[Shown], window: Window, request: Request) -> dic
     for label, data in drawn.items():
         data = in_display_units(recording, rows, data)
         centre, spread = display.centre_and_spread(data)
-        traces.append({"label": label, "rows": [floats(row) for row in data - centre[:, None]]})
+        traces.append(Trace(label, [floats(row) for row in data - centre[:, None]]))
         spreads.append(spread)
     spread = np.max(spreads, axis=0) if spreads else np.zeros(len(rows))
-    return {
-        "rows": [_describe(recording, row, size) for row, size in zip(rows, spread, strict=True)],
-        "total": total,
-        "traces": traces,
-        "start": start / recording.sfreq,
-        "stop": (stop - 1) / recording.sfreq,
-        "reduced": reduced,
-        "notes": notes,
-    }
+    return Frame(
+        first_row=request.first_row,
+        rows=[_describe(recording, row, size) for row, size in zip(rows, spread, strict=True)],
+        total=total,
+        traces=traces,
+        start=start / recording.sfreq,
+        stop=(stop - 1) / recording.sfreq,
+        reduced=reduced,
+        notes=notes,
+    )
 
 
-def _describe(recording: Recording, row: montages.Derivation, spread: float) -> dict[str, Any]:
+def _describe(recording: Recording, row: montages.Derivation, spread: float) -> Row:
     channel = recording.channels[row.plus]
     ends = (row.plus, *row.minus) if len(row.minus) == 1 else (row.plus,)
-    return {
-        "label": row.label if row.minus else bare_name(row.label),
-        "channels": [recording.channels[index].name for index in ends],
-        "type": channel.type,
-        "brain": channel.type in BRAIN_TYPES,
-        "unit": DISPLAY_UNITS[channel.unit][0],
-        "bad": channel.bad,
-        "chain": row.chain,
-        "spread": float(spread),
-    }
+    return Row(
+        label=row.label if row.minus else bare_name(row.label),
+        channels=[recording.channels[index].name for index in ends],
+        type=channel.type,
+        brain=channel.type in BRAIN_TYPES,
+        unit=DISPLAY_UNITS[channel.unit][0],
+        bad=channel.bad,
+        chain=row.chain,
+        spread=float(spread),
+    )
 
 
 def _aligned(signal: Recording, like: Recording) -> Recording:
