@@ -7,6 +7,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..progress import Progress, silent
+from ..signal.budget import how_many
 from . import features, profiles, spectrograms
 from .features import Block
 from .params import ClassifyParams
@@ -36,7 +37,9 @@ _SHARED = {"csp": "covariance", "tangent": "covariance", "own-image": "image"}
 #: Ends the key of a block that is (n_trials, n_windows, n_features).
 WINDOWS = " in windows"
 SHORTEST = 8
-_SAMPLES_AT_ONCE = 2**20
+#: Trials between two reports of progress, at most.
+_MOST_IN_BATCH = 64
+#: A larger block of features is kept on disk.
 _BYTES_IN_MEMORY = 2**28
 
 
@@ -79,7 +82,7 @@ def extract(
 
 def batch_size(layout: Layout) -> int:
     """How many trials to hold at once."""
-    return int(np.clip(_SAMPLES_AT_ONCE // (len(layout.channels) * layout.n_times), 1, 64))
+    return min(how_many(len(layout.channels) * layout.n_times, copies=4), _MOST_IN_BATCH)
 
 
 def of_batch(data: Floats, layout: Layout, keys: list[str], params: ClassifyParams) -> Blocks:

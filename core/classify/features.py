@@ -12,10 +12,14 @@ import numpy as np
 from scipy import ndimage, signal
 
 from ..errors import InputError
-from ..sensors.channels import electrode
 from . import signatures
 from .preparation import Batch, band_pass
 from .trials import Floats, Layout
+
+#: The electrodes over the sensorimotor cortex, and the fewest (three by three) that cover it.
+_SENSORIMOTOR, _FEWEST_SENSORIMOTOR = re.compile("(FC|C|CP)[Z1-6]"), 9
+#: Seconds after a cue that hold its evoked response, and not yet the movement's rhythms.
+_CUE_RESPONSE = 0.5
 
 BANDS = ((1, 4), (4, 8), (8, 13), (13, 30), (30, 45), (65, 140))
 #: The band of the covariances of event-locked trials, unless the user filters them.
@@ -87,11 +91,17 @@ def covariances(batch: Batch) -> Block:
 def motor_covariances(batch: Batch) -> Block:
     """Covariances over the sensorimotor cortex, where a cap covers it, after the cue's response."""
     names = batch.layout.ch_names
-    rows = [i for i, n in enumerate(names) if re.fullmatch("(FC|C|CP)[Z1-6]", electrode(n) or "")]
-    rows = rows if len(rows) >= 9 else list(range(len(names)))
+    sites = [channel.electrode or "" for channel in batch.layout.channels]
+    rows = [row for row, site in enumerate(sites) if _SENSORIMOTOR.fullmatch(site)]
+    rows = rows if len(rows) >= _FEWEST_SENSORIMOTOR else list(range(len(names)))
     data = _rhythms(batch, rows)
     if batch.layout.kind == "events" and data.shape[-1] >= 2 * batch.layout.rate:
-        data = data[..., round(np.clip(0.5 - batch.layout.tmin, 0, 0.5) * batch.layout.rate) :]
+        data = data[
+            ...,
+            round(
+                np.clip(_CUE_RESPONSE - batch.layout.tmin, 0, _CUE_RESPONSE) * batch.layout.rate
+            ) :,
+        ]
     return Block(_covariances(data), [names[row] for row in rows])
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..recording import Signal
-from ..sensors.channels import Channel, bare_name, electrode
+from ..sensors.channels import Channel
 
 Floats = NDArray[np.floating[Any]]
 Rows = NDArray[np.intp]
@@ -159,16 +159,16 @@ def listing(names: Sequence[str], most: int = 12) -> str:
     return ", ".join(names[:most]) + (", …" if len(names) > most else "")
 
 
-def channel_key(name: str) -> str:
+def channel_key(channel: Channel) -> str:
     """What is left of a label without its spelling: `EEG T3-REF` and `t7` are one channel."""
-    return electrode(name) or bare_name(name).upper()
+    return channel.electrode or channel.short_name.upper()
 
 
 def locate(wanted: Sequence[Channel], present: Sequence[Channel]) -> list[int | None]:
     """Where each wanted channel is among those present, by name."""
     exact = {channel.name: index for index, channel in enumerate(present)}
-    loose = {channel_key(c.name): index for index, c in reversed(list(enumerate(present)))}
-    return [exact.get(c.name, loose.get(channel_key(c.name))) for c in wanted]
+    loose = {channel_key(c): index for index, c in reversed(list(enumerate(present)))}
+    return [exact.get(c.name, loose.get(channel_key(c))) for c in wanted]
 
 
 def join(sets: Sequence[Trials], names: Sequence[str]) -> Trials:

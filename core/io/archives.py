@@ -14,9 +14,8 @@ from typing import IO
 
 from ..errors import InputError
 from ..progress import Progress, silent
+from ..signal.budget import BYTES_AT_ONCE
 from . import limits
-
-_BYTES_AT_ONCE = 1 << 20
 
 
 def extract_zip(archive: Path, folder: Path, progress: Progress = silent) -> None:
@@ -32,7 +31,7 @@ def extract_zip(archive: Path, folder: Path, progress: Progress = silent) -> Non
             try:
                 target.parent.mkdir(parents=True, exist_ok=True)
                 with opened.open(entry) as packed, open(target, "xb") as file:
-                    while block := packed.read(_BYTES_AT_ONCE):  # stops at the declared size
+                    while block := packed.read(BYTES_AT_ONCE):  # stops at the declared size
                         done += file.write(block)
                         progress(done / total, "Unpacking")
             except (FileExistsError, NotADirectoryError):
@@ -74,7 +73,7 @@ def extract_gzip(archive: Path, target: Path) -> None:
 
 def _copy_within_limits(packed: gzip.GzipFile, file: IO[bytes], archive: Path) -> None:
     size, done = archive.stat().st_size, 0
-    while block := packed.read(_BYTES_AT_ONCE):
+    while block := packed.read(BYTES_AT_ONCE):
         done += len(block)
         limits.check_expansion(archive.name, size, done)
         file.write(block)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..events import Event
 from ..recording import Recording, Signal, Source
+from ..signal.budget import how_many
 from . import limits
 from .calibration import calibrate
 from .draft import Draft, listed
@@ -20,7 +21,6 @@ from .params import ReadParams
 
 #: Annotations by which EEGLAB and MNE say that the samples on either side do not belong together.
 JOIN_LABELS = ("boundary", "EDGE boundary")
-_VALUES_AT_ONCE = 1 << 21
 
 
 class Stretch(NamedTuple):
@@ -140,7 +140,7 @@ def _probe(draft: Draft, stretches: list[Stretch]) -> list[Signal]:
 
 def _true_source(stored: Source, stretches: list[Stretch], factors: NDArray[np.float64]) -> Source:
     stops = [stretch.stop for stretch in stretches]
-    step = max(_VALUES_AT_ONCE // len(factors), 1)
+    step = how_many(len(factors), copies=2)
 
     def source(start: int, stop: int, picks: Sequence[int]) -> Signal:
         data, scale = np.zeros((len(picks), stop - start)), factors[list(picks), None]

@@ -14,13 +14,13 @@ from ..events import Event
 from ..progress import Progress, portion
 from ..recording import Recording, Signal, bridge_missing
 from ..sensors.channels import type_from_name
+from ..signal.budget import how_many
 from .draft import listed
 from .edf_fields import DIGITAL, Scale, labels_for, record_shape, scale_for
 from .formats.edf import CHANNEL_MARK, SIGNAL_FIELDS
 from .mne_bridge import GAP_LABEL
 
 MISSING_LABEL = "BAD_missing"
-_VALUES_AT_ONCE = 1 << 21
 _MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
 
 
@@ -43,7 +43,7 @@ def write_edf(
         events.append(Event(recording.duration, padding / sfreq, GAP_LABEL))
         notes.append(f"EDF holds whole records: the end is padded by {padding} sample(s).")
     annotations = _Annotations(events, labels, recording.start_time, duration, n_records)
-    step = max(_VALUES_AT_ONCE // (count * size + annotations.n_bytes), 1)
+    step = how_many(count * size + annotations.n_bytes, copies=2)
     with open(path, "wb") as file:
         file.write(_header(recording.start_time, n_records, duration, count + 1))
         file.write(_signal_header(recording, labels, scales, size, annotations.n_bytes))
@@ -68,7 +68,7 @@ class _Survey:
         self.low, self.high = np.full(count, np.inf), np.full(count, -np.inf)
         self.whole, self.change = np.ones(count, bool), np.zeros(count)
         self.runs: dict[int, list[list[int]]] = {}
-        for chunk in recording.chunks(max(_VALUES_AT_ONCE // count, 1)):
+        for chunk in recording.chunks(how_many(count, copies=2)):
             progress(chunk.start / recording.n_times, "Measuring")
             self._add(recording.read(chunk.start, chunk.stop), chunk.start)
         together: dict[tuple[int, int], list[str]] = {}

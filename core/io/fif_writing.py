@@ -13,12 +13,12 @@ from ..events import Event, to_annotations
 from ..progress import Progress
 from ..recording import Recording
 from ..sensors.channels import si_unit
+from ..signal.budget import how_many
 from .draft import listed
 from .edf_fields import labels_for
 from .formats.fif import EXACT_DURATION, EXACT_ONSET
 from .mne_bridge import to_info
 
-_BUFFER_VALUES = 1 << 18
 _IDENTIFYING = ("subject_info", "experimenter", "description", "proj_name", "proj_id")
 _RESERVED = {"onset", "duration", "description", "ch_names", "orig_time"}
 
@@ -82,7 +82,7 @@ def write_fif(
         for e in events
     ]
     raw.set_annotations(to_annotations(storable), verbose="error")
-    seconds = max(_BUFFER_VALUES // len(recording.channels), 1) / recording.sfreq
+    seconds = how_many(len(recording.channels), copies=16) / recording.sfreq
     # MNE wants the extension in small letters.
     stem, extension = path.name[: path.name.lower().rindex(".fif")], path.name.lower()
     written = path.with_name(stem + extension[len(stem) :])

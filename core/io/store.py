@@ -23,6 +23,7 @@ from ..events import Event
 from ..progress import Progress, silent
 from ..recording import Recording, Signal
 from ..sensors.channels import Channel
+from ..signal.budget import how_many
 
 if TYPE_CHECKING:
     import mne
@@ -31,7 +32,6 @@ FORMAT = 1
 BLOCK = 4096
 LEVELS = (32, 256, 4096)
 _DTYPE = np.dtype("<f4")
-_VALUES_AT_ONCE = 1 << 22
 
 
 class StoreWriter:
@@ -166,7 +166,7 @@ def read_extremes(
 
 
 def _step(n_channels: int) -> int:
-    return max(_VALUES_AT_ONCE // (n_channels * BLOCK), 1) * BLOCK
+    return how_many(n_channels, multiple=BLOCK)
 
 
 def _channel(entry: dict[str, Any]) -> Channel:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from ..signal.budget import how_many
 from .disk import Sliceable
 
 #: Rates of real amplifiers, to which a rate measured from unsteady stamps is rounded.
@@ -14,7 +15,7 @@ COMMON_RATES = (
     *(50, 100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512, 600, 1000, 1024, 1200),
     *(1600, 2000, 2048, 2400, 4000, 4096, 5000, 8000, 8192, 10_000, 16_000, 16_384, 20_000),
 )
-_STAMPS_AT_ONCE = 1 << 18
+STAMPS_AT_ONCE = how_many(1, copies=16)
 
 
 @dataclass
@@ -82,8 +83,8 @@ def read_clock(
 def _blocks(stamps: Sliceable) -> Iterator[tuple[NDArray[np.int64], NDArray[np.float64]]]:
     """The known stamps and their samples; each block starts with the last of the one before."""
     indices, times = np.zeros(0, np.int64), np.zeros(0)
-    for start in range(0, stamps.shape[0], _STAMPS_AT_ONCE):
-        block = np.asarray(stamps[start : start + _STAMPS_AT_ONCE], float).reshape(-1)
+    for start in range(0, stamps.shape[0], STAMPS_AT_ONCE):
+        block = np.asarray(stamps[start : start + STAMPS_AT_ONCE], float).reshape(-1)
         known = np.flatnonzero(np.isfinite(block))
         indices, times = np.r_[indices[-1:], known + start], np.r_[times[-1:], block[known]]
         yield indices, times

@@ -13,7 +13,7 @@ from ...core.io.event_tables import cell, read_events, write_events
 from ...core.io.finding import beside
 from ...core.io.writing import write_recording
 from ...core.recording import Recording
-from ...core.sensors.channels import MEG_TYPES
+from ...core.sensors.channels import INTRACRANIAL_TYPES, MEG_TYPES
 from ...core.version import VERSION
 from ..engine.database import to_json
 from .plan import Item, Settings
@@ -60,7 +60,7 @@ def write_results(
 ) -> tuple[list[Path], list[str]]:
     """Write one recording's files; return them, the events first, and the writer's warnings."""
     types = {channel.type for channel in cleaned.channels}
-    kind = "meg" if types & set(MEG_TYPES) else "ieeg" if types & {"seeg", "ecog", "dbs"} else "eeg"
+    kind = "meg" if types & set(MEG_TYPES) else "ieeg" if types & set(INTRACRANIAL_TYPES) else "eeg"
     levels = [part for part in item.stem.split("_") if part.startswith(("sub-", "ses-"))]
     folder = item.output.joinpath(*levels, kind)
     folder.mkdir(parents=True, exist_ok=True)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...events import Event
 from ...sensors.channels import known_type
+from ...signal.budget import how_many
 from .. import limits
 from ..decoding import decode
 from ..disk import DiskArray
@@ -25,7 +26,6 @@ SIGNAL_FIELDS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)
 #: MNE's way to tie an annotation to a channel: `spike@@T7`.
 CHANNEL_MARK = "@@"
 _TAL = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d*\.?\d*))?\x14([^\0]*)")
-_BYTES_AT_ONCE = 1 << 24
 
 
 def read(path: Path, params: ReadParams) -> Draft:
@@ -117,7 +117,7 @@ def _read_annotations(
 
 
 def _contents(records: DiskArray, track: Track) -> Iterator[bytes]:
-    step, size = max(_BYTES_AT_ONCE // records.shape[1], 1), track.n_bytes
+    step, size = how_many(records.shape[1]), track.n_bytes
     for first in range(0, records.shape[0] if size else 0, step):
         block = records[first : first + step, track.at : track.at + size].tobytes()
         yield from (block[at : at + size] for at in range(0, len(block), size))

@@ -10,6 +10,7 @@ from typing import IO, Any
 import numpy as np
 
 from ...errors import InputError
+from ...signal.budget import BYTES_AT_ONCE
 from .. import limits
 from ..decoding import decode
 from ..disk import DiskArray, Spool
@@ -27,7 +28,6 @@ _DTYPES = {
 }
 _COMPLEX = 0x800
 _SMALL = 1 << 12
-_BYTES_AT_ONCE = 1 << 20
 
 
 def load(path: Path, skipped: Collection[str]) -> dict[str, Any]:
@@ -55,9 +55,9 @@ def load(path: Path, skipped: Collection[str]) -> dict[str, Any]:
 def _inflate(file: IO[bytes], length: int, spool: Spool, path: Path, order: str) -> None:
     """Unpack to the end of the spool, and leave its position at the start of that."""
     start, inflater, size = spool.file.seek(0, 2), zlib.decompressobj(), path.stat().st_size
-    for done in range(0, length, _BYTES_AT_ONCE):
-        packed = file.read(min(_BYTES_AT_ONCE, length - done))
-        while block := inflater.decompress(packed, 8 * _BYTES_AT_ONCE):
+    for done in range(0, length, BYTES_AT_ONCE):
+        packed = file.read(min(BYTES_AT_ONCE, length - done))
+        while block := inflater.decompress(packed, 8 * BYTES_AT_ONCE):
             spool.file.write(block)
             limits.check_expansion(path.name, size, spool.file.tell())
             packed = inflater.unconsumed_tail

@@ -9,6 +9,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ...signal.budget import how_many
 from .. import limits
 from ..cells import clock_seconds, is_clock
 from ..draft import Draft
@@ -18,7 +19,6 @@ from .columns import Column, Layout
 from .devices import choose_layout
 from .table import Block, table_draft
 
-_VALUES_AT_ONCE = 1 << 20
 _TICKS = {"s": 1.0, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
@@ -66,7 +66,7 @@ def _texts(array: pa.Array) -> list[str]:
 
 
 def _blocks(file: pq.ParquetFile, layout: Layout) -> Iterator[Block]:
-    size = _VALUES_AT_ONCE // file.metadata.num_columns
+    size = how_many(file.metadata.num_columns, copies=4)
     for batch in file.iter_batches(size, use_threads=False):
         yield {
             **{index: _numbers(batch.column(index)) for index in layout.numeric},

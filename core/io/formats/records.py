@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...recording import Signal
 from ...sensors.channels import BRAIN_TYPES, bipolar_pair, electrode, type_from_name
+from ...signal.resampling import hold, reach, resample
 from ..disk import DiskArray
 from ..draft import Draft, Label, listed
-from ..resampling import hold, interpolate, reach
 
 INT24 = "int24"
 #: A signal slower than this, in Hz, is a series of readings and is held, not interpolated.
@@ -125,8 +125,8 @@ class _Source:
             if track.n_samples == self.size:
                 row[:] = numbers[start:stop]
             else:
-                convert = hold if self._is_held(track) else interpolate
-                row[:] = convert(numbers, self.size, track.n_samples, start, stop)
+                convert = hold if self._is_held(track) else resample
+                row[:] = convert(numbers.astype(float), self.size, track.n_samples, start, stop)
             row *= track.gain
             row += track.offset
         return data

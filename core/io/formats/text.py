@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ...signal.budget import how_many
 from .. import cells, limits
 from ..disk import Spool, matrix_source
 from ..draft import Draft, Label
@@ -21,7 +22,8 @@ from .sheet import Sheet, open_sheet
 from .table import Block, table_draft
 
 Row = tuple[int, list[str]]
-_CELLS_AT_ONCE = 1 << 17
+#: A cell held as text weighs about as much as this many numbers.
+_CELL_WEIGHT = 32
 #: Rows at the end that may be cut or a footer.
 _TAIL = 4
 #: So many rows of empty cells may be a spreadsheet's spacing; more are missing samples.
@@ -142,7 +144,10 @@ class _Parser:
         """The whole table, some rows at a time."""
         numeric = layout.numeric
         found = self.sheet.rows() if layout.time is not None else self._untimed_rows()
-        rows, size = self._regular_rows(found, len(columns)), _CELLS_AT_ONCE // len(columns) + _TAIL
+        rows, size = (
+            self._regular_rows(found, len(columns)),
+            how_many(len(columns), copies=_CELL_WEIGHT) + _TAIL,
+        )
         ahead = list(islice(rows, _TAIL))
         while batch := [*ahead, *islice(rows, size)]:
             ahead = list(islice(rows, _TAIL))

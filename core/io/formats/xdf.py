@@ -20,7 +20,7 @@ from ..disk import DiskArray, Spool, matrix_source
 from ..draft import Draft, Label, numbered
 from ..params import ReadParams
 from ..questions import choose
-from ..timing import read_clock
+from ..timing import STAMPS_AT_ONCE, read_clock
 
 _HEADER, _SAMPLES, _CLOCK_OFFSET = 2, 3, 4
 _DTYPES = {
@@ -30,7 +30,6 @@ _DTYPES = {
 }
 #: A clock that goes back by more seconds than this was reset.
 _RESET = 5.0
-_STAMPS_AT_ONCE = 1 << 18
 
 
 @dataclass
@@ -209,8 +208,8 @@ def _place(draft: Draft, markers: list[tuple[float, str]], stamps: DiskArray) ->
         return
     times = np.array([time for time, _ in markers])
     places, misses = np.zeros(len(times)), np.full(len(times), np.inf)
-    for start in range(0, draft.n_stored, _STAMPS_AT_ONCE):
-        block = np.maximum.accumulate(stamps[start : start + _STAMPS_AT_ONCE])
+    for start in range(0, draft.n_stored, STAMPS_AT_ONCE):
+        block = np.maximum.accumulate(stamps[start : start + STAMPS_AT_ONCE])
         nearest = np.rint(np.interp(times, block, np.arange(len(block)))).astype(int)
         closer = np.abs(times - block[nearest]) < np.abs(misses)
         places[closer], misses[closer] = start + nearest[closer], (times - block[nearest])[closer]
