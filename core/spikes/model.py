@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .params import WEIGHTS
 from .traces import Floats
-
-WEIGHTS = Path(__file__).with_name("weights.json")
 
 
 @dataclass(frozen=True)

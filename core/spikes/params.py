@@ -1,6 +1,7 @@
 """Parameters of spike detection."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import ClassVar
 
 from ..errors import InputError
@@ -8,6 +9,8 @@ from ..params import Params, param
 from ..scattering.params import ScatterParams
 
 KINDS = ("scalp", "depth", "grid", "meg")
+#: What `benchmarks/fit_detector.py` writes. Its digest is part of a stored result's key.
+WEIGHTS = Path(__file__).with_name("weights.json")
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,8 @@
 """The spikes of the whole recording: found by a run, then listed, shown and downloaded."""
 
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
 
-from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
+from dash import Input, Output, State, ctx, dcc, html, no_update
 
 from ...components import layout as ui
 from ...components.figures import Figure, blank, graph
@@ -13,21 +12,27 @@ from ...components.parameters import params_id
 from ...components.recipe import recipe_button, recipe_id
 from ...components.tables import grid
 from ...core.errors import InputError
+from ...core.scattering.params import ScatterParams
 from ...core.spikes.params import DetectParams
 from ...workspace.engine.home import current
+from ...workspace.engine.selection import Selection
+from ...workspace.recipes import Computation
 from ...workspace.spikes.results import events_file, spikes_of, waveform
+from ...workspace.spikes.tasks import DetectSpikes
 from ..scattering.figures import spike_figure
 from ..scattering.wiring import CHANNEL, SIGNAL
+from ..shell.callbacks import Callbacks
 from ..shell.context import Context, rerun
-from ..shell.signal import source_of
+from ..shell.signal import switched
 
-#: The store with `{run, threshold}` once the run that the controls ask for has finished.
+#: The store with a `Shown` once the run that the controls ask for has finished.
 SHOWN = "transients-shown"
 
 _JOB, _LIST, _ASKED = "transients-spikes", "transients-list", "transients-asked"
 _REVIEW = "transients-review"
-_LISTED = 5000
-_COLUMNS: list[dict[str, Any]] = [
+#: Rows that the list holds, and runs of one recording that are kept.
+_LISTED, _RUNS_KEPT = 5000, 8
+_COLUMNS: list[dict[str, object]] = [
     {
         "field": "onset",
         "headerName": "Time (s)",
@@ -40,6 +45,27 @@ _COLUMNS: list[dict[str, Any]] = [
         "valueFormatter": {"function": "params.value.toFixed(2)"},
     },
 ]
+
+
+callbacks = Callbacks()
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A finished run, and the score from which its candidates count as spikes."""
+
+    run: str
+    threshold: float
+
+
+@dataclass(frozen=True)
+class Row:
+    """A spike in the list; `number` is its place among the run's events."""
+
+    number: int
+    onset: float
+    channel: str
+    score: float | None
 
 
 def card(context: Context) -> Node:
@@ -76,7 +102,7 @@ def card(context: Context) -> Node:
     )
 
 
-@callback(
+@callbacks.server(
     Output(job_id(_JOB), "data"),
     Output(_ASKED, "data"),
     Output(recipe_id(_JOB), "data"),
@@ -89,26 +115,26 @@ def card(context: Context) -> Node:
     State("selection", "data"),
 )
 def _detect(
-    values: dict[str, Any],
-    scattering: dict[str, Any],
-    signal: str,
+    params: DetectParams,
+    scattering: ScatterParams,
+    switch: str,
     _: int | None,
-    before: dict[str, Any] | None,
+    before: DetectSpikes | None,
     earlier: str | None,
-    selection: dict[str, Any],
-) -> tuple[Any, ...]:
+    selection: Selection,
+) -> tuple[object, object, Computation]:
     """Scores do not depend on the threshold, so every run is asked for with the default one."""
-    params, source = DetectParams.from_dict(values), source_of(signal, selection)
+    signal = switched(selection, switch)
     if params.method == "paper":
-        params = params.updated({"paper": scattering})
-    asked = {"params": replace(params, threshold=DetectParams().threshold).to_dict(), **source}
-    recipe = {"command": "detect", "params": params.to_dict(), **source}
-    if asked == before and ctx.triggered_id != "transients-again":
-        return no_update, no_update, recipe
-    return rerun(earlier, "detect", selection["recording"], keep=8, **asked), asked, recipe
+        params = replace(params, paper=scattering)
+    task = DetectSpikes(signal, replace(params, threshold=DetectParams().threshold))
+    computation = Computation.of(params, signal)
+    if task == before and ctx.triggered_id != "transients-again":
+        return no_update, no_update, computation
+    return rerun(earlier, task, keep=_RUNS_KEPT), task, computation
 
 
-clientside_callback(
+callbacks.client(
     """(done, wanted, params) =>
         done && done === wanted ? {run: done, threshold: params.threshold} : null""",
     Output(SHOWN, "data"),
@@ -119,7 +145,7 @@ clientside_callback(
 )
 
 
-clientside_callback(
+callbacks.client(
     """(shown, href) => href.split("&")[0] +
         (shown ? `&kind=spike&run=${shown.run}&threshold=${shown.threshold}` : "")""",
     Output(_REVIEW, "href"),
@@ -128,32 +154,24 @@ clientside_callback(
 )
 
 
-@callback(
+@callbacks.server(
     Output(_LIST, "rowData"),
     Output("transients-count", "children"),
     Output("transients-tsv", "disabled"),
     Output("transients-json", "disabled"),
     Input(SHOWN, "data"),
 )
-def _list(shown: dict[str, Any] | None) -> tuple[Any, ...]:
+def _list(shown: Shown | None) -> tuple[list[Row], str, bool, bool]:
     if not shown:
         return [], "Spikes", True, True
-    spikes = spikes_of(current(), **shown)
+    spikes = spikes_of(current(), shown.run, shown.threshold)
     best = sorted(sorted(spikes, key=lambda number: -(spikes[number].score or 0))[:_LISTED])
-    rows = [
-        {
-            "number": n,
-            "onset": spikes[n].onset,
-            "channel": spikes[n].channel,
-            "score": spikes[n].score,
-        }
-        for n in best
-    ]
+    rows = [Row(n, spikes[n].onset, spikes[n].channel, spikes[n].score) for n in best]
     count = f"{len(spikes):,} spike{'s' * (len(spikes) != 1)}"
     return rows, count + f", best {_LISTED:,} listed" * (len(spikes) > _LISTED), False, False
 
 
-clientside_callback(
+callbacks.client(
     "(rows, channel) => SpikeLens.transients.visit(rows?.[0], channel)",
     Output(CHANNEL, "value", allow_duplicate=True),
     Input(_LIST, "selectedRows"),
@@ -162,32 +180,32 @@ clientside_callback(
 )
 
 
-@callback(
+@callbacks.server(
     Output("transients-spike", "figure"),
     Input(_LIST, "selectedRows"),
     Input("transients-count", "children"),
     State(SHOWN, "data"),
 )
-def _show_one(rows: list[dict[str, Any]] | None, _: str, shown: dict[str, Any] | None) -> Figure:
+def _show_one(rows: list[Row] | None, _: str, shown: Shown | None) -> Figure:
     if not shown:
         return blank()
-    if not spikes_of(current(), **shown):
+    if not spikes_of(current(), shown.run, shown.threshold):
         return blank("No spike reaches the threshold")
     if not rows:
         return blank("Choose a spike, or step with J and K")
-    return spike_figure(**vars(waveform(current(), number=rows[0]["number"], **shown)))
+    return spike_figure(**vars(waveform(current(), shown.run, shown.threshold, rows[0].number)))
 
 
-@callback(
+@callbacks.server(
     Output("transients-file", "data"),
     Input("transients-tsv", "n_clicks"),
     Input("transients-json", "n_clicks"),
     State(SHOWN, "data"),
     prevent_initial_call=True,
 )
-def _download(_: int | None, __: int | None, shown: dict[str, Any] | None) -> dict[str, str]:
+def _download(_: int | None, __: int | None, shown: Shown | None) -> dict[str, str]:
     if not shown:
         raise InputError("The spikes are still being detected.")
     suffix = ".json" if ctx.triggered_id == "transients-json" else ".tsv"
-    name, text = events_file(current(), suffix=suffix, **shown)
+    name, text = events_file(current(), shown.run, shown.threshold, suffix)
     return {"filename": name, "content": text}

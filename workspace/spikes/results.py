@@ -1,7 +1,6 @@
-"""The spikes of a detection run at a threshold: as marks, as waveforms and as a file."""
+"""The spikes of a detection run at a threshold: as events, as waveforms and as a file."""
 
 import tempfile
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,8 +15,7 @@ from ...core.signal import display
 from ..engine.folders import safe_file_name
 from ..engine.home import Workspace
 from ..engine.signals import open_signal
-from ..viewer.layers import Layer, Marks, Window
-from ..viewer.sources import layer
+from .tasks import DetectSpikes
 
 #: Seconds shown before and after a peak, and the most spikes in an average.
 _BEFORE, _AFTER, _AVERAGED = 0.4, 0.6, 30
@@ -40,24 +38,13 @@ def spikes_of(workspace: Workspace, run: str, threshold: float) -> dict[int, Eve
     return {number: event for number, event in events if (event.score or 0) >= threshold}
 
 
-@layer("spikes")
-def _marks(
-    workspace: Workspace, window: Window, run: str, threshold: float, channel: str
-) -> Iterator[Layer]:
-    """For a view of one channel: rings where it takes part, and a line for the other spikes."""
-    spikes = spikes_of(workspace, run, threshold).values()
-    near = [event for event in spikes if window.start <= event.onset <= window.stop]
-    here = [replace(event, channels=(channel,)) for event in near if channel in event.channels]
-    elsewhere = [replace(event, channels=()) for event in near if channel not in event.channels]
-    yield Marks(elsewhere, "c7", "line", "Spikes elsewhere")
-    yield Marks(here, legend="Spikes")
-
-
 def waveform(workspace: Workspace, run: str, threshold: float, number: int) -> Waveform:
     """One event of a run on its main channel, through the clinical display filters."""
-    details, event = workspace.runs.get(run), workspace.runs.events(run)[number]
-    cleaned = details.args.get("cleaned")
-    signal = open_signal(workspace, details.recording or "", [event.channel], cleaned)
+    searched, event = (
+        workspace.runs.of(DetectSpikes, run).task.signal,
+        workspace.runs.events(run)[number],
+    )
+    signal = open_signal(workspace, replace(searched, channels=[event.channel]))
     lags = np.arange(-round(_BEFORE * signal.sfreq), round(_AFTER * signal.sfreq) + 1)
     unit, factor = DISPLAY_UNITS[signal.channels[0].unit]
     rows = derive(signal.channels, "recorded")

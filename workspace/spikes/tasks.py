@@ -1,17 +1,32 @@
-"""Find spikes."""
+"""The task that finds a recording's spikes."""
 
-from typing import Any
+from dataclasses import dataclass
 
-from ...core.spikes.detector import find_spikes
-from ...core.spikes.params import DetectParams
-from ..engine.job import Job
+from ...core.spikes.params import WEIGHTS, DetectParams
+from ..engine.job import Job, Task
+from ..engine.selection import Selection
 
 
-def run(
-    job: Job, params: dict[str, Any], channels: list[str] | None = None, cleaned: str | None = None
-) -> dict[str, Any]:
-    """Save every candidate as the run's events."""
-    recording = job.recording(channels, cleaned)
-    events = find_spikes(recording, DetectParams.from_dict(params), job.progress)
-    job.save_events(events)
-    return {"n_spikes": sum(event.label == "spike" for event in events)}
+@dataclass(frozen=True)
+class Found:
+    """How many candidates reached the threshold that the run was asked for."""
+
+    n_spikes: int = 0
+
+
+@dataclass(frozen=True)
+class DetectSpikes(Task[Found]):
+    """Save every candidate as the run's events, so that any threshold can be applied later."""
+
+    name = "detect"
+    weights = (WEIGHTS,)
+
+    signal: Selection
+    params: DetectParams = DetectParams()
+
+    def run(self, job: Job) -> Found:
+        from ...core.spikes.detector import find_spikes
+
+        events = find_spikes(job.open(self.signal), self.params, job.progress)
+        job.save_events(events)
+        return Found(sum(event.label == "spike" for event in events))

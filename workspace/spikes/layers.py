@@ -1,0 +1,27 @@
+"""Spikes on the traces."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from ..engine.home import Workspace
+from ..viewer.layers import Layer, Marks, Window
+from ..viewer.sources import LayerSource
+from .results import spikes_of
+
+
+@dataclass(frozen=True)
+class Spikes(LayerSource):
+    """For a view of one channel: rings where it takes part, and a line for the other spikes."""
+
+    name = "spikes"
+    run: str
+    threshold: float
+    channel: str
+
+    def layers(self, workspace: Workspace, window: Window) -> Iterator[Layer]:
+        spikes = spikes_of(workspace, self.run, self.threshold).values()
+        near = [event for event in spikes if window.start <= event.onset <= window.stop]
+        here = [replace(e, channels=(self.channel,)) for e in near if self.channel in e.channels]
+        elsewhere = [replace(e, channels=()) for e in near if self.channel not in e.channels]
+        yield Marks(elsewhere, "c7", "line", "Spikes elsewhere")
+        yield Marks(here, legend="Spikes")
