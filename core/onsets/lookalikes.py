@@ -4,7 +4,6 @@ Each function gives the power that its source would explain. `excess`, the power
 baseline, is (n_channels, n_λ1, n_frames), with `freqs` falling from 32 Hz.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,10 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..scattering.bank import Floats
-from ..sensors.channels import MEG_TYPES, Channel, bipolar_pair, electrode, is_scalp
-
-#: How far forward each row of the 10-5 system lies, from 0 at the inion to 1 at the forehead.
-_ROWS = {"FP|AF|N": 1.0, "FC|FT": 0.6, "F": 0.75, "CP|TP": 0.4, "C|T": 0.5, "PO|O|I": 0, "P": 0.15}
+from ..sensors.channels import SURFACE_TYPES, Channel
+from ..sensors.places import forward_and_side
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +69,8 @@ def pulses(ratios: Floats, freqs: Floats, samples: Floats, exposed: NDArray[np.b
 
 def near_eyes(channels: Sequence[Channel]) -> NDArray[np.bool_]:
     """The scalp channels that are frontal, or of which neither name nor position tells."""
-    forward = _layout(channels, front=True)[:, 0]
-    outside = np.array([channel.type in ("eeg", *MEG_TYPES) for channel in channels])
+    forward = forward_and_side(channels, front=True)[:, 0]
+    outside = np.array([channel.type in SURFACE_TYPES for channel in channels])
     return np.asarray(outside & ~(forward < 0.7))
 
 
@@ -102,7 +99,7 @@ def _fields(
     found = []
     for ch_type in ("eeg", "mag", "grad"):
         rows = np.flatnonzero([channel.type == ch_type for channel in channels])
-        forward, side = _layout([channels[row] for row in rows.tolist()], front).T
+        forward, side = forward_and_side([channels[row] for row in rows.tolist()], front).T
         near = forward >= 0.9 if front else forward <= 0.2
         if near.any():
             reach = np.zeros(len(channels))
@@ -110,25 +107,3 @@ def _fields(
             sides = (rows[near & (side <= 0)], rows[near & (side >= 0)])
             found.append(Field(tuple(rows for rows in sides if rows.size), reach))
     return found
-
-
-def _layout(channels: Sequence[Channel], front: bool) -> Floats:
-    """(n_channels, 2): how far forward, and the side, negative on the left; NaN if unknown.
-
-    A bipolar channel counts as its electrode nearer the front, or nearer the back.
-    """
-    if is_scalp(channels):
-        ends = [bipolar_pair(channel.name) or (channel.name,) for channel in channels]
-        return np.array([(max if front else min)(map(_place, names)) for names in ends])
-    places = np.array([c.position or (np.nan,) * 3 for c in channels]).reshape(-1, 3)
-    known = places[np.isfinite(places[:, 1]), 1]
-    if len(known) < 16 or np.ptp(known) < 0.12:  # too few to tell front from back
-        return np.full((len(channels), 2), np.nan)
-    return np.column_stack([(places[:, 1] - known.min()) / np.ptp(known), places[:, 0]])
-
-
-def _place(name: str) -> tuple[float, float]:
-    label = electrode(name) or ""
-    forward = next((value for row, value in _ROWS.items() if re.match(row, label)), np.nan)
-    number = re.search(r"\d+", label)
-    return forward, 0.0 if number is None else (-1.0) ** int(number[0])

@@ -10,13 +10,11 @@ from ..events import Event
 from ..progress import Progress, silent
 from ..recording import Recording
 from ..sensors.channels import Channel
+from ..signal.budget import how_many
 from .alarms import Alarms
 from .params import OnsetParams
 from .score import GUARD, WARM_UP, Reading, Scorer
 from .stream import OnsetStream
-
-#: Samples, over all channels, that are read from a recording at a time.
-_BLOCK = 2**20
 
 
 class OnsetMonitor:
@@ -95,7 +93,7 @@ def replay(
     recording: Recording, monitor: OnsetMonitor, progress: Progress = silent
 ) -> Iterator[Reading]:
     """Feed a recording to a monitor. One that could never be scored is refused, not passed."""
-    size = min(max(_BLOCK // len(recording.channels), 1), round(60 * recording.sfreq))
+    size = min(how_many(len(recording.channels), copies=4), round(60 * recording.sfreq))
     starts, done, scored = {start for start, _ in recording.segments}, 0, False
     for chunk in recording.chunks(size):
         if chunk.start in starts:

@@ -11,9 +11,9 @@ from ..errors import InputError
 from ..scattering.bank import FilterBank, Floats, Layer
 from ..scattering.reduction import ambient, principal, rho
 from ..scattering.transform import transform
+from ..signal.resampling import CausalResampler
 from ..threads import thread_map
 from .params import OnsetParams
-from .resampler import Resampler
 
 #: Seconds between frames, give or take what makes a step a whole number of them.
 FRAME = 0.25
@@ -85,7 +85,7 @@ class OnsetStream:
     def restart(self, time: float) -> None:
         """Forget the past, after a gap: the next sample lies at `time` seconds."""
         self._origin = time
-        self._resampler = Resampler(
+        self._resampler = CausalResampler(
             self.sfreq, self.params.step, self.frames_per_step * self.bank.hop
         )
         self._groups: list[_Group] = []

@@ -1,22 +1,54 @@
 """The events at the present threshold, and the order of recruitment of the chosen one."""
 
 import math
-from typing import Any
+from dataclasses import dataclass
 from urllib.parse import quote
 
-from dash import Input, Output, State, callback, clientside_callback, dcc, get_relative_path, html
+from dash import Input, Output, dcc, get_relative_path, html
 
 from ...components import layout as ui
-from ...components.figures import blank, graph
+from ...components.figures import Figure, blank, graph
 from ...components.layout import Node
 from ...components.recipe import recipe_id
 from ...core.onsets.params import OnsetParams
 from ...workspace.engine.home import current
+from ...workspace.engine.selection import Selection
 from ...workspace.onsets.results import open_track
+from ...workspace.recipes import Computation
+from ..shell.callbacks import Callbacks
 from .recruitment import ranked_list, recruitment_figure, seizure_table
 
-#: `{track, run, params, channels, cleaned}` of the result on show, or None.
+#: The store that holds a `Shown`, or None.
 SHOWN = "onsets-shown"
+
+callbacks = Callbacks()
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The result on show: the ids of its track and of the run with its events."""
+
+    track: str
+    run: str
+    params: OnsetParams
+    signal: Selection
+
+
+@dataclass(frozen=True)
+class Span:
+    """An event's times, in seconds."""
+
+    onset: float
+    alarm: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Times:
+    """What the replay needs: the seconds between two columns of the lanes, and the events."""
+
+    step: float
+    events: list[Span]
 
 
 def cards() -> list[Node]:
@@ -50,23 +82,20 @@ def cards() -> list[Node]:
     ]
 
 
-@callback(
+@callbacks.server(
     Output("onsets-times", "data"),
     Output("onsets-exits", "children"),
     Output(recipe_id("onsets"), "data"),
     Input(SHOWN, "data"),
     prevent_initial_call=True,
 )
-def _publish(shown: dict[str, Any] | None) -> tuple[Any, ...]:
+def _publish(shown: Shown | None) -> tuple[Times | None, Node, Computation | None]:
     if not shown:
         return None, None, None
     workspace = current()
-    run, track = workspace.runs.get(shown["run"]), open_track(workspace, shown["track"])
-    seizures = track.seizures(OnsetParams.from_dict(shown["params"]))
-    times = {
-        "step": track.step,
-        "events": [{"onset": s.onset, "alarm": s.alarm, "end": s.end} for s in seizures],
-    }
+    run, track = workspace.runs.get(shown.run), open_track(workspace, shown.track)
+    seizures = track.seizures(shown.params)
+    times = Times(track.step, [Span(s.onset, s.alarm, s.end) for s in seizures])
     review = f"/review?rec={run.recording}&kind=seizure&run={run.id}"
     exits = [
         ui.link("Review", review, look="primary") if seizures else None,
@@ -78,13 +107,13 @@ def _publish(shown: dict[str, Any] | None) -> tuple[Any, ...]:
                 className="button icon-download",
                 title="Download the events as SzCORE annotations",
             )
-            for name in run.result.get("downloads", ())
+            for name in run.downloads
         ),
     ]
-    return times, exits, {"command": "onsets", **run.args}
+    return times, exits, Computation.of(shown.params, shown.signal)
 
 
-@callback(
+@callbacks.server(
     Output("onsets-events", "children"),
     Output("onsets-order", "children"),
     Output("onsets-head", "figure"),
@@ -92,18 +121,14 @@ def _publish(shown: dict[str, Any] | None) -> tuple[Any, ...]:
     Input(SHOWN, "data"),
     Input("onsets-chosen", "data"),
     Input("onsets-until", "data"),
-    State("selection", "data"),
     prevent_initial_call=True,
 )
 def _list(
-    shown: dict[str, Any] | None,
-    onset: float | None,
-    until: float | None,
-    selection: dict[str, Any],
-) -> tuple[Any, ...]:
+    shown: Shown | None, onset: float | None, until: float | None
+) -> tuple[Node, Node, Figure, bool]:
     if not shown:
         return ui.hint("No result yet."), None, blank(), True
-    track, params = open_track(current(), shown["track"]), OnsetParams.from_dict(shown["params"])
+    track, params = open_track(current(), shown.track), shown.params
     seizures = track.seizures(params, math.inf if until is None else until)
     if not seizures:
         text = (
@@ -115,12 +140,12 @@ def _list(
     wanted = (onset or 0.0) if until is None else until
     chosen = min(range(len(seizures)), key=lambda number: abs(seizures[number].onset - wanted))
     order = seizures[chosen].order
-    searched, recording = set(track.ch_names), current().recordings.open(selection["recording"])
+    searched, recording = set(track.ch_names), current().recordings.open(shown.signal.recording)
     head = recruitment_figure([c for c in recording.channels if c.name in searched], order)
     return seizure_table(seizures, chosen), ranked_list(order), head or blank(), head is None
 
 
-clientside_callback(
+callbacks.client(
     "(times) => { SpikeLens.onsets.show(times); return dash_clientside.no_update; }",
     Output("onsets-replay", "title"),
     Input("onsets-times", "data"),

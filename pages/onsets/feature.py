@@ -1,5 +1,15 @@
 """What the feature hands to the app."""
 
-from ..shell.feature import Feature
+from ...core.onsets.params import OnsetParams
+from ...workspace.onsets.lanes import OnsetMaps, OnsetScore
+from ...workspace.onsets.tasks import DetectOnsets, TrackOnsets
+from ..shell.feature import Feature, Page
+from . import events, page
 
-FEATURE = Feature()
+FEATURE = Feature(
+    pages=[Page("onsets", "Onsets", page.layout)],
+    callbacks=[page.callbacks, events.callbacks],
+    tasks=[TrackOnsets, DetectOnsets],
+    layers=[OnsetMaps, OnsetScore],
+    params=[OnsetParams],
+)

@@ -1,22 +1,26 @@
 """The page's layout, its run, and the scene that its controls describe."""
 
-from typing import Any
-
-from dash import Input, Output, State, callback, dcc, html
+from dash import Input, Output, State, dcc, html
 
 from ...components import layout as ui
 from ...components.jobs import done_id, job_id, retried_job
 from ...components.layout import Node
 from ...components.parameters import panel, params_id
 from ...components.recipe import recipe_button
-from ...components.viewer import ANNOTATIONS, Source, scene, signal_of, viewer
+from ...components.viewer import viewer
 from ...core.onsets.params import OnsetParams
 from ...workspace.engine.home import current
-from ...workspace.onsets import lanes  # noqa: F401  (registers the layers)
-from ...workspace.onsets.results import TRACK, save_alarms
+from ...workspace.engine.selection import Selection
+from ...workspace.onsets.lanes import OnsetMaps, OnsetScore
+from ...workspace.onsets.tasks import TrackOnsets, save_alarms
+from ...workspace.viewer.scene import Scene
+from ...workspace.viewer.sources import Annotations, signal_of
+from ..shell.callbacks import Callbacks
 from ..shell.context import Context, rerun
-from ..shell.signal import signal_switch, source_of
+from ..shell.signal import signal_switch, switched
 from . import events
+
+callbacks = Callbacks()
 
 _MEAN = "mean:"
 _ONE = "channel:"
@@ -49,7 +53,7 @@ def layout(context: Context) -> Node:
             ui.bar(recipe_button("onsets")),
         ),
     ]
-    first = scene(
+    first = Scene(
         context.entry.id,
         channels=context.channels,
         duration=min(recording.duration, _FIRST_PAGE),
@@ -63,7 +67,7 @@ def layout(context: Context) -> Node:
     return ui.page(side, main, events.cards())
 
 
-@callback(
+@callbacks.server(
     Output(job_id("onsets"), "data"),
     Input(params_id("onsets"), "data"),
     Input("onsets-signal", "value"),
@@ -72,30 +76,29 @@ def layout(context: Context) -> Node:
     State(job_id("onsets"), "data"),
 )
 def _start(
-    params: dict[str, Any], signal: str, _: Any, selection: dict[str, Any], before: str | None
-) -> Any:
-    args = {"params": OnsetParams.from_dict(params).of_score(), **source_of(signal, selection)}
-    return rerun(before, TRACK, selection["recording"], keep=3, **args)
+    params: OnsetParams, signal: str, _: int | None, selection: Selection, before: str | None
+) -> object:
+    return rerun(before, TrackOnsets(switched(selection, signal), params.of_score()), keep=3)
 
 
-@callback(
+@callbacks.server(
     Output(events.SHOWN, "data"),
     Input(done_id("onsets"), "data"),
     Input(job_id("onsets"), "data"),
     Input(params_id("onsets"), "data"),
     prevent_initial_call=True,
 )
-def _threshold(_: Any, run: str | None, params: dict[str, Any]) -> dict[str, Any] | None:
+def _threshold(_: str | None, run: str | None, params: OnsetParams) -> events.Shown | None:
     """Nothing is shown unless it belongs to the parameters in the panel."""
-    workspace, values = current(), OnsetParams.from_dict(params)
-    track = workspace.runs.get(run) if run else None
-    if not track or track.state != "done" or track.args["params"] != values.of_score().to_dict():
+    workspace = current()
+    track = workspace.runs.of(TrackOnsets, run) if run else None
+    if not track or not track.done or track.task.params != params.of_score():
         return None
-    saved = save_alarms(workspace, track, values)
-    return {"track": track.id, "run": saved.id, **saved.args}
+    saved = save_alarms(workspace, track, params)
+    return events.Shown(track.id, saved.id, params, track.task.signal)
 
 
-@callback(
+@callbacks.server(
     Output("viewer-scene", "data", allow_duplicate=True),
     Input(events.SHOWN, "data"),
     Input("onsets-channel", "value"),
@@ -103,21 +106,17 @@ def _threshold(_: Any, run: str | None, params: dict[str, Any]) -> dict[str, Any
     State("selection", "data"),
     prevent_initial_call=True,
 )
-def _scene(
-    shown: dict[str, Any] | None, of: str | None, lx: str, selection: dict[str, Any]
-) -> dict[str, Any]:
+def _scene(shown: events.Shown | None, of: str | None, lx: str, selection: Selection) -> Scene:
     if not shown:
-        return scene(selection["recording"], channels=selection["channels"])
+        return Scene(selection.recording, selection.channels)
     channel = of.removeprefix(_ONE) if of and of != _MEAN else None
-    run, threshold = shown["track"], shown["params"]["threshold"]
-    maps: Source = {"name": "onset maps", "run": run, "channel": channel, "energy": lx == "energy"}
-    score: Source = {"name": "onset score", "run": run, "threshold": threshold}
-    long = current().recordings.open(selection["recording"]).duration > _FIRST_PAGE
-    return scene(
-        selection["recording"],
-        channels=selection["channels"],
-        signals=[signal_of(shown["cleaned"])],
-        layers=[ANNOTATIONS, maps, score],
-        overview=[ANNOTATIONS, *([{**score, "weight": 0.45}] if long else [])],
+    run, threshold = shown.track, shown.params.threshold
+    long = current().recordings.open(selection.recording).duration > _FIRST_PAGE
+    return Scene(
+        selection.recording,
+        selection.channels,
+        signals=[signal_of(shown.signal.cleaned)],
+        layers=[Annotations(), OnsetMaps(run, channel, lx == "energy"), OnsetScore(run, threshold)],
+        overview=[Annotations(), *([OnsetScore(run, threshold, weight=0.45)] if long else [])],
         trace_share=0.6,
     )

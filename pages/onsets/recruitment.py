@@ -11,7 +11,7 @@ from ...components.layout import Node, span_of
 from ...components.scalp import head_figure
 from ...components.tables import table
 from ...core.onsets.alarms import Seizure
-from ...core.sensors.channels import MEG_TYPES, Channel, bare_name, positions
+from ...core.sensors.channels import SURFACE_TYPES, Channel, positions
 from ...core.sensors.topography import flatten, from_above
 
 _EARLY_TO_LATE = [[0, "#b83b00"], [0.5, "#8a5a9c"], [1, "#1c6fb0"]]
@@ -73,7 +73,7 @@ def recruitment_figure(
     ch_type = "eeg" if "eeg" in types else types.most_common(1)[0][0]
     rows = [i for i in located if channels[i].type == ch_type]
     names = [channels[i].name for i in rows]
-    outside = ch_type in ("eeg", *MEG_TYPES)
+    outside = ch_type in SURFACE_TYPES
     points = flatten(places[rows]) if outside else from_above(places[rows])
     joined = sorted(
         (i for i, name in enumerate(names) if name in ranks), key=lambda i: -ranks[names[i]]
@@ -85,7 +85,7 @@ def recruitment_figure(
         "y": packed(points[:, 1]),
         "mode": "markers",
         "marker": {"size": 4, "color": GREY},
-        "text": [text(bare_name(name)) for name in names],
+        "text": [text(channels[i].short_name) for i in rows],
         "hoverinfo": "text",
     }
     ranked = {

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 from dashboard import control, drawn
 from spikelens.core.recording import Recording
 from spikelens.core.simulation import waveforms
+from spikelens.workspace.onsets.tasks import DetectOnsets, TrackOnsets
 
 NAMES = ["T7", "T8", "C3", "C4", "Cz"]
 
@@ -58,8 +59,8 @@ def test_the_threshold_is_live_and_recomputes_nothing(server, opened, recording)
     box.blur()
     opened.wait_for_function("SpikeLens.viewer.state.frame.layers.some((l) => l.threshold === 12)")
     expect(opened.get_by_text("No alarm at this threshold")).to_be_visible()
-    assert len(server.workspace.runs.all("onset_track", recording)) == 1
-    assert server.workspace.runs.latest("onsets", recording).result["n_seizures"] == 0
+    assert len(server.workspace.runs.all(TrackOnsets, recording)) == 1
+    assert server.workspace.runs.latest(DetectOnsets, recording).result.n_seizures == 0
 
 
 def test_a_replay_shows_only_what_was_known_and_can_be_paused_and_moved(opened):

@@ -1,6 +1,7 @@
 """θ, Lx and the alarm score as lanes of the viewer."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,40 +9,56 @@ from ...core.onsets.track import Maps, Track
 from ...core.recording import Signal
 from ..engine.home import Workspace
 from ..viewer.layers import Layer, LineLane, MapLane, Window
-from ..viewer.sources import layer
+from ..viewer.sources import LayerSource
 from .results import open_track
 
-
-@layer("onset maps")
-def _maps(
-    workspace: Workspace, window: Window, run: str, channel: str | None, energy: bool
-) -> Iterable[Layer]:
-    track = open_track(workspace, run)
-
-    def load() -> tuple[Maps, list[tuple[float, float]]]:
-        maps = track.maps(channel)
-        return maps, [_limits(values) for values in (maps.theta, maps.energy, maps.lx)]
-
-    maps, (of_theta, of_energy, of_lx) = workspace.cached(["onset maps", run, channel], load)
-    rows, stop = [f"{freq:.3g} Hz" for freq in track.freqs], len(track.times) * track.step
-    of = channel or ("mean of the channels" if len(track.ch_names) > 1 else track.ch_names[0])
-    if not channel and len(set(track.units)) > 1:
-        of += f" in {maps.unit}"
-    yield MapLane(f"θ over λ2, {of}", maps.theta, 0, stop, rows, of_theta)
-    title, values, (low, high) = (
-        ("Lx energy of the window (RMS)", maps.energy, of_energy)
-        if energy
-        else ("Lx over λ2", maps.lx, of_lx)
-    )
-    limits = (max(low, high - 2.5), high)
-    yield MapLane(title, values, 0, stop, rows, limits, f"log₁₀ {maps.unit}", "magma")
+#: Decades of Lx that the colours span; below them lies only background.
+_DECADES = 2.5
 
 
-@layer("onset score")
-def _score(
-    workspace: Workspace, window: Window, run: str, threshold: float, weight: float = 0.8
-) -> Iterable[Layer]:
-    yield _score_lane(open_track(workspace, run), threshold, weight)
+@dataclass(frozen=True)
+class OnsetMaps(LayerSource):
+    """θ, and Lx or its `energy`, of one channel or of their mean."""
+
+    name = "onset maps"
+    run: str
+    channel: str | None = None
+    energy: bool = False
+
+    def layers(self, workspace: Workspace, window: Window) -> Iterable[Layer]:
+        track, channel = open_track(workspace, self.run), self.channel
+
+        def load() -> tuple[Maps, list[tuple[float, float]]]:
+            maps = track.maps(channel)
+            return maps, [_limits(values) for values in (maps.theta, maps.energy, maps.lx)]
+
+        key = ["onset maps", self.run, channel]
+        maps, (of_theta, of_energy, of_lx) = workspace.cached(key, load)
+        rows, stop = [f"{freq:.3g} Hz" for freq in track.freqs], len(track.times) * track.step
+        of = channel or ("mean of the channels" if len(track.ch_names) > 1 else track.ch_names[0])
+        if not channel and len(set(track.units)) > 1:
+            of += f" in {maps.unit}"
+        yield MapLane(f"θ over λ2, {of}", maps.theta, 0, stop, rows, of_theta)
+        title, values, (low, high) = (
+            ("Lx energy of the window (RMS)", maps.energy, of_energy)
+            if self.energy
+            else ("Lx over λ2", maps.lx, of_lx)
+        )
+        limits = (max(low, high - _DECADES), high)
+        yield MapLane(title, values, 0, stop, rows, limits, f"log₁₀ {maps.unit}", "magma")
+
+
+@dataclass(frozen=True)
+class OnsetScore(LayerSource):
+    """The alarm score under a threshold, in a lane of relative height `weight`."""
+
+    name = "onset score"
+    run: str
+    threshold: float
+    weight: float = 0.8
+
+    def layers(self, workspace: Workspace, window: Window) -> Iterable[Layer]:
+        yield _score_lane(open_track(workspace, self.run), self.threshold, self.weight)
 
 
 def _score_lane(track: Track, threshold: float, weight: float) -> LineLane:
