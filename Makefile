@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test lint lint-scripts
 
 run: .venv/.installed
 	$(BIN)/spikelens serve $(ARGS)
@@ -10,13 +10,21 @@ test: lint
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 # mypy takes the package's name from its folder, and a checkout may have any name.
-lint: .venv/.test-installed
+lint: .venv/.test-installed lint-scripts
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	links=$$(mktemp -d) && ln -s "$(CURDIR)" "$$links/spikelens" && \
 	(cd "$$links" && "$(CURDIR)/$(BIN)/mypy" --config-file spikelens/pyproject.toml \
 		--cache-dir "$(CURDIR)/.mypy_cache" spikelens); \
 	status=$$?; rm -r "$$links"; exit $$status
+
+lint-scripts: node_modules/.installed
+	node_modules/.bin/oxlint assets
+	node_modules/.bin/tsc
+
+node_modules/.installed: package.json
+	npm install --no-package-lock --no-audit --no-fund --silent
+	touch $@
 
 .venv/.installed: requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv

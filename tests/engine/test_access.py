@@ -1,6 +1,9 @@
 import pytest
 
 from spikelens.core import InputError
+from spikelens.core import DetectParams
+from spikelens.workspace.engine.selection import Selection
+from spikelens.workspace.spikes.tasks import DetectSpikes
 from spikelens.workspace.engine.access import Access
 from spikelens.workspace.engine.home import serving
 from spikelens.workspace.recordings.sources import offered_recordings, source_path
@@ -61,7 +64,8 @@ def test_only_the_operators_folder_can_be_opened(tmp_path, workspace):
 
 
 def test_a_download_cannot_leave_its_folder(workspace, connect, noise):
-    run = workspace.runs.adopt("detect", workspace.recordings.add(noise, "Noise"), [])
+    signal = Selection(workspace.recordings.add(noise, "Noise"))
+    run = workspace.runs.adopt(DetectSpikes(signal, DetectParams()), [])
     client = connect(workspace)
     assert client.get(f"/api/runs/{run.id}/downloads/..%2Fevents.json").status_code == 404
     assert client.get("/api/runs/../downloads/spikelens.sqlite").status_code == 400

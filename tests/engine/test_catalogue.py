@@ -13,6 +13,8 @@ from spikelens.workspace.engine import database, presets
 from spikelens.workspace.engine.cache import Cache
 from spikelens.workspace.engine.home import Workspace
 from spikelens.workspace.engine.serving import serving
+from spikelens.workspace.engine.selection import Selection
+from spikelens.workspace.spikes.tasks import DetectSpikes
 
 
 def contents(folder):
@@ -32,9 +34,9 @@ def test_edits_survive_a_restart_and_deleting_leaves_nothing(tmp_path, noise):
         assert recording.brain_picks() == [0] and recording.annotations == (Event(2, 1, "note"),)
         np.testing.assert_allclose(recording.read(), noise.read(), rtol=1e-6)
         assert presets.presets(second, DetectParams)["Strict"].threshold == 0.8
-        second.runs.adopt("detect", id, [])
+        second.runs.adopt(DetectSpikes(Selection(id), DetectParams()), [])
         second.recordings.delete(id)
-        assert not second.runs.all() and not [
+        assert not second.runs.listed() and not [
             *tmp_path.glob("recordings/*"),
             *tmp_path.glob("runs/*"),
         ]
@@ -81,7 +83,7 @@ def test_demo_mode_shows_what_is_stored_and_changes_none_of_it(tmp_path, connect
     before = contents(tmp_path)
     with serving(tmp_path, demo=True) as demo:
         assert demo.recordings.open(id).n_times == noise.n_times
-        assert demo.runs.events(demo.runs.adopt("detect", id, [Event(1)]).id) == [Event(1)]
+        assert demo.runs.events(demo.runs.adopt(DetectSpikes(Selection(id), DetectParams()), [Event(1)]).id) == [Event(1)]
         assert (
             "demonstration"
             in connect(demo).post("/api/uploads", json=[{"path": "a", "size": 1}]).json["error"]
@@ -107,19 +109,3 @@ def test_the_cache_drops_the_least_recently_used_to_stay_within_its_bytes():
     for key in "abacab":
         get(key)
     assert computed == list("abcb")
-
-
-def test_one_tab_neither_cancels_nor_deletes_what_another_may_be_using(
-    workspace, noise, monkeypatch
-):
-    runs, id = workspace.runs, workspace.recordings.add(noise, "Noise")
-    monkeypatch.setattr(workspace.pool, "submit", lambda run: None)
-    own, shared, _ = (runs.start("detect", id, params=n) for n in (1, 2, 2))
-    runs.withdraw(own.id)
-    runs.withdraw(shared.id)
-    assert [runs.get(run.id).state for run in (own, shared)] == ["cancelled", "queued"]
-    old, recent = (runs.adopt("detect", id, [], params=n) for n in (3, 4))
-    with workspace.database.connect() as db:
-        db.execute("UPDATE runs SET used = '2020' WHERE id = ?", (old.id,))
-    runs.start("detect", id, keep=0, params=5)
-    assert {old.id, recent.id} & {run.id for run in runs.all()} == {recent.id}

@@ -18,7 +18,7 @@ SHIPPED = ("assets", "cli", "components", "core", "pages", "workspace")
 def wheel(tmp_path_factory):
     source = tmp_path_factory.mktemp("wheel") / "any-name"
     shutil.copytree(
-        ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info")
+        ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info", "node_modules")
     )
     command = [
         sys.executable,
@@ -42,7 +42,7 @@ def test_the_wheel_holds_every_module_and_asset_under_one_name(wheel):
     wanted = {
         f"spikelens/{file.relative_to(ROOT).as_posix()}" for file in files if file.suffix != ".pyc"
     }
-    assert held == wanted | {"spikelens/__init__.py", "spikelens/app.py"}
+    assert held == wanted | {"spikelens/__init__.py", "spikelens/app.py", "spikelens/py.typed"}
 
 
 def test_the_wheel_serves_and_detects_outside_the_checkout(wheel, tmp_path, monkeypatch):

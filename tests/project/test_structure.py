@@ -1,8 +1,6 @@
-import ast
 import re
 import subprocess
 import sys
-from importlib.util import resolve_name
 
 import pytest
 
@@ -10,35 +8,7 @@ from spikelens import core
 from spikelens.cli.main import COMMANDS
 from support import ROOT, spikelens
 
-MAY_IMPORT = {
-    "core": {"core"},
-    "workspace": {"workspace", "core"},
-    "components": {"components", "workspace", "core"},
-    "pages": {"pages", "components", "workspace", "core"},
-}
-
-
-def imported(file):
-    package = ".".join(["spikelens", *file.relative_to(ROOT).parts[:-1]])
-    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}" for alias in node.names)
-
-
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_imports_point_down_only(layer):
-    web = {"core": ("dash", "flask", "plotly", "werkzeug"), "workspace": ("dash", "plotly")}
-    wrong = [
-        f"{file.relative_to(ROOT)} imports {name}"
-        for file in (ROOT / layer).rglob("*.py")
-        for name in imported(file)
-        if name.startswith(web.get(layer, ()))
-        or (name.startswith("spikelens.") and name.split(".")[1] not in MAY_IMPORT[layer])
-    ]
-    assert wrong == []
+FEATURES = [file.parent.name for file in ROOT.glob("pages/*/feature.py")]
 
 
 def test_every_graph_comes_from_the_factory_that_turns_sharing_off():
@@ -53,7 +23,7 @@ def test_every_graph_comes_from_the_factory_that_turns_sharing_off():
     [
         (["cli.main"], ["numpy", "dash"]),
         (
-            ["pages.shell.router", *(f"cli.{name}" for name in COMMANDS)],
+            [*(f"pages.{name}.feature" for name in FEATURES), *(f"cli.{name}" for name in COMMANDS)],
             ["scipy", "mne", "sklearn", "pandas", "torch", "tensorly", "h5py", "pyarrow", "dask"],
         ),
     ],

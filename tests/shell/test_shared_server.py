@@ -9,6 +9,9 @@ from playwright.sync_api import expect
 from dashboard import control, drawn, new_page, upload
 from spikelens import core
 from spikelens.workspace.engine.home import Workspace
+from spikelens.workspace.engine.pool import Pool
+from spikelens.workspace.engine.selection import Selection
+from spikelens.workspace.cleaning.tasks import Clean
 from visitors import crowd
 
 TOKEN = "for-the-class"
@@ -115,9 +118,10 @@ def test_twenty_visitors_get_their_own_answers_while_a_job_runs(start_server):
     server = start_server("--token", TOKEN)
     recording = core.simulate_recording(duration=40).recording
     id, workspace = server.add(recording), Workspace(server.folder)
-    job = workspace.runs.start("clean", id, params={})
+    pool = Pool(workspace)
+    job = workspace.runs.start(Clean(Selection(id), core.CleanParams()))
     latencies = crowd(server.url, TOKEN, id, recording.ch_names[:19], 40, seconds=3, pause=0.05)
     assert workspace.runs.get(job.id).state != "failed"
-    workspace.pool.close()
+    pool.close()
     assert len(latencies["open"]) == 20 and len(latencies["move p"]) >= 20
     assert "Traceback" not in server.log.read_text()

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 from dashboard import drawn, upload
 from spikelens import core
+from spikelens.workspace.spikes.tasks import DetectSpikes
 from support import real, spikelens
 
 
@@ -69,4 +70,4 @@ def test_a_cohorts_results_open_for_review(page, start_server, tmp_path):
     drawn(page)
     page.locator("nav").get_by_role("link", name="Review").click()
     expect(page.get_by_text(f"1 of {count}")).to_be_visible()
-    assert [run.args["params"]["threshold"] for run in server.workspace.runs.all("detect")] == [0.5]
+    assert [run.task.params.threshold for run in server.workspace.runs.all(DetectSpikes)] == [0.5]

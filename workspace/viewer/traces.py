@@ -10,7 +10,7 @@ import numpy as np
 from ...core.io.store import read_extremes
 from ...core.recording import Recording, Signal
 from ...core.sensors import montages
-from ...core.sensors.channels import BRAIN_TYPES, DISPLAY_UNITS, bare_name
+from ...core.sensors.channels import BRAIN_TYPES, DISPLAY_UNITS
 from ...core.signal import display
 from .layers import Window, floats, interleaved
 from .sources import Shown
@@ -166,7 +166,7 @@ def _describe(recording: Recording, row: montages.Derivation, spread: float) -> 
     channel = recording.channels[row.plus]
     ends = (row.plus, *row.minus) if len(row.minus) == 1 else (row.plus,)
     return Row(
-        label=row.label if row.minus else bare_name(row.label),
+        label=row.label if row.minus else channel.short_name,
         channels=[recording.channels[index].name for index in ends],
         type=channel.type,
         brain=channel.type in BRAIN_TYPES,
