@@ -31,4 +31,4 @@ interface SpikeLensNamespace {
   keys: { register(title: string, selector: string, entries: KeyEntry[], rank?: number): void };
 }
 
-declare var SpikeLens: SpikeLensNamespace;
+declare const SpikeLens: SpikeLensNamespace;

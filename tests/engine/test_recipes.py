@@ -9,9 +9,14 @@ import pytest
 
 from spikelens import core
 from spikelens.core.io.event_tables import read_events
-from spikelens.workspace.engine.job import execute
+from spikelens.workspace.engine.job import run_here
+from spikelens.workspace.engine.selection import Selection
+from spikelens.workspace.spikes.tasks import DetectSpikes
+from spikelens.workspace.onsets.tasks import DetectOnsets
+from spikelens.workspace.cleaning.tasks import Clean
+from spikelens.workspace.recordings.demo import AddDemo
 from spikelens.workspace.engine.signals import open_signal
-from spikelens.workspace.recipes import recipe
+from spikelens.workspace.recipes import Computation, recipe
 
 FILE = "it's a night.edf"
 
@@ -28,10 +33,8 @@ def stored(workspace, tmp_path, monkeypatch):
     return id
 
 
-def computed(workspace, task, id, **args):
-    run, _ = workspace.runs.create(task, id, args)
-    execute(workspace, run.id)
-    return run.id
+def repeated(workspace, params, signal):
+    return run_both(recipe(workspace, Computation.of(params, signal)))
 
 
 def run_both(text):
@@ -49,13 +52,14 @@ def run_both(text):
 def test_cleaning_then_detection(workspace, stored):
     channels = workspace.recordings.open(stored).ch_names[:14]
     cleaning = {"detrend": {"order": 3, "window": None}, "reref": {"enabled": False}}
-    cleaned = computed(workspace, "clean", stored, params=cleaning, channels=channels)
-    asked = {"params": {"threshold": 0.3}, "channels": channels, "cleaned": cleaned}
-    found = workspace.runs.events(computed(workspace, "detect", stored, **asked))
+    task = Clean(Selection(stored, channels), core.CleanParams.from_dict(cleaning))
+    cleaned = run_here(workspace, task).id
+    asked = DetectSpikes(Selection(stored, channels, cleaned), core.DetectParams(threshold=0.3))
+    found = workspace.runs.events(run_here(workspace, asked).id)
     spikes = [event for event in found if event.label == "spike"]
 
-    run_both(recipe(workspace, stored, "detect", **asked))
-    signal = open_signal(workspace, stored, cleaned=cleaned).read()
+    repeated(workspace, asked.params, asked.signal)
+    signal = open_signal(workspace, Selection(stored, cleaned=cleaned)).read()
     np.testing.assert_allclose(core.read_recording("cleaned_raw.fif").read(), signal, atol=1e-9)
     assert len(spikes) > 3
     for file in ("spikes.tsv", "python-spikes.tsv"):
@@ -67,16 +71,16 @@ def test_cleaning_then_detection(workspace, stored):
 
 
 def test_scattering(workspace, stored):
-    params = {"p": 3, "j1": 5, "reduction": "max"}
-    result = run_both(recipe(workspace, stored, "scatter", params, ["T7"]))
-    own = core.scatter(open_signal(workspace, stored, ["T7"]), core.ScatterParams(**params))
+    params, signal = core.ScatterParams(p=3, j1=5, reduction="max"), Selection(stored, ["T7"])
+    result = repeated(workspace, params, signal)
+    own = core.scatter(open_signal(workspace, signal), params)
     with np.load("features.npz") as file:
         for lx in (result.lx, file["lx"]):
             np.testing.assert_allclose(lx, own.lx, atol=1e-3 * own.lx.max())
 
 
 def test_decomposition(workspace, stored):
-    cleaned, _ = run_both(recipe(workspace, stored, "decompose", {"rank": 4, "seed": 1}))
+    cleaned, _ = repeated(workspace, core.DecomposeParams(rank=4, seed=1), Selection(stored))
     np.testing.assert_allclose(
         core.read_recording("decomposed_raw.fif").read(), cleaned.read(), atol=1e-8
     )
@@ -86,11 +90,10 @@ def test_decomposition(workspace, stored):
 def test_onsets_of_a_simulated_demo(workspace, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", os.path.dirname(sys.executable) + os.pathsep + os.environ["PATH"])
-    (id,) = workspace.runs.get(computed(workspace, "demo", None, kind="scalp", request="")).result[
-        "imported"
-    ]
-    (seizure,) = workspace.runs.events(computed(workspace, "onsets", id, params={"sustain": 6}))
-    result = run_both(recipe(workspace, id, "onsets", {"sustain": 6}))
+    (id,) = run_here(workspace, AddDemo("scalp", request="")).result.imported
+    task = DetectOnsets(Selection(id), core.OnsetParams(sustain=6))
+    (seizure,) = workspace.runs.events(run_here(workspace, task).id)
+    result = repeated(workspace, task.params, task.signal)
     assert [*result.onset, read_events("onsets.tsv")[0].onset] == pytest.approx(
         [seizure.onset] * 2, abs=0.01
     )
