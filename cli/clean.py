@@ -5,7 +5,7 @@ import json
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..core.cleaning.params import CORE_STAGES, STAGES, CleanParams
 from ..core.errors import InputError
@@ -20,6 +20,9 @@ from .options import (
     params_from,
     progress_printer,
 )
+
+if TYPE_CHECKING:
+    from ..core.cleaning.report import Report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -106,7 +109,7 @@ def _check_report(args: argparse.Namespace) -> None:
         raise InputError(f"The report would overwrite {args.report}. Choose another name.")
 
 
-def _summary(report: dict[str, Any]) -> list[str]:
+def _summary(report: "Report") -> list[str]:
     lines = [f"{stage}: {summary}" for stage, summary in report["stages"].items()]
     if report["suggested_bads"]:
         named = (f"{bad['channel']} ({bad['reason']})" for bad in report["suggested_bads"])

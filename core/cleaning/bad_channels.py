@@ -3,12 +3,13 @@
 import numpy as np
 
 from ..recording import Recording, Signal, bridge_missing
+from ..sensors.groups import rows_by_group
 from ..threads import thread_stream
-from .blocks import excerpts, groups_by_type, read_double
+from .blocks import excerpts, read_double
 from .robust import median
 
-_SECONDS = 2.0
-_EXCERPTS = 24
+_SECONDS = 2.0  # of each excerpt: too short for drift to dominate it
+_EXCERPTS = 24  # enough for a median to ignore a seizure or a spell of movement
 _FLAT = 0.01  # of the usual channel's size
 _NOISY = 6.0  # times the usual channel's size
 _UNLIKE = 0.3  # highest correlation with another channel, where the usual one reaches _ALIKE
@@ -34,10 +35,12 @@ def suggest_bads(recording: Recording) -> dict[str, str]:
         correlations += alike / len(spans)
     np.fill_diagonal(correlations, 0)
     found = {}
-    for rows in groups_by_type(brain).values():
-        likeness = np.abs(correlations[np.ix_(rows, rows)]).max(axis=1)
+    for rows in rows_by_group(brain.channels).values():
+        correlation = np.abs(correlations[np.ix_(rows, rows)]).max(axis=1)
         missing, sizes, roughness = median(measures[:, rows])
-        for row, reason in zip(rows, _verdicts(missing, sizes, roughness, likeness), strict=True):
+        for row, reason in zip(
+            rows, _verdicts(missing, sizes, roughness, correlation), strict=True
+        ):
             if reason:
                 found[brain.channels[row].name] = reason
     return found
@@ -55,17 +58,17 @@ def _measures(data: Signal) -> tuple[Signal, Signal, Signal, Signal]:
     return missing, sizes, roughness, unit @ unit.T / data.shape[1]
 
 
-def _verdicts(missing: Signal, sizes: Signal, roughness: Signal, likeness: Signal) -> list[str]:
+def _verdicts(missing: Signal, sizes: Signal, roughness: Signal, correlation: Signal) -> list[str]:
     live = sizes > 0
     if not live.any():
         return ["missing" if share > 0.5 else "flat" for share in missing]
-    size, rough, alike = (np.median(measure[live]) for measure in (sizes, roughness, likeness))
+    size, rough, alike = (np.median(measure[live]) for measure in (sizes, roughness, correlation))
     return np.select(
         [
             missing > 0.5,
             sizes < _FLAT * size,
             (sizes > _NOISY * size) | (roughness > _NOISY * rough),
-            (likeness < _UNLIKE) & (alike > _ALIKE),
+            (correlation < _UNLIKE) & (alike > _ALIKE),
         ],
         ["missing", "flat", "noisy", "uncorrelated"],
         "",

@@ -59,11 +59,3 @@ def excerpts(recording: Recording, length: int, most: int) -> list[tuple[int, in
         start = first + int(index - ends[segment] + count) * length
         found.append((start, start + length))
     return found
-
-
-def groups_by_type(recording: Recording) -> dict[str, list[int]]:
-    """The rows of each type of channel."""
-    found: dict[str, list[int]] = {}
-    for row, channel in enumerate(recording.channels):
-        found.setdefault(channel.type, []).append(row)
-    return found

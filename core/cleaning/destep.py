@@ -63,17 +63,18 @@ def _fitted(
         data[row, first + fit.start :][: fit.parts.shape[1]] -= fit.parts.sum(axis=0)
     steps = []
     for (row, onset), fit in zip(found, fits, strict=True):
-        excess, doubt = step_left(data[row], onset, sfreq)
-        if abs(fit.size + excess) + 2 * doubt > 0.5 * abs(fit.size):  # or else it did not last
-            steps.append(_step(row, onset, fit.given(excess, doubt), params.ringing.enabled))
+        excess, error = step_left(data[row], onset, sfreq)
+        lasted = abs(fit.size + excess) + 2 * error > abs(fit.size) / 2
+        if lasted:
+            steps.append(_step(row, onset, fit.given(excess, error), params.ringing.enabled))
     return steps
 
 
 def _step(row: int, onset: int, fit: Transition, with_ringing: bool) -> Step:
     rise, ringing = fit.parts
     patch = rise + ringing * with_ringing
-    felt = np.flatnonzero(np.abs(patch) > 1e-6 * abs(fit.size))
-    begin, end = (int(felt[0]), int(felt[-1]) + 1) if felt.size else (0, 0)
+    changed = np.flatnonzero(np.abs(patch) > 1e-6 * abs(fit.size))
+    begin, end = (int(changed[0]), int(changed[-1]) + 1) if changed.size else (0, 0)
     peak = float(np.abs(ringing).max())
     return Step(row, onset, fit.size, peak, fit.start + begin, patch[begin:end].copy())
 

@@ -12,7 +12,10 @@ from .blocks import VALUES_IN_BLOCK, read_double
 from .params import BandpassParams, LineParams
 from .spectra import power_spectra
 
-_ORDER = 4
+_ORDER = 4  # of each Butterworth edge, in each direction
+_MAINS_WIDTH = 0.6  # Hz on each side: a little over the resolution of a 2 s spectrum
+_SURROUNDINGS = 5.0  # Hz on each side, whose median power a peak is compared with
+_PEAK = 2.5  # times that median; the average of 20 spectra of noise stays below it
 _FORGOTTEN = 1e-6  # what is left of a filter's response at the end of a chunk's margin
 
 
@@ -39,12 +42,12 @@ def mains_frequency(recording: Recording) -> float | None:
     freqs, power = power_spectra(recording, 2.0, 20)
     heights = {}
     for mains in (50.0, 60.0):
-        at, near = np.abs(freqs - mains) <= 0.6, np.abs(freqs - mains) <= 5
+        at, near = np.abs(freqs - mains) <= _MAINS_WIDTH, np.abs(freqs - mains) <= _SURROUNDINGS
         if mains < recording.sfreq / 2 and at.any():
             ratios = power[:, at].max(axis=1) / (np.median(power[:, near], axis=1) + 1e-300)
             heights[mains] = float(np.mean(np.minimum(ratios, 1e6)))
     best = max(heights, key=lambda mains: heights[mains], default=None)
-    return best if best and heights[best] > 2.5 else None
+    return best if best and heights[best] > _PEAK else None
 
 
 def notch_frequencies(recording: Recording, params: LineParams) -> list[float]:

@@ -213,7 +213,40 @@ class BandpassParams(Params):
 
 @dataclass(frozen=True)
 class CleanParams(Params):
-    """Robust cleaning after de Cheveigné and Arzounian (2018), then optional filters."""
+    """Robust cleaning after de Cheveigné and Arzounian (2018), then optional filters.
+
+    Each stage has a group of parameters with an `enabled` switch. They run in the order below.
+
+    Parameters
+    ----------
+    steps : StepParams
+        Lasting changes of level: the smallest (SD), and how long a level must hold (s).
+    ringing : RingingParams
+        A filter's response to each step: the length fitted (s), and the filter's order.
+    detrend : DetrendParams
+        Slow drift: the basis, its order, and the length of the overlapping windows (s).
+    outliers : OutlierParams
+        Artefacts on single electrodes: the threshold (SD), and whether discharges are kept.
+    inpaint : InpaintParams
+        Rebuilding flagged and missing samples: the share of channels that must be good (%).
+    reref : RerefParams
+        The robust average reference, and which channels get it.
+    components : ComponentParams
+        Blinks and other shared artefacts, as `decompose` removes them. Off by default.
+    line : LineParams
+        Notches at the mains and its harmonics (Hz). Off by default.
+    bandpass : BandpassParams
+        A zero-phase Butterworth filter (Hz). Off by default.
+
+    Examples
+    --------
+    >>> from spikelens import core
+    >>> params = core.CleanParams.from_dict({"outliers.threshold": 4, "reref.enabled": False})
+    >>> params.stages
+    ['steps', 'ringing', 'detrend', 'outliers', 'inpaint']
+    >>> params.only(["detrend", "line"]).stages
+    ['detrend', 'line']
+    """
 
     section: ClassVar[str] = "clean"
     presets: ClassVar[dict[str, dict[str, Any]]] = {

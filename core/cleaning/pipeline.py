@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from io import BytesIO
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +27,16 @@ from .lobes import LONGEST
 from .mask import MASK_FILE, RUN, Mask, as_runs
 from .params import CleanParams
 from .repair import plan_groups, repair
-from .report import FLAGGED, MISSING, REPLACED, TREND_SQUARES, TREND_SUM, Findings, make_report
+from .report import (
+    FLAGGED,
+    MISSING,
+    REPLACED,
+    TREND_SQUARES,
+    TREND_SUM,
+    Findings,
+    Report,
+    make_report,
+)
 from .robust import Flags, shares
 from .trend import trend_of
 
@@ -37,12 +46,15 @@ SIGNAL_FOLDER = "signal"
 Piece = tuple[int, Signal]
 
 
-class Cleaned(NamedTuple):
+Data = TypeVar("Data")
+
+
+class Cleaned(NamedTuple, Generic[Data]):
     """The cleaned signal, the samples that were flagged, and a report that is ready for JSON."""
 
-    signal: Any
+    signal: Data
     mask: Mask
-    report: dict[str, Any]
+    report: Report
 
 
 def clean_recording(
@@ -52,7 +64,7 @@ def clean_recording(
     progress: Progress = silent,
     *,
     pyramid: bool = True,
-) -> Cleaned:
+) -> Cleaned[Recording]:
     """Clean the good brain channels; the others pass through.
 
     The signal is streamed into a store at `folder / "signal"`, with the mask beside it. Without

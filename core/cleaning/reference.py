@@ -3,12 +3,13 @@
 import numpy as np
 
 from ..recording import Recording, Signal, bridge_missing
-from ..sensors.channels import bipolar_pair
-from ..spikes.kinds import recording_kind
+from ..sensors.groups import is_bipolar, kind_of
 from .params import RerefParams
 from .robust import Flags, baseline
 
+#: Against their own mean, two channels would be mirror images.
 _FEWEST = 3
+#: The mean of fewer intracranial contacts carries enough of a spike to be detected on the rest.
 _FEWEST_CONTACTS = 32
 
 
@@ -37,10 +38,11 @@ def why_not(recording: Recording, rows: list[int], params: RerefParams) -> str:
         return "too few channels"
     if params.scope == "all":
         return ""
-    kind = recording_kind(recording.pick(rows))
+    channels = [recording.channels[row] for row in rows]
+    kind = kind_of(channels)
     if kind == "meg":
         return "MEG has no reference"
-    if 2 * sum(bipolar_pair(recording.channels[row].name) is not None for row in rows) > len(rows):
+    if is_bipolar(channels):
         return "already bipolar"
     if kind != "scalp" and len(rows) < _FEWEST_CONTACTS:
         return "the mean of so few contacts would spread their spikes"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..recording import Recording, Signal
-from .blocks import groups_by_type
+from ..sensors.groups import rows_by_group
 from .inpainting import inpaint
 from .outliers import find_outliers
 from .params import CleanParams
@@ -35,7 +35,7 @@ class Repaired(NamedTuple):
 def plan_groups(brain: Recording, suspects: dict[str, str], params: CleanParams) -> list[Group]:
     """Dead channels stay as they are, and noisy ones are kept out of the average."""
     groups = []
-    for ch_type, rows in groups_by_type(brain).items():
+    for ch_type, rows in rows_by_group(brain.channels).items():
         verdicts = {row: suspects.get(brain.channels[row].name) for row in rows}
         referenced = [row for row in rows if verdicts[row] != "flat"]
         averaged = [row for row in referenced if verdicts[row] not in ("noisy", "missing")]

@@ -1,7 +1,7 @@
 """Say what each stage changed, as plain data."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
@@ -14,6 +14,50 @@ from .repair import Group
 
 #: Rows of `Findings.totals`, each summed over time for each channel.
 TREND_SQUARES, TREND_SUM, FLAGGED, REPLACED, MISSING = range(5)
+
+
+class StepReport(TypedDict):
+    """A step: its onset in seconds, and its size and peak ringing in SI units."""
+
+    channel: str
+    onset: float
+    size: float
+    ringing: float
+
+
+class ChannelReport(TypedDict):
+    """One channel: the SD of its drift in its SI `unit`, and shares of its samples."""
+
+    name: str
+    unit: str
+    drift: float
+    flagged: float
+    replaced: float
+    missing: float
+    rereferenced: bool
+
+
+class SuggestedBad(TypedDict):
+    """A channel that looks bad, and why."""
+
+    channel: str
+    reason: str
+
+
+class Report(TypedDict):
+    """What cleaning changed, ready for JSON. `stages` has a sentence for each stage that ran."""
+
+    software: str
+    stages: dict[str, str]
+    steps: list[StepReport]
+    flagged: float
+    replaced: float
+    channels: list[ChannelReport]
+    suggested_bads: list[SuggestedBad]
+    notches: list[float]
+    components: dict[str, Any]
+    parameters: dict[str, Any]
+    dictionary_error: NotRequired[dict[str, float]]
 
 
 @dataclass
@@ -29,7 +73,7 @@ class Findings:
     components: dict[str, Any] = field(default_factory=dict)
 
 
-def make_report(found: Findings, params: CleanParams) -> dict[str, Any]:
+def make_report(found: Findings, params: CleanParams) -> Report:
     """The report, ready for JSON. Times are in seconds, sizes in SI units, shares from 0 to 1."""
     brain = found.brain
     means = found.totals / brain.n_stored

@@ -19,27 +19,37 @@ _PAST = 16  # samples of a channel's own past that predict it
 _NEIGHBOURS = 8
 _FASTEST_DECAY = 3.0  # per sample
 _MODEL_ERROR = 1.5  # the poles and the background's model are estimates too
-_PRICE = 5.0  # variances of the background that each further unknown must explain
-_DISTANCES = (0, 0.2, 0.4, 0.6, 0.9, 1.3, 2, 3)  # s
+_PENALTY = 5.0  # variances of the background that each further unknown must explain
+_DISTANCES = (0, 0.2, 0.4, 0.6, 0.9, 1.3, 2, 3)  # s from a step, between which means are compared
+_FEWEST_FITTED = 100  # samples after a step, as in the report
+_BACKGROUND = 400  # further samples on each side, from which the background's model is learnt
+_LONGEST_RISE = 32  # samples on each side of the onset
+_RISE_RANGE = (0.1, 0.9)  # of the step: the usual definition of a rise time
+_DISTURBED = 8  # SD: a larger change between samples is another artefact, and is not learnt from
+_FRESH_JUMP = 7  # SD of the innovations: another artefact begins, and the fit ends
+_CLIP = 4  # SD: beyond this a value has no further say in a covariance
+_RIDGE = 1e-4  # of a unit variance: keeps nearly equal predictors from cancelling each other
+_NOISE_FLOOR = 1e-5  # of the step, for a signal without noise
+_MOST_MOVES = 30  # Gauss–Newton steps in one refinement
 
 
 class Transition(NamedTuple):
     """A step's size, and what it adds to an ideal step, from sample `start` on.
 
-    `parts` holds the rise and the ringing, (2, n_times). `doubt` is the standard error of the
-    size, and `leaning` is how the parts would change if the size were known to be one larger.
+    `parts` holds the rise and the ringing, (2, n_times). `error` is the standard error of the
+    size, and `sensitivity` is how the parts would change if the size were known to be one larger.
     """
 
     size: float
-    doubt: float
+    error: float
     start: int
     parts: Signal
-    leaning: Signal
+    sensitivity: Signal
 
-    def given(self, excess: float, doubt: float) -> "Transition":
+    def given(self, excess: float, error: float) -> "Transition":
         """The fit, weighed with independent evidence that the step is larger by `excess`."""
-        change = excess * self.doubt**2 / (self.doubt**2 + doubt**2)
-        return self._replace(size=self.size + change, parts=self.parts + change * self.leaning)
+        change = excess * self.error**2 / (self.error**2 + error**2)
+        return self._replace(size=self.size + change, parts=self.parts + change * self.sensitivity)
 
 
 class _Mode(NamedTuple):
@@ -52,12 +62,12 @@ class _Mode(NamedTuple):
 
 def fitted_length(sfreq: float, params: RingingParams) -> int:
     """How many samples after a step are fitted."""
-    return max(round(params.duration * sfreq), 100)
+    return max(round(params.duration * sfreq), _FEWEST_FITTED)
 
 
 def context_length(sfreq: float, params: RingingParams) -> int:
     """How many samples on each side of a step its fit can use."""
-    return 2 * fitted_length(sfreq, params) + 400
+    return 2 * fitted_length(sfreq, params) + _BACKGROUND
 
 
 def fit_transition(
@@ -83,8 +93,8 @@ def fit_transition(
     times = np.arange(-min(first, length // 2), min(last - first + length, len(signal) - first))
     design, shapes = fit.simplest(modes, noise, times)
     weights = _ridge(design, innovations) * abs(rough)
-    mimic = _ridge(design[:, 1:], design[:, 0])  # how the other shapes can pass for the step
-    evidence = float(np.linalg.norm(design[:, 0] - design[:, 1:] @ mimic))
+    overlap = _ridge(design[:, 1:], design[:, 0])  # how the other shapes can pass for the step
+    evidence = float(np.linalg.norm(design[:, 0] - design[:, 1:] @ overlap))
     shapes[:, 0] -= times >= fit.onset
     in_rise = (times >= fit.begin) & (times < fit.end)
     split = np.stack([in_rise, ~in_rise])
@@ -93,7 +103,7 @@ def fit_transition(
         float(_MODEL_ERROR * noise * abs(rough) / max(evidence, 1e-6)),
         first + int(times[0]),
         split * (shapes @ weights),
-        split * (shapes @ np.r_[1, -mimic]),
+        split * (shapes @ np.r_[1, -overlap]),
     )
 
 
@@ -114,12 +124,12 @@ def step_left(signal: Signal, onset: int, sfreq: float) -> tuple[float, float]:
     if not unit:
         return 0.0, np.inf
     jumps /= unit
-    calm = (np.abs(jumps) <= 4 * spread(jumps.T)).all(axis=1)
+    calm = (np.abs(jumps) <= _CLIP * spread(jumps.T)).all(axis=1)
     covariance = jumps[calm].T @ jumps[calm] / max(calm.sum(), 1)
-    inverse = np.linalg.inv(covariance + 1e-4 * np.eye(len(covariance)))
+    inverse = np.linalg.inv(covariance + _RIDGE * np.eye(len(covariance)))
     excess = inverse.sum(axis=0) @ jumps[0] / inverse.sum()
-    unrest = (jumps[0] - excess) @ inverse @ (jumps[0] - excess) / (len(edges) - 2)
-    return float(excess * unit), float(unit * np.sqrt(max(unrest, 1) / inverse.sum()))
+    misfit = (jumps[0] - excess) @ inverse @ (jumps[0] - excess) / (len(edges) - 2)
+    return float(excess * unit), float(unit * np.sqrt(max(misfit, 1) / inverse.sum()))
 
 
 def _undisturbed(innovations: Signal, noise: float) -> int:
@@ -128,16 +138,17 @@ def _undisturbed(innovations: Signal, noise: float) -> int:
     if len(sizes) <= _PAST + 8:
         return len(sizes)
     lately = sliding_window_view(sizes[:-1], _PAST).max(axis=1)
-    fresh = np.flatnonzero(sizes[_PAST:] > np.maximum(3 * lately, 7 * noise))
+    fresh = np.flatnonzero(sizes[_PAST:] > np.maximum(3 * lately, _FRESH_JUMP * noise))
     return _PAST + int(fresh[0]) if fresh.size else len(sizes)
 
 
 def _rise(share: Signal, onset: int) -> tuple[int, int]:
     """The samples around the onset that are on their way from one level to the other."""
     begin = end = onset
-    while begin > max(onset - 32, 1) and 0.1 < share[begin - 1] < share[begin]:
+    low, high = _RISE_RANGE
+    while begin > max(onset - _LONGEST_RISE, 1) and low < share[begin - 1] < share[begin]:
         begin -= 1
-    while end < min(onset + 32, len(share) - 2) and share[end - 1] < share[end] < 0.9:
+    while end < min(onset + _LONGEST_RISE, len(share) - 2) and share[end - 1] < share[end] < high:
         end += 1
     return begin, end
 
@@ -152,26 +163,30 @@ def _background(
     changes = np.diff(data, prepend=data[:, :1])
     own = changes[row] / unit
     scales = spread(changes)
-    quiet = np.abs(changes[:, first:last]).max(axis=1) < 8 * scales
+    quiet = np.abs(changes[:, first:last]).max(axis=1) < _DISTURBED * scales
     quiet[row] = False
     others = changes[quiet] / scales[quiet, None]
-    usual = max(float(scales[row]) / unit, 1e-5)
-    likeness = np.abs(np.clip(others, -4, 4) @ np.clip(own, -4 * usual, 4 * usual))
-    others = others[np.argsort(-likeness)[:_NEIGHBOURS]]
+    usual = max(float(scales[row]) / unit, _NOISE_FLOOR)
+    correlation = np.abs(
+        np.clip(others, -_CLIP, _CLIP) @ np.clip(own, -_CLIP * usual, _CLIP * usual)
+    )
+    others = others[np.argsort(-correlation)[:_NEIGHBOURS]]
 
     past = sliding_window_view(np.pad(own / usual, (_PAST, 0)), _PAST + 1)[:, ::-1]
     beside = [sliding_window_view(np.pad(other, (2, 0)), 3) for other in others]
     table = np.column_stack([past, *beside])
-    calm = np.abs(table).max(axis=1) < 8
+    calm = np.abs(table).max(axis=1) < _DISTURBED
     calm[first : last + _PAST] = False
     if calm.sum() < 4 * table.shape[1]:
         return np.array([1.0, -1.0]), own[first:last] - np.median(own), usual
     table -= table[calm].mean(axis=0)
     gram = table[calm].T @ table[calm]
-    weights = np.linalg.solve(gram[1:, 1:] + 1e-4 * calm.sum() * np.eye(len(gram) - 1), gram[1:, 0])
+    weights = np.linalg.solve(
+        gram[1:, 1:] + _RIDGE * calm.sum() * np.eye(len(gram) - 1), gram[1:, 0]
+    )
     innovations = usual * (table[:, 0] - table[:, 1:] @ weights)
     whitener = np.convolve([1.0, -1.0], [1.0, *-weights[:_PAST]])
-    return whitener, innovations[first:last], max(float(innovations[calm].std()), 1e-5)
+    return whitener, innovations[first:last], max(float(innovations[calm].std()), _NOISE_FLOOR)
 
 
 class _Fit:
@@ -220,8 +235,8 @@ class _Fit:
         """The design and the shapes at `times`, of these modes or of a low-pass that will do."""
         lags, rise, left = self.times - self.onset, self.end - self.begin, self.solve(modes)[1]
         numbers = lowpass.best_response(lags, self.misfit, rise)
-        passed, spared = lowpass.response(lags, *numbers), 4 * len(modes) + rise - len(numbers)
-        allowed = left @ left + _PRICE * spared * max(noise, float(spread(left))) ** 2
+        passed, saved = lowpass.response(lags, *numbers), 4 * len(modes) + rise - len(numbers)
+        allowed = left @ left + _PENALTY * saved * max(noise, float(spread(left))) ** 2
         if np.square(self.misfit(passed)).sum() >= allowed:
             return self.design(modes), self.shapes(modes, times)
         return self.whiten(passed[:, None]), lowpass.response(times - self.onset, *numbers)[:, None]
@@ -263,7 +278,7 @@ class _Fit:
         """Move the poles by damped Gauss–Newton steps, keeping them stable."""
         cost, damping = self.cost(modes), 1e-3
         slopes, left = self.slopes(modes)
-        for _ in range(30):
+        for _ in range(_MOST_MOVES):
             moves = _ridge(slopes, left, damping).reshape(-1, 2)
             trial = [
                 _Mode(

@@ -12,9 +12,9 @@ from ..recording import Signal
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.signedinteger[Any]]
 
-_MAD_TO_SD = 1.4826
-_ENOUGH = 1024
-_CACHED = 1 << 18
+_MAD_TO_SD = 1.4826  # for a normal distribution
+_ENOUGH = 1024  # samples, which give an SD to about 4 %
+_CACHED = 1 << 18  # values that fit in a core's cache
 
 
 def median(data: Signal) -> Signal:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..recording import Recording, Signal, bridge_missing
-from .blocks import excerpts, groups_by_type, read_double
+from ..sensors.groups import rows_by_group
+from .blocks import excerpts, read_double
 
 
 class Spectra(NamedTuple):
@@ -47,5 +48,5 @@ def typical_spectra(raw: Recording, cleaned: Recording) -> list[Spectra]:
             before[rows, 1:-1].mean(axis=0),
             after[rows, 1:-1].mean(axis=0),
         )
-        for ch_type, rows in groups_by_type(brain).items()
+        for ch_type, rows in rows_by_group(brain.channels).items()
     ]

@@ -18,7 +18,39 @@ from .robust import (
 
 #: A step completes most of its rise within this many seconds; an eye movement does not.
 RISE = 0.02
-_PLAIN = 12.0  # SD
+#: SD. A step this high is accepted even where a rhythm or the eyes could have made it.
+_UNMISTAKABLE = 12.0
+#: Rises. Each level of a step lasts at least this long, however short the guard.
+_SHORTEST_LEVEL = 8
+#: Of the threshold. A filter blunts the local jump, so smaller ones are tried too.
+_TRIED_FROM = 0.8
+#: Of a step's height. A jump that a filter has smeared still makes this much within four rises.
+_MOST_OF_STEP = 0.75
+#: Of a step's height. An abrupt step makes this much within one rise.
+_AT_ONCE = 0.45
+#: Of the local jump. With less left a fifth of the guard later, it was a spike or a blip.
+_LEAST_HELD = 0.3
+#: Times the usual slope nearby, which a jump must exceed.
+_STEEPER = 3
+#: Times the largest jumps before and after. Below that, a jump is one beat of a rhythm.
+_ABOVE_RHYTHM = 1.5
+#: SD. Another channel shares a jump if it moves this clearly, and half as clearly as the first.
+_SHARED_FROM = 4
+#: Of a step. A neighbouring change of level that takes back this much makes the pair a glitch.
+_UNDONE = 0.33
+#: Of a step. In a staircase, the levels before and after one stair lie at least this far apart.
+_STAIR_GAP = 0.4
+#: Of the largest change of level within a guard. A smaller one is that one's flank.
+_NOT_A_FLANK = 0.7
+#: The change of level far from a step, over that near it: outside this range it did not last.
+_LASTING = (0.65, 1.5)
+#: A one-sample step is made to within this share, and the samples beside it move under that one.
+_INSTANT_ERROR, _INSTANT_BESIDE = 0.35, 0.25
+#: Of the channel's SD. A chance lull beside a jump does not lower the noise below this.
+_LEAST_NOISE = 0.8
+#: The local jump's least share of the height is this many SD, kept within the range that follows:
+#: the lower a step, the more of it must come at once.
+_JUMP_SD, _JUMP_SHARE = 2.8, (0.25, 0.5)
 
 
 def find_steps(
@@ -27,15 +59,15 @@ def find_steps(
     """The channel and first sample of each step in finite (n_channels, n_times) data."""
     params = params or StepParams()
     rise = max(round(RISE * sfreq), 3)
-    guard = max(round(params.guard * sfreq), 8 * rise)
-    if data.shape[1] < 8 * rise:
+    guard = max(round(params.guard * sfreq), _SHORTEST_LEVEL * rise)
+    if data.shape[1] < _SHORTEST_LEVEL * rise:
         return []
     jumps = local_jumps(data, rise)
     usual = spread(jumps)
     if params.search == "recursive":
         rows, times = _best_splits(data, jumps, rise, params.depth)
     else:
-        limits = 0.8 * params.threshold * usual
+        limits = _TRIED_FROM * params.threshold * usual
         rows, times = _strongest_jumps(jumps, limits, max(guard // 7, 2 * rise))
     held = _held(data, rows, times, guard // 5)
     keep = _is_abrupt(data, jumps, rows, times, held, rise, guard)
@@ -49,13 +81,13 @@ def find_steps(
     if not rows.size:
         return []
     # A rhythm jumps as much before and after, and an eye movement does on other channels.
-    # Where either could be the cause, only a plain step is believed.
-    sizes = np.maximum(np.abs(jumps[rows, times]), 0.75 * np.abs(held))
-    alone = sizes > 1.5 * _rivals(jumps, rows, times, guard)
+    # Where either could be the cause, only an unmistakable step is accepted.
+    sizes = np.maximum(np.abs(jumps[rows, times]), _MOST_OF_STEP * np.abs(held))
+    alone = sizes > _ABOVE_RHYTHM * _nearby_jumps(jumps, rows, times, guard)
     shared = _is_shared(data, jumps, usual, rows, times, guard // 2)
     alone &= ~shared | _is_instant(data, rows, times, held, rise)
-    believed = alone | (heights > _PLAIN)
-    places = zip(rows[believed].tolist(), times[believed].tolist(), strict=True)
+    accepted = alone | (heights > _UNMISTAKABLE)
+    places = zip(rows[accepted].tolist(), times[accepted].tolist(), strict=True)
     return sorted({(row, _onset(data[row], time, rise)) for row, time in places})
 
 
@@ -69,8 +101,8 @@ def _is_abrupt(
     # A filter may smear a step over four rises; an ordinary fall takes longer still.
     risen = np.abs(np.diff(around(data, rows, times, np.array([-2 * rise - 1, 2 * rise]))))[:, 0]
     final = np.abs(_held(data, rows, times, guard // 2))
-    quick = (sizes > 0.45 * final) | (risen > 0.75 * final)
-    return (sizes > 3 * slopes) & (held > 0.3 * sizes) & quick
+    quick = (sizes > _AT_ONCE * final) | (risen > _MOST_OF_STEP * final)
+    return (sizes > _STEEPER * slopes) & (held > _LEAST_HELD * sizes) & quick
 
 
 def _heights(
@@ -93,12 +125,12 @@ def _heights(
     firsts, lasts = np.searchsorted(along, [along - guard + 1, along + guard])
     for i in np.flatnonzero(lasts - firsts > 1):
         near = np.r_[firsts[i] : i, i + 1 : lasts[i]]
-        heights[i] *= abs(held[i]) > 0.7 * np.abs(held[near]).max()
+        heights[i] *= abs(held[i]) > _NOT_A_FLANK * np.abs(held[near]).max()
         lags = times[near] - times[i]
-        undone = held[near] / held[i] < -0.33  # then the two are more likely a glitch
+        undone = held[near] / held[i] < -_UNDONE
         bare = sides[i] - held[near] @ (offsets >= lags[:, None])
         before, after = median(bare.reshape(2, 8, -1)) / held[i]
-        if after.min() - before.max() > 0.4 and not undone.any():
+        if after.min() - before.max() > _STAIR_GAP and not undone.any():
             heights[i] = max(heights[i], step_heights(bare[None], jumps[[i]], usual[[i]])[0])
     return heights
 
@@ -107,8 +139,8 @@ def _is_shared(
     data: Signal, jumps: Signal, usual: Signal, rows: Indices, times: Indices, length: int
 ) -> Flags:
     """Whether another channel makes each jump too, and keeps its new level for `length` samples."""
-    clarity = np.abs(jumps[:, times]) / np.where(usual > 0, usual, np.inf)[:, None]
-    others, which = where(clarity > np.maximum(0.5 * clarity[rows, np.arange(len(rows))], 4))
+    in_sd = np.abs(jumps[:, times]) / np.where(usual > 0, usual, np.inf)[:, None]
+    others, which = where(in_sd > np.maximum(0.5 * in_sd[rows, np.arange(len(rows))], _SHARED_FROM))
     kept = _held(data, others, times[which], length) / jumps[others, times[which]] > 0.5
     return np.bincount(which[kept & (others != rows[which])], minlength=len(rows)) > 0
 
@@ -118,10 +150,11 @@ def _is_instant(data: Signal, rows: Indices, times: Indices, held: Signal, rise:
     moves = np.diff(around(data, rows, times, np.arange(-rise, rise + 1))) / held[:, None]
     largest = moves.argmax(axis=1)[:, None]
     near = np.take_along_axis(np.pad(moves, ((0, 0), (1, 1))), largest + np.arange(3), axis=1)
-    return (np.abs(near[:, 1] - 1) < 0.35) & (np.abs(near[:, ::2]).max(axis=1) < 0.25 * near[:, 1])
+    whole = np.abs(near[:, 1] - 1) < _INSTANT_ERROR
+    return whole & (np.abs(near[:, ::2]).max(axis=1) < _INSTANT_BESIDE * near[:, 1])
 
 
-def _rivals(jumps: Signal, rows: Indices, times: Indices, guard: int) -> Signal:
+def _nearby_jumps(jumps: Signal, rows: Indices, times: Indices, guard: int) -> Signal:
     """For each time, the lesser of the largest jump shortly before it and that shortly after."""
     lags = np.arange(guard // 5, 2 * guard)
     sides = [around(jumps, rows, times, side * lags) for side in (-1, 1)]
@@ -159,9 +192,10 @@ def step_heights(sides: Signal, jumps: Signal, usual: Signal) -> Signal:
     far = sign * (levels[:, 3] - levels[:, 0] - 3 * drift)
     ramp = drift[:, None, None] * np.linspace(-0.5, 0.5, quarters.shape[2])
     noise = spread((quarters - levels[..., None] - ramp).reshape(sides.shape))
-    heights = np.minimum(near, far) / (np.maximum(noise, 0.8 * usual) + 1e-9 * np.abs(jumps))
-    abrupt = np.abs(jumps) > np.clip(2.8 / np.maximum(heights, 1), 0.25, 0.5) * near
-    lasting = (far > 0.65 * near) & (far < 1.5 * near)
+    noise = np.maximum(noise, _LEAST_NOISE * usual) + 1e-9 * np.abs(jumps)
+    heights = np.minimum(near, far) / noise
+    abrupt = np.abs(jumps) > np.clip(_JUMP_SD / np.maximum(heights, 1), *_JUMP_SHARE) * near
+    lasting = (far > _LASTING[0] * near) & (far < _LASTING[1] * near)
     return np.where(abrupt & lasting & (np.abs(jumps) < 3 * near), heights, 0.0)
 
 
@@ -181,7 +215,7 @@ def _best_splits(data: Signal, jumps: Signal, rise: int, depth: int) -> tuple[In
         stretches = [(0, len(signal))]
         for _ in range(depth):
             halves = []
-            for start, stop in (s for s in stretches if s[1] - s[0] > 8 * rise):
+            for start, stop in (s for s in stretches if s[1] - s[0] > _SHORTEST_LEVEL * rise):
                 split = start + best_split(signal[start:stop])
                 first = max(split - 2 * rise, 0)
                 peak = np.abs(jumps[row, first : split + 2 * rise]).argmax()
@@ -202,5 +236,5 @@ def _held(data: Signal, rows: Indices, times: Indices, length: int) -> Signal:
 def _onset(signal: Signal, time: int, rise: int) -> int:
     """Where the signal passes from one level to the other, whatever it overshoots."""
     first = max(time - 2 * rise, 0)
-    levels = np.median(signal[first:time]), np.median(signal[time : time + 8 * rise])
+    levels = np.median(signal[first:time]), np.median(signal[time : time + _SHORTEST_LEVEL * rise])
     return first + best_split(np.clip(signal[first : time + 2 * rise], min(levels), max(levels)))

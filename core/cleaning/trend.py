@@ -13,8 +13,11 @@ from .blocks import VALUES_IN_BLOCK, in_order, read_double
 from .params import DetrendParams
 from .robust import Flags, Indices
 
+#: The trend is fitted to the means of this many bins: far more than any order can follow.
 _BINS_IN_WINDOW = 512
 _BINS_IN_SEGMENT = 8192
+#: Per sample. It keeps a fit solvable when nearly every sample is left out.
+_RIDGE = 1e-11
 
 
 def basis(places: Signal, order: int, kind: str) -> Signal:
@@ -32,7 +35,7 @@ def robust_fit(data: Signal, functions: Signal, params: DetrendParams) -> tuple[
     known = np.isfinite(data)
     values = np.where(known, data, 0.0)
     products = (functions[:, None] * functions).reshape(-1, functions.shape[1]).T
-    ridge = 1e-11 * functions.shape[1] * np.eye(len(functions))
+    ridge = _RIDGE * functions.shape[1] * np.eye(len(functions))
     coefficients = np.zeros((len(data), len(functions)))
     used, errors = known, values
     for fits in range(1, params.iterations + 1):
@@ -57,7 +60,7 @@ def fit_trend(data: Signal, params: DetrendParams | None = None) -> tuple[Signal
     data = np.atleast_2d(data)
     n_times = data.shape[1]
     functions = basis(np.linspace(-1, 1, n_times), min(params.order, n_times - 1), params.basis)
-    gram = functions @ functions.T + 1e-11 * n_times * np.eye(len(functions))
+    gram = functions @ functions.T + _RIDGE * n_times * np.eye(len(functions))
     used = np.isfinite(data)
     values = data if used.all() else np.where(used, data, 0.0)
     missing = [np.flatnonzero(~row) for row in used]
@@ -98,8 +101,8 @@ def _windows(first: int, last: int, sfreq: float, params: DetrendParams) -> _Win
     length = min(wanted, last - first)
     width = max(length // (_BINS_IN_WINDOW if params.window else _BINS_IN_SEGMENT), 1)
     n_bins = length // width
-    spare = (last - first) // width - n_bins
-    offsets = np.linspace(0, spare, -(-2 * spare // n_bins) + 1).round().astype(int)
+    slack = (last - first) // width - n_bins
+    offsets = np.linspace(0, slack, -(-2 * slack // n_bins) + 1).round().astype(int)
     order = min(-(-params.order * length // wanted), n_bins // 4)
     return _Windows((first + offsets * width).tolist(), width, n_bins, order, last)
 
