@@ -1,8 +1,8 @@
 """Beside the viewer: θ, the choice of k, and the overview of the channels."""
 
-from typing import Any
+from dataclasses import dataclass
 
-from dash import Input, Output, State, callback, clientside_callback, dcc, no_update
+from dash import Input, Output, State, dcc, no_update
 from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
@@ -13,11 +13,19 @@ from ...components.parameters import params_id
 from ...components.recipe import recipe_id
 from ...core.errors import InputError
 from ...core.scattering.bank import Layer, hertz
+from ...core.scattering.params import ScatterParams
 from ...workspace.engine.home import current
+from ...workspace.engine.selection import Selection
+from ...workspace.engine.wire import encode
 from ...workspace.scattering.analysis import Analysis, analyse
-from ..shell.signal import cleaned_of, source_of
+from ...workspace.scattering.tasks import ExportFeatures, MapTransients
+from ...workspace.viewer.scene import GoTo, Onscreen
+from ..shell.callbacks import Callbacks
+from ..shell.signal import switched
 from .figures import channel_map, silhouette_figure, theta_figure, time_unit
 from .wiring import CHANNEL, SIGNAL
+
+callbacks = Callbacks()
 
 _ANALYSED, _CHANNELS = "transients-analysed", "Channels"
 _OUTPUTS = {
@@ -31,6 +39,19 @@ _OUTPUTS = {
     "lambda2": Output("transients-inspect", "options"),
     "recipe": Output(recipe_id("transients"), "data"),
 }
+
+
+@dataclass(frozen=True)
+class _Point:
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class _Clicked:
+    """A graph's `clickData`."""
+
+    points: list[_Point]
 
 
 def card() -> Node:
@@ -47,7 +68,7 @@ def card() -> Node:
     )
 
 
-@callback(
+@callbacks.server(
     output=_OUTPUTS,
     inputs=[
         Input(params_id("scatter"), "data"),
@@ -59,33 +80,28 @@ def card() -> Node:
     ],
 )
 def _describe(
-    params: dict[str, Any],
+    params: ScatterParams,
     channel: str,
     signal: str,
-    window: dict[str, Any] | None,
-    before: dict[str, Any] | None,
-    selection: dict[str, Any],
-) -> dict[str, Any]:
+    window: Onscreen | None,
+    before: ExportFeatures | None,
+    selection: Selection,
+) -> dict[str, object]:
     if not window:
         raise PreventUpdate
-    request: dict[str, Any] = {
-        "channel": channel,
-        "cleaned": cleaned_of(signal, selection),
-        "params": params,
-    }
-    centre = window["start"] + window["duration"] / 2
+    source = Selection(selection.recording, [channel], switched(selection, signal).cleaned)
     try:
-        analysis = analyse(current(), selection["recording"], centre, **request)
-        analysed = {**request, "span": list(analysis.span)}
+        analysis = analyse(current(), source, window.start + window.duration / 2, params)
+        analysed = ExportFeatures(source.recording, channel, analysis.span, params, source.cleaned)
         if analysed == before:
             raise PreventUpdate
-        return {"analysed": analysed, "problem": "", **_description(analysis)}
+        return {"analysed": encode(analysed), "problem": "", **_description(analysis)}
     except InputError as error:
         nothing = {"theta": blank("No analysis"), "k": blank(), "lambda2": no_update}
         return {**dict.fromkeys(_OUTPUTS), **nothing, "problem": str(error)}
 
 
-def _description(analysis: Analysis) -> dict[str, Any]:
+def _description(analysis: Analysis) -> dict[str, object]:
     bank, reduced, states = analysis.coefficients.bank, analysis.representation, analysis.states
     length = ui.span_of(analysis.stop - analysis.start)
     stretch = (
@@ -110,33 +126,31 @@ def _span(layer: Layer) -> str:
     return f"{octaves} wavelets, {hertz(layer.freqs[-1])} to {hertz(layer.freqs[0])}"
 
 
-@callback(
+@callbacks.server(
     Output(job_id("transients-features"), "data"),
     Input("transients-features", "n_clicks"),
     State(_ANALYSED, "data"),
-    State("selection", "data"),
     prevent_initial_call=True,
 )
-def _download(_: int, analysed: dict[str, Any] | None, selection: dict[str, Any]) -> str:
+def _download(_: int, analysed: ExportFeatures | None) -> str:
     if not analysed:
         raise InputError("There is no analysis to download.")
-    return current().runs.start("features", selection["recording"], keep=1, **analysed).id
+    return current().runs.start(analysed, keep=1).id
 
 
-@callback(
+@callbacks.server(
     Output(job_id("transients-map"), "data"),
     Input("transients-tabs", "value"),
     Input(SIGNAL, "value"),
     State("selection", "data"),
 )
-def _start_map(tab: str, signal: str, selection: dict[str, Any]) -> str:
+def _start_map(tab: str, signal: str, selection: Selection) -> str:
     if tab != _CHANNELS:
         raise PreventUpdate
-    args = source_of(signal, selection)
-    return current().runs.start("transient_map", selection["recording"], keep=3, **args).id
+    return current().runs.start(MapTransients(switched(selection, signal)), keep=3).id
 
 
-@callback(
+@callbacks.server(
     Output("transients-map", "figure"),
     Input(done_id("transients-map"), "data"),
     Input(job_id("transients-map"), "data"),
@@ -145,24 +159,24 @@ def _start_map(tab: str, signal: str, selection: dict[str, Any]) -> str:
 def _show_map(done: str | None, wanted: str | None) -> Figure:
     if not done or done != wanted:
         return blank()
-    result = current().runs.get(done).result
-    return channel_map(result["channels"], result["duration"], result["peaks"])
+    result = current().runs.of(MapTransients, done).result
+    return channel_map(result.channels, result.duration, result.peaks)
 
 
-@callback(
+@callbacks.server(
     Output(CHANNEL, "value", allow_duplicate=True),
     Output("viewer-goto", "data", allow_duplicate=True),
     Input("transients-map", "clickData"),
     State(done_id("transients-map"), "data"),
     prevent_initial_call=True,
 )
-def _visit(click: dict[str, Any], run: str) -> tuple[str, dict[str, Any]]:
-    result, point = current().runs.get(run).result, click["points"][0]
-    channel = result["channels"][int(point["y"])]
-    return channel, {"time": point["x"] * time_unit(result["duration"])[1], "channel": channel}
+def _visit(click: _Clicked, run: str) -> tuple[str, GoTo]:
+    result, point = current().runs.of(MapTransients, run).result, click.points[0]
+    channel = result.channels[int(point.y)]
+    return channel, GoTo(point.x * time_unit(result.duration)[1], channel)
 
 
-clientside_callback(
+callbacks.client(
     "(click) => click.points[0].x",
     Output("transients-inspect", "value"),
     Input("transients-theta", "clickData"),

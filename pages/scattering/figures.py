@@ -1,7 +1,6 @@
 """The figures beside the Transients page's viewer."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -83,7 +82,9 @@ def time_unit(duration: float) -> tuple[str, int]:
     return ("h", 3600) if duration > 7200 else ("min", 60) if duration > 600 else ("s", 1)
 
 
-def channel_map(channels: Sequence[str], duration: float, peaks: Any) -> Figure:
+def channel_map(
+    channels: Sequence[str], duration: float, peaks: Sequence[Sequence[float | None]]
+) -> Figure:
     """Channel × time: the strongest Lx in each bin. A point's `y` is its channel's number."""
     values = np.array(peaks, float)
     unit, seconds = time_unit(duration)

@@ -1,30 +1,37 @@
 """The page's layout, and the scene that its controls describe."""
 
 from dataclasses import replace
-from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, html
+from dash import Input, Output, State, html
 
 from ...components import layout as ui
 from ...components.jobs import job
 from ...components.layout import Node
 from ...components.parameters import control_id, labelled, panel, params_id
 from ...components.recipe import recipe_button
-from ...components.viewer import ANNOTATIONS, Source, scene, signal_of, viewer
+from ...components.viewer import viewer
 from ...core.params import Params, specs
 from ...core.scattering.params import ScatterParams
 from ...core.spikes.params import DetectParams
 from ...workspace.engine.database import digest
-from ...workspace.scattering import lanes  # noqa: F401  (registers the layer)
+from ...workspace.engine.selection import Selection
 from ...workspace.scattering.analysis import first_channel
+from ...workspace.scattering.lanes import ScatteringLanes
+from ...workspace.spikes.layers import Spikes
+from ...workspace.viewer.scene import Scene
+from ...workspace.viewer.sources import Annotations, Events, LayerSource, signal_of
+from ..shell.callbacks import Callbacks
 from ..shell.context import Context
-from ..shell.signal import cleaned_of, signal_switch
+from ..shell.signal import signal_switch, switched
 from ..spikes import panel as spikes
 from . import details
 from .wiring import CHANNEL, SIGNAL
 
-#: The share of the viewer's height that a single trace takes.
-_SHARE = 0.28
+callbacks = Callbacks()
+
+#: The share of the viewer's height that one trace takes, and all; and what is left of it when S2
+#: and Rx are shown too.
+_SHARE, _SHARE_OF_ALL, _WHILE_INSPECTING = 0.28, 0.6, 0.7
 _TRACES = {"one": "This channel", "all": "All"}
 _TYPED = ("j1", "q1", "j2", "q2", "averaging")
 _LX = {"all": "Lx", "representatives": "Representatives", "weighted": "Weighted by θ"}
@@ -82,14 +89,15 @@ def layout(context: Context) -> Node:
             className="transients-inspect",
         ),
     )
-    first = scene(context.entry.id, channels=[channel], trace_share=_SHARE, montage="recorded")
+    first = Scene(context.entry.id, channels=[channel], trace_share=_SHARE, montage="recorded")
     problem = html.Div(id="transients-problem", className="notice bad", role="alert")
     return ui.page(side, [views, problem, viewer(first)], [details.card(), spikes.card(context)])
 
 
-def _typed(params: Params, name: str, **changes: Any) -> Node:
+def _typed(params: Params, name: str, label: str = "") -> Node:
     """A parameter's control for a place of the page's choosing; numbers get a box, not a slider."""
-    spec = replace(specs(type(params))[name], primary=False, **changes)
+    spec = specs(type(params))[name]
+    spec = replace(spec, primary=False, label=label or spec.label)
     return labelled(control_id(params.section, name), spec, getattr(params, name))
 
 
@@ -100,7 +108,7 @@ def _layer(params: ScatterParams, number: int) -> Node:
     return html.Div([*controls, span], className="transients-layer")
 
 
-@callback(
+@callbacks.server(
     Output("viewer-scene", "data", allow_duplicate=True),
     Input(params_id("scatter"), "data"),
     Input(CHANNEL, "value"),
@@ -113,35 +121,30 @@ def _layer(params: ScatterParams, number: int) -> Node:
     prevent_initial_call="initial_duplicate",
 )
 def _scene(
-    params: dict[str, Any],
+    params: ScatterParams,
     channel: str,
     signal: str,
     traces: str,
     lx: str,
     inspect: float | None,
-    shown: dict[str, Any] | None,
-    selection: dict[str, Any],
-) -> dict[str, Any]:
-    cleaned, alone = cleaned_of(signal, selection), traces == "one"
-    request = {"channel": channel, "cleaned": cleaned, "params": params}
-    everywhere: list[Source] = [{"name": "events", **shown}] if shown else []
-    marks = [{"name": "spikes", "channel": channel, **shown}] if shown and alone else everywhere
-    return scene(
-        selection["recording"],
-        channels=[channel] if alone else selection["channels"],
+    shown: spikes.Shown | None,
+    selection: Selection,
+) -> Scene:
+    cleaned, alone = switched(selection, signal).cleaned, traces == "one"
+    everywhere: list[LayerSource] = [Events(shown.run, shown.threshold)] if shown else []
+    marks = [Spikes(shown.run, shown.threshold, channel)] if shown and alone else everywhere
+    return Scene(
+        selection.recording,
+        channels=[channel] if alone else selection.channels,
         signals=[signal_of(cleaned)],
-        layers=[
-            ANNOTATIONS,
-            *marks,
-            {"name": "scattering", "lx": lx, "inspect": inspect, **request},
-        ],
-        overview=[ANNOTATIONS, *everywhere],
-        trace_share=(_SHARE if alone else 0.6) * (0.7 if inspect else 1),
+        layers=[Annotations(), *marks, ScatteringLanes(channel, cleaned, params, lx, inspect)],
+        overview=[Annotations(), *everywhere],
+        trace_share=(_SHARE if alone else _SHARE_OF_ALL) * (_WHILE_INSPECTING if inspect else 1),
         montage="recorded" if alone else None,
     )
 
 
-clientside_callback(
+callbacks.client(
     """(click, names) => click && !click.lane && names.includes(click.channel)
         ? click.channel : dash_clientside.no_update""",
     Output(CHANNEL, "value", allow_duplicate=True),

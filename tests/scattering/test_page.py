@@ -106,12 +106,12 @@ def test_spikes_are_listed_visited_thresholded_and_downloaded(page, server, simu
     marks = page.evaluate("SpikeLens.viewer.state.frame.layers.find((l) => l.legend === 'Spikes')")
     assert marks["events"][0][0] == pytest.approx(float(rows[0]["onset"]), abs=1e-5)
 
-    runs = len(server.workspace.runs.all("detect"))
+    runs = len(server.workspace.runs.listed("detect"))
     enter(page, "detect", "threshold", 1)
     higher = sum(float(row["score"]) >= 1 for row in rows)
     assert higher < len(rows)
     expect(count).to_contain_text(f"{higher} spike")
-    assert len(server.workspace.runs.all("detect")) == runs
+    assert len(server.workspace.runs.listed("detect")) == runs
     expect(page.locator("#transients-review")).to_have_attribute("href", re.compile("threshold=1$"))
 
     page.get_by_text("Channels", exact=True).click()

@@ -5,7 +5,9 @@ import pytest
 
 from spikelens.core.errors import InputError
 from spikelens.core.recording import Recording
+from spikelens.core.scattering.params import ScatterParams
 from spikelens.workspace.engine.home import Workspace
+from spikelens.workspace.engine.selection import Selection
 from spikelens.workspace.scattering.analysis import analyse
 
 
@@ -15,7 +17,7 @@ def analysis(tmp_path):
     data = np.random.default_rng(0).standard_normal((1, 100 * 1000)) * 1e-5
     id = workspace.recordings.add(Recording.from_array(data, 100, ["C3"]), "Noise")
     return lambda time=0, **params: analyse(
-        workspace, id, time, channel="C3", cleaned=None, params=params
+        workspace, Selection(id, ["C3"]), time, ScatterParams(**params)
     )
 
 

@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from ...core.errors import InputError
 from ...core.recording import Recording
 from ...core.scattering.bank import FilterBank
 from ...core.scattering.params import ScatterParams
 from ..engine.home import Workspace
+from ..engine.selection import Selection
 from ..engine.signals import open_signal
-from ..recipes import Recipe, recipe
+from ..recipes import Computation, Recipe, recipe
 
 if TYPE_CHECKING:
     from ...core.scattering.clustering import Clustering
@@ -33,8 +34,7 @@ class Analysis:
     """Samples `span` of a one-channel `signal`. Stages are computed when they are first read."""
 
     workspace: Workspace
-    recording: str
-    cleaned: str | None
+    source: Selection
     signal: Recording
     span: tuple[int, int]
     params: ScatterParams
@@ -85,8 +85,7 @@ class Analysis:
 
     def recipe(self) -> Recipe:
         """The command and the Python that give these features."""
-        values, names = self.params.to_dict(), self.signal.ch_names
-        whole = recipe(self.workspace, self.recording, "scatter", values, names, self.cleaned)
+        whole = recipe(self.workspace, Computation.of(self.params, self.source))
         if self.is_whole:
             return whole
         flags = f"--start={self.start:.12g} --duration={self.stop - self.start:.12g}"
@@ -99,26 +98,20 @@ class Analysis:
         )
 
     def _stage(self, name: str, compute: Callable[[], T]) -> T:
-        signal = [self.recording, self.cleaned, self.signal.ch_names, self.span]
-        return self.workspace.cached(["scatter", name, signal, self.params.up_to(name)], compute)
+        key = ["scatter", name, vars(self.source), self.span, self.params.up_to(name)]
+        return self.workspace.cached(key, compute)
 
 
 def analyse(
-    workspace: Workspace,
-    recording: str,
-    time: float,
-    *,
-    channel: str,
-    cleaned: str | None,
-    params: dict[str, Any],
+    workspace: Workspace, source: Selection, time: float, params: ScatterParams
 ) -> Analysis:
-    """The analysis that covers a time."""
+    """The analysis that covers a time, of a `source` of one channel."""
     from ...core.scattering.features import bank_for
 
-    values = ScatterParams.from_dict(params)
-    signal = open_signal(workspace, recording, [channel], cleaned)
-    span = _span(signal, bank_for(signal, values), time)
-    return Analysis(workspace, recording, cleaned, signal, span, values)
+    signal = open_signal(workspace, source)
+    return Analysis(
+        workspace, source, signal, _span(signal, bank_for(signal, params), time), params
+    )
 
 
 def first_channel(workspace: Workspace, id: str, recording: Recording) -> str:

@@ -1,28 +1,44 @@
 """The viewer's layer "scattering": scalogram, S2, Rx, Lx and states under the trace."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core.scattering.bank import Floats, hertz
+from ...core.scattering.params import ScatterParams
 from ...core.scattering.reduction import theta_clusters, weighted
 from ...core.sensors.channels import DISPLAY_UNITS
 from ..engine.home import Workspace
+from ..engine.selection import Selection
 from ..viewer.layers import Layer, MapLane, StateLane, Window
-from ..viewer.sources import layer
+from ..viewer.sources import LayerSource
 from .analysis import Analysis, analyse
 
 #: From the weakest state to the strongest; fewer states use the first and the last ones.
 _STATE_COLOURS = ("grid", "c7", "c2", "c3", "c5", "c1")
 
 
-@layer("scattering")
-def _lanes(
-    workspace: Workspace, window: Window, lx: str, inspect: float | None, **request: Any
-) -> Iterator[Layer]:
-    analysis = analyse(workspace, window.recording, (window.start + window.stop) / 2, **request)
+@dataclass(frozen=True)
+class ScatteringLanes(LayerSource):
+    """`lx` is "all", "representatives" or "weighted"; `inspect` a λ2 in Hz to show S2 and Rx at."""
+
+    name = "scattering"
+    channel: str
+    cleaned: str | None
+    params: ScatterParams
+    lx: str
+    inspect: float | None
+
+    def layers(self, workspace: Workspace, window: Window) -> Iterator[Layer]:
+        source = Selection(window.recording, [self.channel], self.cleaned)
+        analysis = analyse(workspace, source, (window.start + window.stop) / 2, self.params)
+        return _lanes(analysis, window, self.lx, self.inspect)
+
+
+def _lanes(analysis: Analysis, window: Window, lx: str, inspect: float | None) -> Iterator[Layer]:
     found, (frames, start, stop) = analysis.coefficients, _frames(analysis, window)
     unit, factor = DISPLAY_UNITS[analysis.signal.channels[0].unit]
     lambda1 = [hertz(freq) for freq in found.bank.freqs1]

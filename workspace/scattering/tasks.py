@@ -1,0 +1,63 @@
+"""The page's background work: the features as a file, and the map of all channels."""
+
+import math
+from dataclasses import dataclass
+
+from ...core.scattering.params import ScatterParams
+from ..engine.job import Job, Task
+from ..engine.selection import Selection
+
+#: Columns of the map of all channels: at most so many, and none shorter than so many seconds.
+_BINS, _SHORTEST_BIN = 80, 0.5
+
+
+@dataclass(frozen=True)
+class ExportFeatures(Task[None]):
+    """Write one channel's features, from sample `span[0]` to before `span[1]`, as a download."""
+
+    name = "features"
+    recording: str
+    channel: str
+    span: tuple[int, int]
+    params: ScatterParams
+    cleaned: str | None = None
+
+    def run(self, job: Job) -> None:
+        from ...core.scattering.api import write_features
+
+        signal = job.open(Selection(self.recording, [self.channel], self.cleaned))
+        name = job.workspace.recordings.get(self.recording).name
+        path = job.download(f"{name}_{self.channel}_features", ".npz")
+        part, offset = signal.crop(*self.span), self.span[0] / signal.sfreq
+        write_features(part, [0], self.params, path, offset=offset, progress=job.progress)
+
+
+@dataclass(frozen=True)
+class TransientMap:
+    """Each channel's highest Lx over its background in equal bins of time; None without signal."""
+
+    channels: list[str]
+    duration: float
+    peaks: list[list[float | None]]
+
+
+@dataclass(frozen=True)
+class MapTransients(Task[TransientMap]):
+    """Map the transients of every channel over the whole recording."""
+
+    name = "transient_map"
+    signal: Selection
+
+    def run(self, job: Job) -> TransientMap:
+        from ...core.scattering.features import default_picks
+        from ...core.scattering.overview import transient_map
+
+        recording = job.open(self.signal)
+        picks = default_picks(recording)
+        n_bins = min(_BINS, max(int(recording.duration / _SHORTEST_BIN), 1))
+        peaks = transient_map(recording, picks, n_bins, job.progress)
+        return TransientMap(
+            [recording.channels[pick].name for pick in picks],
+            recording.duration,
+            [[None if math.isnan(v) else round(v, 2) for v in row] for row in peaks.tolist()],
+        )
