@@ -60,12 +60,6 @@ def ends(row: Derivation) -> tuple[int, ...]:
     return (row.plus, *row.minus) if len(row.minus) == 1 else (row.plus,)
 
 
-def same_type(recording: Recording, pick: int) -> list[int]:
-    """The good channels of one channel's type, which can share a map and a scale."""
-    wanted = recording.channels[pick].type
-    return [i for i, c in enumerate(recording.channels) if c.type == wanted and not c.bad] or [pick]
-
-
 def field_at(recording: Recording, time: float, picks: Sequence[int]) -> Signal:
     """Each channel's value at a time, between 3 and 70 Hz; on the scalp, against the average."""
     instant = DISPLAY._replace(start=0.0, stop=0.0, low=_MAP_HIGHPASS)

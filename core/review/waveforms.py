@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..recording import Recording, Signal, bridge_missing
-from ..sensors.channels import bipolar_pair, is_scalp
+from ..sensors.channels import is_scalp
+from ..signal.budget import how_many
 
 #: Seconds read beyond a grid's ends, for the filters to settle.
 MARGIN = 0.3
-_VALUES_AT_ONCE = 1 << 21
 #: With fewer electrodes, their mean holds too much of the discharge to serve as a reference.
 _FEWEST_TO_AVERAGE = 8
 #: Periods of the low-pass cut-off that its kernel reaches on either side.
@@ -46,7 +46,7 @@ def averaged_rows(recording: Recording) -> list[int]:
     rows = [
         row
         for row in recording.brain_picks()
-        if recording.channels[row].type == "eeg" and not bipolar_pair(recording.channels[row].name)
+        if recording.channels[row].type == "eeg" and not recording.channels[row].pair
     ]
     return rows if len(rows) >= _FEWEST_TO_AVERAGE and is_scalp(recording.channels) else []
 
@@ -76,7 +76,7 @@ def batches(
     averaged = averaged_rows(recording)
     rows = list(dict.fromkeys([*picks, *averaged]))
     referenced = np.isin(rows, averaged)
-    size = max(_VALUES_AT_ONCE // (len(rows) * len(operator)), 1)
+    size = how_many(len(rows) * len(operator), copies=2)
     for start in range(0, len(onsets), size):
         centres = [round(onset * recording.sfreq) for onset in onsets[start : start + size]]
         data = np.array([read_around(recording, c, before, after, rows) for c in centres], "f4")

@@ -124,8 +124,8 @@ def test_a_second_reviewer_reads_blind_and_is_compared_with_the_first(case):
         for index in range(8):
             note(case.workspace, review, index, "accepted" if index in accepted else "rejected")
     result = references.against(case.workspace, case.review(), "reviewer:Ben")
-    assert [result["accepted"][name] for name in ("hits", "misses", "false")] == [2, 2, 1]
-    assert result["verdicts"] == {"both": 8, "same": 5, "kappa": 0.25}
+    assert (result.accepted.hits, result.accepted.misses, result.accepted.false) == (2, 2, 1)
+    assert result.verdicts == references.Agreement(both=8, same=5, kappa=0.25)
     assert [e.label for e in reviewed_events(case.workspace, case.id)][:2] == [
         "rejected",
         "accepted",
@@ -135,6 +135,6 @@ def test_a_second_reviewer_reads_blind_and_is_compared_with_the_first(case):
 
 def test_annotations_that_sound_like_spikes_are_the_reference_unless_others_are_chosen(case):
     result = references.against(case.workspace, case.review(), "annotations:", threshold=0.9)
-    assert [result["detector"][name] for name in ("hits", "misses", "false")] == [2, 1, 1]
+    assert (result.detector.hits, result.detector.misses, result.detector.false) == (2, 1, 1)
     chosen = references.against(case.workspace, case.review(), "annotations:", ["Jane blinks"])
-    assert (chosen["marks"], chosen["detector"]["hits"]) == (1, 0)
+    assert (chosen.marks, chosen.detector.hits) == (1, 0)

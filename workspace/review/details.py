@@ -2,9 +2,9 @@
 
 import contextlib
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from msgspec import Struct
 
 from ...core.errors import InputError
 from ...core.events import Event
@@ -14,7 +14,8 @@ from ...core.review.grouping import UNGROUPED
 from ...core.review.measuring import measure_spike
 from ...core.review.waveforms import DISPLAY
 from ...core.sensors import topography
-from ...core.sensors.channels import DISPLAY_UNITS, bare_name, bipolar_pair, positions
+from ...core.sensors.channels import DISPLAY_UNITS, bare_name, positions
+from ...core.sensors.groups import same_group
 from ...core.signal import display
 from ..engine.home import Workspace
 from ..viewer.layers import MapLane, Window, floats
@@ -29,12 +30,56 @@ ADDED_SEIZURE = 10.0
 _IN_SD = {"prominence": "Prominence", "slow_wave": "Slow wave"}
 #: Characters of channel names among the measurements.
 _LIST_LENGTH = 14
-_ROWS, _PIXELS, _OVERLAID, _FEWEST_FOR_A_MAP = 5, 400, 25, 4
+#: Rows and pixels across a close-up, traces in a group's overlay, and pixels across a map.
+_ROWS, _PIXELS, _OVERLAID, _MAP_PIXELS = 5, 400, 25, 28
+_FEWEST_FOR_A_MAP = 4
+
+
+class Row(Struct):
+    """A trace of a close-up; `peak` if the event's main channel is in it."""
+
+    label: str
+    peak: bool
+    values: str
+
+
+class VoltageMap(Struct):
+    """Each sensor's x, y and value; the square image between them; and the largest value."""
+
+    points: list[tuple[float, float, float]]
+    grid: str | None
+    limit: float
+    unit: str
+
+
+class CloseUp(Struct):
+    """An event from `start` to `stop` seconds. `lx` is a lane of the viewer."""
+
+    start: float
+    stop: float
+    onset: float
+    unit: str
+    rows: list[Row]
+    lx: object
+    map: VoltageMap | None
+    measurements: list[tuple[str, str]]
+
+
+class GroupCard(Struct):
+    """Some of a group's traces and their mean, from `start` to `stop` seconds around the peak."""
+
+    group: int
+    channel: str
+    unit: str
+    start: float
+    stop: float
+    members: list[str]
+    mean: str | None
 
 
 def describe(
     signal: Recording, kind: str, event: Event, montage: str, filters: display.Filters
-) -> dict[str, Any]:
+) -> CloseUp:
     """An event's close-up, Lx, measurements and, for a spike, voltage map."""
     (before, after), sfreq = _AROUND[kind], signal.sfreq
     first, last = round((event.onset - before) * sfreq), round((event.onset + after) * sfreq)
@@ -48,23 +93,23 @@ def describe(
     if data.shape[1] > 4 * _PIXELS:
         data = np.stack(display.extremes(data, _PIXELS)[1:], axis=-1).reshape(len(data), -1)
     window = Window("", first / sfreq, last / sfreq, _PIXELS)
-    return {
-        "start": window.start,
-        "stop": window.stop,
-        "onset": event.onset,
-        "unit": unit,
-        "rows": [
-            {
-                "label": row.label if row.minus else bare_name(row.label),
-                "peak": peak in closeup.ends(row),
-                "values": floats(values),
-            }
+    return CloseUp(
+        start=window.start,
+        stop=window.stop,
+        onset=event.onset,
+        unit=unit,
+        rows=[
+            Row(
+                row.label if row.minus else signal.channels[row.plus].short_name,
+                peak in closeup.ends(row),
+                floats(values),
+            )
             for row, values in zip(rows, data, strict=True)
         ],
-        "lx": _lx(signal, peak, window, unit, factor),
-        "map": _map(signal, peak, event.onset) if kind == "spike" else None,
-        "measurements": _measurements(event, kind, unit, factor),
-    }
+        lx=_lx(signal, peak, window, unit, factor),
+        map=_map(signal, peak, event.onset) if kind == "spike" else None,
+        measurements=_measurements(event, kind, unit, factor),
+    )
 
 
 def pointed_at(signal: Recording, kind: str, time: float, channels: Sequence[str]) -> Event:
@@ -77,7 +122,7 @@ def pointed_at(signal: Recording, kind: str, time: float, channels: Sequence[str
     return Event(round(time, 2), min(ADDED_SEIZURE, signal.duration - time), kind, names)
 
 
-def group_cards(workspace: Workspace, detection: EventSet, ids: list[int]) -> list[dict[str, Any]]:
+def group_cards(workspace: Workspace, detection: EventSet, ids: list[int]) -> list[GroupCard]:
     """Overlay and average of each group, over those of its members that are among `ids`."""
     found = sorting.sort_set(workspace, detection)
     numbers = np.unique(found.groups[np.isin(found.ids, ids)]).tolist()
@@ -88,22 +133,20 @@ def group_cards(workspace: Workspace, detection: EventSet, ids: list[int]) -> li
         unit, factor = DISPLAY_UNITS[channel.unit]
         traces = factor * group.traces[np.isin(group.ids, ids)]
         cards.append(
-            {
-                "group": number,
-                "channel": bare_name(channel.name),
-                "unit": unit,
-                "start": DISPLAY.start,
-                "stop": DISPLAY.stop,
-                "members": [floats(row) for row in traces[:: -(-len(traces) // _OVERLAID)]],
-                "mean": None if number == UNGROUPED else floats(traces.mean(axis=0)),
-            }
+            GroupCard(
+                group=number,
+                channel=channel.short_name,
+                unit=unit,
+                start=DISPLAY.start,
+                stop=DISPLAY.stop,
+                members=[floats(row) for row in traces[:: -(-len(traces) // _OVERLAID)]],
+                mean=None if number == UNGROUPED else floats(traces.mean(axis=0)),
+            )
         )
     return cards
 
 
-def _lx(
-    signal: Recording, pick: int, window: Window, unit: str, factor: float
-) -> dict[str, Any] | None:
+def _lx(signal: Recording, pick: int, window: Window, unit: str, factor: float) -> object:
     with contextlib.suppress(InputError):  # a stretch too short for any wavelet has no Lx
         lx = closeup.lx_around(signal, pick, window.start, window.stop)
         values, rows = factor * lx.values, [f"{_rounded(freq, 2)} Hz" for freq in lx.freqs]
@@ -113,7 +156,7 @@ def _lx(
     return None
 
 
-def _map(signal: Recording, peak: int, time: float) -> dict[str, Any] | None:
+def _map(signal: Recording, peak: int, time: float) -> VoltageMap | None:
     """Between sensors the field is filled in only where they lie on or over the scalp.
 
     Planar gradiometers give way to magnetometers, and bipolar channels have no voltage of a place.
@@ -124,8 +167,8 @@ def _map(signal: Recording, peak: int, time: float) -> dict[str, Any] | None:
     places, channel = positions(signal.channels), signal.channels[peak]
     picks = [
         pick
-        for pick in closeup.same_type(signal, peak)
-        if np.isfinite(places[pick]).all() and not bipolar_pair(signal.channels[pick].name)
+        for pick in same_group(signal.channels, peak)
+        if np.isfinite(places[pick]).all() and not signal.channels[pick].pair
     ]
     if len(picks) < _FEWEST_FOR_A_MAP:
         return None
@@ -136,15 +179,11 @@ def _map(signal: Recording, peak: int, time: float) -> dict[str, Any] | None:
     )
     if channel.type == "eeg":
         values -= values.mean()
-    filled = channel.type in ("mag", "eeg")
-    return {
-        "points": np.column_stack([points, values]).round(3).tolist(),
-        "grid": floats(topography.field_image(points, values, 28)[::-1].ravel())
-        if filled
-        else None,
-        "limit": float(np.abs(values).max()) or 1.0,
-        "unit": unit,
-    }
+    grid = None
+    if channel.type in ("mag", "eeg"):
+        grid = floats(topography.field_image(points, values, _MAP_PIXELS)[::-1].ravel())
+    sensors = np.column_stack([points, values]).round(3).tolist()
+    return VoltageMap(sensors, grid, float(np.abs(values).max()) or 1.0, unit)
 
 
 def _measurements(event: Event, kind: str, unit: str, factor: float) -> list[tuple[str, str]]:

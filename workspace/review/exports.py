@@ -4,7 +4,6 @@ import csv
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 from ...core.events import Event
 from ...core.io.event_tables import cell, write_events
@@ -99,7 +98,7 @@ def write_log(workspace: Workspace, recording: str, choices: Choices, path: Path
 
 def _event(item: Item, kind: str, choices: Choices) -> Event:
     verdict = item.notes.get("verdict")
-    details: dict[str, Any] = {
+    details = {
         "verdict": item.verdict,
         "reviewer": verdict and verdict.reviewer,
         "reviewed_at": verdict and verdict.time,

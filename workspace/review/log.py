@@ -4,7 +4,9 @@ import json
 import sqlite3
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from msgspec import Struct
 
 from ...core.errors import InputError
 from ..engine.database import now
@@ -20,7 +22,12 @@ CRITERIA = {
     "disturbs": "Disturbs the background",
     "field": "Field fits a brain source",
 }
-MAX_REVIEWER, MAX_COMMENT = 60, 2000
+MAX_REVIEWER, MAX_COMMENT, _MAX_TOKEN = 60, 2000, 64
+#: Seconds that an end may lie beyond the recording's, since the page rounds it.
+_ROUNDING = 0.01
+
+#: A verdict or comment, the names of criteria, or an onset and end. None is unset.
+Value = str | list[str | float] | None
 
 
 class Change(NamedTuple):
@@ -28,8 +35,8 @@ class Change(NamedTuple):
 
     event: int
     field: str
-    before: Any
-    after: Any
+    before: Value
+    after: Value
 
 
 @dataclass(frozen=True)
@@ -44,13 +51,13 @@ class Step:
     review_set: int | None = None
 
 
-class Entry(NamedTuple):
+class Entry(Struct, frozen=True, gc=False):
     """A line of the log."""
 
     id: int
     event: int
     field: str
-    value: Any
+    value: Value
     applied: bool
     reviewer: str
     time: str
@@ -58,9 +65,9 @@ class Entry(NamedTuple):
     scope: str
 
 
-def reviewer_name(text: Any) -> str:
+def reviewer_name(text: str) -> str:
     """A name as the log keeps it."""
-    name = " ".join(text.split()) if isinstance(text, str) else ""
+    name = " ".join(text.split())
     if not (0 < len(name) <= MAX_REVIEWER and name.isprintable()):
         raise InputError(f"A reviewer's name needs 1 to {MAX_REVIEWER} printable characters.")
     return name
@@ -164,7 +171,7 @@ def _freeze(db: sqlite3.Connection, event: int, review_set: int | None) -> None:
     )
 
 
-def _value(db: sqlite3.Connection, reviewer: str, change: Change) -> Any:
+def _value(db: sqlite3.Connection, reviewer: str, change: Change) -> Value:
     row = db.execute(
         "SELECT value FROM review_log l JOIN review_steps s ON s.id = l.step"
         " WHERE event_id = ? AND field = ? AND applied AND reviewer = ? ORDER BY l.id DESC LIMIT 1",
@@ -176,7 +183,7 @@ def _value(db: sqlite3.Connection, reviewer: str, change: Change) -> Any:
 def _check(step: Step, duration: float) -> None:
     if step.action not in ("decide", "undo", "redo") or step.scope not in ("event", "group"):
         raise InputError(f"There is no such step as {step.action!r} on {step.scope!r}.")
-    if not (isinstance(step.token, str) and 0 < len(step.token) <= 64 and step.changes):
+    if not (0 < len(step.token) <= _MAX_TOKEN and step.changes):
         raise InputError("A step needs a token and at least one change.")
     for change in step.changes:
         if change.field not in ("verdict", "comment", "criteria", "span"):
@@ -185,7 +192,7 @@ def _check(step: Step, duration: float) -> None:
             _check_value(change.field, change.after, duration)
 
 
-def _check_value(field: str, value: Any, duration: float) -> None:
+def _check_value(field: str, value: Value, duration: float) -> None:
     if field == "verdict" and value not in VERDICTS:
         raise InputError(f"A verdict is one of {', '.join(VERDICTS)}, not {value!r}.")
     if field == "comment" and not (isinstance(value, str) and len(value) <= MAX_COMMENT):
@@ -194,9 +201,12 @@ def _check_value(field: str, value: Any, duration: float) -> None:
         isinstance(value, list) and all(name in list(CRITERIA) for name in value)
     ):
         raise InputError(f"The criteria are {', '.join(CRITERIA)}.")
-    if field == "span" and not (
-        isinstance(value, list)
-        and [isinstance(number, int | float) for number in value] == [True, True]
-        and 0 <= value[0] < value[1] <= duration + 0.01
-    ):
+    if field == "span" and not _is_span(value, duration):
         raise InputError(f"A seizure must end after its onset, and lie within {duration:g} s.")
+
+
+def _is_span(value: Value, duration: float) -> bool:
+    match value:
+        case [int() | float() as onset, int() | float() as end]:
+            return 0 <= onset < end <= duration + _ROUNDING
+    return False

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+
+from msgspec import Struct
 
 from ...core.errors import InputError
 from ...core.events import Event
@@ -20,7 +21,41 @@ _LIKELY = {
     "seizure": re.compile(r"seiz|^sz|(?<![a-z-])ictal|onset", re.IGNORECASE),
 }
 _DOUBTFUL = re.compile(r"^bad|^bckg$|^ignore$|_(rejected|unsure|unreviewed)$", re.IGNORECASE)
+#: The most labels, misses and false detections that are listed.
 _LISTED = 200
+#: Seconds; marks further apart cannot be of one event.
+_MOST_TOLERANCE = 600
+
+
+class Figures(Struct):
+    """Events against marks. Each of `differences` is a time, a channel, and "missed" or "false"."""
+
+    hits: int
+    misses: int
+    false: int
+    sensitivity: float | None
+    precision: float | None
+    agreement: float | None
+    differences: list[tuple[float, str, str]]
+
+
+class Agreement(Struct):
+    """Of the events that `both` reviewers decided, how many got the `same` verdict."""
+
+    both: int
+    same: int
+    kappa: float | None
+
+
+class Compared(Struct):
+    """Each of `labels` is a text, how many marks bear it, and whether those count."""
+
+    labels: list[tuple[str, int, bool]]
+    tolerance: float
+    marks: int
+    detector: Figures
+    accepted: Figures
+    verdicts: Agreement | None
 
 
 def sources(workspace: Workspace, review: Review) -> list[tuple[str, str]]:
@@ -44,28 +79,28 @@ def against(
     labels: Sequence[str] | None = None,
     threshold: float | None = None,
     tolerance: float | None = None,
-) -> dict[str, Any]:
+) -> Compared:
     """The detector at the threshold, and the accepted events, each against a source's marks.
 
     Only marks with one of the `labels` count; by default those that sound like the review's kind.
     """
     tolerance = TOLERANCE[review.kind] if tolerance is None else tolerance
-    if not 0 <= tolerance <= 600:
-        raise InputError(f"The tolerance must be from 0 to 600 s, not {tolerance:g}.")
+    if not 0 <= tolerance <= _MOST_TOLERANCE:
+        raise InputError(f"The tolerance must be from 0 to {_MOST_TOLERANCE} s, not {tolerance:g}.")
     marks, other = _marks(workspace, review, source)
     counts = Counter(mark.label for mark in marks)
     chosen = set(_likely(list(counts), review.kind) if labels is None else labels)
     marks = [mark for mark in marks if mark.label in chosen]
     limit = review.threshold if threshold is None else threshold
     detected = sets.members(workspace, review.detection).values()
-    return {
-        "labels": [[label, count, label in chosen] for label, count in counts.most_common(_LISTED)],
-        "tolerance": tolerance,
-        "marks": len(marks),
-        "detector": _figures([e for e in detected if (e.score or 0) >= limit], marks, tolerance),
-        "accepted": _figures(_accepted(review), marks, tolerance),
-        "verdicts": other and _agreement(review, other),
-    }
+    return Compared(
+        labels=[(label, count, label in chosen) for label, count in counts.most_common(_LISTED)],
+        tolerance=tolerance,
+        marks=len(marks),
+        detector=_figures([e for e in detected if (e.score or 0) >= limit], marks, tolerance),
+        accepted=_figures(_accepted(review), marks, tolerance),
+        verdicts=_agreement(review, other) if other else None,
+    )
 
 
 def _marks(workspace: Workspace, review: Review, source: str) -> tuple[list[Event], Review | None]:
@@ -93,27 +128,27 @@ def _accepted(review: Review) -> list[Event]:
     return [item.event for item in review.items if item.verdict == "accepted"]
 
 
-def _figures(found: list[Event], marks: list[Event], tolerance: float) -> dict[str, Any]:
+def _figures(found: list[Event], marks: list[Event], tolerance: float) -> Figures:
     result = compare(found, marks, tolerance)
     differences = [
-        *([marks[j].onset, marks[j].channel, "missed"] for j in result.misses[:_LISTED]),
-        *([found[i].onset, found[i].channel, "false"] for i in result.false[:_LISTED]),
+        *((marks[j].onset, marks[j].channel, "missed") for j in result.misses[:_LISTED]),
+        *((found[i].onset, found[i].channel, "false") for i in result.false[:_LISTED]),
     ]
-    return {
-        "hits": len(result.hits),
-        "misses": len(result.misses),
-        "false": len(result.false),
-        "sensitivity": result.sensitivity,
-        "precision": result.precision,
-        "agreement": result.agreement,
-        "differences": sorted(differences),
-    }
+    return Figures(
+        hits=len(result.hits),
+        misses=len(result.misses),
+        false=len(result.false),
+        sensitivity=result.sensitivity,
+        precision=result.precision,
+        agreement=result.agreement,
+        differences=sorted(differences),
+    )
 
 
-def _agreement(review: Review, other: Review) -> dict[str, Any]:
+def _agreement(review: Review, other: Review) -> Agreement:
     """Over the events that both reviewers decided."""
     theirs = {item.id: item.verdict for item in other.items}
     pairs = [(item.verdict, theirs.get(item.id, UNREVIEWED)) for item in review.items]
     pairs = [pair for pair in pairs if UNREVIEWED not in pair]
     same = sum(mine == their for mine, their in pairs)
-    return {"both": len(pairs), "same": same, "kappa": cohens_kappa(pairs)}
+    return Agreement(len(pairs), same, cohens_kappa(pairs))

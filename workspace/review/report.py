@@ -17,6 +17,7 @@ from ...core.review import averages, closeup, rates
 from ...core.review.grouping import UNGROUPED
 from ...core.review.waveforms import DISPLAY, averaged_rows
 from ...core.sensors.channels import DISPLAY_UNITS, bare_name
+from ...core.sensors.groups import same_group
 from ...core.signal import display
 from ...core.spikes.params import DetectParams
 from ...core.version import VERSION
@@ -173,11 +174,11 @@ def _group(
     unit, factor, up = _units(signal, group.pick)
     members = factor * group.traces[kept]
     some = members[:: -(-len(members) // _OVERLAID)]
-    picks = closeup.same_type(signal, group.pick)
+    picks = same_group(signal.channels, group.pick)
     mean = factor * averages.mean_event(signal, list(group.onsets[kept]), picks)
     rows = np.sort(np.argsort(-np.ptp(mean, axis=1))[:5])
-    labels = [bare_name(signal.ch_names[picks[row]]) for row in rows]
-    title = f"Group {number + 1}, {bare_name(signal.ch_names[group.pick])}: "
+    labels = [signal.channels[picks[row]].short_name for row in rows]
+    title = f"Group {number + 1}, {signal.channels[group.pick].short_name}: "
     title += ", ".join(f"{counts[verdict]} {verdict}" for verdict in COUNTED if counts[verdict])
     pair = [
         charts.overlay(DISPLAY.times, some, members.mean(axis=0), unit, up),
