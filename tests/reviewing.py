@@ -1,12 +1,14 @@
 """Recordings with known events and finished detections, for the review's tests and benchmark."""
 
 import itertools
+from dataclasses import dataclass
 
 import numpy as np
 
 from spikelens.core.events import Event
 from spikelens.core.recording import Recording
-from spikelens.workspace.engine.database import to_json
+from spikelens.workspace.engine.request import Request
+from spikelens.workspace.engine.selection import Selection
 from spikelens.workspace.review import log
 
 SFREQ = 200.0
@@ -34,11 +36,15 @@ def two_foci(count, names=NAMES, **details):
 
 def finish_detection(workspace, recording, events, task="detect", **params):
     """Store events as a finished run's, as if the detector had found them."""
-    run, _ = workspace.runs.create(task, recording, {"params": params, "n": next(_TOKENS)})
-    with workspace.folders.building("runs", run.id) as folder:
-        (folder / "events.json").write_text(to_json(events), encoding="utf-8")
-    workspace.runs.advance(run.id, "done", 1, "")
-    return run.id
+
+    @dataclass(frozen=True)
+    class Search(Request[None]):
+        name = task
+        signal: Selection
+        params: dict
+        serial: int
+
+    return workspace.runs.adopt(Search(Selection(recording), params, next(_TOKENS)), events).id
 
 
 def note(workspace, review, index, after, field="verdict", before=None):

@@ -1,5 +1,13 @@
 """What the feature hands to the app."""
 
-from ..shell.feature import Feature
+from ...workspace.review.routes import routes
+from ...workspace.review.tasks import ExportReview
+from ..shell.feature import Feature, Page
+from . import page
 
-FEATURE = Feature()
+FEATURE = Feature(
+    pages=[Page("review", "Review", page.layout)],
+    callbacks=[page.callbacks],
+    routes=[routes],
+    tasks=[ExportReview],
+)

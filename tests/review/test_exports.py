@@ -9,9 +9,10 @@ import pytest
 from reviewing import NAMES, finish_detection, note, two_foci
 
 from spikelens.core.events import Event
-from spikelens.workspace.engine.job import execute
+from spikelens.workspace.engine.job import run_here
 from spikelens.workspace.review.exports import Choices
 from spikelens.workspace.review.report import render_report
+from spikelens.workspace.review.tasks import ExportReview
 
 SEIZURE = Event(14.0, 9.0, "seizure", ("T7", "F7"), 0.8, {"alarm": 18.0})
 COMMENT = "=1+1\t<b>sharp</b>\nsecond line"
@@ -31,10 +32,8 @@ def export(case):
 
     def export(format, **choices):
         choices = {"reviewer": "Ada", "thresholds": {"spike": 0.84}, **choices}
-        args = {"format": format, "choices": choices, "state": []}
-        run, _ = case.workspace.runs.create("review_export", case.id, args)
-        execute(case.workspace, run.id)
-        assert case.workspace.runs.get(run.id).message == ""
+        run = run_here(case.workspace, ExportReview(case.id, format, Choices(**choices)))
+        assert run.message == ""
         return sorted((case.workspace.runs.folder(run.id) / "downloads").iterdir())
 
     return export

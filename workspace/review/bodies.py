@@ -57,9 +57,9 @@ class AskCloseUp(OfSet, kw_only=True):
     onset: float = 0.0
     cleaned: str | None = None
     montage: str = "recorded"
-    highpass: float = 0.0
-    lowpass: float = 0.0
-    notch: float = 0.0
+    highpass: float | None = None
+    lowpass: float | None = None
+    notch: float | None = None
 
 
 class Point(OfQueue, kw_only=True):

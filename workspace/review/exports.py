@@ -35,8 +35,8 @@ class Choices:
     """
 
     reviewer: str
-    runs: Mapping[str, str] = field(default_factory=dict)
-    thresholds: Mapping[str, float] = field(default_factory=dict)
+    runs: dict[str, str] = field(default_factory=dict)
+    thresholds: dict[str, float] = field(default_factory=dict)
     montage: str = "recorded"
     comments: bool = True
     annotations: bool = False

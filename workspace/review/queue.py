@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...core.events import Event
+from ...core.spikes.params import DetectParams
 from ..engine.home import Workspace
 from . import log
 from .sets import TASKS, EventSet, current_set, members
@@ -54,8 +55,10 @@ class Review:
     @property
     def threshold(self) -> float:
         """The score from which the detection called an event."""
-        asked = self.detection.args.get("params", {}) if self.detection else {}
-        return float(asked.get("threshold", 0.5)) if self.kind == "spike" else 0.0
+        if self.kind != "spike":
+            return 0.0
+        asked = self.detection.params.get("threshold") if self.detection else None
+        return float(asked) if isinstance(asked, int | float) else DetectParams().threshold
 
     def queued(self, threshold: float | None = None) -> list[Item]:
         """What the reviewer has touched, and what else scores at least the threshold."""

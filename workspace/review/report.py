@@ -1,9 +1,8 @@
 """The printable report: one HTML file that loads nothing and runs nothing."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
-from typing import Any
 
 import numpy as np
 from markupsafe import Markup
@@ -268,16 +267,16 @@ def _parameters(workspace: Workspace, review: Review, choices: Choices) -> Itera
     detection = review.detection
     if detection is None:
         return
-    args, threshold = detection.args, choices.thresholds.get(review.kind, review.threshold)
-    values = dict(args.get("params", {}))
+    signal, threshold = detection.signal, choices.thresholds.get(review.kind, review.threshold)
+    values = dict(detection.params)
     if values.get("method") != "paper":
         values.pop("paper", None)
     yield tag("h3", f"{review.kind.title()} detection")
     yield facts(
         [
             ("Run with", f"SpikeLens {detection.version}"),
-            ("Signal", "Cleaned" if args.get("cleaned") else "Raw"),
-            ("Channels", ", ".join(args.get("channels") or ["All"])),
+            ("Signal", "Cleaned" if signal.cleaned else "Raw"),
+            ("Channels", ", ".join(signal.channels or ["All"])),
             ("Threshold in review", f"{threshold:g}"),
             *_listed(values, _PARAMS[review.kind]),
         ]
@@ -287,7 +286,9 @@ def _parameters(workspace: Workspace, review: Review, choices: Choices) -> Itera
         yield facts(_listed(workspace.runs.get(cleaned).args.get("params", {}), CleanParams))
 
 
-def _listed(values: dict[str, Any], cls: type[Params], path: str = "") -> Iterator[tuple[str, str]]:
+def _listed(
+    values: Mapping[str, object], cls: type[Params], path: str = ""
+) -> Iterator[tuple[str, str]]:
     """Stored parameters by the names that flags and files use; a stage's take one line."""
     units = {name: spec.unit for name, spec, _ in cls().leaves()}
     for name, value in values.items():

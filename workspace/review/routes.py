@@ -1,11 +1,9 @@
-"""The routes that the Review page calls. Each body names the reviewer, the kind and the run."""
+"""The routes that the Review page calls."""
 
 import getpass
-import math
 import tempfile
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import flask
 
@@ -13,155 +11,140 @@ from ...core.errors import InputError
 from ...core.events import Event
 from ...core.io.event_tables import read_events
 from ...core.signal.display import Filters
-from ..engine.api import api
+from ..engine.api import Routes, body
 from ..engine.folders import safe_file_name
 from ..engine.home import current
+from ..engine.selection import Selection
 from ..engine.signals import open_signal
-from . import log, references, sets
+from ..recipes import Computation
+from . import answers, bodies, details, log, references, sets, sorting
+from .answers import EventRow
 from .exports import Choices
 from .queue import Item, Review, as_reviewed, open_review, outsider
+from .tasks import ExportReview
 
 MAX_TABLE_BYTES = 50 << 20
+#: Exports kept for each recording, so that a few can be fetched again.
+_KEPT_EXPORTS = 4
+
+routes = Routes(__name__)
 
 
-@api.post("/review/<recording>/queue")
-def _queue(recording: str) -> dict[str, Any]:
-    workspace, review = current(), _review(recording)
-    detection = review.detection
-    return {
-        "kind": review.kind,
-        "reviewer": review.reviewer,
-        "reviewers": log.reviewers(workspace, recording),
-        "set": detection and detection.id,
-        "run": detection and detection.source,
-        "recipe": detection and _recipe(detection),
-        "threshold": review.threshold,
-        "latest": _latest_run(recording, review.kind),
-        "criteria": list(log.CRITERIA.items()),
-        "editable": not workspace.demo,
-        "cursor": review.cursor,
-        "events": [_row(item) for item in review.items],
-        "entries": [entry._asdict() for item in review.items for entry in item.notes.values()],
-    }
-
-
-def _recipe(detection: sets.EventSet) -> dict[str, Any]:
-    """What `workspace.recipes.recipe` needs to repeat a detection."""
-    source = {name: detection.args.get(name) for name in ("params", "channels", "cleaned")}
-    return {"command": sets.TASKS[detection.kind], **source}
-
-
-@api.post("/review/<recording>/steps")
-def _append(recording: str) -> dict[str, Any]:
-    """Answers only once the step is on disk."""
-    body = flask.request.get_json()
-    try:
-        changes = [log.Change(int(id), str(field), *rest) for id, field, *rest in body["changes"]]
-        about = body["action"], body["scope"], body["set"] and int(body["set"])
-        step = log.Step(body["token"], body["reviewer"], changes, *about)
-    except (KeyError, TypeError, ValueError):
-        raise InputError("This step is malformed. Reload the page.") from None
-    conflicts = log.append(current(), recording, step)
-    return {"conflicts": conflicts, **(_news(recording) if "cursor" in body else {})}
-
-
-@api.post("/review/<recording>/news")
-def _news(recording: str) -> dict[str, Any]:
-    """The reviewer's entries after a cursor, from whichever tab; those of their events that the
-    set on screen lacks; and the latest detection."""
-    workspace, body = current(), flask.request.get_json()
-    entries = log.entries(workspace, recording, _reviewer(), after=int(_number("cursor") or 0))
-    shown = (
-        sets.get_set(workspace, recording, int(_number("shown") or 0))
-        if body.get("shown")
-        else None
+@routes.post("/review/<recording>/queue")
+def _queue(recording: str) -> answers.Queue:
+    workspace, review = current(), _review(recording, body(bodies.OfQueue))
+    found = review.detection
+    return answers.Queue(
+        kind=review.kind,
+        reviewer=review.reviewer,
+        reviewers=log.reviewers(workspace, recording),
+        set=found.id if found else None,
+        run=found.source if found else None,
+        recipe=Computation(sets.TASKS[found.kind], found.params, found.signal) if found else None,
+        threshold=review.threshold,
+        latest=_latest_run(recording, review.kind),
+        criteria=list(log.CRITERIA.items()),
+        editable=not workspace.demo,
+        cursor=review.cursor,
+        events=[EventRow.of(item) for item in review.items],
+        entries=[entry for item in review.items for entry in item.notes.values()],
     )
+
+
+@routes.post("/review/<recording>/steps")
+def _append(recording: str) -> answers.News:
+    """Answers only once the step is on disk."""
+    sent = body(bodies.NewStep)
+    step = log.Step(sent.token, _reviewer(sent), sent.changes, sent.action, sent.scope, sent.set)
+    conflicts = log.append(current(), recording, step)
+    if sent.cursor is None:
+        return answers.News(None, conflicts)
+    return _news_after(recording, sent, conflicts)
+
+
+@routes.post("/review/<recording>/news")
+def _news(recording: str) -> answers.News:
+    return _news_after(recording, body(bodies.AskNews), [])
+
+
+def _news_after(recording: str, asked: bodies.AskNews, conflicts: list[int]) -> answers.News:
+    workspace, kind = current(), asked.kind or ""
+    entries = log.entries(workspace, recording, _reviewer(asked), after=asked.cursor or 0)
+    shown = sets.get_set(workspace, recording, asked.shown) if asked.shown else None
     absent = list({entry.event for entry in entries} - sets.members(workspace, shown).keys())
-    kind = str(body.get("kind"))
-    return {
-        "entries": [entry._asdict() for entry in entries],
-        "events": [_row(outsider(*row)) for row in as_reviewed(workspace, recording, kind, absent)],
-        "run": _latest_run(recording, kind),
-    }
+    rows = [EventRow.of(outsider(*row)) for row in as_reviewed(workspace, recording, kind, absent)]
+    return answers.News(_latest_run(recording, kind), conflicts, entries, rows)
 
 
-@api.post("/review/<recording>/history")
-def _history(recording: str) -> dict[str, Any]:
-    event, entries = _number("id"), log.entries(current(), recording, _reviewer())
-    return {"entries": [entry._asdict() for entry in entries if entry.event == event]}
+@routes.post("/review/<recording>/history")
+def _history(recording: str) -> answers.History:
+    asked = body(bodies.AskHistory)
+    entries = log.entries(current(), recording, _reviewer(asked))
+    return answers.History([entry for entry in entries if entry.event == asked.id])
 
 
-@api.post("/review/<recording>/event")
-def _event(recording: str) -> dict[str, Any]:
-    from .details import describe
-
-    workspace, body = current(), flask.request.get_json()
-    id, kind = int(_number("id") or 0), str(body.get("kind"))
-    detected = sets.members(workspace, _detection(recording) if body.get("set") else None)
-    versions = [event for *_, event in as_reviewed(workspace, recording, kind, [id])]
-    versions += [detected[id]] if id in detected else []
+@routes.post("/review/<recording>/event")
+def _event(recording: str) -> details.CloseUp:
+    workspace, asked = current(), body(bodies.AskCloseUp)
+    detected = sets.members(workspace, _detection(recording, asked) if asked.set else None)
+    versions = [event for *_, event in as_reviewed(workspace, recording, asked.kind, [asked.id])]
+    versions += [detected[asked.id]] if asked.id in detected else []
     if not versions:
         raise InputError("That event is not one of this recording's. Reload the page.")
-    event = next((one for one in versions if one.onset == _number("found")), versions[0])
-    signal = open_signal(workspace, recording, cleaned=body.get("cleaned"))
-    filters = Filters(*(_number(name) or 0.0 for name in ("highpass", "lowpass", "notch")))
-    event = replace(event, onset=_number("onset") or 0.0)
-    return describe(signal, kind, event, str(body.get("montage")), filters)
+    event = next((one for one in versions if one.onset == asked.found), versions[0])
+    signal = open_signal(workspace, Selection(recording, cleaned=asked.cleaned))
+    filters = Filters(asked.highpass or 0.0, asked.lowpass or 0.0, asked.notch or 0.0)
+    event = replace(event, onset=asked.onset)
+    return details.describe(signal, asked.kind, event, asked.montage, filters)
 
 
-@api.post("/review/<recording>/add")
-def _add(recording: str) -> dict[str, Any]:
-    """The event at a click: one that the review already has there, or a new one."""
-    from .details import pointed_at
-
-    workspace, review, body = current(), _review(recording), flask.request.get_json()
-    time, channels = _number("time") or 0.0, [str(name) for name in body.get("channels", ())]
-    signal = open_signal(workspace, recording, cleaned=body.get("cleaned"))
-    event = pointed_at(signal, review.kind, time, channels)
+@routes.post("/review/<recording>/add")
+def _add(recording: str) -> answers.Added:
+    """The event at a point: one that the review already has there, or a new one."""
+    workspace, point = current(), body(bodies.Point)
+    review = _review(recording, point)
+    signal = open_signal(workspace, Selection(recording, cleaned=point.cleaned))
+    event = details.pointed_at(signal, review.kind, point.time, point.channels)
     items = {item.id: item for item in review.items}
-    here = Event(event.onset, channels=tuple(channels))
+    here = Event(event.onset, channels=tuple(point.channels))
     if known := sets.identify(review.kind, [here], {id: i.event for id, i in items.items()}):
-        return {"event": _row(items[known[0]])}
+        return answers.Added(EventRow.of(items[known[0]]))
     id, event = sets.add_event(workspace, recording, review.kind, event)
-    return {"event": _row(Item(id, event, "added"))}
+    return answers.Added(EventRow.of(Item(id, event, "added")))
 
 
-@api.post("/review/<recording>/ranks")
-def _ranks(recording: str) -> dict[str, Any]:
-    from .sorting import learnt_scores
-
-    scores = learnt_scores(current(), _detection(recording), _reviewer())
-    return {"ids": list(scores), "scores": [round(score, 6) for score in scores.values()]}
-
-
-@api.post("/review/<recording>/grouping")
-def _grouping(recording: str) -> dict[str, Any]:
-    from .sorting import sort_set
-
-    found = sort_set(current(), _detection(recording))
-    return {"ids": found.ids, "groups": found.groups.tolist()}
+@routes.post("/review/<recording>/ranks")
+def _ranks(recording: str) -> answers.Ranks:
+    asked = body(bodies.OfSet)
+    scores = sorting.learnt_scores(current(), _detection(recording, asked), _reviewer(asked))
+    return answers.Ranks(list(scores), [round(score, 6) for score in scores.values()])
 
 
-@api.post("/review/<recording>/groups")
-def _groups(recording: str) -> dict[str, Any]:
-    from .details import group_cards
-
-    ids = flask.request.get_json().get("ids", [])
-    return {"cards": group_cards(current(), _detection(recording), ids)}
+@routes.post("/review/<recording>/grouping")
+def _grouping(recording: str) -> answers.Grouping:
+    found = sorting.sort_set(current(), _detection(recording, body(bodies.OfSet)))
+    return answers.Grouping(found.ids, found.groups.tolist())
 
 
-@api.post("/review/<recording>/comparison")
-def _comparison(recording: str) -> dict[str, Any]:
-    workspace, review, body = current(), _review(recording), flask.request.get_json()
+@routes.post("/review/<recording>/groups")
+def _groups(recording: str) -> answers.Cards:
+    asked = body(bodies.AskGroups)
+    return answers.Cards(details.group_cards(current(), _detection(recording, asked), asked.ids))
+
+
+@routes.post("/review/<recording>/comparison")
+def _comparison(recording: str) -> answers.Comparison:
+    workspace, asked = current(), body(bodies.AskComparison)
+    review = _review(recording, asked)
     sources = dict(references.sources(workspace, review))
-    source = body.get("source") if body.get("source") in sources else next(iter(sources), None)
-    chosen = body.get("labels"), _number("threshold"), _number("tolerance")
-    result = source and references.against(workspace, review, source, *chosen)
-    return {"sources": list(sources.items()), "source": source, "result": result}
+    source = asked.source if asked.source in sources else next(iter(sources), None)
+    chosen = asked.labels, asked.threshold, asked.tolerance
+    result = references.against(workspace, review, source, *chosen) if source else None
+    return answers.Comparison(list(sources.items()), source, result)
 
 
-@api.put("/review/<recording>/tables")
-def _import(recording: str) -> dict[str, Any]:
+@routes.put("/review/<recording>/tables")
+def _import(recording: str) -> answers.Imported:
     workspace, given = current(), Path(flask.request.args.get("name", ""))
     workspace.require_writable()
     workspace.recordings.get(recording)
@@ -173,61 +156,54 @@ def _import(recording: str) -> dict[str, Any]:
     with tempfile.TemporaryDirectory(dir=workspace.folders.root / "partial") as folder:
         (Path(folder) / name).write_bytes(flask.request.get_data())
         events = read_events(Path(folder) / name)
-    return {"source": f"table:{sets.import_events(workspace, recording, name, events)}"}
+    return answers.Imported(f"table:{sets.import_events(workspace, recording, name, events)}")
 
 
-@api.post("/review/<recording>/exports")
-def _export(recording: str) -> dict[str, Any]:
-    workspace, body = current(), flask.request.get_json()
-    entry, reviewer = workspace.recordings.get(recording), _reviewer()
-    found = [sets.current_set(workspace, recording, k, body["runs"].get(k)) for k in sets.TASKS]
-    limits = body.get("thresholds", {})
+@routes.post("/review/<recording>/exports")
+def _export(recording: str) -> answers.ExportState:
+    workspace, asked = current(), body(bodies.AskExport)
+    entry, limits = workspace.recordings.get(recording), asked.thresholds
+    found = [sets.current_set(workspace, recording, k, asked.runs.get(k)) for k in sets.TASKS]
     choices = Choices(
-        reviewer,
+        _reviewer(asked),
         {one.kind: one.source for one in found if one},
-        {one.kind: float(limits[one.source]) for one in found if one and one.source in limits},
-        str(body.get("montage", "recorded")),
-        *(body.get(name) is True for name in ("comments", "annotations", "identifiers")),
+        {one.kind: limits[one.source] for one in found if one and one.source in limits},
+        asked.montage,
+        asked.comments,
+        asked.annotations,
+        asked.identifiers,
     )
-    state = [log.revision(workspace, recording), entry.revision, entry.name]
-    run = workspace.runs.start(
-        "review_export",
-        recording,
-        keep=4,
-        format=body["format"],
-        choices=vars(choices),
-        state=state,
-    )
-    return _export_state(run.id)
+    state: list[int | str] = [log.revision(workspace, recording), entry.revision, entry.name]
+    task = ExportReview(recording, asked.format, choices, state)
+    return _export_state(workspace.runs.start(task, keep=_KEPT_EXPORTS).id)
 
 
-@api.get("/review/exports/<run_id>")
-def _export_state(run_id: str) -> dict[str, Any]:
-    run = current().runs.get(run_id)
-    return {name: getattr(run, name) for name in ("id", "state", "progress", "message", "result")}
+@routes.get("/review/exports/<run_id>")
+def _export_state(run_id: str) -> answers.ExportState:
+    run = current().runs.of(ExportReview, run_id)
+    files = answers.Files(run.downloads, run.result.notes)
+    return answers.ExportState(run.id, run.state, run.progress, run.message, files)
 
 
-@api.delete("/review/exports/<run_id>")
-def _cancel_export(run_id: str) -> dict[str, Any]:
+@routes.delete("/review/exports/<run_id>")
+def _cancel_export(run_id: str) -> None:
     current().runs.cancel(run_id)
-    return {}
 
 
-def _review(recording: str) -> Review:
+def _review(recording: str, asked: bodies.OfQueue) -> Review:
     """Unless a kind is named: spikes, or seizures where only they were searched for."""
-    body = flask.request.get_json()
     current().recordings.get(recording)
-    kind = body.get("kind") or next((k for k in sets.TASKS if _latest_run(recording, k)), "spike")
-    return open_review(current(), recording, str(kind), _reviewer(), body.get("run"))
+    kind = asked.kind or next((k for k in sets.TASKS if _latest_run(recording, k)), "spike")
+    return open_review(current(), recording, kind, _reviewer(asked), asked.run)
 
 
 def _latest_run(recording: str, kind: str) -> str | None:
-    run = current().runs.latest(sets.TASKS.get(kind, ""), recording)
-    return run.id if run else None
+    runs = current().runs.listed(sets.TASKS.get(kind, ""), recording)
+    return next((run.id for run in runs if run.done), None)
 
 
-def _detection(recording: str) -> sets.EventSet:
-    return sets.get_set(current(), recording, int(_number("set") or 0))
+def _detection(recording: str, asked: bodies.OfSet) -> sets.EventSet:
+    return sets.get_set(current(), recording, asked.set or 0)
 
 
 def is_shared() -> bool:
@@ -235,9 +211,9 @@ def is_shared() -> bool:
     return bool(flask.current_app.config.get("SHARED")) and not current().demo
 
 
-def _reviewer() -> str:
+def _reviewer(asked: bodies.Whose) -> str:
     """The name that the browser gives; else, on one's own machine, that of the account."""
-    name = flask.request.get_json().get("reviewer")
+    name = asked.reviewer
     if name is None and current().demo:
         name = "Visitor"
     elif name is None and is_shared():
@@ -248,15 +224,3 @@ def _reviewer() -> str:
         except (KeyError, OSError):
             name = "reviewer"
     return log.reviewer_name(name)
-
-
-def _number(name: str) -> float | None:
-    value = flask.request.get_json().get(name)
-    if value is not None and not (isinstance(value, int | float) and math.isfinite(value)):
-        raise InputError(f"The {name} must be a number.")
-    return value
-
-
-def _row(item: Item) -> list[Any]:
-    event = item.found
-    return [item.id, event.onset, event.duration, event.channel, event.score, item.origin]

@@ -4,7 +4,6 @@ import json
 import sqlite3
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from ...core.errors import InputError
 from ...core.events import Event
@@ -12,7 +11,8 @@ from ...core.review.comparison import compare, share_a_channel
 from ...core.version import VERSION
 from ..engine.database import now, to_json
 from ..engine.home import Workspace
-from ..engine.runs import Run
+from ..engine.run import Run
+from ..engine.selection import Selection
 
 #: The kinds of event that are reviewed, and the task that finds each.
 TASKS = {"spike": "detect", "seizure": "onsets"}
@@ -23,13 +23,14 @@ SAME_SPIKE = 0.1
 
 @dataclass(frozen=True)
 class EventSet:
-    """A row of `review_sets`."""
+    """A row of `review_sets`. `params` are the detector's as stored, of whatever `version`."""
 
     id: int
     recording: str
     kind: str
     source: str
-    args: dict[str, Any]
+    signal: Selection
+    params: dict[str, object]
     version: str
     created: str
 
@@ -40,7 +41,7 @@ def current_set(
     """The set of the run named, or of the last one asked for, or the last that was taken in."""
     if kind not in TASKS:
         raise InputError(f"The kind of event must be spike or seizure, not {kind!r}.")
-    runs = [run for run in workspace.runs.all(TASKS[kind], recording) if run.state == "done"]
+    runs = [run for run in workspace.runs.listed(TASKS[kind], recording) if run.done]
     known = {found.source: found for found in all_sets(workspace, recording, kind)}
     if run_id in known:
         return known[run_id]
@@ -83,8 +84,8 @@ def members(workspace: Workspace, found: EventSet | None) -> dict[int, Event]:
 
 def cleaned_run(workspace: Workspace, detection: EventSet) -> str | None:
     """The run whose cleaned signal a detection searched, if it did and that is still stored."""
-    wanted = detection.args.get("cleaned")
-    runs = workspace.runs.all(recording=detection.recording) if wanted else []
+    wanted = detection.signal.cleaned
+    runs = workspace.runs.listed(recording=detection.recording) if wanted else []
     return next((run.id for run in runs if run.id == wanted), None)
 
 
@@ -167,7 +168,7 @@ def _known_ids(
 
 
 def _new_set(
-    db: sqlite3.Connection, recording: str, kind: str, source: str, args: Any, version: str
+    db: sqlite3.Connection, recording: str, kind: str, source: str, args: object, version: str
 ) -> int:
     row = (recording, kind, source, to_json(args), version, now())
     return db.execute("INSERT INTO review_sets VALUES (NULL, ?, ?, ?, ?, ?, ?)", row).lastrowid or 0
@@ -179,4 +180,7 @@ def _new_event(db: sqlite3.Connection, recording: str, kind: str, origin: str, e
 
 
 def _set(row: sqlite3.Row) -> EventSet:
-    return EventSet(**{**row, "args": json.loads(row["args"])})
+    stored = {**row}
+    args = json.loads(stored.pop("args"))
+    signal = Selection(row["recording"], args.get("channels"), args.get("cleaned"))
+    return EventSet(**stored, signal=signal, params=args.get("params", {}))

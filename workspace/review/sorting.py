@@ -1,7 +1,7 @@
 """Groups and re-ranking of a detection's spikes, from cached descriptions of their shapes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,7 +47,7 @@ class Group:
 def sort_set(workspace: Workspace, detection: EventSet) -> Sorted:
     """Describe and group a detection's events, on the signal that they were found in."""
     cleaned = cleaned_run(workspace, detection)
-    signal = open_signal(workspace, detection.recording, detection.args.get("channels"), cleaned)
+    signal = open_signal(workspace, replace(detection.signal, cleaned=cleaned))
     bads = workspace.recordings.get(detection.recording).bads
     key: list[object] = ["review shapes", detection.recording, detection.id, cleaned, bads]
 

@@ -1,34 +1,53 @@
 """Write a review as a file to download."""
 
-from typing import Any
+from dataclasses import dataclass, field
 
 from ...core.errors import InputError
-from ...core.io.writing import write_recording
-from ...core.onsets.szcore import write_szcore
-from ..engine.job import Job
+from ..engine.job import Job, Task
 from . import exports
-from .report import render_report
 
 
-def run(job: Job, format: str, choices: dict[str, Any], state: list[Any]) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Written:
+    """What the format could not hold."""
+
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class ExportReview(Task[Written]):
     """`state` changes with whatever the file depends on, so that no stale one is handed out."""
-    workspace, id, chosen = job.workspace, job.run.recording or "", exports.Choices(**choices)
-    stem = workspace.recordings.get(id).name if chosen.identifiers else "review"
-    reviews = exports.open_reviews(workspace, id, chosen)
-    annotated = exports.annotated(job.recording(), reviews, chosen)
-    notes: list[str] = []
-    if format == "events":
-        exports.write_table(reviews, chosen, job.download(stem, "_events.tsv"))
-    elif format == "edf":
-        notes = write_recording(annotated, job.download(stem, ".edf"), progress=job.progress)
-    elif format == "report":
-        text = render_report(workspace, id, chosen, job.progress)
-        job.download(stem, "_report.html").write_text(text, encoding="utf-8", errors="replace")
-    elif format == "szcore":
-        events = exports.exported(reviews, chosen)
-        write_szcore(events, annotated, job.download(stem, "_szcore.tsv"))
-    elif format == "log":
-        exports.write_log(workspace, id, chosen, job.download(stem, "_log.tsv"))
-    else:
-        raise InputError(f"The format must be events, edf, report, szcore or log, not {format!r}.")
-    return {"notes": notes}
+
+    name = "review_export"
+    recording: str
+    format: str
+    choices: exports.Choices
+    state: list[int | str] = field(default_factory=list)
+
+    def run(self, job: Job) -> Written:
+        from ...core.io.writing import write_recording
+        from ...core.onsets.szcore import write_szcore
+        from .report import render_report
+
+        workspace, id, choices = job.workspace, self.recording, self.choices
+        stem = workspace.recordings.get(id).name if choices.identifiers else "review"
+        reviews = exports.open_reviews(workspace, id, choices)
+        annotated = exports.annotated(workspace.recordings.open(id), reviews, choices)
+        if self.format == "edf":
+            path = job.download(stem, ".edf")
+            return Written(write_recording(annotated, path, progress=job.progress))
+        if self.format == "events":
+            exports.write_table(reviews, choices, job.download(stem, "_events.tsv"))
+        elif self.format == "report":
+            text = render_report(workspace, id, choices, job.progress)
+            job.download(stem, "_report.html").write_text(text, encoding="utf-8", errors="replace")
+        elif self.format == "szcore":
+            events = exports.exported(reviews, choices)
+            write_szcore(events, annotated, job.download(stem, "_szcore.tsv"))
+        elif self.format == "log":
+            exports.write_log(workspace, id, choices, job.download(stem, "_log.tsv"))
+        else:
+            raise InputError(
+                f"The format must be events, edf, report, szcore or log, not {self.format!r}."
+            )
+        return Written()
