@@ -1,5 +1,15 @@
 """What the feature hands to the app."""
 
-from ..shell.feature import Feature
+from ...workspace.recordings import channels, uploads
+from ...workspace.recordings.demo import AddDemo
+from ...workspace.recordings.export import ExportRecording
+from ...workspace.recordings.importing import ImportRecordings
+from ..shell.feature import Feature, Page
+from . import importing, page
 
-FEATURE = Feature()
+FEATURE = Feature(
+    pages=[Page("recordings", "Recordings", page.layout)],
+    callbacks=[page.callbacks, importing.callbacks],
+    routes=[uploads.routes, channels.routes],
+    tasks=[ImportRecordings, AddDemo, ExportRecording],
+)

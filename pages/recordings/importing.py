@@ -1,10 +1,11 @@
 """Bringing recordings in: uploads, the operator's folder, the demos, and the reader's questions."""
 
 import re
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
+from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
@@ -17,9 +18,11 @@ from ...core.io.params import ReadParams
 from ...core.params import Spec, specs
 from ...workspace.engine.database import digest
 from ...workspace.engine.home import current
-from ...workspace.engine.runs import Run
+from ...workspace.engine.run import Run
 from ...workspace.recordings import imports
-from ...workspace.recordings.sources import offered_recordings
+from ...workspace.recordings.importing import Failure
+from ...workspace.recordings.sources import Source, offered_recordings
+from ..shell.callbacks import Callbacks
 from ..shell.context import Context, navigate
 
 FORMATS = (
@@ -30,8 +33,18 @@ DEMOS = {"scalp": "Scalp", "depth": "Depth", "meg": "MEG"}
 UNITS = ("µV", "mV", "V", "nV", "fT", "pT", "T", "fT/cm", "T/m")
 _POLL = Poll("import", "all")
 
+callbacks = Callbacks()
 
-def demo_id(kind: Any, place: Any = "side") -> dict[str, Any]:
+
+@dataclass(frozen=True)
+class Link:
+    """What the address asked for: a demo to open, and the page to go to with it."""
+
+    demo: str | None
+    then: str | None
+
+
+def demo_id(kind: object, place: object = "side") -> dict[str, object]:
     """A button that opens a simulated recording."""
     return {"type": "demo", "kind": kind, "place": place}
 
@@ -87,45 +100,50 @@ def _spec(name: str, choices: list[str] | None = None) -> Spec:
     return replace(spec, choices=tuple(choices or (UNITS if name == "unit" else spec.choices)))
 
 
-def _given(controls: list[dict[str, Any]]) -> dict[str, Any]:
+def _given(controls: list[Mapping[str, Any]]) -> dict[str, object]:
     values = {
         c["id"]["path"]: from_control(_spec(c["id"]["path"]), c.get("value")) for c in controls
     }
     return {name: value for name, value in values.items() if value is not None}
 
 
-@callback(
+@callbacks.server(
     Output("import-watched", "data"),
     Input("uploaded", "data"),
     Input("offered", "value"),
+    Input("import-link", "data"),
     Input(demo_id(ALL, ALL), "n_clicks"),
     Input({"type": "import-answer", "run": ALL}, "n_clicks"),
     Input({"type": "import-dismiss", "run": ALL}, "n_clicks"),
-    Input("import-link", "data"),
+    State("import-watched", "data"),
     State({"type": "read", "path": ALL}, "value"),
     State({"type": "answer", "path": ALL}, "value"),
-    State("import-watched", "data"),
 )
-def _act(uploaded: Any, offered: str | None, *rest: Any) -> list[str]:
-    workspace, trigger, link, watched = current(), ctx.triggered_id, rest[3], rest[-1]
+def _act(
+    uploaded: Source | None,
+    offered: str | None,
+    link: Link,
+    _demos: object,
+    _answers: object,
+    _dismissals: object,
+    watched: list[str],
+    *_controls: object,
+) -> list[str]:
+    workspace, trigger = current(), ctx.triggered_id
     started: Run | str | None = None
     if not any(cause["value"] for cause in ctx.triggered) or trigger == "import-link":
-        if link["demo"] not in DEMOS or watched:
+        if not link.demo or link.demo not in DEMOS or watched:
             raise PreventUpdate
-        started = imports.start_demo(workspace, link["demo"])
+        started = imports.start_demo(workspace, link.demo)
     elif trigger in ("uploaded", "offered"):
-        source = (
-            uploaded
-            if trigger == "uploaded"
-            else {"path": str(offered), "name": str(offered).split("/")[-1]}
-        )
-        started = imports.start_import(
-            workspace, source, ReadParams.from_dict(_given(ctx.states_list[0]))
-        )
+        on_server = Source(str(offered).split("/")[-1], path=str(offered))
+        source = uploaded if uploaded and trigger == "uploaded" else on_server
+        params = ReadParams.from_dict(_given(ctx.states_list[1]))
+        started = imports.start_import(workspace, source, params)
     elif trigger["type"] == "demo":
         started = imports.start_demo(workspace, trigger["kind"])
     elif trigger["type"] == "import-answer":
-        started = imports.answer(workspace, trigger["run"], _given(ctx.states_list[1]))
+        started = imports.answer(workspace, trigger["run"], _given(ctx.states_list[2]))
     else:
         imports.dismiss(workspace, trigger["run"])
     if isinstance(started, str):
@@ -133,12 +151,12 @@ def _act(uploaded: Any, offered: str | None, *rest: Any) -> list[str]:
     return [*watched, started.id] if isinstance(started, Run) else list(watched)
 
 
-def _open(recording: str, link: dict[str, str | None]) -> None:
-    page = link["then"] if (link["then"] or "").isalpha() else "recordings"
+def _open(recording: str, link: Link) -> None:
+    page = link.then if (link.then or "").isalpha() else "recordings"
     navigate(f"/{page}?rec={recording}")
 
 
-@callback(
+@callbacks.server(
     Output("import-progress", "children"),
     Output("import-attention", "children"),
     Output("import-shown", "data"),
@@ -149,26 +167,24 @@ def _open(recording: str, link: dict[str, str | None]) -> None:
     State("import-shown", "data"),
     State("import-link", "data"),
 )
-def _show(
-    watched: list[str], question: int, shown: str | None, link: dict[str, str | None]
-) -> tuple[Any, ...]:
+def _show(watched: list[str], question: int, shown: str | None, link: Link) -> tuple[Any, ...]:
     workspace = current()
     # The watched runs are read last, so that one which ends in between is not missed.
     waiting = imports.open_imports(workspace)
     mine = [workspace.runs.get(id) for id in watched]
     active = [run for run in waiting if run.active]
-    imported = [id for run in mine for id in run.result.get("imported", ())]
+    imported = [id for run in mine for id in imports.outcome(run).imported]
     if imported and not any(run.active for run in mine):
         _open(imported[-1], link)
         return no_update, no_update, no_update, True, question
     ended = [run for run in waiting if not run.active]
-    asking = next((run for run in ended if run.result.get("questions")), None)
+    asking = next((run for run in ended if imports.outcome(run).questions), None)
     cards = [
         _question(run) if run is asking else _failure(run)
         for run in ended
-        if run is asking or not run.result.get("questions")
+        if run is asking or not imports.outcome(run).questions
     ]
-    state = digest([[run.id, run.result] for run in ended])  # redrawing would clear what is typed
+    state = digest([[run.id, run.output] for run in ended])  # redrawing would clear what is typed
     return (
         [_progress(run) for run in active],
         no_update if state == shown else cards,
@@ -179,7 +195,8 @@ def _show(
 
 
 def _name(run: Run) -> str:
-    return str(run.args["source"]["name"]) if "source" in run.args else "the simulated demo"
+    source = imports.source_of(run)
+    return source.name if source else "the simulated demo"
 
 
 def _dismiss(run: Run, label: str) -> Node:
@@ -195,23 +212,21 @@ def _progress(run: Run) -> Node:
 
 
 def _failure(run: Run) -> Node:
-    failures = run.result.get("failures") or [{"name": _name(run), "message": run.message}]
-    lines = [
-        html.P([html.Strong(f"{f['name']} was not imported. "), f["message"]]) for f in failures
-    ]
+    failures = imports.outcome(run).failures or [Failure(_name(run), run.message)]
+    lines = [html.P([html.Strong(f"{f.name} was not imported. "), f.message]) for f in failures]
     return ui.notice(ui.bar(html.Div(lines, className="spacer"), _dismiss(run, "Dismiss")), "bad")
 
 
 def _question(run: Run) -> Node:
-    question = run.result["questions"][0]
+    question = imports.outcome(run).questions[0]
     fields = [
-        labelled({"type": "answer", "path": name}, _spec(name, question["choices"].get(name)), None)
-        for name in question["fields"]
+        labelled({"type": "answer", "path": name}, _spec(name, question.choices.get(name)), None)
+        for name in question.fields
     ]
     # The message also names the command line's flags, for which the controls stand here.
-    sentences = re.split(r"(?<=[.?])\s+", question["message"])
-    reason = " ".join(text for text in sentences if "--" not in text) or question["message"]
-    preview = question["preview"]
+    sentences = re.split(r"(?<=[.?])\s+", question.message)
+    reason = " ".join(text for text in sentences if "--" not in text) or question.message
+    preview = question.preview
     return ui.card(
         html.P(reason),
         table(preview[0], preview[1:]) if preview else None,
@@ -223,12 +238,12 @@ def _question(run: Run) -> Node:
             ],
             className="answers",
         ),
-        title=f"One question about {question['name']}",
+        title=f"One question about {question.name}",
     )
 
 
 # A link to a demo acts once. Left in the address, it would undo every press of Back.
-clientside_callback(
+callbacks.client(
     """(link) => {
         const url = new URL(location);
         for (const name of Object.keys(link ?? {})) url.searchParams.delete(name);

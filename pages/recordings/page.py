@@ -1,18 +1,22 @@
 """The list of recordings, and the open one with its traces."""
 
-from typing import Any
-
-from dash import Input, Output, State, callback, ctx, dcc, html
+from dash import Input, Output, State, ctx, dcc, html
 
 from ...components import layout as ui
 from ...components.jobs import job, job_id
 from ...components.layout import Node
-from ...components.viewer import scene, viewer
+from ...components.viewer import viewer
 from ...core.recording import Recording
 from ...workspace.engine.catalogue import MAX_NAME, Entry
 from ...workspace.engine.home import current
+from ...workspace.engine.selection import Selection
+from ...workspace.recordings.export import ExportRecording
+from ...workspace.viewer.scene import Scene
+from ..shell.callbacks import Callbacks
 from ..shell.context import Context, navigate, redraw
 from . import importing
+
+callbacks = Callbacks()
 
 
 def layout(context: Context) -> Node:
@@ -108,7 +112,7 @@ def _opened(context: Context) -> list[Node]:
     return [
         head,
         ui.notice(warnings, "warn") if warnings else None,
-        viewer(scene(entry.id, channels=context.channels)),
+        viewer(Scene(entry.id, context.channels)),
     ]
 
 
@@ -125,7 +129,7 @@ def _particulars(entry: Entry, recording: Recording) -> str:
     return " · ".join(part for part in parts if part)
 
 
-@callback(
+@callbacks.server(
     Output("new-name", "name"),
     Input("rename", "n_clicks"),
     Input("new-name", "n_submit"),
@@ -133,39 +137,33 @@ def _particulars(entry: Entry, recording: Recording) -> str:
     State("selection", "data"),
     prevent_initial_call=True,
 )
-def _rename(_: Any, __: Any, name: str | None, selection: dict[str, Any]) -> None:
-    current().recordings.rename(selection["recording"], name or "")
+def _rename(_: object, __: object, name: str | None, selection: Selection) -> None:
+    current().recordings.rename(selection.recording, name or "")
     redraw()
 
 
-@callback(
+@callbacks.server(
     Output("delete", "disabled"),
     Input("delete", "n_clicks"),
     State("selection", "data"),
     prevent_initial_call=True,
 )
-def _delete(_: int, selection: dict[str, Any]) -> bool:
-    current().recordings.delete(selection["recording"])
+def _delete(_: int, selection: Selection) -> bool:
+    current().recordings.delete(selection.recording)
     navigate("/recordings")
     redraw()
     return True
 
 
-@callback(
+@callbacks.server(
     Output(job_id("convert"), "data"),
     Input("convert-fif", "n_clicks"),
     Input("convert-edf", "n_clicks"),
     State("selection", "data"),
     prevent_initial_call=True,
 )
-def _convert(_: Any, __: Any, selection: dict[str, Any]) -> str:
+def _convert(_: object, __: object, selection: Selection) -> str:
     workspace = current()
-    entry = workspace.recordings.get(selection["recording"])
-    return workspace.runs.start(
-        "export",
-        entry.id,
-        keep=1,
-        format=ctx.triggered_id.removeprefix("convert-"),
-        revision=entry.revision,
-        channels=selection["channels"],
-    ).id
+    entry = workspace.recordings.get(selection.recording)
+    task = ExportRecording(selection.raw, ctx.triggered_id.removeprefix("convert-"), entry.revision)
+    return workspace.runs.start(task, keep=1).id

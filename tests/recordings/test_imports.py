@@ -6,13 +6,15 @@ import numpy as np
 import pytest
 
 from spikelens import core
-from spikelens.workspace.engine.home import serving
+from spikelens.workspace.engine.selection import Selection
+from spikelens.workspace.engine.serving import serving
 from spikelens.workspace.recordings import imports
-from spikelens.workspace.recordings.sources import source_path
+from spikelens.workspace.recordings.sources import Source, source_path
+from spikelens.workspace.spikes.tasks import DetectSpikes
 
 
 def finished(workspace, run):
-    while (run := workspace.runs.get(run.id)).active:
+    while (run := workspace.runs.of(run.kind, run.id)).active:
         time.sleep(0.05)
     return run
 
@@ -22,7 +24,7 @@ def send(client, files):
     upload = client.post("/api/uploads", json=declared).json["id"]
     for index, content in enumerate(files.values()):
         client.put(f"/api/uploads/{upload}/{index}/0", data=content)
-    return {"upload": upload, "name": next(iter(files))}
+    return Source(next(iter(files)), upload)
 
 
 def test_an_upload_resumes_and_takes_a_repeated_or_early_chunk(workspace, connect):
@@ -33,11 +35,11 @@ def test_an_upload_resumes_and_takes_a_repeated_or_early_chunk(workspace, connec
     assert client.put(f"{route}/0/0", data=b"abc").json == {"received": 3}
     assert client.put(f"{route}/0/6", data=b"ghi").json == {"received": 3}
     with pytest.raises(core.InputError, match="did not arrive whole"):
-        source_path(workspace, {"upload": upload})
+        source_path(workspace, Source(upload=upload))
     assert client.get(route).json["received"] == [3]
     assert "longer than was declared" in client.put(f"{route}/0/3", data=b"defghij").json["error"]
     client.put(f"{route}/0/3", data=b"defghi")
-    assert (source_path(workspace, {"upload": upload}) / "a/b.edf").read_bytes() == b"abcdefghi"
+    assert (source_path(workspace, Source(upload=upload)) / "a/b.edf").read_bytes() == b"abcdefghi"
 
 
 @pytest.mark.parametrize(
@@ -69,13 +71,13 @@ def test_each_file_of_an_upload_is_imported_asked_about_or_explained(
     )
     run = finished(workspace, imports.start_import(workspace, source, core.ReadParams()))
     assert [entry.name for entry in workspace.recordings.entries()] == ["good"]
-    (failure,), (question,) = run.result["failures"], run.result["questions"]
-    assert "empty" in failure["message"] and str(tmp_path) not in failure["message"]
-    assert "sfreq" in question["fields"] and question["preview"]
+    (failure,), (question,) = run.result.failures, run.result.questions
+    assert "empty" in failure.message and str(tmp_path) not in failure.message
+    assert "sfreq" in question.fields and question.preview
     assert imports.open_imports(workspace) == [run]
 
     answer = {"sfreq": 256, "unit": "uV", "orientation": "rows"}
-    (id,) = finished(workspace, imports.answer(workspace, run.id, answer)).result["imported"]
+    (id,) = finished(workspace, imports.answer(workspace, run.id, answer)).result.imported
     np.testing.assert_allclose(workspace.recordings.open(id).read(), noise.read(), rtol=1e-5)
     imports.dismiss(workspace, run.id)
     assert imports.open_imports(workspace) == []
@@ -87,7 +89,9 @@ def test_a_killed_or_cancelled_run_leaves_nothing_and_the_next_one_works(workspa
     id = workspace.recordings.add(long, "Long")
 
     def started(threshold):
-        run = workspace.runs.start("detect", id, params={"threshold": threshold})
+        run = workspace.runs.start(
+            DetectSpikes(Selection(id), core.DetectParams(threshold=threshold))
+        )
         while workspace.runs.get(run.id).state == "queued":
             time.sleep(0.005)
         return run
@@ -99,16 +103,16 @@ def test_a_killed_or_cancelled_run_leaves_nothing_and_the_next_one_works(workspa
     cancelled = started(0.5)
     workspace.runs.cancel(cancelled.id)
     short = workspace.recordings.add(noise, "Short")
-    done = finished(workspace, workspace.runs.start("detect", short, params={}))
+    done = finished(workspace, workspace.runs.start(DetectSpikes(Selection(short))))
     assert (done.state, workspace.runs.get(cancelled.id).state) == ("done", "cancelled")
-    assert workspace.runs.start("detect", short, params={}).id == done.id
+    assert workspace.runs.start(DetectSpikes(Selection(short))).id == done.id
     assert not workspace.folders.own("runs", killed.id).exists()
     assert not workspace.folders.own("partial", killed.id).exists()
 
 
 def test_work_that_a_stopped_server_left_is_reported_and_cleared(tmp_path, noise):
     with serving(tmp_path) as first:
-        run, _ = first.runs.create("detect", first.recordings.add(noise, "Noise"), {})
+        run, _ = first.runs.create(DetectSpikes(Selection(first.recordings.add(noise, "Noise"))))
         (tmp_path / "partial" / run.id).mkdir()
     with serving(tmp_path) as second:
         assert "server stopped" in second.runs.get(run.id).message

@@ -1,21 +1,43 @@
 """The routes behind the top bar's channel dialog, `assets/channels.js`."""
 
-from typing import Any
+from dataclasses import dataclass
 
-import flask
-
-from ..engine.api import api
+from ..engine.api import Routes, body
 from ..engine.home import current
 
+routes = Routes(__name__)
 
-@api.get("/recordings/<recording>/channels")
-def _channels(recording: str) -> dict[str, Any]:
+
+@dataclass(frozen=True)
+class Row:
+    """One channel."""
+
+    name: str
+    type: str
+    bad: bool
+
+
+@dataclass(frozen=True)
+class Table:
+    """A recording's channels, and whether this server lets them be edited."""
+
+    channels: list[Row]
+    editable: bool
+
+
+@dataclass(frozen=True)
+class Bads:
+    """The names of exactly those channels that are bad."""
+
+    bads: list[str]
+
+
+@routes.get("/recordings/<recording>/channels")
+def _channels(recording: str) -> Table:
     channels = current().recordings.open(recording).channels
-    listed = [{"name": c.name, "type": c.type, "bad": c.bad} for c in channels]
-    return {"channels": listed, "editable": not current().demo}
+    return Table([Row(c.name, c.type, c.bad) for c in channels], not current().demo)
 
 
-@api.post("/recordings/<recording>/bads")
-def _mark_bad(recording: str) -> dict[str, Any]:
-    current().recordings.set_bads(recording, flask.request.get_json()["bads"])
-    return {}
+@routes.post("/recordings/<recording>/bads")
+def _mark_bad(recording: str) -> None:
+    current().recordings.set_bads(recording, body(Bads).bads)

@@ -1,51 +1,93 @@
 """Import the recordings of an upload, or one from the operator's folder."""
 
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from ...core.errors import explain
 from ...core.io.archives import extract_zip
 from ...core.io.params import ReadParams
 from ...core.io.questions import NeedsAnswer, require_units
-from ...core.io.reading import find_recordings, read_recording
 from ...core.progress import Progress, portion
-from ..cohorts.derivatives import detections_beside
+from ...core.spikes.params import DetectParams
 from ..engine.folders import inside
-from ..engine.job import Job
-from .sources import source_path
+from ..engine.job import Job, Task
+from ..engine.selection import Selection
+from ..spikes.tasks import DetectSpikes, Found
+from .sources import Source, source_path
 
 
-def run(
-    job: Job,
-    source: dict[str, str],
-    params: dict[str, Any],
-    request: str,
-    only: str | None = None,
-) -> dict[str, Any]:
-    """Each recording ends among `imported`, `questions` or `failures`.
+@dataclass(frozen=True)
+class Question:
+    """A reader's `NeedsAnswer` about one `file` of the source, read with `params`."""
 
-    `only` is the `file` of a question that `params` now answers. `request` tells one attempt from
-    another.
+    name: str
+    file: str
+    message: str
+    params: ReadParams
+    fields: list[str]
+    preview: list[list[str]]
+    choices: dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A recording that could not be imported, and why."""
+
+    name: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Imported:
+    """Each recording ends among the ids `imported`, the `questions` or the `failures`."""
+
+    imported: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    failures: list[Failure] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class ImportRecordings(Task[Imported]):
+    """`request` tells one attempt from another.
+
+    `only` is the `file` of a question that `params` answers.
     """
-    root = source_path(job.workspace, source)
-    paths = [root] if "path" in source else _recordings_in(job, root, only)
-    outcome: dict[str, list[Any]] = {"imported": [], "questions": [], "failures": []}
-    for number, path in enumerate(paths):
-        name = source["name"] if path == root else path.name
-        progress = portion(job.progress, number / len(paths), (number + 1) / len(paths))
-        try:
-            outcome["imported"].append(_add(job, path, ReadParams.from_dict(params), progress))
-        except NeedsAnswer as question:
-            file = path.relative_to(root).as_posix()
-            asked = {**vars(question), "message": str(question), "params": params}
-            outcome["questions"].append({**asked, "name": name, "file": file})
-        except Exception as error:
-            message = explain(error).replace(f"{root}/", "").replace(str(root), name)
-            outcome["failures"].append({"name": name, "message": message})
-    return outcome
+
+    name = "bring_in"
+
+    source: Source
+    params: ReadParams
+    request: str
+    only: str | None = None
+
+    def run(self, job: Job) -> Imported:
+        root, outcome = source_path(job.workspace, self.source), Imported()
+        paths = _recordings_in(job, root, self.only) if self.source.path is None else [root]
+        for number, path in enumerate(paths):
+            name = self.source.name if path == root else path.name
+            progress = portion(job.progress, number / len(paths), (number + 1) / len(paths))
+            try:
+                outcome.imported.append(_add(job, path, self.params, progress))
+            except NeedsAnswer as asked:
+                question = Question(
+                    name,
+                    path.relative_to(root).as_posix(),
+                    str(asked),
+                    self.params,
+                    list(asked.fields),
+                    [list(row) for row in asked.preview],
+                    asked.choices,
+                )
+                outcome.questions.append(question)
+            except Exception as error:
+                message = explain(error).replace(f"{root}/", "").replace(str(root), name)
+                outcome.failures.append(Failure(name, message))
+        return outcome
 
 
 def _recordings_in(job: Job, root: Path, only: str | None) -> list[Path]:
+    from ...core.io.reading import find_recordings
+
     if only:
         return [inside(root, only)]
     for archive in sorted(root.rglob("*.[zZ][iI][pP]")):
@@ -61,6 +103,9 @@ def _recordings_in(job: Job, root: Path, only: str | None) -> list[Path]:
 
 
 def _add(job: Job, path: Path, params: ReadParams, progress: Progress) -> str:
+    from ...core.io.reading import read_recording
+    from ..cohorts.derivatives import detections_beside
+
     progress(0, "Reading")
     recording = read_recording(path, params)
     require_units(recording)
@@ -75,5 +120,6 @@ def _add(job: Job, path: Path, params: ReadParams, progress: Progress) -> str:
     )
     if detections:  # a cohort's results, which are to be reviewed
         events, settings = detections
-        job.workspace.runs.adopt("detect", id, events, params=settings, channels=None, cleaned=None)
+        task = DetectSpikes(Selection(id), DetectParams.from_dict(settings))
+        job.workspace.runs.adopt(task, events, Found(sum(e.label == "spike" for e in events)))
     return id

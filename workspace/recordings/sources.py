@@ -1,8 +1,6 @@
-"""The only files that a browser can name: its uploads, and those in the operator's folder.
+"""The only files that a browser can name: its uploads, and those in the operator's folder."""
 
-A source is `{"upload": id, "name": text}` or `{"path": relative path, "name": text}`.
-"""
-
+from dataclasses import dataclass
 from pathlib import Path
 
 from ...core.errors import InputError
@@ -11,13 +9,22 @@ from ..engine.home import Workspace
 from .uploads import uploaded_files
 
 
-def source_path(workspace: Workspace, source: dict[str, str]) -> Path:
+@dataclass(frozen=True)
+class Source:
+    """An upload's id, or else a path within the operator's folder; `name` is for messages."""
+
+    name: str = ""
+    upload: str | None = None
+    path: str | None = None
+
+
+def source_path(workspace: Workspace, source: Source) -> Path:
     """Where a source lies: an upload's folder, or a file or folder of the operator's."""
-    if "path" not in source:
-        return uploaded_files(workspace, source["upload"])
+    if source.path is None:
+        return uploaded_files(workspace, source.upload or "")
     if not workspace.open_folder:
         raise InputError("This server has no folder to open recordings from.")
-    return inside(workspace.open_folder, source["path"])
+    return inside(workspace.open_folder, source.path)
 
 
 def offered_recordings(workspace: Workspace) -> list[str]:

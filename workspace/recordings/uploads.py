@@ -7,21 +7,41 @@ name. Its files keep their own names, checked part by part, as headers refer to 
 import json
 import re
 import shutil
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import flask
 
 from ...core.errors import InputError
 from ...core.io.limits import GB, MAX_FILES, check_bytes
-from ..engine.api import api
+from ..engine.api import Routes
 from ..engine.database import new_id
 from ..engine.home import Workspace, current
 
 CHUNK_BYTES = 8 << 20
+#: The deepest path within an upload, and the longest name in bytes that file systems take.
+_MOST_PARTS, _LONGEST_NAME = 16, 255
 
 _UNSAFE = re.compile(r'[\x00-\x1f\\:*?"<>|\ud800-\udfff]')
 _RESERVED = re.compile(r"(CON|PRN|AUX|NUL|COM\d|LPT\d)(\..*)?", re.IGNORECASE)
+
+routes = Routes(__name__)
+
+
+@dataclass(frozen=True)
+class Status:
+    """An upload's id, the bytes to send at a time, and those `received` of each file."""
+
+    id: str
+    chunk: int
+    received: list[int]
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """The bytes of one file that have arrived."""
+
+    received: int
 
 
 def uploaded_files(workspace: Workspace, upload: str) -> Path:
@@ -35,8 +55,8 @@ def uploaded_files(workspace: Workspace, upload: str) -> Path:
     return folder / "files"
 
 
-@api.post("/uploads")
-def _begin() -> dict[str, Any]:
+@routes.post("/uploads")
+def _begin() -> Status:
     workspace = current()
     workspace.require_writable()
     files = _checked(flask.request.get_json())
@@ -56,14 +76,14 @@ def _begin() -> dict[str, Any]:
     return _status(upload)
 
 
-@api.get("/uploads/<upload>")
-def _status(upload: str) -> dict[str, Any]:
+@routes.get("/uploads/<upload>")
+def _status(upload: str) -> Status:
     received = [_received(path) for path, _ in _declared(current(), upload)]
-    return {"id": upload, "chunk": CHUNK_BYTES, "received": received}
+    return Status(upload, CHUNK_BYTES, received)
 
 
-@api.put("/uploads/<upload>/<int:index>/<int:offset>")
-def _receive(upload: str, index: int, offset: int) -> dict[str, Any]:
+@routes.put("/uploads/<upload>/<int:index>/<int:offset>")
+def _receive(upload: str, index: int, offset: int) -> Receipt:
     current().require_writable()
     files = _declared(current(), upload)
     if index >= len(files):
@@ -75,14 +95,13 @@ def _receive(upload: str, index: int, offset: int) -> dict[str, Any]:
         with open(path, "r+b") as file:
             file.seek(offset)
             shutil.copyfileobj(flask.request.stream, file, 1 << 20)
-    return {"received": _received(path)}
+    return Receipt(_received(path))
 
 
-@api.delete("/uploads/<upload>")
-def _abandon(upload: str) -> dict[str, Any]:
+@routes.delete("/uploads/<upload>")
+def _abandon(upload: str) -> None:
     current().require_writable()
     current().folders.remove("uploads", upload)
-    return {}
 
 
 def _declared(workspace: Workspace, upload: str) -> list[tuple[Path, int]]:
@@ -99,7 +118,7 @@ def _received(path: Path) -> int:
     return path.stat().st_size
 
 
-def _checked(files: Any) -> list[tuple[str, int]]:
+def _checked(files: object) -> list[tuple[str, int]]:
     if not isinstance(files, list) or not 0 < len(files) <= MAX_FILES:
         raise InputError(f"An upload holds 1 to {MAX_FILES:,} files.")
     checked: dict[str, tuple[str, int]] = {}
@@ -108,7 +127,8 @@ def _checked(files: Any) -> list[tuple[str, int]]:
         if not isinstance(name, str) or not isinstance(size, int) or size < 0:
             raise InputError("Each file of an upload needs a path and a size.")
         parts = _UNSAFE.sub("_", name).split("/")
-        if len(parts) > 16 or any(not p.strip(". ") or len(p.encode()) > 255 for p in parts):
+        unfit = any(not part.strip(". ") or len(part.encode()) > _LONGEST_NAME for part in parts)
+        if unfit or len(parts) > _MOST_PARTS:
             raise InputError(f"{name!r} cannot be used as a file name.")
         path = "/".join(f"_{part}" if _RESERVED.fullmatch(part) else part for part in parts)
         if path.lower() in checked:
