@@ -1,13 +1,14 @@
 """Walk through a recording in blocks, on several threads, in bounded memory."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
 
 from ..progress import Progress
-from ..recording import Chunk, Recording, Signal
+from ..recording import Recording, Signal
+from ..signal.budget import how_many
+from ..signal.chunks import Chunk, even_chunks
 from ..threads import thread_stream
 
 T = TypeVar("T")
@@ -15,20 +16,18 @@ R = TypeVar("R")
 
 #: Spreads and covariances are learnt afresh in blocks of about this many seconds.
 BLOCK_SECONDS = 60.0
-VALUES_IN_BLOCK = 3 << 20
+#: Samples. Fewer would give a poor covariance, however many channels there are.
+_SHORTEST_BLOCK = 4096
+#: A block and its margins, in blocks.
+_WITH_MARGINS = 4 / 3
 _MOST_THREADS = 4
 
 
 def blocks(recording: Recording, pad: int) -> list[Chunk]:
     """Blocks of equal length in each segment, so that none is too short to learn from."""
-    size = min(round(BLOCK_SECONDS * recording.sfreq), VALUES_IN_BLOCK // len(recording.channels))
-    size = max(size, pad, 4096)
-    found = []
-    for first, last in recording.segments:
-        edges = np.linspace(first, last, max(round((last - first) / size), 1) + 1).round()
-        for start, stop in pairwise(map(int, edges)):
-            found.append(Chunk(start, stop, max(start - pad, first), min(stop + pad, last)))
-    return found
+    most = how_many(len(recording.channels), copies=_WITH_MARGINS)
+    size = min(round(BLOCK_SECONDS * recording.sfreq), most)
+    return list(even_chunks(recording.segments, max(size, pad, _SHORTEST_BLOCK), pad))
 
 
 def in_order(

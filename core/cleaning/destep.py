@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..progress import Progress, silent
-from ..recording import Chunk, Recording, Signal, bridge_missing
+from ..recording import Recording, Signal, bridge_missing
+from ..signal.chunks import Chunk
 from .blocks import blocks, in_order, read_double
 from .params import CleanParams
 from .ringing import Transition, context_length, fit_transition, step_left

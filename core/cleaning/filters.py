@@ -8,7 +8,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..recording import Recording, Signal, bridge_missing
-from .blocks import VALUES_IN_BLOCK, read_double
+from ..signal.budget import batches
+from ..signal.chunks import window_chunks
+from .blocks import read_double
 from .params import BandpassParams, LineParams
 from .spectra import power_spectra
 
@@ -86,19 +88,17 @@ def filtered(recording: Recording, sections: Signal, picks: Sequence[int]) -> Re
     def source(start: int, stop: int, wanted: Sequence[int]) -> Signal:
         result = read_double(recording, start, stop, wanted)
         rows = np.array([row for row, channel in enumerate(wanted) if channel in chosen], int)
-        for begin, end in recording.segments:
-            if begin >= stop or end <= start or not rows.size:
-                continue
-            first, last = max(start - pad, begin), min(stop + pad, end)
-            low, high = max(start, begin), min(stop, end)
-            pieces = min(len(rows) * (last - first) // VALUES_IN_BLOCK + 1, len(rows))
-            for some in np.array_split(rows, pieces):
-                data = read_double(recording, first, last, [wanted[row] for row in some])
+        for chunk in window_chunks(recording.segments, start, stop, pad):
+            length = chunk.last - chunk.first
+            at_an_end = length < chunk.stop - chunk.start + 2 * pad
+            edge = min(pad, length - 1) if at_an_end else 0
+            for batch in batches(len(rows), length, copies=2):
+                some = rows[batch]
+                data = read_double(recording, chunk.first, chunk.last, [wanted[r] for r in some])
                 missing = bridge_missing(data)
-                edge = min(pad, last - first - 1) if first == begin or last == end else 0
                 data = sosfiltfilt(sections, data, padtype="even", padlen=edge)
                 data[missing] = np.nan
-                result[some, low - start : high - start] = data[:, low - first : high - first]
+                result[some, chunk.place(start)] = data[:, chunk.inner]
         return result
 
     return replace(recording, source=source)

@@ -8,6 +8,7 @@ leave unexplained of channel i.
 import numpy as np
 
 from ..recording import Signal, bridge_missing
+from ..signal.budget import batches
 from ..threads import gram
 from .params import InpaintParams
 from .robust import (
@@ -27,7 +28,6 @@ from .robust import (
 MOSTLY = 0.75
 _RIDGE = 1e-4
 _MEMORY = 0.05  # s: the lag at which a channel's likeness to its own past is measured
-_VALUES_AT_ONCE = 1 << 20
 
 
 def standardised(data: Signal, sfreq: float) -> tuple[Signal, Signal]:
@@ -89,7 +89,7 @@ def regress(scores: Signal, bad: Flags, inverse: Signal) -> Signal:
         counts[span] = 0
     for count in np.unique(counts[counts > 0]):
         alike = np.flatnonzero(counts == count)
-        for some in np.array_split(alike, len(alike) * count**2 // _VALUES_AT_ONCE + 1):
+        for some in (alike[batch] for batch in batches(len(alike), count**2, copies=4)):
             sets = (np.flatnonzero(patterns[some]) % len(scores)).reshape(-1, count)
             systems = inverse[sets[:, :, None], sets[:, None, :]]
             solved = np.linalg.solve(systems, pulls[some[:, None], sets][..., None])[..., 0]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..recording import Signal
+from ..signal.budget import how_many
 from .robust import Flags, runs
 
 RUN = np.dtype([("start", "<i8"), ("stop", "<i8"), ("channel", "<i4"), ("replaced", "?")])
@@ -16,7 +17,7 @@ MASK_FILE = "mask.runs"
 
 #: No run is longer than this many samples, so that those in a window are found by bisection.
 _LONGEST = 1 << 16
-_RUNS_AT_ONCE = 1 << 20
+_RUNS_AT_ONCE = how_many(len(RUN))
 
 
 @dataclass(frozen=True, eq=False)

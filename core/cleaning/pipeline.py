@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..io.store import StoreWriter
 from ..progress import Progress, portion, silent
-from ..recording import Chunk, Recording, Signal
+from ..recording import Recording, Signal
+from ..signal.chunks import Chunk
 from . import filters
 from .bad_channels import suggest_bads
 from .blocks import blocks, in_order, read_double

@@ -8,13 +8,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..recording import Signal
+from ..signal.budget import batches
 
 Flags = NDArray[np.bool_]
 Indices = NDArray[np.signedinteger[Any]]
 
 _MAD_TO_SD = 1.4826  # for a normal distribution
 _ENOUGH = 1024  # samples, which give an SD to about 4 %
-_CACHED = 1 << 18  # values that fit in a core's cache
 
 
 def median(data: Signal) -> Signal:
@@ -58,8 +58,7 @@ def _neighbourhoods(n_bins: int) -> Indices:
 
 def row_batches(data: Signal) -> list[slice]:
     """Rows in batches: small enough for the processor's cache, large enough to thread well."""
-    count = max(_CACHED // max(data.shape[1], 1), 1)
-    return [slice(first, first + count) for first in range(0, len(data), count)]
+    return batches(len(data), data.shape[1], copies=16)
 
 
 def moving_sums(data: Signal, width: int) -> Signal:

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..progress import Progress, silent
 from ..recording import Recording, Signal
+from ..signal.budget import how_many
 from ..threads import thread_map
-from .blocks import VALUES_IN_BLOCK, in_order, read_double
+from .blocks import in_order, read_double
 from .params import DetrendParams
 from .robust import Flags, Indices
 
@@ -18,6 +19,8 @@ _BINS_IN_WINDOW = 512
 _BINS_IN_SEGMENT = 8192
 #: Per sample. It keeps a fit solvable when nearly every sample is left out.
 _RIDGE = 1e-11
+#: A batch of windows is kept this far under the budget, so that there are batches for every thread.
+_FIT_COPIES = 40
 
 
 def basis(places: Signal, order: int, kind: str) -> Signal:
@@ -111,7 +114,7 @@ def _fit_windows(recording: Recording, windows: _Windows, params: DetrendParams)
     """Coefficients, (n_windows, n_channels, order + 1), fitted to the means of short bins."""
     starts, width, n_bins, order, _ = windows
     n_channels, stop = len(recording.channels), starts[-1] + n_bins * width
-    piece = max(VALUES_IN_BLOCK // (n_channels * width), 1) * width
+    piece = how_many(n_channels, multiple=width)
     means = []
     for start in range(starts[0], stop, piece):
         data = read_double(recording, start, min(start + piece, stop))
@@ -128,7 +131,7 @@ def trend_of(recording: Recording, params: DetrendParams, progress: Progress = s
     batches = []
     for first, last in recording.segments:
         windows = _windows(first, last, recording.sfreq, params)
-        count = max(VALUES_IN_BLOCK // (4 * len(recording.channels) * windows.n_bins * 8), 4)
+        count = max(how_many(len(recording.channels) * windows.n_bins, copies=_FIT_COPIES), 4)
         batches += [
             windows._replace(starts=windows.starts[index : index + count])
             for index in range(0, len(windows.starts), count)

@@ -1,5 +1,15 @@
-"""What the feature hands to the app."""
+"""What cleaning hands to the app."""
 
-from ..shell.feature import Feature
+from ...core.cleaning.params import CleanParams
+from ...workspace.cleaning.layers import Flagged, FlaggedMap, Steps
+from ...workspace.cleaning.tasks import Clean
+from ..shell.feature import Feature, Page
+from . import page, results
 
-FEATURE = Feature()
+FEATURE = Feature(
+    pages=[Page("clean", "Clean", page.layout)],
+    callbacks=[page.callbacks, results.callbacks],
+    tasks=[Clean],
+    layers=[Steps, Flagged, FlaggedMap],
+    params=[CleanParams],
+)

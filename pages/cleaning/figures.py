@@ -1,6 +1,7 @@
 """What cleaning changed, and the checks of its result."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import TypedDict
 
 import numpy as np
 from dash import html
@@ -9,11 +10,13 @@ from ...components.figures import ACCENT, BAD, Figure, figure, graph, packed
 from ...components.layout import Node, hint, notice
 from ...components.tables import table
 from ...core.cleaning.params import CleanParams
+from ...core.cleaning.report import Report, SuggestedBad
 from ...core.events import Event
 from ...core.params import specs
 from ...core.sensors.channels import DISPLAY_UNITS
+from ...workspace.cleaning.checks import Checks, Spectra
 
-COLUMNS: list[dict[str, Any]] = [
+COLUMNS: list[Mapping[str, object]] = [
     {
         "field": "time",
         "headerName": "Time (s)",
@@ -25,7 +28,15 @@ COLUMNS: list[dict[str, Any]] = [
 _LOOKS = (("Raw", BAD), ("Cleaned", ACCENT))
 
 
-def summary(report: dict[str, Any]) -> Node:
+class Row(TypedDict):
+    """A line of the list of what was found."""
+
+    time: float
+    channel: str
+    what: str
+
+
+def summary(report: Report) -> Node:
     """A line for each stage that ran."""
     if not report["stages"]:
         return hint("Every stage is switched off, so nothing was changed.")
@@ -38,7 +49,7 @@ def summary(report: dict[str, Any]) -> Node:
     return html.Dl(parts, className="facts clean-facts")
 
 
-def suspects(suggested: list[dict[str, str]]) -> Node:
+def suspects(suggested: list[SuggestedBad]) -> Node:
     """The channels that look bad, and why."""
     named = "; ".join(
         f"{', '.join(bad['channel'] for bad in suggested if bad['reason'] == reason)} ({reason})"
@@ -47,7 +58,7 @@ def suspects(suggested: list[dict[str, str]]) -> Node:
     return notice([html.Strong("Suggested bad channels: "), named], "warn")
 
 
-def rows(artefacts: list[Event], report: dict[str, Any]) -> list[dict[str, Any]]:
+def rows(artefacts: list[Event], report: Report) -> list[Row]:
     """Steps and flagged stretches, for a grid with `COLUMNS`."""
     units = {channel["name"]: DISPLAY_UNITS[channel["unit"]] for channel in report["channels"]}
 
@@ -63,26 +74,29 @@ def rows(artefacts: list[Event], report: dict[str, Any]) -> list[dict[str, Any]]
     return [{"time": e.onset, "channel": e.channel, "what": words(e)} for e in artefacts]
 
 
-def checks(found: dict[str, Any]) -> Node:
+def checks(found: Checks) -> Node:
     """The spectra, then the dictionary check."""
     parts = []
-    for spectra in found["spectra"]:
+    for spectra in found.spectra:
         parts += [
-            html.H3(f"Spectrum, mean of the {spectra['type'].upper()} channels"),
+            html.H3(f"Spectrum, mean of the {spectra.type.upper()} channels"),
             graph(content=spectra_figure(spectra), height=210),
         ]
     parts.append(html.H3("Convolutional dictionary learning"))
-    if "dictionary" not in found:
-        return [*parts, hint(found["no_dictionary"])]
-    result = found["dictionary"]
+    if found.dictionary is None:
+        return [*parts, hint(found.no_dictionary)]
+    result = found.dictionary
     errors = [
-        [name, *(f"{value:.3f}" for value in result[key])]
-        for name, key in (("In the raw signal's SD", "error"), ("In its own SD", "own_error"))
+        [name, *(f"{value:.3f}" for value in values)]
+        for name, values in (
+            ("In the raw signal's SD", result.error),
+            ("In its own SD", result.own_error),
+        )
     ]
     return [
         *parts,
         table(["Error of rebuilding", "Raw", "Cleaned"], errors),
-        graph(content=atoms_figure(result["atoms"]), height=96, staticPlot=True),
+        graph(content=atoms_figure(result.atoms), height=96, staticPlot=True),
         hint(
             "Five atoms of 20 samples, drawn above, rebuild each signal. Cleaning should lower "
             "the first error. The second can rise, because drift is large and easy to rebuild."
@@ -90,15 +104,15 @@ def checks(found: dict[str, Any]) -> Node:
     ]
 
 
-def spectra_figure(spectra: dict[str, Any]) -> Figure:
+def spectra_figure(spectra: Spectra) -> Figure:
     """The density before and after cleaning, on a logarithmic frequency axis."""
-    unit, factor = DISPLAY_UNITS[spectra["unit"]]
+    unit, factor = DISPLAY_UNITS[spectra.unit]
     traces = []
-    for (name, colour), power in zip(_LOOKS, (spectra["raw"], spectra["cleaned"]), strict=True):
+    for (name, colour), power in zip(_LOOKS, (spectra.raw, spectra.cleaned), strict=True):
         shown = np.array(power) * factor**2
         traces.append(
             {
-                "x": packed(spectra["freqs"]),
+                "x": packed(spectra.freqs),
                 "y": packed(10 * np.log10(np.where(shown > 0, shown, np.nan))),
                 "name": name,
                 "mode": "lines",

@@ -2,9 +2,8 @@
 
 import json
 from contextlib import suppress
-from typing import Any
 
-from dash import Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import Input, Output, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
@@ -12,15 +11,24 @@ from ...components.jobs import done_id, job, job_id, polled
 from ...components.layout import Node
 from ...components.parameters import panel, params_id
 from ...components.recipe import recipe_button
-from ...components.viewer import ANNOTATIONS, RAW, scene, signal_of, viewer
+from ...components.viewer import viewer
 from ...core.cleaning.params import CleanParams
 from ...core.errors import InputError
-from ...workspace.cleaning.results import stored
+from ...workspace.cleaning.layers import Flagged, FlaggedMap, Steps
+from ...workspace.cleaning.results import report_of
+from ...workspace.cleaning.tasks import Clean
 from ...workspace.engine.folders import safe_file_name
 from ...workspace.engine.home import Workspace, current
+from ...workspace.engine.selection import Selection
 from ...workspace.engine.signals import open_signal
+from ...workspace.recordings.export import ExportRecording
+from ...workspace.viewer.scene import Scene
+from ...workspace.viewer.sources import Annotations, Cleaned, Raw
+from ..shell.callbacks import Callbacks
 from ..shell.context import Context, use_cleaned
 from .results import details
+
+callbacks = Callbacks()
 
 #: Up to this many samples in all, a recording is cleaned again whenever a parameter changes.
 _LIVE_VALUES = 30_000_000
@@ -31,10 +39,10 @@ _FORMATS = {"fif": "FIF", "edf": "EDF+"}
 def layout(context: Context) -> Node:
     """The stages at the left, the traces in the middle, and what changed at the right."""
     params = context.params(CleanParams)
-    earlier = context.workspace.runs.all("clean", context.entry.id)
+    earlier = context.workspace.runs.all(Clean, context.entry.id)
     if earlier and CleanParams.section not in context.settings:
         with suppress(InputError):  # another release may have had other parameters
-            params = CleanParams.from_dict(earlier[0].args["params"])
+            params = earlier[0].task.params
     downloads = [
         ui.button(label, f"clean-{name}", look="icon-download", title=f"Download as {label}")
         for name, label in _FORMATS.items()
@@ -64,12 +72,12 @@ def layout(context: Context) -> Node:
         html.Div(job("clean", None), className="clean-job"),
         ui.button("Clean", "clean-start", look="primary", hidden=True),
     )
-    first = scene(context.entry.id, channels=context.channels, filters="off")
+    first = Scene(context.entry.id, context.channels, filters="off")
     main = [top, viewer(first), dcc.Store(id="clean-shown", data=context.cleaned)]
     return ui.page(side, main, details())
 
 
-@callback(
+@callbacks.server(
     Output(job_id("clean"), "data"),
     Input(params_id("clean"), "data"),
     Input("clean-start", "n_clicks"),
@@ -77,39 +85,40 @@ def layout(context: Context) -> Node:
     State(job_id("clean"), "data"),
 )
 def _start(
-    params: dict[str, Any], _: int | None, selection: dict[str, Any], previous: str | None
+    params: CleanParams, _: int | None, selection: Selection, previous: str | None
 ) -> str | None:
-    workspace, id = current(), selection["recording"]
-    args = {"params": CleanParams.from_dict(params), "channels": selection["channels"]}
-    known = workspace.runs.find("clean", id, **args)
+    workspace, id = current(), selection.recording
+    task = Clean(selection.raw, params)
+    known = workspace.runs.find(task)
     if not (known or ctx.triggered_id == "clean-start" or _is_live(workspace, selection)):
         return no_update
     if previous and not (known and known.id == previous):
         workspace.runs.withdraw(previous)
-    for run in workspace.runs.all("clean", id):
+    for run in workspace.runs.all(Clean, id):
         if run.state in ("cancelled", "failed"):  # or they would push the result on show out
             workspace.runs.delete(run.id)
     keep = 4 if _is_live(workspace, selection) else 1
-    return workspace.runs.start("clean", id, keep=keep, **args).id
+    start = workspace.runs.start if ctx.triggered_id == "clean-start" else workspace.runs.resume
+    return start(task, keep=keep).id
 
 
-def _is_live(workspace: Workspace, selection: dict[str, Any]) -> bool:
-    recording = open_signal(workspace, selection["recording"], selection["channels"])
+def _is_live(workspace: Workspace, selection: Selection) -> bool:
+    recording = open_signal(workspace, selection.raw)
     return recording.n_stored * len(recording.channels) <= _LIVE_VALUES
 
 
-@callback(
+@callbacks.server(
     Output("clean-shown", "data"),
     Input(done_id("clean"), "data"),
     State("selection", "data"),
     prevent_initial_call=True,
 )
-def _adopt(run: str, selection: dict[str, Any]) -> str:
-    use_cleaned(selection["recording"], run)
+def _adopt(run: str, selection: Selection) -> str:
+    use_cleaned(selection.recording, run)
     return run
 
 
-@callback(
+@callbacks.server(
     Output("clean-start", "hidden"),
     Output("clean-stale", "children"),
     Input(params_id("clean"), "data"),
@@ -118,60 +127,62 @@ def _adopt(run: str, selection: dict[str, Any]) -> str:
     State("selection", "data"),
 )
 def _freshness(
-    params: dict[str, Any], shown: str | None, _: bool, selection: dict[str, Any]
+    params: CleanParams, shown: str | None, _: bool, selection: Selection
 ) -> tuple[bool, str]:
     """Offer the button, and say so, whenever the result on show is not that of the panel."""
-    args = {"params": CleanParams.from_dict(params), "channels": selection["channels"]}
-    known = current().runs.find("clean", selection["recording"], **args)
+    runs, task = current().runs, Clean(selection.raw, params)
+    known = bool(runs.find(task))
+    with suppress(InputError):  # an older result offers its own way to run again
+        known = known or bool(shown and runs.of(Clean, shown).task == task)
     stale = "This result is for other parameters or channels. Press Clean to update it."
-    return bool(known), stale if shown and not known else ""
+    return known, stale if shown and not known else ""
 
 
-@callback(
+@callbacks.server(
     Output("viewer-scene", "data", allow_duplicate=True),
     Input("clean-shown", "data"),
     Input("clean-mode", "value"),
     State("selection", "data"),
     prevent_initial_call="initial_duplicate",
 )
-def _show(run: str | None, mode: str, selection: dict[str, Any]) -> dict[str, Any]:
+def _show(run: str | None, mode: str, selection: Selection) -> Scene:
     if not run:
         raise PreventUpdate
-    steps, mask, whole = ({"name": name, "run": run} for name in ("steps", "mask", "mask-map"))
-    return scene(
-        selection["recording"],
-        channels=current().runs.get(run).args["channels"],
-        signals=[RAW, signal_of(run)],
+    steps, mask, whole = Steps(run), Flagged(run), FlaggedMap(run)
+    return Scene(
+        selection.recording,
+        channels=current().runs.of(Clean, run).task.signal.channels,
+        signals=[Raw(), Cleaned(run)],
         mode=mode,
-        layers=[ANNOTATIONS, mask, steps],
-        overview=[whole, ANNOTATIONS, steps],
+        layers=[Annotations(), mask, steps],
+        overview=[whole, Annotations(), steps],
         filters="off",
     )
 
 
-@callback(
+@callbacks.server(
     Output(job_id("clean-export"), "data"),
     [Input(f"clean-{name}", "n_clicks") for name in _FORMATS],
     State("clean-shown", "data"),
     State("selection", "data"),
     prevent_initial_call=True,
 )
-def _export(_: int, __: int, run: str, selection: dict[str, Any]) -> str:
+def _export(_: int, __: int, run: str, selection: Selection) -> str:
     workspace, format = current(), ctx.triggered_id.removeprefix("clean-")
-    entry = workspace.recordings.get(selection["recording"])
+    entry = workspace.recordings.get(selection.recording)
     return workspace.runs.start(
-        "export", entry.id, keep=1, format=format, revision=entry.revision, cleaned=run
+        ExportRecording(Selection(entry.id, cleaned=run), format, entry.revision), keep=1
     ).id
 
 
-@callback(
+@callbacks.server(
     Output("clean-file", "data"),
     Input("clean-report", "n_clicks"),
     State("clean-shown", "data"),
     State("selection", "data"),
     prevent_initial_call=True,
 )
-def _report(_: int, run: str, selection: dict[str, Any]) -> dict[str, str]:
-    name = safe_file_name(current().recordings.get(selection["recording"]).name)
-    content = json.dumps(stored(current(), run, "report"), indent=2)
+def _report(_: int, run: str, selection: Selection) -> dict[str, str]:
+    name = safe_file_name(current().recordings.get(selection.recording).name)
+    content = json.dumps(report_of(current(), run), indent=2)
     return {"content": content, "filename": f"{name}_cleaning.json"}

@@ -2,17 +2,24 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, html
+from dash import Input, Output, State, ctx, html
 from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
 from ...components.layout import Node
 from ...components.recipe import recipe_id
 from ...components.tables import grid
-from ...workspace.cleaning.results import MOST_LISTED, artefacts, neighbour, stored
+from ...workspace.cleaning.results import MOST_LISTED, artefacts, checks_of, neighbour, report_of
+from ...workspace.cleaning.tasks import Clean
 from ...workspace.engine.home import current
+from ...workspace.engine.selection import Selection
+from ...workspace.recipes import Computation
+from ...workspace.viewer.scene import GoTo, Onscreen
+from ..shell.callbacks import Callbacks
 from ..shell.context import redraw, toast
 from . import figures as cleaning
+
+callbacks = Callbacks()
 
 #: The viewer centres on a time to within this many seconds.
 _SLACK = 0.002
@@ -40,7 +47,7 @@ def details() -> Node:
     return ui.card(stale, ui.tabs("clean-tab", panes), grow=True)
 
 
-@callback(
+@callbacks.server(
     Output("clean-summary", "children"),
     Output("clean-suspects", "children"),
     Output("clean-bads", "hidden"),
@@ -56,8 +63,8 @@ def _describe(run: str | None) -> tuple[Any, ...]:
         why = "What each stage changed will be listed here. The original is never altered."
         return ui.empty("Not cleaned yet", why), None, True, [], "", True, True, None
     workspace = current()
-    report, found = stored(workspace, run, "report"), artefacts(workspace, run)
-    suspects = report["suggested_bads"]
+    report, found = report_of(workspace, run), artefacts(workspace, run)
+    suspects, task = report["suggested_bads"], workspace.runs.of(Clean, run).task
     cut = f"Only the first are listed, up to {MOST_LISTED:,} of a kind. J reaches the rest."
     return (
         cleaning.summary(report),
@@ -67,11 +74,11 @@ def _describe(run: str | None) -> tuple[Any, ...]:
         cut if len(found) >= MOST_LISTED else "",
         not found,
         False,
-        {"command": "clean", **workspace.runs.get(run).args},
+        Computation.of(task.params, task.signal),
     )
 
 
-@callback(
+@callbacks.server(
     Output("clean-checks", "children"),
     Input("clean-shown", "data"),
     Input("clean-tab", "value"),
@@ -82,21 +89,21 @@ def _checks(run: str | None, tab: str, nothing_listed: bool) -> Node:
         return None
     if not run:
         return ui.empty("Not cleaned yet", "Spectra before and after cleaning will be drawn here.")
-    return cleaning.checks(stored(current(), run, "checks"))
+    return cleaning.checks(checks_of(current(), run))
 
 
-@callback(
+@callbacks.server(
     Output("viewer-goto", "data", allow_duplicate=True),
     Input("clean-list", "selectedRows"),
     prevent_initial_call=True,
 )
-def _go_to(rows: list[dict[str, Any]] | None) -> dict[str, Any]:
+def _go_to(rows: list[cleaning.Row] | None) -> GoTo:
     if not rows:
         raise PreventUpdate
-    return {"time": rows[0]["time"], "channel": rows[0]["channel"]}
+    return GoTo(rows[0]["time"], rows[0]["channel"])
 
 
-@callback(
+@callbacks.server(
     Output("viewer-goto", "data", allow_duplicate=True),
     Input("clean-previous", "n_clicks"),
     Input("clean-next", "n_clicks"),
@@ -105,30 +112,28 @@ def _go_to(rows: list[dict[str, Any]] | None) -> dict[str, Any]:
     State("viewer-goto", "data"),
     prevent_initial_call=True,
 )
-def _move(
-    _: int, __: int, run: str | None, window: dict[str, Any] | None, last: dict[str, Any] | None
-) -> dict[str, Any]:
+def _move(_: int, __: int, run: str | None, window: Onscreen | None, last: GoTo | None) -> GoTo:
     if not run or not window:
         raise PreventUpdate
-    forwards, start = ctx.triggered_id == "clean-next", window["start"]
-    here = start if forwards else start + window["duration"]
-    if last and start <= last["time"] <= start + window["duration"]:
-        here = last["time"] + (_SLACK if forwards else -_SLACK)
+    forwards, start = ctx.triggered_id == "clean-next", window.start
+    here = start if forwards else start + window.duration
+    if last and start <= last.time <= start + window.duration:
+        here = last.time + (_SLACK if forwards else -_SLACK)
     event = neighbour(current(), run, here, forwards)
     if event is None:
         toast(f"There is no {'later' if forwards else 'earlier'} step or glitch.", "info")
         raise PreventUpdate
-    return {"time": event.onset, "channel": event.channel}
+    return GoTo(event.onset, event.channel)
 
 
-@callback(
+@callbacks.server(
     Input("clean-mark", "n_clicks"),
     State("clean-shown", "data"),
     State("selection", "data"),
     prevent_initial_call=True,
 )
-def _mark_bad(_: int, run: str, selection: dict[str, Any]) -> None:
-    recordings, id = current().recordings, selection["recording"]
-    names = [bad["channel"] for bad in stored(current(), run, "report")["suggested_bads"]]
+def _mark_bad(_: int, run: str, selection: Selection) -> None:
+    recordings, id = current().recordings, selection.recording
+    names = [bad["channel"] for bad in report_of(current(), run)["suggested_bads"]]
     recordings.set_bads(id, [*recordings.get(id).bads, *names])
     redraw()

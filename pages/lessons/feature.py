@@ -1,5 +1,8 @@
-"""What the feature hands to the app."""
+"""What the lessons hand to the app."""
 
-from ..shell.feature import Feature
+from ..shell.feature import Feature, Page
+from . import page, quiz
 
-FEATURE = Feature()
+FEATURE = Feature(
+    pages=[Page("learn", "Learn", page.layout)], callbacks=[page.callbacks, quiz.callbacks]
+)

@@ -1,7 +1,6 @@
 """The figures of the lessons, large enough for a projector."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -20,8 +19,9 @@ def exhibit_figure(exhibit: Exhibit) -> Figure:
     names = list(dict.fromkeys(name for panel in panels for name in panel.curves))
     own = [name for name in names if name not in _PLAIN]
     colours = {name: GREY if name in _PLAIN else COLOURS[own.index(name)] for name in names}
-    traces: list[dict[str, Any]] = []
-    layout: dict[str, Any] = {"shapes": []}
+    traces: list[dict[str, object]] = []
+    layout: dict[str, object] = {}
+    shapes: list[dict[str, object]] = []
     for index, (panel, domain) in enumerate(zip(panels, _domains(exhibit), strict=True)):
         suffix = str(index + 1) if index else ""
         x_axis, y_axis = _axes(exhibit, index)
@@ -37,8 +37,10 @@ def exhibit_figure(exhibit: Exhibit) -> Figure:
             )
         shade = {"type": "rect", "fillcolor": WARN, "opacity": 0.2, "line": {"width": 0}}
         frame = {"xref": f"x{suffix}", "yref": f"y{suffix} domain", "y0": 0, "y1": 1}
-        layout["shapes"] += [{**shade, **frame, "x0": a, "x1": b} for a, b in panel.spans]
-    return figure(traces, font=_FONT, legend={"y": 1.01}, **layout)
+        shapes += [{**shade, **frame, "x0": a, "x1": b} for a, b in panel.spans]
+    drawing = figure(traces, font=_FONT, legend={"y": 1.01}, shapes=shapes)
+    drawing["layout"] |= layout
+    return drawing
 
 
 def _is_last_on_its_axis(exhibit: Exhibit, index: int) -> bool:
@@ -56,16 +58,19 @@ def _domains(exhibit: Exhibit) -> list[list[float]]:
     return [np.clip(span, 0, 1).tolist() for span in spans]
 
 
-def _axes(exhibit: Exhibit, index: int) -> tuple[dict[str, Any], dict[str, Any]]:
+def _axes(exhibit: Exhibit, index: int) -> tuple[dict[str, object], dict[str, object]]:
     panel, is_last = exhibit.panels[index], _is_last_on_its_axis(exhibit, index)
-    x_axis: dict[str, Any] = {"title": {"text": panel.x_title * is_last}, "showticklabels": is_last}
+    x_axis: dict[str, object] = {
+        "title": {"text": panel.x_title * is_last},
+        "showticklabels": is_last,
+    }
     first = [other.x_title for other in exhibit.panels].index(panel.x_title)
     if first != index:
         x_axis["matches"] = f"x{first + 1}" if first else "x"
     if panel.log_x:
         x_axis |= {"type": "log", "range": np.log10([panel.x[0], panel.x[-1]]).tolist()}
         x_axis["tickvals"] = [0.5, 1, 2, 5, 10, 20, 50, 100]
-    y_axis: dict[str, Any] = {"title": {"text": panel.y_title, "font": {"size": 13}}}
+    y_axis: dict[str, object] = {"title": {"text": panel.y_title, "font": {"size": 13}}}
     if panel.rows:
         every = -(-len(panel.rows) // 5)
         places = list(range(0, len(panel.rows), every))
@@ -73,12 +78,12 @@ def _axes(exhibit: Exhibit, index: int) -> tuple[dict[str, Any], dict[str, Any]]
     return x_axis, y_axis
 
 
-def _traces(panel: Panel, colours: dict[str, str]) -> list[dict[str, Any]]:
+def _traces(panel: Panel, colours: dict[str, str]) -> list[dict[str, object]]:
     x = panel.x if isinstance(panel.x, list) else packed(panel.x)
     if panel.image is not None:
         image = {"type": "heatmap", "z": packed(panel.image), "showscale": False}
         return [{**image, "x": x, "hoverinfo": "x+z"}]
-    traces: list[dict[str, Any]] = []
+    traces: list[dict[str, object]] = []
     for name, curve in panel.curves.items():
         own_x, y = (packed(curve[0]), curve[1]) if isinstance(curve, tuple) else (x, curve)
         look = {

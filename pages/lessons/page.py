@@ -1,9 +1,8 @@
 """The list of lessons, and one lesson with its live figure."""
 
 from importlib import import_module
-from typing import Any
 
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html
+from dash import ALL, Input, Output, State, ctx, dcc, html
 
 from ...components import layout as ui
 from ...components.figures import Figure, graph
@@ -12,10 +11,13 @@ from ...components.parameters import from_control, labelled
 from ...core.lessons.exhibit import Exhibit
 from ...core.params import Params, specs
 from ...workspace.engine.home import current
+from ..shell.callbacks import Callbacks
 from ..shell.context import Context
 from . import quiz
 from .figures import exhibit_figure
 from .lessons import LESSONS
+
+callbacks = Callbacks()
 
 
 def layout(context: Context) -> Node:
@@ -76,13 +78,13 @@ def _lesson(slug: str) -> Node:
     )
 
 
-@callback(
+@callbacks.server(
     Output("lesson-graph", "figure"),
     Output("lesson-figures", "children"),
     Input({"type": "lesson", "path": ALL}, "value"),
     State("lesson-slug", "data"),
 )
-def _run(_: Any, slug: str) -> tuple[Figure, Node]:
+def _run(_: object, slug: str) -> tuple[Figure, Node]:
     cls = LESSONS[slug].controls
     given = {control["id"]["path"]: control.get("value") for control in ctx.inputs_list[0]}
     chosen = cls.from_dict({path: from_control(specs(cls)[path], v) for path, v in given.items()})

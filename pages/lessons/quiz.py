@@ -1,8 +1,9 @@
 """The quiz: judge a simulated event, then see it against the IFCN's criteria."""
 
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import Input, Output, State, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
@@ -11,10 +12,23 @@ from ...components.layout import Node
 from ...core.lessons import quiz
 from ...core.lessons.exhibit import SFREQ
 from ...workspace.review.log import CRITERIA
+from ..shell.callbacks import Callbacks
 from ..shell.context import Context
 from .figures import case_figure
 
 TITLE = "Quiz: spike or not?"
+
+callbacks = Callbacks()
+
+
+@dataclass(frozen=True)
+class Round:
+    """The case on show, whether it was called a spike (None before the answer), and the score."""
+
+    case: int
+    said: bool | None = None
+    right: int = 0
+    asked: int = 0
 
 
 def layout(context: Context) -> Node:
@@ -42,13 +56,13 @@ def layout(context: Context) -> Node:
             [graph("quiz-graph"), html.Div(column, className="lesson-controls")],
             className="lesson-body",
         ),
-        dcc.Store(id="quiz-state", data={"case": number, "said": None, "right": 0, "asked": 0}),
+        dcc.Store(id="quiz-state", data=asdict(Round(number))),
         grow=True,
         id="lesson",
     )
 
 
-@callback(
+@callbacks.server(
     Output("quiz-state", "data"),
     Output("quiz-graph", "figure"),
     Output("quiz-feedback", "children"),
@@ -58,18 +72,18 @@ def layout(context: Context) -> Node:
     Input("quiz-next", "n_clicks"),
     State("quiz-state", "data"),
 )
-def _play(_: Any, __: Any, ___: Any, state: dict[str, Any]) -> tuple[Any, ...]:
+def _play(_: Any, __: Any, ___: Any, state: Round) -> tuple[Any, ...]:
     if ctx.triggered_id in ("quiz-yes", "quiz-no"):
-        if state["said"] is not None:
+        if state.said is not None:
             raise PreventUpdate
         said, drawing = ctx.triggered_id == "quiz-yes", no_update
-        right = state["right"] + (said == quiz.kind_of(state["case"]).is_spike)
-        state = {**state, "said": said, "right": right, "asked": state["asked"] + 1}
+        right = state.right + (said == quiz.kind_of(state.case).is_spike)
+        state = Round(state.case, said, right, state.asked + 1)
     else:
-        state = {**state, "said": None, "case": state["case"] + (ctx.triggered_id == "quiz-next")}
-        drawing = case_figure(*quiz.case(state["case"]), SFREQ)
-    score = f"Case {state['case']} · {state['right']} of {state['asked']} right"
-    return state, drawing, _feedback(quiz.kind_of(state["case"]), state["said"]), score
+        state = replace(state, said=None, case=state.case + (ctx.triggered_id == "quiz-next"))
+        drawing = case_figure(*quiz.case(state.case), SFREQ)
+    score = f"Case {state.case} · {state.right} of {state.asked} right"
+    return state, drawing, _feedback(quiz.kind_of(state.case), state.said), score
 
 
 def _feedback(kind: quiz.Kind, said: bool | None) -> Node:

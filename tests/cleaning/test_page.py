@@ -1,5 +1,5 @@
 import json
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -10,6 +10,14 @@ from spikelens.core.cleaning.api import clean
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording
 from spikelens.core.simulation.api import simulate_recording
+from spikelens.workspace.engine.request import Request
+
+
+@dataclass(frozen=True)
+class Retired(Request[None]):
+    name = "clean"
+    recording: str
+    params: dict
 
 
 @pytest.fixture(scope="module")
@@ -98,7 +106,7 @@ def test_a_failure_names_its_cause_and_the_traces_stay(page, server, simulated):
 
 def test_checks_fill_an_empty_list_and_a_run_of_another_release_is_no_obstacle(page, server):
     id = server.add(simulate_recording(duration=12, include=[]).recording)
-    old, _ = server.workspace.runs.create("clean", id, {"params": {"retired": 1}})
+    old, _ = server.workspace.runs.create(Retired(id, {"retired": 1}))
     server.workspace.runs.advance(old.id, "failed", 0, "")
     page.goto(f"{server.url}/clean?rec={id}")
     expect(page.locator("#clean-checks .js-plotly-plot").first).to_be_visible()

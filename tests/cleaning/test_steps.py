@@ -136,5 +136,5 @@ def test_the_low_pass_model_leaves_less_of_a_windowed_sinc_than_sinusoids_do(eeg
         return (remove_steps(data, SFREQ)[0] - eeg[:, :4000])[row, 1980:2020]
 
     with_low_pass = rms([left(row) for row in range(len(eeg))])
-    monkeypatch.setattr(ringing, "_PRICE", -1e9)
+    monkeypatch.setattr(ringing, "_PENALTY", -1e9)
     assert with_low_pass < 0.75 * rms([left(row) for row in range(len(eeg))])

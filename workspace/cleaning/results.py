@@ -1,27 +1,36 @@
 """What a finished cleaning run holds."""
 
 import json
-from typing import Any
 
 from ...core.cleaning.mask import Mask
+from ...core.cleaning.report import Report
 from ...core.events import Event
 from ...core.recording import Recording
 from ..engine.home import Workspace
+from ..engine.selection import Selection
 from ..engine.signals import open_signal
+from ..engine.wire import decode
+from .checks import Checks
 
 #: Lists of what was found stop at this many steps, and this many flagged stretches.
 MOST_LISTED = 1000
 
 
-def stored(workspace: Workspace, run: str, name: str) -> dict[str, Any]:
-    """A run's "report" or "checks"."""
-    path = workspace.runs.folder(run) / f"{name}.json"
-    return workspace.cached([name, run], lambda: json.loads(path.read_text(encoding="utf-8")))
+def report_of(workspace: Workspace, run: str) -> Report:
+    """What each stage of a run changed."""
+    path = workspace.runs.folder(run) / "report.json"
+    return workspace.cached(["report", run], lambda: json.loads(path.read_bytes()))
+
+
+def checks_of(workspace: Workspace, run: str) -> Checks:
+    """A run's spectra and dictionary check."""
+    path = workspace.runs.folder(run) / "checks.json"
+    return decode(Checks, json.loads(path.read_bytes()))
 
 
 def open_mask(workspace: Workspace, run: str) -> tuple[Recording, Mask]:
     """A run's cleaned signal, and its mask."""
-    signal = open_signal(workspace, workspace.runs.get(run).recording or "", cleaned=run)
+    signal = open_signal(workspace, Selection(workspace.runs.get(run).recording or "", cleaned=run))
     return signal, Mask.open(workspace.runs.folder(run), len(signal.channels), signal.n_times)
 
 

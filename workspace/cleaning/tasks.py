@@ -1,33 +1,47 @@
 """Clean a recording, and check the result."""
 
 import json
-from typing import Any
+from dataclasses import dataclass, field
 
-from ...core.cleaning.dictionary import dictionary_check
 from ...core.cleaning.params import CleanParams
-from ...core.cleaning.pipeline import clean_recording
-from ...core.cleaning.spectra import typical_spectra
-from ...core.errors import InputError
 from ...core.events import Event
 from ...core.progress import portion
-from ..engine.job import Job
+from ..engine.job import Job, Task
+from ..engine.selection import Selection
+from ..engine.wire import encode
+from .checks import check
+
+#: Of a run's progress: the rest is the checks.
+_CLEANING = 0.95
 
 
-def run(job: Job, params: dict[str, Any], channels: list[str] | None = None) -> dict[str, Any]:
-    """Leave `signal/`, the mask, `report.json` and `checks.json`; the steps are the events."""
-    raw, chosen = job.recording(channels), CleanParams.from_dict(params)
-    cleaned, _, report = clean_recording(raw, chosen, job.folder, portion(job.progress, 0, 0.95))
-    job.save_events(
-        Event(step["onset"], 0.0, "step", (step["channel"],), details={"size": step["size"]})
-        for step in report["steps"]
-    )
-    job.progress(0.95, "Checking the result")
-    checks: dict[str, Any] = {"spectra": [s._asdict() for s in typical_spectra(raw, cleaned)]}
-    try:
-        checks["dictionary"] = dictionary_check(raw, cleaned)._asdict()
-    except InputError as error:
-        checks["no_dictionary"] = str(error)
-    for name, content in (("report", report), ("checks", checks)):
-        text = json.dumps(content, indent=1, default=lambda array: array.tolist())
-        (job.folder / f"{name}.json").write_text(text, encoding="utf-8")
-    return {"n_steps": len(report["steps"]), "replaced": report["replaced"]}
+@dataclass(frozen=True)
+class Changed:
+    """How many steps were found, and the share of the samples that was replaced."""
+
+    n_steps: int = 0
+    replaced: float = 0.0
+
+
+@dataclass(frozen=True)
+class Clean(Task[Changed]):
+    """Leaves `signal/`, the mask, `report.json` and `checks.json`; the steps are its events."""
+
+    name = "clean"
+    signal: Selection
+    params: CleanParams = field(default_factory=CleanParams)
+
+    def run(self, job: Job) -> Changed:
+        from ...core.cleaning.pipeline import clean_recording
+
+        raw, progress = job.open(self.signal), portion(job.progress, 0, _CLEANING)
+        cleaned, _, report = clean_recording(raw, self.params, job.folder, progress)
+        job.save_events(
+            Event(step["onset"], 0.0, "step", (step["channel"],), details={"size": step["size"]})
+            for step in report["steps"]
+        )
+        job.progress(_CLEANING, "Checking the result")
+        for name, content in (("report", report), ("checks", encode(check(raw, cleaned)))):
+            text = json.dumps(content, indent=1)
+            (job.folder / f"{name}.json").write_text(text, encoding="utf-8")
+        return Changed(len(report["steps"]), report["replaced"])
