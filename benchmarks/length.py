@@ -21,9 +21,15 @@ from long_files import long_recording
 
 from dashboard import Server
 from spikelens import core
-from spikelens.components.viewer import RAW, scene, signal_of
-from spikelens.workspace.engine.runs import Run
+from spikelens.workspace.cleaning.tasks import Clean
+from spikelens.workspace.engine.pool import Pool
+from spikelens.workspace.engine.run import TaskRun
+from spikelens.workspace.engine.selection import Selection
 from spikelens.workspace.recordings.imports import start_import
+from spikelens.workspace.recordings.sources import Source
+from spikelens.workspace.spikes.tasks import DetectSpikes
+from spikelens.workspace.viewer.scene import Scene
+from spikelens.workspace.viewer.sources import Cleaned, Raw
 
 CASES = [(19, 256, 2.4), (19, 256, 24), (128, 1000, 0.1), (128, 1000, 1)]
 
@@ -47,7 +53,7 @@ def measured(work: Callable[[], Any]) -> tuple[Any, float, float]:
     return result, elapsed, max(peak) / 1e6
 
 
-def upload(server: Server, file: Path) -> dict[str, str]:
+def upload(server: Server, file: Path) -> Source:
     """Send a file as the browser does."""
     declared: Any = [{"path": file.name, "size": file.stat().st_size}]
     begun = requests.post(f"{server.url}/api/uploads", json=declared).json()
@@ -55,7 +61,7 @@ def upload(server: Server, file: Path) -> dict[str, str]:
         for number, chunk in enumerate(iter(partial(content.read, begun["chunk"]), b"")):
             route = f"{server.url}/api/uploads/{begun['id']}/0/{number * begun['chunk']}"
             requests.put(route, data=chunk).raise_for_status()
-    return {"upload": begun["id"], "name": file.name}
+    return Source(file.name, upload=begun["id"])
 
 
 def display(server: Server, id: str, cleaned: str, duration: float) -> None:
@@ -65,7 +71,7 @@ def display(server: Server, id: str, cleaned: str, duration: float) -> None:
         "firstRow": 0,
         "nRows": 32,
         "width": 1200,
-        "scene": scene(id, signals=[RAW, signal_of(cleaned)]),
+        "scene": Scene(id, signals=[Raw(), Cleaned(cleaned)]).to_wire(),
     }
     pages = [(n * duration / 20, n * duration / 20 + 10) for n in range(20)]
     for start, stop in [*pages, (0, duration)]:
@@ -80,28 +86,31 @@ def case(folder: Path, n_channels: int, sfreq: float, hours: float) -> list[tupl
     server = Server(folder / "data")
     time.sleep(5)  # it goes on loading libraries after it has begun to answer
     workspace, figures = server.workspace, []
+    pool = Pool(workspace)
 
     def step(work: Callable[[], Any]) -> Any:
         result, *cost = measured(work)
         figures.append((cost[0], cost[1]))
         return result
 
-    def finished(run: Run) -> Run:
-        while (run := workspace.runs.get(run.id)).active:
+    def finished(run: TaskRun[Any]) -> TaskRun[Any]:
+        while (run := workspace.runs.of(run.kind, run.id)).active:
             time.sleep(0.05)
         assert run.state == "done", run.message
         return run
 
     try:
         source = step(lambda: upload(server, file))
-        (id,) = step(lambda: finished(start_import(workspace, source, core.ReadParams()))).result[
-            "imported"
-        ]
-        cleaned = step(lambda: finished(workspace.runs.start("clean", id, params={}))).id
-        step(lambda: finished(workspace.runs.start("detect", id, params={}, cleaned=cleaned)))
+        (id,) = step(
+            lambda: finished(start_import(workspace, source, core.ReadParams()))
+        ).result.imported
+        cleaned = step(
+            lambda: finished(workspace.runs.start(Clean(Selection(id), core.CleanParams())))
+        ).id
+        step(lambda: finished(workspace.runs.start(DetectSpikes(Selection(id, cleaned=cleaned)))))
         step(lambda: display(server, id, cleaned, 3600 * hours))
     finally:
-        workspace.pool.close()
+        pool.close()
         server.stop()
     return figures
 

@@ -11,6 +11,9 @@ from long_files import long_recording
 
 from dashboard import Server
 from spikelens import core
+from spikelens.workspace.cleaning.tasks import Clean
+from spikelens.workspace.engine.pool import Pool
+from spikelens.workspace.engine.selection import Selection
 from visitors import crowd
 
 TOKEN = "for-the-benchmark"
@@ -25,15 +28,20 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             server = Server(Path(folder) / "data", "--token", TOKEN)
             workspace = server.workspace
+            pool = Pool(workspace)
             try:
                 id, day = server.add(demo), server.add(long_recording(86_400 if count > 1 else 1))
-                job = workspace.runs.start("clean", day, params={}) if count > 1 else None
+                job = (
+                    workspace.runs.start(Clean(Selection(day), core.CleanParams()))
+                    if count > 1
+                    else None
+                )
                 results = crowd(
                     server.url, TOKEN, id, channels, demo.duration, seconds=seconds, count=count
                 )
                 assert not job or workspace.runs.get(job.id).active, "the job ended too soon"
             finally:
-                workspace.pool.close()
+                pool.close()
                 server.stop()
         for action, times in sorted(results.items()):
             figures = " | ".join(f"{1000 * t:.0f}" for t in np.percentile(times, [50, 95, 100]))

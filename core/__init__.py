@@ -6,30 +6,30 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # for editors and type checkers; at run time `_HOMES` says the same
+    from .artefacts.api import decompose as decompose
+    from .artefacts.params import DecomposeParams as DecomposeParams
+    from .classify.api import apply_classifier as apply_classifier
+    from .classify.api import classify as classify
+    from .classify.params import ClassifyParams as ClassifyParams
+    from .cleaning.api import clean as clean
+    from .cleaning.params import CleanParams as CleanParams
     from .errors import InputError as InputError
-    from .io.questions import NeedsAnswer as NeedsAnswer
-    from .recording import Recording as Recording
-    from .io.params import ReadParams as ReadParams
-    from .io.reading import read_recording as read_recording
-    from .io.writing import write_recording as write_recording
     from .io.event_tables import read_events as read_events
     from .io.event_tables import write_events as write_events
-    from .simulation.api import simulate_recording as simulate_recording
-    from .cleaning.params import CleanParams as CleanParams
-    from .cleaning.api import clean as clean
-    from .scattering.params import ScatterParams as ScatterParams
-    from .scattering.api import scatter as scatter
-    from .spikes.params import DetectParams as DetectParams
-    from .spikes.api import detect_spikes as detect_spikes
-    from .onsets.params import OnsetParams as OnsetParams
+    from .io.params import ReadParams as ReadParams
+    from .io.questions import NeedsAnswer as NeedsAnswer
+    from .io.reading import read_recording as read_recording
+    from .io.writing import write_recording as write_recording
     from .onsets.api import detect_onsets as detect_onsets
-    from .onsets.stream import OnsetStream as OnsetStream
     from .onsets.monitor import OnsetMonitor as OnsetMonitor
-    from .artefacts.params import DecomposeParams as DecomposeParams
-    from .artefacts.api import decompose as decompose
-    from .classify.params import ClassifyParams as ClassifyParams
-    from .classify.api import classify as classify
-    from .classify.api import apply_classifier as apply_classifier
+    from .onsets.params import OnsetParams as OnsetParams
+    from .onsets.stream import OnsetStream as OnsetStream
+    from .recording import Recording as Recording
+    from .scattering.api import scatter as scatter
+    from .scattering.params import ScatterParams as ScatterParams
+    from .simulation.api import simulate_recording as simulate_recording
+    from .spikes.api import detect_spikes as detect_spikes
+    from .spikes.params import DetectParams as DetectParams
 
 _HOMES = {
     "InputError": "errors",

@@ -12,8 +12,8 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 
 from spikelens.components.parameters import control_id, params_id, part_id
-from spikelens.components.viewer import scene
 from spikelens.core import ScatterParams
+from spikelens.workspace.viewer.scene import Scene
 
 
 def post(url, body, token):
@@ -80,7 +80,7 @@ def visit(url, token, recording, channel, duration, seconds, pause, seed):
             "highpass": 1,
             "lowpass": 70,
             "notch": 0,
-            "scene": scene(recording, channels=[channel], layers=[lanes]),
+            "scene": {**Scene(recording, [channel]).to_wire(), "layers": [lanes]},
         }
         frame = post(f"{url}/api/view/window", view, token)
         assert (frame["start"], [row["channels"] for row in frame["rows"]]) == (start, [[channel]])

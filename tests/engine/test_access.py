@@ -1,12 +1,11 @@
 import pytest
 
-from spikelens.core import InputError
-from spikelens.core import DetectParams
-from spikelens.workspace.engine.selection import Selection
-from spikelens.workspace.spikes.tasks import DetectSpikes
+from spikelens.core import DetectParams, InputError
 from spikelens.workspace.engine.access import Access
 from spikelens.workspace.engine.home import serving
-from spikelens.workspace.recordings.sources import offered_recordings, source_path
+from spikelens.workspace.engine.selection import Selection
+from spikelens.workspace.recordings.sources import Source, offered_recordings, source_path
+from spikelens.workspace.spikes.tasks import DetectSpikes
 
 TOKEN = "a-long-token"
 
@@ -52,15 +51,15 @@ def test_only_the_operators_folder_can_be_opened(tmp_path, workspace):
         file.write_bytes(b"0")
     (offered / "link.edf").symlink_to(tmp_path / "outside.edf")
     with pytest.raises(InputError, match="no folder"):
-        source_path(workspace, {"path": "inside.edf"})
+        source_path(workspace, Source(path="inside.edf"))
     with serving(tmp_path / "second", open_folder=offered) as opened:
         assert offered_recordings(opened) == ["inside.edf"]
-        assert source_path(opened, {"path": "inside.edf"}) == offered / "inside.edf"
+        assert source_path(opened, Source(path="inside.edf")) == offered / "inside.edf"
         for path in ("../outside.edf", str(tmp_path / "outside.edf"), "link.edf"):
             with pytest.raises(InputError, match="outside the folder"):
-                source_path(opened, {"path": path})
+                source_path(opened, Source(path=path))
         with pytest.raises(InputError, match="no such entry"):
-            source_path(opened, {"upload": "../.."})
+            source_path(opened, Source(upload="../.."))
 
 
 def test_a_download_cannot_leave_its_folder(workspace, connect, noise):

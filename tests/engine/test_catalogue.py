@@ -12,8 +12,8 @@ from spikelens.core.events import Event
 from spikelens.workspace.engine import database, presets
 from spikelens.workspace.engine.cache import Cache
 from spikelens.workspace.engine.home import Workspace
-from spikelens.workspace.engine.serving import serving
 from spikelens.workspace.engine.selection import Selection
+from spikelens.workspace.engine.serving import serving
 from spikelens.workspace.spikes.tasks import DetectSpikes
 
 
@@ -83,7 +83,9 @@ def test_demo_mode_shows_what_is_stored_and_changes_none_of_it(tmp_path, connect
     before = contents(tmp_path)
     with serving(tmp_path, demo=True) as demo:
         assert demo.recordings.open(id).n_times == noise.n_times
-        assert demo.runs.events(demo.runs.adopt(DetectSpikes(Selection(id), DetectParams()), [Event(1)]).id) == [Event(1)]
+        assert demo.runs.events(
+            demo.runs.adopt(DetectSpikes(Selection(id), DetectParams()), [Event(1)]).id
+        ) == [Event(1)]
         assert (
             "demonstration"
             in connect(demo).post("/api/uploads", json=[{"path": "a", "size": 1}]).json["error"]

@@ -9,14 +9,14 @@ import pytest
 
 from spikelens import core
 from spikelens.core.io.event_tables import read_events
+from spikelens.workspace.cleaning.tasks import Clean
 from spikelens.workspace.engine.job import run_here
 from spikelens.workspace.engine.selection import Selection
-from spikelens.workspace.spikes.tasks import DetectSpikes
-from spikelens.workspace.onsets.tasks import DetectOnsets
-from spikelens.workspace.cleaning.tasks import Clean
-from spikelens.workspace.recordings.demo import AddDemo
 from spikelens.workspace.engine.signals import open_signal
+from spikelens.workspace.onsets.tasks import DetectOnsets
 from spikelens.workspace.recipes import Computation, recipe
+from spikelens.workspace.recordings.demo import AddDemo
+from spikelens.workspace.spikes.tasks import DetectSpikes
 
 FILE = "it's a night.edf"
 

@@ -81,7 +81,9 @@ def test_no_files_import_each_other_in_a_circle():
         if name in MODULES and (module_of(file), name) != ("app", "cli.main")
     )
     assert graph.number_of_edges() > len(FILES)
-    assert [group for group in networkx.strongly_connected_components(graph) if len(group) > 1] == []
+    assert [
+        group for group in networkx.strongly_connected_components(graph) if len(group) > 1
+    ] == []
 
 
 def test_nothing_is_imported_or_registered_as_a_side_effect():

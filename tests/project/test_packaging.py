@@ -18,7 +18,9 @@ SHIPPED = ("assets", "cli", "components", "core", "pages", "workspace")
 def wheel(tmp_path_factory):
     source = tmp_path_factory.mktemp("wheel") / "any-name"
     shutil.copytree(
-        ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info", "node_modules")
+        ROOT,
+        source,
+        ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "*.egg-info", "node_modules"),
     )
     command = [
         sys.executable,

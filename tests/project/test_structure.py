@@ -23,7 +23,10 @@ def test_every_graph_comes_from_the_factory_that_turns_sharing_off():
     [
         (["cli.main"], ["numpy", "dash"]),
         (
-            [*(f"pages.{name}.feature" for name in FEATURES), *(f"cli.{name}" for name in COMMANDS)],
+            [
+                *(f"pages.{name}.feature" for name in FEATURES),
+                *(f"cli.{name}" for name in COMMANDS),
+            ],
             ["scipy", "mne", "sklearn", "pandas", "torch", "tensorly", "h5py", "pyarrow", "dask"],
         ),
     ],

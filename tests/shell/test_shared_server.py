@@ -8,10 +8,10 @@ from playwright.sync_api import expect
 
 from dashboard import control, drawn, new_page, upload
 from spikelens import core
+from spikelens.workspace.cleaning.tasks import Clean
 from spikelens.workspace.engine.home import Workspace
 from spikelens.workspace.engine.pool import Pool
 from spikelens.workspace.engine.selection import Selection
-from spikelens.workspace.cleaning.tasks import Clean
 from visitors import crowd
 
 TOKEN = "for-the-class"
