@@ -8,7 +8,7 @@ from .layout import Node, bar, button, hint
 
 
 def drop_zone(id: str, title: str, explanation: str) -> Node:
-    """The store `id` receives a `Source` (`workspace/recordings/sources.py`) when all has arrived."""
+    """The store `id` receives a `Source` when all has arrived."""
     return html.Div(
         [
             html.Strong(title),

@@ -2,8 +2,8 @@ import pytest
 
 from spikelens.core import DetectParams, InputError
 from spikelens.workspace.engine.access import Access
-from spikelens.workspace.engine.home import serving
 from spikelens.workspace.engine.selection import Selection
+from spikelens.workspace.engine.serving import serving
 from spikelens.workspace.recordings.sources import Source, offered_recordings, source_path
 from spikelens.workspace.spikes.tasks import DetectSpikes
 
