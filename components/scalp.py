@@ -1,8 +1,7 @@
 """A field over the channels: a map of the head where positions are known, else bars."""
 
 from collections import Counter
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,8 +69,8 @@ def field_figure(
     return head_figure([field, sensors])
 
 
-def head_figure(traces: list[dict[str, Any]]) -> Figure:
-    """Traces in the coordinates of `core.topography.flatten`, inside the outline of a head."""
+def head_figure(traces: Sequence[Mapping[str, object]]) -> Figure:
+    """Traces in the coordinates of `topography.flatten`, inside the outline of a head."""
     hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
     return figure(
         traces,
@@ -83,7 +82,7 @@ def head_figure(traces: list[dict[str, Any]]) -> Figure:
     )
 
 
-def _head() -> list[dict[str, Any]]:
+def _head() -> list[dict[str, object]]:
     """A cover for the image's corners, which `assets/plots.css` gives the page's colour; then
     the outline with nose and ears."""
     angles = np.linspace(0, 2 * np.pi, 73)

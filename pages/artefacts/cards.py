@@ -1,7 +1,6 @@
 """A card for each component of a decomposition: its field, spectrum, time course and label."""
 
 from collections.abc import Collection
-from typing import Any
 
 import numpy as np
 from dash import dcc, html
@@ -17,12 +16,12 @@ _COURSE_POINTS = 240
 _SMALL = {"tickfont": {"size": 9}, "showgrid": False, "automargin": False, "fixedrange": True}
 
 
-def tick_id(index: Any) -> dict[str, Any]:
+def tick_id(index: object) -> dict[str, object]:
     """A card's checkbox, whose `value` is `["on"]` or `[]`."""
     return {"type": "component-tick", "index": index}
 
 
-def show_id(index: Any) -> dict[str, Any]:
+def show_id(index: object) -> dict[str, object]:
     """The button that goes to where a component is strongest."""
     return {"type": "component-show", "index": index}
 

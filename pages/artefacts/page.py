@@ -1,29 +1,47 @@
 """The page's layout, its fit, the cards, and the scene that their ticks describe."""
 
+from dataclasses import dataclass, replace
 from typing import Any
 
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 
 from ...components import layout as ui
 from ...components.jobs import done_id, job, job_id, retried_job
 from ...components.layout import Node
 from ...components.parameters import panel, params_id
 from ...components.recipe import recipe_button, recipe_id
-from ...components.viewer import ANNOTATIONS, Source, scene, signal_of, viewer
+from ...components.viewer import viewer
 from ...core.artefacts.model import Decomposition
 from ...core.artefacts.params import LABELS, METHODS, DecomposeParams, parse_choice
 from ...core.errors import InputError
-from ...workspace.artefacts.results import open_decomposition
+from ...workspace.artefacts.export import ExportWithoutComponents
+from ...workspace.artefacts.results import FittedBlinks, WithoutComponents, open_decomposition
+from ...workspace.artefacts.tasks import Decompose
 from ...workspace.engine.home import current
+from ...workspace.engine.selection import Selection
+from ...workspace.recipes import Computation
+from ...workspace.viewer.scene import GoTo, Scene
+from ...workspace.viewer.sources import Annotations, signal_of
+from ..shell.callbacks import Callbacks
 from ..shell.context import Context, rerun
-from ..shell.signal import signal_switch, source_of
+from ..shell.signal import signal_switch, switched
 from . import studies
 from .cards import cards, show_id, tick_id
 
-#: `{run, remove}` of the cards on show, and `{run, chosen, removal}` of what they remove.
+callbacks = Callbacks()
+
+#: The stores with the `Cards` on show, and with the `WithoutComponents` that their ticks describe.
 _SHOWN = "components-shown"
 _CHOICE = "components-choice"
 _WAITING = "The components will appear here, each with its field, spectrum and time course."
+
+
+@dataclass(frozen=True)
+class Cards:
+    """Whose cards are on show, and the value of `remove` that first ticked them."""
+
+    run: str
+    remove: str
 
 
 def layout(context: Context) -> Node:
@@ -44,7 +62,7 @@ def layout(context: Context) -> Node:
             job("components-export", download=True),
         ),
     ]
-    first = scene(context.entry.id, channels=context.channels, filters="off")
+    first = Scene(context.entry.id, channels=context.channels, filters="off")
     main = [
         ui.tabs(studies.TABS, {"Signal": viewer(first), **studies.panes()}),
         dcc.Store(id=_SHOWN),
@@ -57,7 +75,7 @@ def layout(context: Context) -> Node:
     return ui.page(side, main, aside)
 
 
-@callback(
+@callbacks.server(
     Output(job_id("components"), "data"),
     Input(params_id("decompose"), "data"),
     Input("components-signal", "value"),
@@ -66,13 +84,12 @@ def layout(context: Context) -> Node:
     State(job_id("components"), "data"),
 )
 def _start(
-    params: dict[str, Any], signal: str, _: Any, selection: dict[str, Any], before: str | None
+    params: DecomposeParams, signal: str, _: int | None, selection: Selection, before: str | None
 ) -> Any:
-    args = {"params": DecomposeParams.from_dict(params).for_fit(), **source_of(signal, selection)}
-    return rerun(before, "decompose", selection["recording"], keep=8, **args)
+    return rerun(before, Decompose(switched(selection, signal), params.for_fit()), keep=8)
 
 
-@callback(
+@callbacks.server(
     Output("components-cards", "children"),
     Output(_SHOWN, "data"),
     Input(done_id("components"), "data"),
@@ -81,12 +98,14 @@ def _start(
     State(_SHOWN, "data"),
     prevent_initial_call=True,
 )
-def _cards(_: Any, run: str | None, params: dict[str, Any], before: Any) -> tuple[Any, Any]:
+def _cards(
+    _: str | None, run: str | None, params: DecomposeParams, before: Cards | None
+) -> tuple[Any, Any]:
     """No card is shown unless it belongs to the fit last asked for."""
-    workspace, remove = current(), params["remove"]
-    if not run or workspace.runs.get(run).state != "done":
+    workspace, remove = current(), params.remove
+    if not run or not workspace.runs.get(run).done:
         return ui.hint(_WAITING), None
-    shown = {"run": run, "remove": remove}
+    shown = Cards(run, remove)
     if shown == before:
         return no_update, no_update
     model = open_decomposition(workspace, run)
@@ -108,7 +127,7 @@ def _not_found(model: Decomposition, remove: str) -> str | None:
     return f"No component looks like this: {', '.join(names)}." if names else None
 
 
-@callback(
+@callbacks.server(
     Output(_CHOICE, "data"),
     Output(recipe_id("components"), "data"),
     Output("viewer-scene", "data", allow_duplicate=True),
@@ -121,50 +140,44 @@ def _not_found(model: Decomposition, remove: str) -> str | None:
 )
 def _apply(
     ticks: list[list[str]],
-    shown: dict[str, Any] | None,
-    params: dict[str, Any],
+    shown: Cards | None,
+    params: DecomposeParams,
     mode: str,
-    selection: dict[str, Any],
-) -> tuple[Any, ...]:
-    view = {"channels": selection["channels"], "filters": "off"}
+    selection: Selection,
+) -> tuple[WithoutComponents | None, Computation | None, Scene]:
+    plain = Scene(selection.recording, selection.channels, filters="off")
     if not shown:
-        return None, None, scene(selection["recording"], **view)
-    run = current().runs.get(shown["run"])
+        return None, None, plain
+    fitted = current().runs.of(Decompose, shown.run).task
     chosen = [index for index, tick in enumerate(ticks) if tick]
-    choice = {"run": run.id, "chosen": chosen, "removal": params["removal"]}
+    choice = WithoutComponents(shown.run, chosen, params.removal)
     remove = ",".join(str(index + 1) for index in chosen) or "none"
-    repeated = {**run.args["params"], "remove": remove, "removal": params["removal"]}
-    blinks: Source = {"name": "fitted blinks", "run": run.id}
-    signals = [signal_of(run.args["cleaned"]), {"name": "without components", **choice}]
-    return (
-        choice,
-        {"command": "decompose", **run.args, "params": repeated},
-        scene(
-            selection["recording"],
-            signals=signals,
-            mode=mode,
-            overview=[ANNOTATIONS, blinks],
-            **view,
-        ),
+    repeated = replace(fitted.params, remove=remove, removal=params.removal)
+    scene = replace(
+        plain,
+        signals=[signal_of(fitted.signal.cleaned), choice],
+        mode=mode,
+        overview=[Annotations(), FittedBlinks(shown.run)],
     )
+    return choice, Computation.of(repeated, fitted.signal), scene
 
 
-@callback(
+@callbacks.server(
     Output("viewer-goto", "data", allow_duplicate=True),
     Output(studies.TABS, "value"),
     Input(show_id(ALL), "n_clicks"),
     State(_SHOWN, "data"),
     prevent_initial_call=True,
 )
-def _show(clicks: list[int | None], shown: dict[str, Any] | None) -> tuple[Any, Any]:
+def _show(clicks: list[int | None], shown: Cards | None) -> tuple[Any, Any]:
     if not shown or not ctx.triggered_id or not clicks[ctx.triggered_id["index"]]:
         return no_update, no_update
-    model = open_decomposition(current(), shown["run"])
+    model = open_decomposition(current(), shown.run)
     course = model.components[ctx.triggered_id["index"]].course
-    return {"time": float(model.times[course.argmax()]), "clicks": clicks}, "Signal"
+    return GoTo(float(model.times[course.argmax()])), "Signal"
 
 
-@callback(
+@callbacks.server(
     Output(job_id("components-export"), "data"),
     Input("components-fif", "n_clicks"),
     Input("components-edf", "n_clicks"),
@@ -172,17 +185,14 @@ def _show(clicks: list[int | None], shown: dict[str, Any] | None) -> tuple[Any, 
     State("selection", "data"),
     prevent_initial_call=True,
 )
-def _export(_: Any, __: Any, choice: dict[str, Any] | None, selection: dict[str, Any]) -> str:
+def _export(
+    _: int | None, __: int | None, choice: WithoutComponents | None, selection: Selection
+) -> str:
     if not choice:
         raise InputError("There is nothing to download until the fit has finished.")
-    workspace, recording = current(), selection["recording"]
-    return workspace.runs.start(
-        "component_export",
-        recording,
-        keep=1,
-        format=ctx.triggered_id.removeprefix("components-"),
-        revision=workspace.recordings.get(recording).revision,
-        fit=choice["run"],
-        chosen=choice["chosen"],
-        removal=choice["removal"],
-    ).id
+    workspace, format = current(), ctx.triggered_id.removeprefix("components-")
+    revision = workspace.recordings.get(selection.recording).revision
+    task = ExportWithoutComponents(
+        selection.recording, format, revision, choice.run, choice.chosen, choice.removal
+    )
+    return workspace.runs.start(task, keep=1).id

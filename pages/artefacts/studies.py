@@ -2,17 +2,22 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback, html, no_update
+from dash import Input, Output, State, html, no_update
 
 from ...components import layout as ui
 from ...components.jobs import done_id, job_id, retried_job
 from ...components.layout import Node
 from ...components.parameters import control_id, params_id
 from ...core.artefacts.params import DecomposeParams
+from ...workspace.artefacts.studies import Study, StudyComponents
 from ...workspace.engine.home import current
+from ...workspace.engine.selection import Selection
+from ..shell.callbacks import Callbacks
 from ..shell.context import rerun
-from ..shell.signal import source_of
+from ..shell.signal import switched
 from .study_figures import methods_view, rank_view, snr_view
+
+callbacks = Callbacks()
 
 TABS = "components-tabs"
 
@@ -49,17 +54,17 @@ def panes() -> dict[str, Node]:
     }
 
 
-def _view(study: str, result: dict[str, Any], recording: str) -> Node:
+def _view(study: str, result: Study, recording: str) -> Node:
     if study == "methods":
         named = {c.name: c for c in current().recordings.open(recording).channels}
-        return methods_view(result, [named[name] for name in result["channels"]])
+        return methods_view(result, [named[name] for name in result.channels])
     return rank_view(result) if study == "ranks" else snr_view(result)
 
 
 def _wire(study: str) -> None:
     name, (title, _, unused) = f"components-{study}", _STUDIES[study]
 
-    @callback(
+    @callbacks.server(
         Output(job_id(name), "data"),
         Input(TABS, "value"),
         Input(params_id("decompose"), "data"),
@@ -71,36 +76,33 @@ def _wire(study: str) -> None:
     )
     def start(
         tab: str,
-        params: dict[str, Any],
+        params: DecomposeParams,
         signal: str,
-        _: Any,
-        selection: dict[str, Any],
+        _: object,
+        selection: Selection,
         before: str | None,
     ) -> Any:
         if tab != title:
             return no_update
-        values = DecomposeParams.from_dict({k: v for k, v in params.items() if k not in unused})
-        args = {"study": study, "params": values, **source_of(signal, selection)}
-        return rerun(before, "component_study", selection["recording"], keep=12, **args)
+        values = params.updated({key: getattr(DecomposeParams, key) for key in unused})
+        return rerun(before, StudyComponents(switched(selection, signal), study, values), keep=12)
 
-    @callback(
+    @callbacks.server(
         Output(name, "children"),
         Input(done_id(name), "data"),
         Input(job_id(name), "data"),
         prevent_initial_call=True,
     )
-    def show(_: Any, id: str | None) -> Node:
-        run = current().runs.get(id) if id else None
-        return (
-            _view(study, run.result, run.recording or "") if run and run.state == "done" else None
-        )
+    def show(_: object, id: str | None) -> Node:
+        run = current().runs.of(StudyComponents, id) if id else None
+        return _view(study, run.result, run.recording or "") if run and run.done else None
 
 
 for _study in _STUDIES:
     _wire(_study)
 
 
-@callback(
+@callbacks.server(
     Output("components-use-rank", "disabled"),
     Input(done_id("components-ranks"), "data"),
     Input(job_id("components-ranks"), "data"),
@@ -110,11 +112,11 @@ def _offer_rank(done: str | None, asked: str | None) -> bool:
     return not done or done != asked
 
 
-@callback(
+@callbacks.server(
     Output(control_id("decompose", "rank"), "value", allow_duplicate=True),
     Input("components-use-rank", "n_clicks"),
     State(done_id("components-ranks"), "data"),
     prevent_initial_call=True,
 )
-def _use_rank(_: Any, run: str) -> str:
-    return str(current().runs.get(run).result["suggested"])
+def _use_rank(_: object, run: str) -> str:
+    return str(current().runs.of(StudyComponents, run).result.suggested)

@@ -12,7 +12,8 @@ from ...components.layout import Node
 from ...components.scalp import field_figure
 from ...components.tables import table
 from ...core.artefacts.params import LABELS
-from ...core.sensors.channels import DISPLAY_UNITS, Channel, bare_name
+from ...core.sensors.channels import DISPLAY_UNITS, Channel
+from ...workspace.artefacts.studies import MethodStudy, RankStudy, SnrStudy
 
 #: CORCONDIA has no lower limit; values below this are drawn at it.
 _FLOOR = -20
@@ -23,25 +24,25 @@ _AGREEMENT = (
 _DASHES = ("solid", "solid", "dash", "dot", "dashdot", "longdash", "solid")
 
 
-def rank_view(survey: dict[str, Any]) -> Node:
+def rank_view(survey: RankStudy) -> Node:
     """CORCONDIA and fit against rank."""
-    ranks, suggested = survey["ranks"], survey["suggested"]
+    ranks, suggested = survey.ranks, survey.suggested
     both = {"x": ranks, "mode": "lines+markers"}
     consistency = {
         **both,
-        "y": [max(value, _FLOOR) for value in survey["corcondia"]],
-        "text": [f"{value:.4g} %" for value in survey["corcondia"]],
+        "y": [max(value, _FLOOR) for value in survey.corcondia],
+        "text": [f"{value:.4g} %" for value in survey.corcondia],
         "hovertemplate": "Rank %{x}: %{text}",
         "name": "CORCONDIA",
         "line": {"color": ACCENT, "width": 2},
         "marker": {
             "size": 8,
-            "symbol": ["triangle-down" if v < _FLOOR else "circle" for v in survey["corcondia"]],
+            "symbol": ["triangle-down" if v < _FLOOR else "circle" for v in survey.corcondia],
         },
     }
     fit = {
         **both,
-        "y": [100 * value for value in survey["fit"]],
+        "y": [100 * value for value in survey.fit],
         "hovertemplate": "Rank %{x}: %{y:.1f} %",
         "name": "Fit",
         "line": {"color": WARN, "width": 2},
@@ -59,7 +60,7 @@ def rank_view(survey: dict[str, Any]) -> Node:
         ],
     )
     note = ui.hint(
-        f"The highest rank whose CORCONDIA reaches {survey['consistent']:.0f} % and that adds to "
+        f"The highest rank whose CORCONDIA reaches {survey.consistent:.0f} % and that adds to "
         "the fit. Above it, the "
         "CP model describes the tensor less well, though a higher rank may still set a small "
         "artefact apart. Triangles lie below the axis."
@@ -67,31 +68,31 @@ def rank_view(survey: dict[str, Any]) -> Node:
     return ui.card(note, graph(content=drawn), title=f"Suggested rank: {suggested}", grow=True)
 
 
-def methods_view(found: dict[str, Any], channels: Sequence[Channel]) -> Node:
+def methods_view(found: MethodStudy, channels: Sequence[Channel]) -> Node:
     """Each method beside the original, on the open recording."""
-    outcomes, (unit, factor) = found["outcomes"], DISPLAY_UNITS[channels[0].unit]
+    outcomes, (unit, factor) = found.outcomes, DISPLAY_UNITS[channels[0].unit]
     rows = [
         (
-            outcome["name"],
-            outcome["removed"],
-            f"{outcome['correlation']:.3f}",
-            f"{np.mean(outcome['power_change']):+.1f} %",
-            f"{outcome['seconds']:.1f} s",
+            outcome.name,
+            outcome.removed,
+            f"{outcome.correlation:.3f}",
+            f"{np.mean(outcome.power_change):+.1f} %",
+            f"{outcome.seconds:.1f} s",
         )
         for outcome in outcomes[1:]
     ]
     header = ("Method", "Removed", "Correlation with the original", "Mean power change", "Fit time")
-    names = [text(bare_name(channel.name)) for channel in channels]
+    names = [text(channel.short_name) for channel in channels]
     power = [
-        {"x": names, "y": packed(outcome["power_change"]), **_style(outcome["name"], number)}
+        {"x": names, "y": packed(outcome.power_change), **_style(outcome.name, number)}
         for number, outcome in enumerate(outcomes)
         if number
     ]
     spectra = [
         {
-            "x": packed(found["freqs"]),
-            "y": packed(10 * np.log10(np.array(outcome["spectrum"]) * factor**2 + 1e-30)),
-            **_style(outcome["name"], number),
+            "x": packed(found.freqs),
+            "y": packed(10 * np.log10(np.array(outcome.spectrum) * factor**2 + 1e-30)),
+            **_style(outcome.name, number),
         }
         for number, outcome in enumerate(outcomes)
     ]
@@ -102,9 +103,9 @@ def methods_view(found: dict[str, Any], channels: Sequence[Channel]) -> Node:
         y=f"Power (dB re 1 {unit}²/Hz)",
         xaxis={"type": "log", "tickvals": [1, 2, 5, 10, 20, 50, 100, 200]},
     )
-    removed = ", ".join(LABELS[label].lower() for label in found["labels"].split(","))
+    removed = ", ".join(LABELS[label].lower() for label in found.labels.split(","))
     return [
-        *(ui.notice(f"{name}: {why}", "warn") for name, why in found["refusals"].items()),
+        *(ui.notice(f"{name}: {why}", "warn") for name, why in found.refusals.items()),
         ui.card(table(header, rows), ui.hint(_AGREEMENT), title=f"Components removed: {removed}"),
         _blink_maps(found, channels),
         ui.card(graph(content=by_channel, height=260), title="Power change by channel"),
@@ -112,26 +113,26 @@ def methods_view(found: dict[str, Any], channels: Sequence[Channel]) -> Node:
     ]
 
 
-def _blink_maps(found: dict[str, Any], channels: Sequence[Channel]) -> Node:
-    if found["blink_time"] is None:
+def _blink_maps(found: MethodStudy, channels: Sequence[Channel]) -> Node:
+    if found.blink_time is None:
         return ui.card(ui.hint("No method found a blink."), title="The field at a blink")
     unit, factor = DISPLAY_UNITS[channels[0].unit]
-    fields = [np.array(outcome["at_blink"]) * factor for outcome in found["outcomes"]]
+    fields = [np.array(outcome.at_blink) * factor for outcome in found.outcomes]
     limit, maps = float(np.abs(fields[0]).max()), []
-    for outcome, field in zip(found["outcomes"], fields, strict=True):
+    for outcome, field in zip(found.outcomes, fields, strict=True):
         drawn = field_figure(channels, field, unit=unit, limit=limit, colour_bar=False)
         if "shapes" not in drawn["layout"]:
             drawn["layout"]["yaxis"] = {"range": [-limit, limit], "showticklabels": False}
         picture = graph(content=drawn, height=104, displayModeBar=False)
-        maps.append(html.Figure([picture, html.Figcaption(outcome["name"])]))
+        maps.append(html.Figure([picture, html.Figcaption(outcome.name)]))
     scale = f"blue −{limit:.0f} to red +{limit:.0f}" if limit >= 10 else f"within ±{limit:.2g}"
-    title = f"The field at a blink ({found['blink_time']:.1f} s; {scale} {unit})"
+    title = f"The field at a blink ({found.blink_time:.1f} s; {scale} {unit})"
     return ui.card(html.Div(maps, className="component-maps"), title=title)
 
 
-def snr_view(sweep: dict[str, Any]) -> Node:
+def snr_view(sweep: SnrStudy) -> Node:
     """Relative RMSE and correlation against SNR, on simulated data."""
-    kind = "MEG with EEG, scored on the EEG" if sweep["kind"] == "meg" else "scalp EEG"
+    kind = "MEG with EEG, scored on the EEG" if sweep.kind == "meg" else "scalp EEG"
 
     def curves(column: int, title: str, **axis: Any) -> Node:
         traces = [
@@ -141,7 +142,7 @@ def snr_view(sweep: dict[str, Any]) -> Node:
                 **_style(name, number),
                 "mode": "lines+markers",
             }
-            for number, (name, points) in enumerate(sweep["curves"])
+            for number, (name, points) in enumerate(sweep.curves)
         ]
         return graph(content=figure(traces, x="SNR (dB)", y=title, xaxis={"dtick": 5}, yaxis=axis))
 
@@ -153,7 +154,7 @@ def snr_view(sweep: dict[str, Any]) -> Node:
     )
 
 
-def _style(name: str, number: int) -> dict[str, Any]:
+def _style(name: str, number: int) -> dict[str, object]:
     """The original is grey. Methods often agree, so dashes differ as well as colours."""
     colour = COLOURS[(number - 1) % 7] if number else GREY
     dash = _DASHES[(number - 1) % 7] if number and name != "ICA" else "solid"

@@ -37,7 +37,7 @@ def test_a_tick_changes_the_signal_and_the_download_without_another_fit(page, se
     page.get_by_role("region", name="Component 2: Line noise").get_by_role("checkbox").press(" ")
     page.wait_for_function(CHOSEN, arg="0,1")
     drawn(page)
-    assert len(server.workspace.runs.all("decompose", id)) == 1
+    assert len(server.workspace.runs.listed("decompose", id)) == 1
 
     page.reload()
     page.wait_for_function(CHOSEN, arg="0,1")

@@ -1,20 +1,28 @@
 """Write a recording without some of its components, as a file to download."""
 
-from typing import Any
+from dataclasses import dataclass
 
-from ..engine.job import Job
-from ..recordings.export import offer
-from .results import without_components
+from ..engine.job import Job, Task
+from ..recordings.export import Exported, offer
+from .results import WithoutComponents
+from .tasks import Decompose
 
 
-def run(
-    job: Job, format: str, revision: int, fit: str, chosen: list[int], removal: str
-) -> dict[str, Any]:
+@dataclass(frozen=True)
+class ExportWithoutComponents(Task[Exported]):
     """`revision` is the recording's, so that edited annotations make a new file."""
-    workspace = job.workspace
-    recording = without_components(workspace, fit, chosen, removal)
-    if channels := workspace.runs.get(fit).args["channels"]:
-        recording = recording.pick(
-            i for i, name in enumerate(recording.ch_names) if name in channels
-        )
-    return offer(job, recording, "_decomposed", format)
+
+    name = "component_export"
+    recording: str
+    format: str
+    revision: int
+    fit: str
+    chosen: list[int]
+    removal: str
+
+    def run(self, job: Job) -> Exported:
+        source = WithoutComponents(self.fit, self.chosen, self.removal)
+        signal = source.open(job.workspace, self.recording).recording
+        if channels := job.workspace.runs.of(Decompose, self.fit).task.signal.channels:
+            signal = signal.pick(i for i, name in enumerate(signal.ch_names) if name in channels)
+        return offer(job, signal, "_decomposed", self.format)

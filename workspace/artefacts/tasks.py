@@ -1,15 +1,24 @@
-"""Fit a tensor decomposition, or ICA."""
+"""Fit a decomposition in the background."""
 
-from typing import Any
+from dataclasses import dataclass
 
-from ...core.artefacts.fitting import fit
 from ...core.artefacts.params import DecomposeParams
-from ...core.artefacts.storage import save
-from ..engine.job import Job
-from .results import FILE
+from ..engine.job import Job, Task
+from ..engine.selection import Selection
+
+FILE = "decomposition.json"
 
 
-def run(job: Job, params: dict[str, Any], channels: list[str] | None, cleaned: str | None) -> None:
+@dataclass(frozen=True)
+class Decompose(Task[None]):
     """Keep the components; any of them can then be removed without another fit."""
-    recording = job.recording(channels, cleaned)
-    save(fit(recording, DecomposeParams.from_dict(params), job.progress), job.folder / FILE)
+
+    name = "decompose"
+    signal: Selection
+    params: DecomposeParams
+
+    def run(self, job: Job) -> None:
+        from ...core.artefacts.fitting import fit
+        from ...core.artefacts.storage import save
+
+        save(fit(job.open(self.signal), self.params, job.progress), job.folder / FILE)
