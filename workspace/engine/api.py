@@ -53,6 +53,8 @@ def api(routes: Iterable[Routes]) -> flask.Blueprint:
     whole = flask.Blueprint("api", __name__, url_prefix="/api")
     whole.register_error_handler(Exception, _as_message)
     whole.add_url_rule("/runs/<run_id>/downloads/<name>", view_func=_download)
+    # Dash would answer any other path with its page.
+    whole.add_url_rule("/<path:unknown>", "unknown", lambda unknown: flask.abort(404))
     for part in routes:
         whole.register_blueprint(part.blueprint)
     return whole
