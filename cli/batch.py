@@ -49,15 +49,13 @@ def run(args: argparse.Namespace) -> None:
         else executors.locally(waiting, args.jobs)
     )
     for row in results if waiting else ():
-        rows[row["source"]] = row
-        outcome = (
-            f"{row['n_spikes']} spikes" if row["status"] == "done" else f"failed: {row['message']}"
-        )
-        print(f"[{len(rows)}/{len(items)}] {row['source']}: {outcome}", file=sys.stderr, flush=True)
+        rows[row.source] = row
+        outcome = f"{row.n_spikes} spikes" if row.status == "done" else f"failed: {row.message}"
+        print(f"[{len(rows)}/{len(items)}] {row.source}: {outcome}", file=sys.stderr, flush=True)
     for leftover in list(args.output.rglob(".partial-*")):  # of workers that were killed
         shutil.rmtree(leftover, ignore_errors=True)
     summary = derivatives.write_summary(args.output, (rows[item.source] for item in items))
-    n_failed = sum(row["status"] == "failed" for row in rows.values())
+    n_failed = sum(row.status == "failed" for row in rows.values())
     if n_failed == len(items):
         raise InputError(f"Every recording failed; {summary} says why.")
     print(f"{len(items) - n_failed} done, {n_failed} failed: {summary}")

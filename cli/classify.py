@@ -6,11 +6,12 @@ import argparse
 import json
 import sys
 import tempfile
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..core.classify.params import ClassifyParams, NetworkParams
+from ..core.classify.summary import GraphMeasures, Summary
 from ..core.errors import InputError
 from ..core.io.params import ReadParams
 from . import options
@@ -79,14 +80,20 @@ def run(args: argparse.Namespace) -> None:
         study = design(trials, params, test)
         _warn(study.trials.notes)
         result = evaluate(study, progress)
-    summary = result.summary()
-    if args.network:
-        summary["network"] = _network(result, graph)
+    network = _network(result, graph) if args.network else None
     if args.save:
         result.final_model(progress).save(args.save)
     if args.output:
         write_predictions(result, args.output)
-    print(json.dumps(summary, indent=2) if args.json else "\n".join(_report(summary)))
+    if args.json:
+        summary = result.summary()
+        if network:
+            features, measures = network
+            said = {"features": features, "uses_labels": measures.supervised or graph.search}
+            summary["network"] = said | asdict(measures)
+        print(json.dumps(summary, indent=2))
+    else:
+        print("\n".join(_report(result.figures()) + (_graph_report(*network) if network else [])))
     return None
 
 
@@ -133,7 +140,7 @@ def _open(
     )
 
 
-def _network(result: Evaluation, params: NetworkParams) -> dict[str, Any]:
+def _network(result: Evaluation, params: NetworkParams) -> tuple[str, GraphMeasures]:
     from ..core.classify.description import node_vectors, vector_features
     from ..core.classify.network import build_network
 
@@ -142,10 +149,7 @@ def _network(result: Evaluation, params: NetworkParams) -> dict[str, Any]:
         raise InputError("A network needs features, and this model reads only images.")
     rows, found = node_vectors(result, names[0])
     graph = build_network(found, result.study.trials.labels[rows], params)
-    return {
-        "features": names[0],
-        "uses_labels": found.supervised or params.search,
-    } | graph.measures()
+    return names[0], graph.measures
 
 
 def _apply(args: argparse.Namespace) -> None:
@@ -168,30 +172,29 @@ def _warn(notes: tuple[str, ...]) -> None:
         print(f"note: {note}", file=sys.stderr)
 
 
-def _report(summary: dict[str, Any]) -> list[str]:
-    lines = [f"{summary['title']}: {summary['n_trials']} trials, {summary['scheme']}", ""]
-    for key, title in (("accuracy", "Accuracy"), ("macro_f1", "Macro F1"), ("kl", "KL")):
-        if key in summary:
-            low, high = summary[f"{key}_interval"]
-            chance = summary.get(f"chance_{key}", summary["chance"])
-            figures = f"{summary[key]:.3f}  (95 %: {low:.3f} to {high:.3f})"
-            lines.append(
-                f"{title:<9} {figures}  {'prior' if key == 'kl' else 'chance'} {chance:.3f}"
-            )
-    if "p_value" in summary:
-        lines.append(
-            f"Shuffled  {summary['shuffled_accuracy']:.3f}  (p = {summary['p_value']:.3f})"
-        )
-    if len(summary["members"]) > 1:
-        lines += ["", *(f"{m['accuracy']:.3f}  {m['title']}" for m in summary["members"])]
+def _report(summary: Summary) -> list[str]:
+    lines = [f"{summary.title}: {summary.n_trials} trials, {summary.scheme}", ""]
+    titles = {"accuracy": "Accuracy", "macro_f1": "Macro F1", "kl": "KL"}
+    for key, score in summary.scores.items():
+        figures = f"{score.value:.3f}  (95 %: {score.low:.3f} to {score.high:.3f})"
+        blind = "prior" if key == "kl" else "chance"
+        lines.append(f"{titles[key]:<9} {figures}  {blind} {score.chance:.3f}")
+    if summary.p_value is not None:
+        lines.append(f"Shuffled  {summary.shuffled_accuracy:.3f}  (p = {summary.p_value:.3f})")
+    if len(summary.members) > 1:
+        lines += ["", *(f"{m.accuracy:.3f}  {m.title}" for m in summary.members)]
     lines += ["", "True class in rows, predicted in columns:"]
-    for name, counts in zip(summary["classes"], summary["confusion"], strict=True):
+    for name, counts in zip(summary.classes, summary.confusion, strict=True):
         lines.append("".join(f"{count:6}" for count in counts) + f"  {name}")
-    if graph := summary.get("network"):
-        shown = ("limit", "tau", "clustering", "mean_degree", "path_length")
-        figures = ", ".join(f"{key} {graph[key]:.3g}" for key in shown if graph[key] is not None)
-        lines += ["", f"Network (exploratory) on {graph['features']}: {figures}"]
-        if graph["chosen"]:
-            lines.append(f"The search chose {', '.join(graph['chosen'])}.")
-            lines.append(f"On shuffled labels it reaches tau {max(graph['shuffled_taus']):.3g}.")
+    return lines
+
+
+def _graph_report(features: str, graph: GraphMeasures) -> list[str]:
+    shown = ("limit", "tau", "clustering", "mean_degree", "path_length")
+    values = {key: getattr(graph, key) for key in shown}
+    figures = ", ".join(f"{key} {value:.3g}" for key, value in values.items() if value is not None)
+    lines = ["", f"Network (exploratory) on {features}: {figures}"]
+    if graph.chosen:
+        lines.append(f"The search chose {', '.join(graph.chosen)}.")
+        lines.append(f"On shuffled labels it reaches tau {max(graph.shuffled_taus):.3g}.")
     return lines

@@ -19,6 +19,7 @@ from .params import ClassifyParams
 from .preparation import derived_layout
 from .presets import Recipe
 from .signatures import describe_size
+from .summary import MemberScore, Score, Summary
 from .trials import Floats, Rows, Trials, join, listing
 
 
@@ -55,7 +56,7 @@ class Evaluation:
     blocks: Blocks = field(repr=False)
     opinions: Floats = field(repr=False)
     probabilities: Floats = field(repr=False)
-    scores: dict[str, metrics.Score]
+    scores: dict[str, Score]
     curves: dict[str, dict[str, list[float]]] = field(repr=False)
     amplitude: float = field(repr=False)
     shuffled: tuple[float, ...] = ()
@@ -81,44 +82,44 @@ class Evaluation:
 
     def summary(self) -> dict[str, Any]:
         """The figures as plain data, for JSON."""
+        return self.figures().to_dict()
+
+    def figures(self) -> Summary:
+        """The scores, the confusion matrix, and each fold's and each member's accuracy."""
         study, trials = self.study, self.study.trials
         targets, predicted = trials.targets[study.tested], self.probabilities.argmax(axis=1)
         truth = metrics.truth_for(targets, predicted)
-        figures: dict[str, Any] = {}
-        for name, score in self.scores.items():
-            chance = "chance" if name == "accuracy" else f"chance_{name}"
-            interval = [score.low, score.high]
-            figures |= {name: score.value, f"{name}_interval": interval, chance: score.chance}
+        accuracy, f1, kl = self.scores["accuracy"], self.scores["macro_f1"], self.scores.get("kl")
         ends = np.cumsum([len(test) for _, test in study.plan.splits])[:-1]
-        return {
-            **figures,
-            "model": model_name(study.params, trials.layout.kind),
-            "title": study.recipe.title,
-            "scheme": study.plan.description,
-            "n_trials": len(trials),
-            "n_tested": len(targets),
-            "classes": list(trials.classes),
-            "confusion": metrics.confusion(truth, predicted, len(trials.classes))
-            .astype(int)
-            .tolist(),
-            "fold_accuracies": [float(f.mean()) for f in np.split(truth == predicted, ends)],
-            "members": [
-                {"title": member.title, "accuracy": metrics.accuracy(targets, opinion)}
+        confusion = metrics.confusion(truth, predicted, len(trials.classes))
+        as_good = sum(value >= self.accuracy for value in self.shuffled)
+        return Summary(
+            accuracy=accuracy.value,
+            accuracy_interval=(accuracy.low, accuracy.high),
+            chance=accuracy.chance,
+            macro_f1=f1.value,
+            macro_f1_interval=(f1.low, f1.high),
+            chance_macro_f1=f1.chance,
+            kl=kl.value if kl else None,
+            kl_interval=(kl.low, kl.high) if kl else None,
+            chance_kl=kl.chance if kl else None,
+            model=model_name(study.params, trials.layout.kind),
+            title=study.recipe.title,
+            scheme=study.plan.description,
+            n_trials=len(trials),
+            n_tested=len(targets),
+            classes=list(trials.classes),
+            confusion=confusion.astype(int).tolist(),
+            fold_accuracies=[float(f.mean()) for f in np.split(truth == predicted, ends)],
+            members=[
+                MemberScore(member.title, metrics.accuracy(targets, opinion))
                 for member, opinion in zip(study.recipe.members, self.opinions, strict=True)
             ],
-            **self._control(),
-            "notes": list(trials.notes),
-        }
-
-    def _control(self) -> dict[str, Any]:
-        if not self.shuffled:
-            return {}
-        as_good = sum(value >= self.accuracy for value in self.shuffled)
-        return {
-            "shuffled_accuracy": float(np.mean(self.shuffled)),
-            "shuffled_accuracies": list(self.shuffled),
-            "p_value": (1 + as_good) / (1 + len(self.shuffled)),
-        }
+            notes=list(trials.notes),
+            shuffled_accuracy=float(np.mean(self.shuffled)) if self.shuffled else None,
+            shuffled_accuracies=list(self.shuffled) or None,
+            p_value=(1 + as_good) / (1 + len(self.shuffled)) if self.shuffled else None,
+        )
 
 
 def design(trials: Trials, params: ClassifyParams, test: Trials | None = None) -> Study:

@@ -1,28 +1,18 @@
 """Accuracy, macro F1 and KL divergence, each with its interval and its level by chance."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special, stats
 
+from .summary import Score
 from .trials import Floats, Rows
 
 _DRAWS = 1000
 #: With this many groups or more, intervals resample groups and not trials.
 MIN_GROUPS = 10
-
-
-@dataclass(frozen=True)
-class Score:
-    """A figure, the ends of its 95 % interval, and what a model blind to the signals gets."""
-
-    value: float
-    low: float
-    high: float
-    chance: float
 
 
 def kl_divergence(targets: Floats, probabilities: Floats) -> Floats:

@@ -16,6 +16,7 @@ from ..progress import Progress, portion, silent
 from .description import Vectors, most_telling
 from .metrics import confusion
 from .params import NetworkParams
+from .summary import DegreeShares, GraphMeasures
 from .trials import Floats, Rows
 
 #: The search tries this many features, those that best part the classes, and repeats itself on
@@ -28,31 +29,12 @@ _FEWEST = {"euclidean": 1, "cosine": 2, "correlation": 3}
 
 @dataclass(frozen=True)
 class Network:
-    """A graph and its measures. `clusters` are k-means labels, numbered to match the true ones.
-
-    `path_length` is the mean over the pairs that are connected, and None if none is. `chosen` and
-    `shuffled_taus` are the search's features, and the τ that it reaches on shuffled labels.
-    """
+    """A graph and its measures. `clusters` are k-means labels, numbered to match the true ones."""
 
     positions: Floats = field(repr=False)
     edges: Rows = field(repr=False)
-    degrees: Rows = field(repr=False)
     clusters: Rows = field(repr=False)
-    limit: float
-    tau: float
-    agreement: float
-    clustering: float
-    path_length: float | None
-    n_components: int
-    chosen: tuple[str, ...] = ()
-    shuffled_taus: tuple[float, ...] = ()
-
-    def measures(self) -> dict[str, object]:
-        """The figures as plain data."""
-        plain = {name: v for name, v in vars(self).items() if not isinstance(v, np.ndarray)}
-        degrees, shares = degree_ccdf(self.degrees)
-        ccdf = {"degree": degrees.tolist(), "share": shares.tolist()}
-        return {**plain, "mean_degree": float(self.degrees.mean()), "ccdf": ccdf}
+    measures: GraphMeasures
 
 
 def build_network(
@@ -77,20 +59,21 @@ def build_network(
     clusters = k_means(points, labels, params)
     hops = csgraph.shortest_path(sparse.csr_array(joined), directed=False, unweighted=True)
     linked = np.isfinite(hops) & (hops > 0)
-    return Network(
-        _positions(gaps),
-        np.argwhere(np.triu(joined)),
-        joined.sum(axis=1),
-        clusters,
-        float(limit),
-        kendall_tau(labels, clusters),
-        float(np.mean(labels == clusters)),
-        float(clustering_coefficients(joined).mean()),
-        float(hops[linked].mean()) if linked.any() else None,
-        int(csgraph.connected_components(joined, directed=False)[0]),
-        tuple(found.names[column] for column in chosen),
-        tuple(shuffled),
+    degrees = joined.sum(axis=1)
+    measures = GraphMeasures(
+        limit=float(limit),
+        tau=kendall_tau(labels, clusters),
+        agreement=float(np.mean(labels == clusters)),
+        clustering=float(clustering_coefficients(joined).mean()),
+        path_length=float(hops[linked].mean()) if linked.any() else None,
+        n_components=int(csgraph.connected_components(joined, directed=False)[0]),
+        chosen=[found.names[column] for column in chosen],
+        shuffled_taus=shuffled,
+        mean_degree=float(degrees.mean()),
+        ccdf=DegreeShares(*(values.tolist() for values in degree_ccdf(degrees))),
+        supervised=found.supervised,
     )
+    return Network(_positions(gaps), np.argwhere(np.triu(joined)), clusters, measures)
 
 
 def _embedded(points: Floats, distance: str) -> Floats:

@@ -1,20 +1,27 @@
 """The tab that runs a model along the open recording."""
 
-from typing import Any
-
-from dash import Input, Output, State, callback, clientside_callback, ctx, get_relative_path, html
+from dash import Input, Output, State, ctx, get_relative_path, html
 
 from ...components import layout as ui
 from ...components.jobs import done_id, job, job_id
 from ...components.layout import Node
 from ...components.parameters import from_control, labelled
 from ...components.upload import drop_zone
-from ...components.viewer import ANNOTATIONS, scene, signal_of, viewer
+from ...components.viewer import viewer
 from ...core.classify.params import ApplyParams
 from ...core.errors import InputError
 from ...core.params import specs
+from ...workspace.classify.origins import FromRecordings, Stored
+from ...workspace.classify.results import ModelSource, Probabilities
+from ...workspace.classify.tasks import ApplyModel, Classify
 from ...workspace.engine.home import current
+from ...workspace.engine.selection import Selection
+from ...workspace.viewer.scene import Scene
+from ...workspace.viewer.sources import Annotations, signal_of
+from ..shell.callbacks import Callbacks
 from ..shell.context import Context, navigate
+
+callbacks = Callbacks()
 
 _STEP = specs(ApplyParams)["step"]
 
@@ -35,7 +42,7 @@ def pane(context: Context) -> Node:
         return ui.empty(
             "No recording is open", why, picker, ui.link("Go to Recordings", "/recordings", look="")
         )
-    runs = [r for r in workspace.runs.all("apply_model", entry.id) if r.active or r.state == "done"]
+    runs = [r for r in workspace.runs.all(ApplyModel, entry.id) if r.active or r.done]
     zone = drop_zone("classify-model", "Drop a model here", "A model.zip that SpikeLens saved.")
     controls = [
         picker,
@@ -49,17 +56,19 @@ def pane(context: Context) -> Node:
         html.Div(controls, className="bar classify-controls"),
         job("classify-apply", runs[0].id if runs else None),
         html.Div(id="classify-cautions"),
-        viewer(scene(entry.id, channels=context.channels)),
+        viewer(Scene(entry.id, context.channels)),
     ]
 
 
-@callback(Input("classify-target", "value"), State("selection", "data"), prevent_initial_call=True)
-def _open(recording: str | None, selection: dict[str, Any]) -> None:
-    if recording and recording != selection["recording"]:
+@callbacks.server(
+    Input("classify-target", "value"), State("selection", "data"), prevent_initial_call=True
+)
+def _open(recording: str | None, selection: Selection) -> None:
+    if recording and recording != selection.recording:
         navigate(f"/classify?rec={recording}&tab=Apply")
 
 
-@callback(
+@callbacks.server(
     Output(job_id("classify-apply"), "data"),
     Input("classify-apply", "n_clicks"),
     Input("classify-model", "data"),
@@ -69,23 +78,28 @@ def _open(recording: str | None, selection: dict[str, Any]) -> None:
     prevent_initial_call=True,
 )
 def _apply(
-    _: int, saved: dict[str, str], step: str, run: str | None, selection: dict[str, Any]
+    _: int, saved: ModelSource | None, step: str, run: str | None, selection: Selection
 ) -> str:
-    runs, model, cleaned = current().runs, saved, None
-    if ctx.triggered_id == "classify-apply":
+    model, signal = saved, selection.raw
+    if model is None or ctx.triggered_id == "classify-apply":
         if not run:
             raise InputError("There is no model yet. Train one, or use a saved model.")
-        model = {"run": run}
-        if runs.get(run).args["origin"]["train"][0].get("cleaned"):
-            cleaned = selection["cleaned"]
-            if not cleaned:
+        model = ModelSource(run=run)
+        if any(item.cleaned for item in _trained_on(run)):
+            signal = selection
+            if not signal.cleaned:
                 raise InputError("The model was trained on cleaned signals. Clean this one first.")
-    seconds, channels = ApplyParams(from_control(_STEP, step)).step, selection["channels"]
-    args = {"model": model, "step": seconds, "channels": channels, "cleaned": cleaned}
-    return runs.start("apply_model", selection["recording"], keep=4, **args).id
+    seconds = ApplyParams(from_control(_STEP, step)).step
+    return current().runs.start(ApplyModel(signal, model, seconds), keep=4).id
 
 
-@callback(
+def _trained_on(run: str | None) -> list[Stored]:
+    """The recordings behind a classifier; none for a data set, or a run that has been deleted."""
+    origins = (each.task.origin for each in current().runs.all(Classify) if each.id == run)
+    return next((origin.train for origin in origins if isinstance(origin, FromRecordings)), [])
+
+
+@callbacks.server(
     Output("viewer-scene", "data", allow_duplicate=True),
     Output("classify-applied", "children"),
     Output("classify-cautions", "children"),
@@ -93,25 +107,24 @@ def _apply(
     State("selection", "data"),
     prevent_initial_call=True,
 )
-def _show(run_id: str, selection: dict[str, Any]) -> tuple[Any, ...]:
-    runs = current().runs
-    run, lane = runs.get(run_id), {"name": "probabilities", "run": run_id}
-    shown = scene(
-        selection["recording"],
-        channels=selection["channels"],
-        signals=[signal_of(run.args["cleaned"])],
-        layers=[ANNOTATIONS, lane],
-        overview=[ANNOTATIONS, lane],
+def _show(run_id: str, selection: Selection) -> tuple[Scene, Node, Node]:
+    run = current().runs.of(ApplyModel, run_id)
+    found, layers = run.result, [Annotations(), Probabilities(run_id)]
+    shown = Scene(
+        selection.recording,
+        selection.channels,
+        signals=[signal_of(run.task.signal.cleaned)],
+        layers=layers,
+        overview=layers,
         trace_share=0.7,
     )
-    notes = list(run.result["notes"])
-    trained = next((r for r in runs.all("classify") if r.id == run.args["model"].get("run")), None)
-    if trained and run.recording in [item.get("id") for item in trained.args["origin"]["train"]]:
+    notes = list(found.notes)
+    if any(item.id == run.recording for item in _trained_on(run.task.model.run)):
         notes.append(
             "The model was trained on this recording, so it does better here than elsewhere."
         )
     address = get_relative_path(f"/api/runs/{run_id}/downloads/probabilities.tsv")
-    about = "{title}: {n_windows:,} windows, {step:.3g} s apart".format(**run.result)
+    about = f"{found.title}: {found.n_windows:,} windows, {found.step:.3g} s apart"
     applied = [
         html.A("Probabilities", href=address, download="", className="button icon-download"),
         ui.hint(about),
@@ -120,7 +133,7 @@ def _show(run_id: str, selection: dict[str, Any]) -> tuple[Any, ...]:
 
 
 # Once the model has arrived, its progress shows behind the dialog.
-clientside_callback(
+callbacks.client(
     "() => { document.getElementById('classify-saved').close(); }",
     Input("classify-model", "data"),
     prevent_initial_call=True,

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback, html
+from dash import Input, Output, State, html
 from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
@@ -11,10 +11,15 @@ from ...components.layout import Node
 from ...components.scalp import field_figure
 from ...components.tables import table
 from ...core.classify.presets import FEATURES
+from ...core.classify.summary import Summary
 from ...core.sensors.channels import Channel
 from ...workspace.classify import results
+from ...workspace.classify.tasks import Classify
 from ...workspace.engine.home import current
+from ..shell.callbacks import Callbacks
 from . import figures as show
+
+callbacks = Callbacks()
 
 NOTHING_YET = ui.empty(
     "No classifier yet",
@@ -43,7 +48,7 @@ def when_trained(name: str, body: Node) -> Node:
     return [shown, html.Div(NOTHING_YET, className="classify-waiting")]
 
 
-@callback(
+@callbacks.server(
     Output("classify-evaluation", "children"),
     Output("classify-features", "hidden"),
     Output("classify-network", "hidden"),
@@ -56,17 +61,17 @@ def when_trained(name: str, body: Node) -> Node:
 )
 def _evaluation(run: str) -> tuple[Any, ...]:
     workspace = current()
-    found, details = workspace.runs.get(run).result, results.details(workspace, run)
-    matrix = graph(content=show.confusion_figure(found["confusion"], found["classes"]))
+    found, details = workspace.runs.of(Classify, run).result, results.details(workspace, run)
+    matrix = graph(content=show.confusion_figure(found.confusion, found.classes))
     curves = []
-    if details["learning_curve"]:
-        curve = show.learning_figure(details["learning_curve"], found["chance"])
+    if details.learning_curve:
+        curve = show.learning_figure(details.learning_curve, found.chance)
         curves.append(ui.card(graph(content=curve), title="Training curve"))
-    if details["losses"]:
-        losses = graph(content=show.loss_figure(details["losses"]))
+    if details.losses:
+        losses = graph(content=show.loss_figure(details.losses))
         curves.append(ui.card(losses, title="Loss by epoch, first fold"))
     body = [
-        ui.notice(" ".join(found["notes"])) if found["notes"] else None,
+        ui.notice(" ".join(found.notes)) if found.notes else None,
         show.score_tiles(found),
         html.Div(
             [ui.card(matrix, title="Confusion matrix", id="classify-confusion"), *curves],
@@ -74,21 +79,21 @@ def _evaluation(run: str) -> tuple[Any, ...]:
         ),
         html.Div(_parts(found), className="row"),
     ]
-    options = [{"label": FEATURES[name], "value": name} for name in details["features"]]
-    first = next(iter(details["features"]), None)
+    options = [{"label": FEATURES[name], "value": name} for name in details.features]
+    first = next(iter(details.features), None)
     return body, False, False, options, first, options, first
 
 
-def _parts(found: dict[str, Any]) -> Node:
-    rows = [(member["title"], f"{member['accuracy']:.2f}") for member in found["members"]]
+def _parts(found: Summary) -> Node:
+    rows = [(member.title, f"{member.accuracy:.2f}") for member in found.members]
     cards = [ui.card(table(("Member", "Accuracy"), rows), title="Each member alone")]
-    if len(found["fold_accuracies"]) > 1:
-        folds = show.folds_figure(found["fold_accuracies"], found["chance"])
+    if len(found.fold_accuracies) > 1:
+        folds = show.folds_figure(found.fold_accuracies, found.chance)
         cards.append(ui.card(graph(content=folds, height=120), title="Accuracy by fold"))
     return cards
 
 
-@callback(
+@callbacks.server(
     Output("classify-patterns", "children"),
     Output("classify-by-class", "children"),
     Input("classify-tab", "value"),
@@ -100,14 +105,17 @@ def _features(tab: str, name: str | None, run: str | None) -> tuple[Node, Node]:
     if tab != "Features" or not run:
         raise PreventUpdate
     workspace = current()
-    details, classes = results.details(workspace, run), workspace.runs.get(run).result["classes"]
-    if name not in details["features"]:
+    details, classes = (
+        results.details(workspace, run),
+        workspace.runs.of(Classify, run).result.classes,
+    )
+    if name is None or name not in details.features:
         return None, ui.notice(
             "This model reads spectrograms as images, and has no features to show."
         )
     cards = [
-        ui.card(graph(content=show.feature_figure(values, details["labels"], classes)), title=title)
-        for title, values in details["features"][name]["shown"].items()
+        ui.card(graph(content=show.feature_figure(values, details.labels, classes)), title=title)
+        for title, values in details.features[name].shown.items()
     ]
     return _patterns(details), [
         show.class_legend(classes),
@@ -115,13 +123,10 @@ def _features(tab: str, name: str | None, run: str | None) -> tuple[Node, Node]:
     ]
 
 
-def _patterns(details: dict[str, Any]) -> Node:
-    if not details["patterns"]:
+def _patterns(details: results.Details) -> Node:
+    if not details.patterns:
         return None
-    channels = [
-        Channel(n, kind, unit, tuple(at) if at else None)
-        for n, kind, unit, at in details["channels"]
-    ]
+    channels = [Channel(*fields) for fields in details.channels]
     maps = [
         html.Div(
             [
@@ -129,7 +134,7 @@ def _patterns(details: dict[str, Any]) -> Node:
                 ui.hint(f"CSP {number}"),
             ]
         )
-        for number, pattern in enumerate(details["patterns"], 1)
+        for number, pattern in enumerate(details.patterns, 1)
     ]
     title = ["CSP patterns ", html.Small("fitted on all trials; the sign is arbitrary")]
     return ui.card(html.Div(maps, className="row patterns"), title=title)

@@ -1,5 +1,15 @@
 """What the feature hands to the app."""
 
-from ..shell.feature import Feature
+from ...core.classify.params import ClassifyParams, NetworkParams
+from ...workspace.classify.results import Probabilities
+from ...workspace.classify.tasks import ApplyModel, BuildNetwork, Classify
+from ..shell.feature import Feature, Page
+from . import applying, evaluation, network, page, trials
 
-FEATURE = Feature()
+FEATURE = Feature(
+    pages=[Page("classify", "Classify", page.layout)],
+    callbacks=[module.callbacks for module in (page, trials, evaluation, applying, network)],
+    tasks=[Classify, BuildNetwork, ApplyModel],
+    layers=[Probabilities],
+    params=[ClassifyParams, NetworkParams],
+)

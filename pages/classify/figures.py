@@ -1,13 +1,13 @@
 """A classifier's scores, confusion matrix, curves and features."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from dash import html
 
 from ...components.figures import ACCENT, COLOURS, GREY, Figure, figure, packed, text
 from ...components.layout import Node
+from ...core.classify.summary import Summary
 
 _SCORES = {"accuracy": "Accuracy", "macro_f1": "Macro F1", "kl": "KL divergence"}
 
@@ -17,12 +17,11 @@ def class_colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
-def score_tiles(summary: dict[str, Any]) -> Node:
+def score_tiles(summary: Summary) -> Node:
     """Each score with its interval, beside chance and, if run, shuffled labels."""
     tiles = []
-    for key in filter(summary.__contains__, _SCORES):
-        (low, high), value = summary[f"{key}_interval"], summary[key]
-        chance = summary.get(f"chance_{key}", summary["chance"])
+    for key, score in summary.scores.items():
+        value, low, high, chance = score.value, score.low, score.high, score.chance
         top, word = (1.15 * max(high, chance), "class prior") if key == "kl" else (1.0, "chance")
         clear = high < chance if key == "kl" else low > chance
         tiles.append(
@@ -36,12 +35,12 @@ def score_tiles(summary: dict[str, Any]) -> Node:
                 + f"; no clear gain on {word}" * (not clear),
             )
         )
-    if "p_value" in summary:
-        values, mean = summary["shuffled_accuracies"], summary["shuffled_accuracy"]
-        scale = _scale(min(values), mean, max(values), summary["chance"])
+    if values := summary.shuffled_accuracies:
+        mean = float(np.mean(values))
+        scale = _scale(min(values), mean, max(values), summary.chance)
         note = f"{min(values):.2f} to {max(values):.2f} in {len(values)} shuffles"
         note = note if len(values) > 1 else "One shuffle"
-        beside = f"p = {summary['p_value']:.2g}"
+        beside = f"p = {summary.p_value:.2g}"
         tiles.append(_tile("shuffled", "Shuffled labels", f"{mean:.2f}", beside, scale, note))
     return html.Div(tiles, className="row")
 
@@ -61,7 +60,7 @@ def _scale(low: float, value: float, high: float, chance: float) -> Node:
     return html.Div(parts, className="score-scale")
 
 
-def _ticks(names: Sequence[str], longest: int = 22) -> dict[str, Any]:
+def _ticks(names: Sequence[str], longest: int = 22) -> dict[str, object]:
     short = [
         n if len(n) <= longest else f"{n[: longest // 2 - 1]}…{n[-longest // 2 :]}" for n in names
     ]
@@ -100,11 +99,11 @@ def confusion_figure(counts: list[list[int]], classes: Sequence[str]) -> Figure:
     )
 
 
-def learning_figure(points: list[list[float]], chance: float) -> Figure:
+def learning_figure(points: list[tuple[float, float]], chance: float) -> Figure:
     """Held-out accuracy against the number of training trials."""
     sizes, accuracies = map(list, zip(*points, strict=True))
     flat = {"color": GREY, "dash": "dash", "width": 1}
-    traces: list[dict[str, Any]] = [
+    traces: list[dict[str, object]] = [
         {"x": sizes, "y": accuracies, "mode": "lines+markers", "name": "Held out"},
         {
             "x": [0, 1.05 * sizes[-1]],

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from dash import Input, Output, State, callback, html
+from dash import Input, Output, State, html
 from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
@@ -12,11 +12,16 @@ from ...components.jobs import done_id, job, job_id
 from ...components.layout import Node
 from ...components.parameters import panel, params_id
 from ...core.classify.params import NetworkParams
+from ...core.classify.summary import GraphMeasures
 from ...workspace.classify import results
+from ...workspace.classify.tasks import BuildNetwork, Classify
 from ...workspace.engine.home import current
+from ..shell.callbacks import Callbacks
 from ..shell.context import Context
 from . import network_figures as show
 from .evaluation import when_trained
+
+callbacks = Callbacks()
 
 _COLOURS = {"true": "True label", "k-means": "k-means"}
 
@@ -45,7 +50,7 @@ def pane(context: Context) -> Node:
     return when_trained("network", html.Div(columns, className="network-grid"))
 
 
-@callback(
+@callbacks.server(
     Output(job_id("classify-network"), "data"),
     Input("classify-tab", "value"),
     Input("classify-nodes", "value"),
@@ -53,15 +58,14 @@ def pane(context: Context) -> Node:
     State("classify-run", "data"),
     prevent_initial_call=True,
 )
-def _build(tab: str, features: str | None, params: dict[str, Any], run: str | None) -> str:
+def _build(tab: str, features: str | None, params: NetworkParams, run: str | None) -> str:
     if tab != "Network" or not run:
         raise PreventUpdate
     runs = current().runs
-    args = {"classifier": run, "features": features, "params": NetworkParams.from_dict(params)}
-    return runs.start("network", runs.get(run).recording, keep=8, **args).id
+    return runs.start(BuildNetwork(runs.get(run).recording, run, features, params), keep=8).id
 
 
-@callback(
+@callbacks.server(
     Output("classify-measures", "children"),
     Output("classify-ccdf", "figure"),
     Output("classify-trial", "options"),
@@ -72,43 +76,43 @@ def _build(tab: str, features: str | None, params: dict[str, Any], run: str | No
 )
 def _measures(run_id: str, node: int | None) -> tuple[Any, ...]:
     workspace = current()
-    run = workspace.runs.get(run_id)
-    found, ids = run.result, results.details(workspace, run.args["classifier"])["ids"]
-    length = found["path_length"]
+    run = workspace.runs.of(BuildNetwork, run_id)
+    found, ids = run.result, results.details(workspace, run.task.classifier).ids
+    length = found.path_length
     facts = ui.facts(
         [
-            ("Kendall's τ", f"{found['tau']:.2f}"),
-            ("k-means agrees in", f"{found['agreement']:.0%}"),
-            ("Limit", f"{found['limit']:.4g}"),
-            ("Clustering coefficient", f"{found['clustering']:.2f}"),
-            ("Mean degree", f"{found['mean_degree']:.1f}"),
+            ("Kendall's τ", f"{found.tau:.2f}"),
+            ("k-means agrees in", f"{found.agreement:.0%}"),
+            ("Limit", f"{found.limit:.4g}"),
+            ("Clustering coefficient", f"{found.clustering:.2f}"),
+            ("Mean degree", f"{found.mean_degree:.1f}"),
             ("Mean path length", "no edges" if length is None else f"{length:.2f}"),
-            ("Components", found["n_components"]),
+            ("Components", found.n_components),
         ]
     )
-    total = workspace.runs.get(run.args["classifier"]).result["n_trials"]
+    total = workspace.runs.of(Classify, run.task.classifier).result.n_trials
     notes = [ui.hint(f"{len(ids):,} of {total:,} trials are nodes.")] * (total > len(ids))
-    if found["mean_degree"] * len(ids) / 2 >= show.MAX_EDGES:
+    if found.mean_degree * len(ids) / 2 >= show.MAX_EDGES:
         notes.append(ui.hint("A sample of the edges is drawn; all are measured."))
     options = [{"label": name, "value": number} for number, name in enumerate(ids)]
-    degrees = show.ccdf_figure(found["ccdf"]["degree"], found["ccdf"]["share"])
+    degrees = show.ccdf_figure(found.ccdf.degree, found.ccdf.share)
     return [facts, *_cautions(found), *notes], degrees, options, min(node or 0, len(ids) - 1)
 
 
-def _cautions(found: dict[str, Any]) -> list[Node]:
+def _cautions(found: GraphMeasures) -> list[Node]:
     cautions = []
-    if found["chosen"]:
-        taus = found["shuffled_taus"]
+    if found.chosen:
+        taus = found.shuffled_taus
         cautions.append(
             f"Exploratory: the search saw every label. On shuffled labels it reaches τ "
-            f"{min(taus):.2f} to {max(taus):.2f}. It chose {'; '.join(found['chosen'])}."
+            f"{min(taus):.2f} to {max(taus):.2f}. It chose {'; '.join(found.chosen)}."
         )
-    if found["supervised"]:
+    if found.supervised:
         cautions.append("These features were fitted to all the labels, so they part any classes.")
     return [ui.notice(text, "warn") for text in cautions]
 
 
-@callback(
+@callbacks.server(
     Output("classify-trial", "value", allow_duplicate=True),
     Input("classify-graph", "clickData"),
     prevent_initial_call=True,
@@ -119,7 +123,7 @@ def _clicked(click: dict[str, Any] | None) -> int:
     return int(click["points"][0]["customdata"])
 
 
-@callback(
+@callbacks.server(
     Output("classify-graph", "figure"),
     Output("classify-traces", "figure"),
     Output("classify-verdict", "children"),
@@ -132,25 +136,25 @@ def _draw(node: int | None, colour: str, run: str | None) -> tuple[Figure, Figur
     if node is None or not run:
         raise PreventUpdate
     workspace = current()
-    classifier = workspace.runs.get(run).args["classifier"]
+    classifier = workspace.runs.of(BuildNetwork, run).task.classifier
     details, found = (
         results.details(workspace, classifier),
         results.arrays(workspace, run, results.NETWORK),
     )
-    names = classes = workspace.runs.get(classifier).result["classes"]
-    groups, traces = np.array(details["labels"]), results.trial_traces(workspace, classifier, node)
+    names = classes = workspace.runs.of(Classify, classifier).result.classes
+    groups, traces = np.array(details.labels), results.trial_traces(workspace, classifier, node)
     if colour == "k-means":
         groups, names = found["clusters"], [f"Cluster most like {name}" for name in classes]
     nodes = show.network_figure(
-        found["positions"], found["edges"], groups, names, details["ids"], node
+        found["positions"], found["edges"], groups, names, details.ids, node
     )
-    channels = [channel[0] for channel in details["channels"]]
-    axis = "Time (s)" if details["timed"] else "Sample"
+    channels = [channel[0] for channel in details.channels]
+    axis = "Time (s)" if details.timed else "Sample"
     trial = show.trial_figure(
-        traces, channels, details["span"], axis, details["unit"], details["negative_up"]
+        traces, channels, details.span, axis, details.unit, details.negative_up
     )
-    predicted = details["predicted"][node]
+    predicted = details.predicted[node]
     verdict = (
         "used for training" if predicted < 0 else f"predicted {classes[predicted]} when held out"
     )
-    return nodes, trial, f"Labelled {classes[details['labels'][node]]}; {verdict}."
+    return nodes, trial, f"Labelled {classes[details.labels[node]]}; {verdict}."

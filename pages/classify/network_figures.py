@@ -30,7 +30,7 @@ def network_figure(
     line = {"color": "rgba(138,148,163,0.35)", "width": 0.7}
     size = 11 if len(positions) < 100 else 7
 
-    def at(points: NDArray[Any]) -> dict[str, Any]:
+    def at(points: NDArray[Any]) -> dict[str, object]:
         return {"x": points[:, 0].round(4).tolist(), "y": points[:, 1].round(4).tolist()}
 
     traces = [
@@ -72,7 +72,7 @@ def trial_figure(
     times = packed(np.linspace(span[0], span[1], data.shape[1], endpoint=False))
     line = {"x": times, "mode": "lines", "line": {"color": ACCENT, "width": 1}, "hoverinfo": "skip"}
     if len(data) == 1:
-        axis: dict[str, Any] = {"autorange": "reversed" if flip else True}
+        axis: dict[str, object] = {"autorange": "reversed" if flip else True}
         return figure([{**line, "y": packed(data[0])}], x=x, y=f"Amplitude ({unit})", yaxis=axis)
     spacing = float(f"{5 * np.median(data.std(axis=1)):.1g}") or 1.0
     rows = (data - data.mean(axis=1, keepdims=True)) / spacing * (-1 if flip else 1)

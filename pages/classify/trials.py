@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import Input, Output, State, ctx, dcc, html, no_update
 
 from ...components import layout as ui
 from ...components.layout import Node
@@ -15,9 +15,22 @@ from ...core.errors import InputError
 from ...core.io.params import ReadParams
 from ...core.params import specs
 from ...workspace.classify import origins
-from ...workspace.classify.origins import Origin
+from ...workspace.classify.data_sets import data_sets, forget
+from ...workspace.classify.origins import (
+    DataSet,
+    FromFiles,
+    FromRecordings,
+    FromReviews,
+    Origin,
+    Stored,
+)
 from ...workspace.engine.home import current
+from ...workspace.engine.wire import decode, encode
+from ...workspace.recordings.sources import Source
+from ..shell.callbacks import Callbacks
 from ..shell.context import Context, redraw
+
+callbacks = Callbacks()
 
 KINDS = {"annotations": "Annotations", "reviewed": "Reviewed", "files": "Data set"}
 FORMATS = (
@@ -41,25 +54,25 @@ def controls(context: Context, last: Origin | None) -> Node:
     """They start as the `last` origin left them, unless another recording is open now."""
     workspace, entry = context.workspace, context.open_entry
     names = {e.id: e.name for e in sorted(workspace.recordings.entries(), key=lambda e: e.name)}
-    used = [item.get("id") for item in (*last["train"], *last["test"])] if last else []
-    if last is None or (entry and last["kind"] != "files" and entry.id not in used):
-        train = [{"id": entry.id}] if entry else []
-        last = {"kind": "annotations" if names else "files", "train": train, "test": []}
+    recordings = FromRecordings([Stored(entry.id, entry.name, None, [])] if entry else [], [])
+    files, kind = FromFiles([], [], ReadParams()), "annotations" if names else "files"
+    if isinstance(last, FromFiles):
+        files, recordings, kind = last, FromRecordings([], []), "files"
+    elif last and (not entry or entry.id in [item.id for item in (*last.train, *last.test)]):
+        recordings, kind = last, "reviewed" if isinstance(last, FromReviews) else "annotations"
     return ui.section(
         "Trials",
-        ui.choice("classify-kind", KINDS, last["kind"]),
-        html.Div(_recordings(names, last), id="classify-from-recordings", className="stack"),
-        html.Div(_files(context, last), id="classify-from-files", className="stack", hidden=True),
+        ui.choice("classify-kind", KINDS, kind),
+        html.Div(_recordings(names, recordings), id="classify-from-recordings", className="stack"),
+        html.Div(_files(context, files), id="classify-from-files", className="stack", hidden=True),
     )
 
 
-def _recordings(names: dict[str, str], last: Origin) -> Node:
-    train, test = (
-        [i["id"] for i in last[part] if i.get("id") in names] for part in ("train", "test")
-    )
+def _recordings(names: dict[str, str], last: FromRecordings) -> Node:
+    train, test = ([i.id for i in part if i.id in names] for part in (last.train, last.test))
     options = [{"label": name, "value": id} for id, name in names.items()]
     many = {"multi": True, "clearable": True, "closeOnSelect": False}
-    cleaned = any(item.get("cleaned") for item in last["train"])
+    cleaned = any(item.cleaned for item in last.train)
     return [
         ui.field(
             "Recordings",
@@ -75,26 +88,24 @@ def _recordings(names: dict[str, str], last: Origin) -> Node:
     ]
 
 
-def _files(context: Context, last: Origin) -> Node:
-    options = [_option(source) for source in origins.data_sets(context.workspace)]
+def _files(context: Context, last: FromFiles) -> Node:
+    options = [_option(source) for source in data_sets(context.workspace)]
 
-    def chosen(part: str) -> str | None:
-        wanted = [_option(item) for item in last[part] if last["kind"] == "files"]
-        return next((option["value"] for option in wanted if option in options), None)
+    def chosen(part: list[DataSet]) -> str | None:
+        return next((option["value"] for option in map(_option, part) if option in options), None)
 
-    reading = ReadParams.from_dict(last.get("reading"))
     zone = drop_zone("classify-upload", "Drop a data set here", FORMATS)
     return [
         html.Div(zone, hidden=context.workspace.demo),
         ui.field(
-            "Data set", ui.select("classify-set", options, chosen("train"), placeholder="Choose")
+            "Data set", ui.select("classify-set", options, chosen(last.train), placeholder="Choose")
         ),
         ui.field(
             "Test set",
             ui.select(
                 "classify-test-set",
                 options,
-                chosen("test"),
+                chosen(last.test),
                 clearable=True,
                 placeholder="None, or the set's own",
             ),
@@ -102,7 +113,7 @@ def _files(context: Context, last: Origin) -> Node:
         ui.fold(
             "Rate, unit and removal",
             *(
-                labelled(f"classify-{n}", specs(ReadParams)[n], getattr(reading, n))
+                labelled(f"classify-{n}", specs(ReadParams)[n], getattr(last.reading, n))
                 for n in _READING
             ),
             ui.button("Delete this upload and its results", "classify-forget", look="danger"),
@@ -110,9 +121,13 @@ def _files(context: Context, last: Origin) -> Node:
     ]
 
 
-def _option(source: dict[str, Any]) -> dict[str, str]:
-    plain = {key: source[key] for key in ("upload", "path", "name") if key in source}
-    return {"label": source["name"], "value": json.dumps(plain)}
+def _option(source: Source) -> dict[str, str]:
+    plain = Source(name=source.name, upload=source.upload, path=source.path)
+    return {"label": source.name, "value": json.dumps(encode(plain))}
+
+
+def _source(value: str | None) -> Source | None:
+    return decode(Source, json.loads(value)) if value else None
 
 
 def origin_of(values: tuple[Any, ...], channels: list[str] | None) -> Origin:
@@ -124,11 +139,10 @@ def origin_of(values: tuple[Any, ...], channels: list[str] | None) -> Origin:
         )
     pairs = zip(_READING, given, strict=True)
     reading = ReadParams.from_dict({n: from_control(specs(ReadParams)[n], v) for n, v in pairs})
-    sources = (json.loads(value) if value else None for value in (data_set, test_set))
-    return origins.from_files(current(), next(sources), next(sources), reading)
+    return origins.from_files(current(), _source(data_set), _source(test_set), reading)
 
 
-@callback(
+@callbacks.server(
     Output("classify-from-recordings", "hidden"),
     Output("classify-from-files", "hidden"),
     Input("classify-kind", "value"),
@@ -137,7 +151,7 @@ def _switch(kind: str) -> tuple[bool, bool]:
     return kind == "files", kind != "files"
 
 
-@callback(
+@callbacks.server(
     Output("classify-labels", "options"),
     Output("classify-labels", "value"),
     Output("classify-no-labels", "children"),
@@ -174,7 +188,7 @@ def _labels(
     return options, chosen or usual, None if names else note, said
 
 
-@callback(
+@callbacks.server(
     Output("classify-set", "options"),
     Output("classify-test-set", "options"),
     Output("classify-set", "value"),
@@ -182,19 +196,19 @@ def _labels(
     State("classify-set", "options"),
     prevent_initial_call=True,
 )
-def _uploaded(source: dict[str, str], options: list[dict[str, str]]) -> tuple[Any, ...]:
+def _uploaded(source: Source, options: list[dict[str, str]]) -> tuple[Any, ...]:
     new = _option(source)
     return [new, *options], [new, *options], new["value"]
 
 
-@callback(
+@callbacks.server(
     Input("classify-forget", "n_clicks"), State("classify-set", "value"), prevent_initial_call=True
 )
 def _forget(clicks: int | None, value: str | None) -> None:
     if not clicks:
         return
-    source = json.loads(value or "{}")
-    if "upload" not in source:
+    source = _source(value)
+    if not (source and source.upload):
         raise InputError("Choose an uploaded data set. Files on the server are never deleted.")
-    origins.forget(current(), source["upload"])
+    forget(current(), source.upload)
     redraw()

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from dashboard import control, drawn, upload
 from spikelens.workspace.classify.recipes import recipe_of
+from spikelens.workspace.classify.tasks import Classify
 
 MARKUP = "<b>left</b>"
 
@@ -74,10 +75,10 @@ def test_an_uploaded_data_set_is_classified_found_again_and_deleted(server, page
     page.reload()
     expect(page.locator("#classify-heading")).to_contain_text("one patient of 2")
 
-    run = server.workspace.runs.latest("classify")
-    assert shlex.split(recipe_of(server.workspace, run).shell)[:2] == ["spikelens", "classify"]
+    run = server.workspace.runs.latest(Classify)
+    assert shlex.split(recipe_of(server.workspace, run.task).shell)[:2] == ["spikelens", "classify"]
     page.get_by_text("Rate, unit and removal").click()
     page.get_by_role("button", name="Delete this upload").click()
     expect(page.locator("#classify-heading")).not_to_contain_text("one patient of 2")
-    source = run.args["origin"]["train"][0]["upload"]
+    source = run.task.origin.train[0].upload
     assert not server.workspace.folders.own("uploads", source).exists()

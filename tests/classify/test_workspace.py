@@ -11,17 +11,17 @@ from spikelens.core.errors import InputError
 from spikelens.core.io.mne_bridge import to_raw
 from spikelens.core.io.params import ReadParams
 from spikelens.workspace.classify import origins
+from spikelens.workspace.classify.data_sets import data_sets
 from spikelens.workspace.classify.recipes import recipe_of
+from spikelens.workspace.classify.tasks import Classify
 from spikelens.workspace.engine.home import Workspace
-from spikelens.workspace.engine.job import execute
+from spikelens.workspace.engine.job import run_here
+from spikelens.workspace.recordings.sources import Source
 from spikelens.workspace.review.queue import open_review
 
 
 def trained(workspace, origin, **params):
-    args = {"origin": origin, "params": ClassifyParams(**params)}
-    run, _ = workspace.runs.create("classify", None, args)
-    execute(workspace, run.id)
-    return workspace.runs.get(run.id)
+    return run_here(workspace, Classify(None, origin, ClassifyParams(**params)))
 
 
 def test_reviewed_events_become_trials_labelled_by_their_verdicts(workspace):
@@ -36,7 +36,7 @@ def test_reviewed_events_become_trials_labelled_by_their_verdicts(workspace):
     origin = origins.from_recordings(workspace, "reviewed", [id], [], None, False)
     found = trained(workspace, origin, model="logistic", features="waveform", folds=2).result
     assert origin != before
-    assert (found["classes"], found["accuracy"]) == (["accepted spike", "rejected spike"], 1)
+    assert (found.classes, found.accuracy) == (["accepted spike", "rejected spike"], 1)
 
 
 def test_the_shown_command_repeats_the_result(workspace, tmp_path, monkeypatch, capsys):
@@ -49,8 +49,8 @@ def test_the_shown_command_repeats_the_result(workspace, tmp_path, monkeypatch, 
         workspace, "annotations", ids[:1], ids[1:], ["Cz", "Pz"], False
     )
     run = trained(workspace, origin, model="csp-lda", tmax=1.5)
-    assert main([*shlex.split(recipe_of(workspace, run).shell)[1:], "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["confusion"] == run.result["confusion"]
+    assert main([*shlex.split(recipe_of(workspace, run.task).shell)[1:], "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["confusion"] == run.result.confusion
 
 
 def test_only_the_operators_folder_is_offered_and_opened(tmp_path):
@@ -58,6 +58,6 @@ def test_only_the_operators_folder_is_offered_and_opened(tmp_path):
     write_clips(tmp_path / "offered" / "inside")
     write_clips(tmp_path / "outside")
     workspace = Workspace(tmp_path / "data", open_folder=tmp_path / "offered")
-    assert origins.data_sets(workspace) == [{"path": "inside", "name": "inside"}]
+    assert data_sets(workspace) == [Source(path="inside", name="inside")]
     with pytest.raises(InputError, match="outside the folder"):
-        origins.from_files(workspace, {"path": "../outside", "name": "x"}, None, ReadParams())
+        origins.from_files(workspace, Source(path="../outside", name="x"), None, ReadParams())

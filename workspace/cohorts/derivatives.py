@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from ...core.cleaning.report import Report
 from ...core.errors import InputError
 from ...core.events import Event
 from ...core.io.atomic import replacing
@@ -16,7 +17,7 @@ from ...core.recording import Recording
 from ...core.sensors.channels import INTRACRANIAL_TYPES, MEG_TYPES
 from ...core.version import VERSION
 from ..engine.database import to_json
-from .plan import Item, Settings
+from .plan import Item, Row, Settings
 
 COLUMNS = {
     "source": "The recording, relative to the folder that was processed.",
@@ -56,7 +57,7 @@ def describe_dataset(output: Path, settings: Settings) -> None:
 
 
 def write_results(
-    item: Item, cleaned: Recording, events: Sequence[Event], report: dict[str, Any]
+    item: Item, cleaned: Recording, events: Sequence[Event], report: Report
 ) -> tuple[list[Path], list[str]]:
     """Write one recording's files; return them, the events first, and the writer's warnings."""
     types = {channel.type for channel in cleaned.channels}
@@ -99,10 +100,10 @@ def write_results(
     return [table, signal, channels, signal.with_suffix(".json")], warnings
 
 
-def write_summary(output: Path, rows: Iterable[dict[str, Any]]) -> Path:
+def write_summary(output: Path, rows: Iterable[Row]) -> Path:
     """One row a recording, with the description of its columns."""
     path = output / "summary.tsv"
-    _write_table(path, list(COLUMNS), ([row.get(name) for name in COLUMNS] for row in rows))
+    _write_table(path, list(COLUMNS), ([getattr(row, name) for name in COLUMNS] for row in rows))
     write_json(path.with_suffix(".json"), {k: {"Description": v} for k, v in COLUMNS.items()})
     return path
 

@@ -4,16 +4,15 @@ import queue
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from typing import Any
 
 from ...core.errors import InputError, explain
 from ...core.threads import n_threads
 from ..engine.worker import CRASHED, Worker
-from .plan import Item
+from .plan import Item, Row
 from .process import failed, process
 
 
-def locally(items: Sequence[Item], n_jobs: int | None = None) -> Iterator[dict[str, Any]]:
+def locally(items: Sequence[Item], n_jobs: int | None = None) -> Iterator[Row]:
     """On spawned processes, by default one a core. A crash fails only its own recording."""
     n_jobs = max(min(n_jobs or n_threads(), len(items)), 1)
     workers = [Worker(threads=max(n_threads() // n_jobs, 1)) for _ in range(n_jobs)]
@@ -21,7 +20,7 @@ def locally(items: Sequence[Item], n_jobs: int | None = None) -> Iterator[dict[s
     for worker in workers:
         idle.put(worker)
 
-    def run(item: Item) -> dict[str, Any]:
+    def run(item: Item) -> Row:
         worker = idle.get()
         try:
             return worker.executor().submit(process, item).result()
@@ -40,7 +39,7 @@ def locally(items: Sequence[Item], n_jobs: int | None = None) -> Iterator[dict[s
             worker.kill()
 
 
-def on_dask(items: Sequence[Item], address: str) -> Iterator[dict[str, Any]]:
+def on_dask(items: Sequence[Item], address: str) -> Iterator[Row]:
     """On a cluster whose workers have SpikeLens and see both folders at the same paths.
 
     The scheduler hands a dead worker's recording to another. Only paths and rows travel.

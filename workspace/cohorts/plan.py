@@ -4,7 +4,7 @@ import json
 import re
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Literal
 
 from ...core.cleaning.params import CleanParams
 from ...core.errors import InputError
@@ -13,6 +13,7 @@ from ...core.io.reading import find_recordings
 from ...core.spikes.params import DetectParams
 from ...core.version import VERSION
 from ..engine.database import digest
+from ..engine.wire import decode
 
 #: BIDS folders that hold no raw recordings.
 _NOT_RAW = ("derivatives", "sourcedata", "code", "stimuli")
@@ -29,9 +30,36 @@ class Settings:
     channels: tuple[str, ...] = ()
     bads: tuple[str, ...] | None = None
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """Plain data, for JSON."""
         return {k: v.to_dict() if hasattr(v, "to_dict") else v for k, v in vars(self).items()}
+
+
+@dataclass(frozen=True)
+class Row:
+    """One recording's line of the summary; `derivatives.COLUMNS` describes the fields."""
+
+    source: str
+    status: Literal["done", "failed"]
+    duration: float | None = None
+    n_channels: int | None = None
+    sfreq: float | None = None
+    n_steps: int | None = None
+    n_spikes: int | None = None
+    spikes_per_minute: float | None = None
+    top_channel: str | None = None
+    events: str | None = None
+    message: str | None = None
+
+
+@dataclass(frozen=True)
+class Record:
+    """What a finished recording leaves: its `Item.key`, its files, and its row."""
+
+    source: str
+    key: str
+    files: list[str]
+    row: Row
 
 
 @dataclass(frozen=True)
@@ -60,12 +88,12 @@ class Item:
         stamps = [(f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in files if f.is_file()]
         return digest([VERSION, self.settings, stamps])
 
-    def finished(self) -> dict[str, Any] | None:
+    def finished(self) -> Row | None:
         """The summary row of an earlier run, if that still holds and its files are there."""
         record = _read(self.record)
-        files = (self.output / name for name in record.get("files", ()))
-        holds = record.get("key") == self.key and all(file.is_file() for file in files)
-        return record["row"] if holds else None
+        if not record or record.key != self.key:
+            return None
+        return record.row if all((self.output / name).is_file() for name in record.files) else None
 
 
 def plan(folder: Path, output: Path, settings: Settings) -> list[Item]:
@@ -85,7 +113,8 @@ def plan(folder: Path, output: Path, settings: Settings) -> list[Item]:
     ]
     if not sources:
         raise InputError(f"{folder} holds no recording in a format that SpikeLens reads.")
-    stems = {_read(file).get("source"): file.stem for file in _records(output).glob("*.json")}
+    files = _records(output).glob("*.json")
+    stems = {record.source: file.stem for file in files if (record := _read(file))}
     taken = {stem.lower() for stem in stems.values()}
     for source in sources:
         if source not in stems:
@@ -109,8 +138,8 @@ def _records(output: Path) -> Path:
     return output / "code" / "records"
 
 
-def _read(file: Path) -> dict[str, Any]:
+def _read(file: Path) -> Record | None:
     try:
-        return dict(json.loads(file.read_text(encoding="utf-8")))
-    except (OSError, ValueError, TypeError):
-        return {}
+        return decode(Record, json.loads(file.read_bytes()))
+    except (OSError, ValueError):
+        return None

@@ -2,15 +2,15 @@
 
 import tempfile
 from collections import Counter
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from ...core.errors import explain
 from .derivatives import write_json, write_results
-from .plan import Item
+from .plan import Item, Record, Row
 
 
-def process(item: Item) -> dict[str, Any]:
+def process(item: Item) -> Row:
     """Clean, detect and write; return the summary's row. A bad file gives a row, not an error."""
     try:
         # Beside the results: the system's temporary folder may be held in memory.
@@ -22,12 +22,12 @@ def process(item: Item) -> dict[str, Any]:
         return failed(item, explain(error))
 
 
-def failed(item: Item, message: str) -> dict[str, Any]:
+def failed(item: Item, message: str) -> Row:
     """The row of a recording without results."""
-    return {"source": item.source, "status": "failed", "message": message}
+    return Row(item.source, "failed", message=message)
 
 
-def _process(item: Item, scratch: Path) -> dict[str, Any]:
+def _process(item: Item, scratch: Path) -> Row:
     from ...core.cleaning.pipeline import clean_recording
     from ...core.io.questions import require_units
     from ...core.io.reading import read_recording
@@ -44,18 +44,18 @@ def _process(item: Item, scratch: Path) -> dict[str, Any]:
     names = [file.relative_to(item.output).as_posix() for file in files]
     peaks = Counter(event.channel for event in events if event.label == "spike")
     duration = recording.n_stored / recording.sfreq
-    row = {
-        "source": item.source,
-        "status": "done",
-        "duration": round(duration, 3),
-        "n_channels": len(recording.brain_picks()),
-        "sfreq": recording.sfreq,
-        "n_steps": len(report["steps"]),
-        "n_spikes": peaks.total(),
-        "spikes_per_minute": round(60 * peaks.total() / duration, 3),
-        "top_channel": max(peaks, key=peaks.__getitem__, default=None),
-        "events": names[0],
-        "message": " ".join([*recording.warnings, *warnings]) or None,
-    }
-    write_json(item.record, {"source": item.source, "key": key, "files": names, "row": row})
+    row = Row(
+        source=item.source,
+        status="done",
+        duration=round(duration, 3),
+        n_channels=len(recording.brain_picks()),
+        sfreq=recording.sfreq,
+        n_steps=len(report["steps"]),
+        n_spikes=peaks.total(),
+        spikes_per_minute=round(60 * peaks.total() / duration, 3),
+        top_channel=max(peaks, key=peaks.__getitem__, default=None),
+        events=names[0],
+        message=" ".join([*recording.warnings, *warnings]) or None,
+    )
+    write_json(item.record, asdict(Record(item.source, key, names, row)))
     return row
