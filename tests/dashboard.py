@@ -9,7 +9,8 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 #: Workers yield to everything else, so on a crowded machine a job of seconds can take minutes.
-PATIENCE_MS = 240_000
+#: `SPIKELENS_PATIENCE`, in seconds, makes a failing test give up sooner.
+PATIENCE_MS = 1000 * float(os.environ.get("SPIKELENS_PATIENCE", 240))
 
 
 class Server:
