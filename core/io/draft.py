@@ -13,16 +13,28 @@ from ..recording import Source
 if TYPE_CHECKING:
     import mne
 
+#: Seconds of samples that a footer, or padding to a whole block, may amount to.
+_LONGEST_PADDING = 1.0
+
 
 @dataclass
 class Label:
-    """What a file says about a channel. `unit` is as the file spells it; "" is not stated."""
+    """What a file says about a channel. `unit` is as the file spells it; "" is not stated.
+
+    `type` is None unless a file states it. `stated_by` names the side file that lists the channel,
+    which may give its `group`, and has `vouched` for it if it calls it good. `prefilter` is the
+    header's own text on its filters.
+    """
 
     name: str
     unit: str = ""
     type: str | None = None
     position: tuple[float, float, float] | None = None
     bad: bool = False
+    group: str = ""
+    stated_by: str = ""
+    vouched: bool = False
+    prefilter: str = ""
 
 
 @dataclass
@@ -32,7 +44,9 @@ class Draft:
     `source` counts stored samples and gives the file's own numbers. `breaks` maps each stored
     sample that follows an interruption to its true time, or to None where that is not known; no
     read crosses one. `events` are on the true time axis, and `marks` on that of the stored
-    samples, which leaves the gaps out.
+    samples, which leaves the gaps out. `stated_kind` is "eeg", "ieeg" or "meg" where a BIDS name
+    says so. `subject` is the header's text on the patient: it tells files of two people apart, and
+    is never stored.
     """
 
     labels: list[Label]
@@ -45,6 +59,19 @@ class Draft:
     start_time: datetime | None = None
     warnings: list[str] = field(default_factory=list)
     info: Callable[[], mne.Info] | None = None
+    stated_kind: str | None = None
+    subject: str = ""
+    first_samp: int = 0
+    passband: tuple[float | None, float | None] = (None, None)
+    rereferenced: bool = False
+
+    def note_unread(self, n_samples: float) -> None:
+        """Warn of samples past the end that the header declares, unless they could be padding."""
+        if n_samples >= _LONGEST_PADDING * self.sfreq:
+            self.warnings.append(
+                f"The file goes on for {n_samples / self.sfreq:,.6g} s past the length that its "
+                "header states. That part was not read."
+            )
 
     def note_cut(self, expected: float | None = None) -> None:
         """Warn that the file ends early; `expected` is the length that its header promises."""
