@@ -60,6 +60,11 @@ class Event:
         return cls(**{**values, "channels": tuple(values.get("channels", ()))})
 
 
+def is_bad_mark(event: Event) -> bool:
+    """Whether it is a span whose text starts with "bad", in any case, which MNE leaves out too."""
+    return event.duration > 0 and event.label.lstrip().lower().startswith("bad")
+
+
 def to_annotations(events: Iterable[Event]) -> mne.Annotations:
     """Events as MNE annotations without an origin; score and details become `extras`."""
     import mne

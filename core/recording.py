@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
-from .events import Event
+from .events import Event, is_bad_mark
 from .sensors.channels import BRAIN_TYPES, Channel, si_unit, type_from_name
 from .signal.chunks import Chunk as Chunk
 from .signal.chunks import chunks
@@ -57,6 +57,17 @@ class Recording:
         What the reader had to guess or leave out.
     info : callable or None
         Loads MNE's measurement info, where the file had more of it than `channels` can hold.
+    first_samp : int
+        MNE's count of the samples that were acquired before the first.
+    passband : tuple of (float or None)
+        The high-pass and low-pass edges in Hz that the signal has been through, where known.
+    rereferenced : bool
+        Whether it has been given another reference than the amplifier's.
+    unusable : tuple of Event, or None
+        The stretches that methods skip. None stands for the marks whose text starts with "bad"
+        and the faults in the signal; `dataclasses.replace(recording, unusable=())` skips nothing.
+    examined : bool
+        Whether the signal has been consulted on what each channel is.
 
     Examples
     --------
@@ -77,6 +88,11 @@ class Recording:
     start_time: datetime | None = None
     warnings: tuple[str, ...] = ()
     info: Callable[[], mne.Info] | None = field(default=None, repr=False)
+    first_samp: int = 0
+    passband: tuple[float | None, float | None] = (None, None)
+    rereferenced: bool = False
+    unusable: tuple[Event, ...] | None = field(default=None, repr=False)
+    examined: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         if not (math.isfinite(self.sfreq) and self.sfreq > 0):
@@ -207,12 +223,20 @@ class Recording:
         return list(dict.fromkeys(found))
 
     def pick(self, picks: Iterable[int]) -> Recording:
-        """The same recording with only these channels, in this order."""
+        """The same recording with only these channels, in this order.
+
+        An annotation goes with its channels, if all of them are left out.
+        """
         kept = list(picks)
+        gone = set(self.ch_names) - {self.channels[i].name for i in kept}
+        annotations = self.annotations
+        if gone:
+            annotations = tuple(e for e in annotations if not e.channels or set(e.channels) - gone)
         return replace(
             self,
             channels=tuple(self.channels[i] for i in kept),
             source=lambda start, stop, rows: self.source(start, stop, [kept[i] for i in rows]),
+            annotations=annotations,
         )
 
     def with_bads(self, names: Iterable[str]) -> Recording:
@@ -243,13 +267,25 @@ class Recording:
             n_times=stop - start,
             source=lambda first, last, rows: self.source(first + start, last + start, rows),
             segments=segments,
-            annotations=tuple(
-                replace(event, onset=event.onset - begin)
-                for event in self.annotations
-                if begin <= event.onset < end
-            ),
-            start_time=None,
+            annotations=_cropped(self.annotations, begin, end),
+            start_time=self.start_time and self.start_time + timedelta(seconds=begin),
+            first_samp=self.first_samp + start,
+            unusable=self.unusable and _cropped(self.unusable, begin, end, every_span=True),
         )
+
+
+def _cropped(
+    events: Iterable[Event], begin: float, end: float, *, every_span: bool = False
+) -> tuple[Event, ...]:
+    """The events that start in a window, and the part of a bad span that reaches into it."""
+    kept = []
+    for event in events:
+        rest = event.onset + event.duration - begin
+        if begin <= event.onset < end:
+            kept.append(replace(event, onset=event.onset - begin))
+        elif event.onset < begin and rest > 0 and (every_span or is_bad_mark(event)):
+            kept.append(replace(event, onset=0.0, duration=rest))
+    return tuple(kept)
 
 
 def _named(name: str) -> Channel:

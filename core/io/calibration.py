@@ -51,7 +51,14 @@ def calibrate(
         elif entry.type == "eeg" and entry.unit:
             entry.type = _TYPE_BY_UNIT.get(entry.unit.si, "eeg")
     channels = tuple(
-        Channel(e.label.name, e.type, e.unit.si if e.unit else "", e.label.position, e.label.bad)
+        Channel(
+            e.label.name,
+            e.type,
+            e.unit.si if e.unit else "",
+            e.label.position,
+            e.label.bad,
+            prefilter=e.label.prefilter,
+        )
         for e in entries
     )
     return channels, np.array([e.unit.factor if e.unit else 1.0 for e in entries])

@@ -3,7 +3,7 @@
 import functools
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,6 +82,7 @@ class Channel:
     unit: str = "V"
     position: tuple[float, float, float] | None = None
     bad: bool = False
+    prefilter: str = field(default="", compare=False, repr=False, kw_only=True)
 
     @property
     def short_name(self) -> str:

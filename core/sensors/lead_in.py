@@ -1,0 +1,104 @@
+"""The time before the electrodes are on, and after they have come off."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..recording import Recording
+from .excerpts import Levels, levels, spread_over
+from .groups import rows_by_group
+from .spans import Span, without
+
+#: Seconds: a segment too short to have a lead-in, and a lead-in too short to be one.
+_SHORTEST_SEGMENT, _SHORTEST_LEAD_IN = 15, 2
+#: Hz. Below this the bands that tell noise from a brain were not recorded.
+_LOWEST_RATE = 64
+_EXCERPTS = 32
+#: Shorted inputs give less than this share of the recording's usual size.
+_QUIET = 0.25
+#: Volts. Brain signal is never below the first; amplifier noise, which is white, stays below the
+#: second.
+_SILENT, _NOISE = 0.7e-6, 4e-6
+#: Open inputs pick up hum this many times their other signal, and the recording's usual hum.
+_HUM_OVER_SIGNAL, _HUM_OVER_USUAL = 4.0, 10.0
+#: Handled leads swing by this many times the usual size, and by this many volts.
+_SWING_OVER_USUAL, _SWING = 20.0, 1e-3
+#: If more of the rest than this share is as quiet, it is a suppressed brain between bursts.
+_SUPPRESSED_SHARE = 0.1
+
+
+class _Usual(NamedTuple):
+    """A recording's size when active, its median size, and its hum when that is low."""
+
+    active: float
+    median: float
+    hum: float
+
+
+def electrodes_off(brain: Recording, known: Sequence[Span]) -> list[tuple[Span, str]]:
+    """The lead-in and lead-out of each segment, beyond the `known` faults at its ends.
+
+    Only ends are judged: in the middle, suppression looks the same and is a finding.
+    """
+    electric = [row for row, channel in enumerate(brain.channels) if channel.unit == "V"]
+    rows = max(rows_by_group(brain.channels, electric).values(), key=len, default=[])
+    second = round(brain.sfreq)
+    long = [s for s in brain.segments if s[1] - s[0] >= _SHORTEST_SEGMENT * second]
+    live = without(long, known)
+    if not rows or second < _LOWEST_RATE or not any(b - a >= second for a, b in live):
+        return []
+    brain = brain.pick(rows)
+    excerpts = spread_over(live, second, _EXCERPTS)
+    sampled = [_measure(brain, span) for span in excerpts]
+    sizes, hums, _ = np.array(sampled).T
+    usual = _Usual(*np.quantile(sizes, [0.85, 0.5]), np.quantile(hums, 0.15))
+    found = []
+    for segment in long:
+        for span, reason in _ends(brain, without([segment], known), usual):
+            pairs = zip(excerpts, sampled, strict=True)
+            rest = [_state(level, usual) for (a, b), level in pairs if b <= span[0] or a >= span[1]]
+            if rest and rest.count("quiet") <= _SUPPRESSED_SHARE * len(rest):
+                found.append((span, reason))
+    return found
+
+
+def _ends(brain: Recording, live: Sequence[Span], usual: _Usual) -> Iterator[tuple[Span, str]]:
+    if not live:
+        return
+    second, first, last = round(brain.sfreq), live[0][0], live[-1][1]
+    starts = range(first, last - second + 1, second)
+    if length := _off_for(brain, starts, usual, at_start=True):
+        yield (first, min(first + length, last)), "lead-in"
+    starts = range(last - second, first + length - 1, -second)
+    if length := _off_for(brain, starts, usual, at_start=False):
+        yield (max(last - length, first), last), "lead-out"
+
+
+def _off_for(brain: Recording, starts: range, usual: _Usual, *, at_start: bool) -> int:
+    """Samples, from one end inwards, that are not brain signal."""
+    second, count, state = abs(starts.step), 0, ""
+    for start in starts:
+        level = _measure(brain, (start, start + second))
+        now = _state(level, usual)
+        # A recording may well end in a seizure, or in the suppression that follows one.
+        doubtful = now == "swing" or (now == "quiet" and level.size > _SILENT)
+        if not now or (doubtful and not at_start):
+            break
+        count, state = count + 1, now
+    if count < _SHORTEST_LEAD_IN:
+        return 0
+    return count * second + (second // 4 if state == "quiet" else second)  # the mixed second
+
+
+def _measure(brain: Recording, span: Span) -> Levels:
+    return Levels(*np.median(levels(brain.read(*span), brain.sfreq), axis=1))
+
+
+def _state(level: Levels, usual: _Usual) -> str:
+    if level.hum > max(_HUM_OVER_SIGNAL * level.size, _HUM_OVER_USUAL * usual.hum):
+        return "hum"
+    if level.size > max(_SWING, _SWING_OVER_USUAL * usual.median):
+        return "swing"
+    limit = min(_QUIET * usual.active, _NOISE if level.white else _SILENT)
+    return "quiet" if level.size < limit else ""
