@@ -8,7 +8,6 @@ import numpy as np
 from ..errors import InputError
 from ..events import Event
 from ..recording import Recording, Signal
-from ..scattering.features import bank_for, coefficients, represent
 from ..scattering.params import ScatterParams
 from ..sensors.montages import Derivation, derive
 from .waveforms import DISPLAY, cut
@@ -68,6 +67,8 @@ def field_at(recording: Recording, time: float, picks: Sequence[int]) -> Signal:
 
 def lx_around(recording: Recording, pick: int, start: float, stop: float) -> Lx:
     """Lx of one channel over a stretch, within the segment that holds the stretch's middle."""
+    from ..scattering.features import bank_for, coefficients, represent
+
     sfreq, middle = recording.sfreq, (start + stop) / 2 * recording.sfreq
     first, last = min(recording.segments, key=lambda s: max(s[0] - middle, middle - s[1] + 1))
     first = max(first, round((start - _BACKGROUND) * sfreq))

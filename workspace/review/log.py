@@ -9,8 +9,10 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from ...core.errors import InputError
+from ...core.review.kinds import KINDS, SIDES
 from ..engine.database import now
 from ..engine.home import Workspace
+from .readers import reader_id, readings, reviewer_name
 
 VERDICTS = ("accepted", "rejected", "unsure")
 #: The IFCN's six criteria for an epileptiform discharge; four or more make one.
@@ -22,11 +24,12 @@ CRITERIA = {
     "disturbs": "Disturbs the background",
     "field": "Field fits a brain source",
 }
-MAX_REVIEWER, MAX_COMMENT, _MAX_TOKEN = 60, 2000, 64
+FIELDS = ("verdict", "comment", "criteria", "span", "kind", "place", "side")
+MAX_COMMENT, _MAX_PLACE, _MAX_TOKEN = 2000, 60, 64
 #: Seconds that an end may lie beyond the recording's, since the page rounds it.
 _ROUNDING = 0.01
 
-#: A verdict or comment, the names of criteria, or an onset and end. None is unset.
+#: A word or text, the names of criteria, or an onset and end. None is unset.
 Value = str | list[str | float] | None
 
 
@@ -52,7 +55,7 @@ class Step:
 
 
 class Entry(Struct, frozen=True, gc=False):
-    """A line of the log."""
+    """A line of the log, under its reviewer's present name."""
 
     id: int
     event: int
@@ -63,14 +66,6 @@ class Entry(Struct, frozen=True, gc=False):
     time: str
     action: str
     scope: str
-
-
-def reviewer_name(text: str) -> str:
-    """A name as the log keeps it."""
-    name = " ".join(text.split())
-    if not (0 < len(name) <= MAX_REVIEWER and name.isprintable()):
-        raise InputError(f"A reviewer's name needs 1 to {MAX_REVIEWER} printable characters.")
-    return name
 
 
 def append(workspace: Workspace, recording: str, step: Step) -> list[int]:
@@ -96,9 +91,10 @@ def entries(
     """The log in order: everyone's or one reviewer's, from the entry that follows `after`."""
     with workspace.database.connect() as db:
         rows = db.execute(
-            "SELECT l.id, event_id, field, value, applied, reviewer, time, action, scope"
-            " FROM review_log l CROSS JOIN review_steps s ON s.id = l.step"
-            " WHERE l.id > ? AND recording = ? AND reviewer = coalesce(?, reviewer) ORDER BY l.id",
+            "SELECT l.id, event_id, field, value, applied, name, time, action, scope"
+            " FROM review_readers r JOIN review_steps s ON s.reader = r.id"
+            " JOIN review_log l ON l.step = s.id"
+            " WHERE l.id > ? AND r.recording = ? AND name = coalesce(?, name) ORDER BY l.id",
             (after, recording, reviewer),
         ).fetchall()
     values = {text: json.loads(text) for text in {row["value"] for row in rows}}
@@ -120,8 +116,8 @@ def verdicts(workspace: Workspace, recording: str, reviewer: str) -> dict[int, s
     with workspace.database.connect() as db:
         rows = db.execute(
             "SELECT event_id, json_extract(value, '$') FROM review_log l"
-            " JOIN review_steps s ON s.id = l.step WHERE recording = ? AND reviewer = ?"
-            " AND field = 'verdict' AND applied ORDER BY l.id",
+            " JOIN review_steps s ON s.id = l.step JOIN review_readers r ON r.id = s.reader"
+            " WHERE r.recording = ? AND name = ? AND field = 'verdict' AND applied ORDER BY l.id",
             (recording, reviewer),
         )
         return {id: verdict for id, verdict in dict(rows.fetchall()).items() if verdict}
@@ -129,9 +125,7 @@ def verdicts(workspace: Workspace, recording: str, reviewer: str) -> dict[int, s
 
 def reviewers(workspace: Workspace, recording: str) -> list[str]:
     """Those who have worked on a recording, the latest first."""
-    query = "SELECT reviewer FROM review_steps WHERE recording = ? GROUP BY 1 ORDER BY max(id) DESC"
-    with workspace.database.connect() as db:
-        return [row["reviewer"] for row in db.execute(query, (recording,))]
+    return [reading.reviewer for reading in readings(workspace, recording)]
 
 
 def revision(workspace: Workspace, recording: str) -> int:
@@ -143,17 +137,18 @@ def revision(workspace: Workspace, recording: str) -> int:
 
 def _insert(db: sqlite3.Connection, recording: str, step: Step) -> int:
     reviewer = reviewer_name(step.reviewer)
+    reader = reader_id(db, recording, reviewer)
     id = db.execute(
         "INSERT INTO review_steps VALUES (NULL, ?1,"
-        " (SELECT id FROM review_sets WHERE recording = ?1 AND id = ?2), ?3, ?4, ?5, ?6, ?7)",
-        (recording, step.review_set, step.token, reviewer, now(), step.action, step.scope),
+        " (SELECT id FROM review_sets WHERE recording = ?1 AND id = ?2), ?3, ?4, ?5, ?6, ?7, ?8)",
+        (recording, step.review_set, step.token, reviewer, now(), step.action, step.scope, reader),
     ).lastrowid
     for change in step.changes:
         query = "SELECT 1 FROM review_events WHERE id = ? AND recording = ?"
         if not db.execute(query, (change.event, recording)).fetchone():
             raise InputError("That event is not one of this recording's. Reload the page.")
         _freeze(db, change.event, step.review_set)
-        applied = _value(db, reviewer, change) in (change.before, change.after)
+        applied = _value(db, reader, change) in (change.before, change.after)
         db.execute(
             "INSERT INTO review_log VALUES (NULL, ?, ?, ?, ?, ?)",
             (id, change.event, change.field, json.dumps(change.after), applied),
@@ -171,11 +166,11 @@ def _freeze(db: sqlite3.Connection, event: int, review_set: int | None) -> None:
     )
 
 
-def _value(db: sqlite3.Connection, reviewer: str, change: Change) -> Value:
+def _value(db: sqlite3.Connection, reader: int, change: Change) -> Value:
     row = db.execute(
         "SELECT value FROM review_log l JOIN review_steps s ON s.id = l.step"
-        " WHERE event_id = ? AND field = ? AND applied AND reviewer = ? ORDER BY l.id DESC LIMIT 1",
-        (change.event, change.field, reviewer),
+        " WHERE event_id = ? AND field = ? AND applied AND reader = ? ORDER BY l.id DESC LIMIT 1",
+        (change.event, change.field, reader),
     ).fetchone()
     return json.loads(row["value"]) if row else None
 
@@ -186,7 +181,7 @@ def _check(step: Step, duration: float) -> None:
     if not (0 < len(step.token) <= _MAX_TOKEN and step.changes):
         raise InputError("A step needs a token and at least one change.")
     for change in step.changes:
-        if change.field not in ("verdict", "comment", "criteria", "span"):
+        if change.field not in FIELDS:
             raise InputError(f"An event has no field {change.field!r}.")
         if change.after is not None:
             _check_value(change.field, change.after, duration)
@@ -201,8 +196,14 @@ def _check_value(field: str, value: Value, duration: float) -> None:
         isinstance(value, list) and all(name in list(CRITERIA) for name in value)
     ):
         raise InputError(f"The criteria are {', '.join(CRITERIA)}.")
+    if field == "kind" and value not in list(KINDS):
+        raise InputError(f"A finding's kind is one of {', '.join(KINDS)}, not {value!r}.")
+    if field == "side" and value not in SIDES:
+        raise InputError(f"A side is one of {', '.join(SIDES)}, not {value!r}.")
+    if field == "place" and not (isinstance(value, str) and 0 < len(value) <= _MAX_PLACE):
+        raise InputError(f"A place is text of 1 to {_MAX_PLACE} characters.")
     if field == "span" and not _is_span(value, duration):
-        raise InputError(f"A seizure must end after its onset, and lie within {duration:g} s.")
+        raise InputError(f"A finding must end after its onset, and lie within {duration:g} s.")
 
 
 def _is_span(value: Value, duration: float) -> bool:

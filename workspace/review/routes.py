@@ -20,7 +20,9 @@ from ..recipes import Computation
 from . import answers, bodies, details, log, references, sets, sorting
 from .answers import EventRow
 from .exports import Choices
-from .queue import Item, Review, as_reviewed, open_review, outsider
+from .items import Item, as_reviewed, outsider
+from .queue import Review, open_review
+from .readers import reviewer_name
 from .tasks import ExportReview
 
 MAX_TABLE_BYTES = 50 << 20
@@ -223,4 +225,4 @@ def _reviewer(asked: bodies.Whose) -> str:
             name = getpass.getuser()
         except (KeyError, OSError):
             name = "reviewer"
-    return log.reviewer_name(name)
+    return reviewer_name(name)

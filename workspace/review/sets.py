@@ -2,20 +2,23 @@
 
 import json
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ...core.errors import InputError
 from ...core.events import Event
 from ...core.review.comparison import compare, share_a_channel
+from ...core.spikes.params import DetectParams
 from ...core.version import VERSION
 from ..engine.database import now, to_json
 from ..engine.home import Workspace
-from ..engine.run import Run
 from ..engine.selection import Selection
+from .runs import runs_among
 
-#: The kinds of event that are reviewed, and the task that finds each.
+#: What is searched for, and the task that finds each.
 TASKS = {"spike": "detect", "seizure": "onsets"}
+#: The types of event that are detected, and the search that gives each.
+SEARCHED = {"spike": "spike", "run": "spike", "seizure": "seizure"}
 IMPORTED = "imported"
 #: Two spikes this many seconds apart, on a common channel, are the same discharge.
 SAME_SPIKE = 0.1
@@ -39,8 +42,6 @@ def current_set(
     workspace: Workspace, recording: str, kind: str, run_id: str | None = None
 ) -> EventSet | None:
     """The set of the run named, or of the last one asked for, or the last that was taken in."""
-    if kind not in TASKS:
-        raise InputError(f"The kind of event must be spike or seizure, not {kind!r}.")
     runs = [run for run in workspace.runs.listed(TASKS[kind], recording) if run.done]
     known = {found.source: found for found in all_sets(workspace, recording, kind)}
     if run_id in known:
@@ -48,7 +49,48 @@ def current_set(
     run = next((run for run in runs if run.id == run_id), runs[0] if runs else None)
     if run is None:
         return next(reversed(known.values()), None)
-    return known.get(run.id) or get_set(workspace, recording, _take_in(workspace, kind, run))
+    if run.id in known:
+        return known[run.id]
+    events = workspace.runs.events(run.id)
+    return _take_in(workspace, recording, kind, (run.id, run.args, run.version), events)
+
+
+def current_sets(
+    workspace: Workspace, recording: str, runs: Mapping[str, str | None]
+) -> dict[str, EventSet]:
+    """The sets of spikes, of the runs among them, and of seizures; as far as they were searched."""
+    found = {kind: current_set(workspace, recording, kind, runs.get(kind)) for kind in TASKS}
+    sets = {kind: one for kind, one in found.items() if one}
+    if spikes := sets.get("spike"):
+        known = {one.source: one for one in all_sets(workspace, recording, "run")}
+        if spikes.source not in known:
+            events = [run for run, _ in _runs_in(workspace, spikes)]
+            made = spikes.source, {}, spikes.version
+            known[spikes.source] = _take_in(workspace, recording, "run", made, events)
+        sets["run"] = known[spikes.source]
+    return sets
+
+
+def runs_by_discharge(workspace: Workspace, sets: Mapping[str, EventSet]) -> dict[int, int]:
+    """For each discharge that the detector put into a run, that run's id."""
+    if "run" not in sets:
+        return {}
+    ids = {(run.onset, run.channels): id for id, run in members(workspace, sets["run"]).items()}
+    runs = [
+        (ids.get((r.onset, r.channels)), parts) for r, parts in _runs_in(workspace, sets["spike"])
+    ]
+    return {part: id for id, parts in runs if id for part in parts}
+
+
+def _runs_in(workspace: Workspace, spikes: EventSet) -> list[tuple[Event, list[int]]]:
+    key = ["review runs", spikes.recording, spikes.id]
+    return workspace.cached(key, lambda: runs_among(members(workspace, spikes)))
+
+
+def threshold_of(spikes: EventSet | None) -> float:
+    """The score from which a detection called a spike."""
+    asked = spikes.params.get("threshold") if spikes else None
+    return float(asked) if isinstance(asked, int | float) else DetectParams().threshold
 
 
 def all_sets(workspace: Workspace, recording: str, kind: str) -> list[EventSet]:
@@ -113,7 +155,7 @@ def add_event(workspace: Workspace, recording: str, kind: str, event: Event) -> 
         )
         added = decoded(db.execute(query, (recording, kind, "added")))
         alike = {id: other for id, other in added.items() if other.channel == event.channel}
-        if same := identify(kind, [event], alike):
+        if kind != "mark" and (same := identify(kind, [event], alike)):
             return same[0], added[same[0]]
         return _new_event(db, recording, kind, "added", event), event
 
@@ -124,7 +166,7 @@ def identify(kind: str, events: Sequence[Event], known: dict[int, Event]) -> dic
     if kind == "spike":
         pairs = compare(events, others, SAME_SPIKE, share_a_channel).hits
     else:
-        pairs = compare(events, others, 0.0).hits
+        pairs = compare(events, others, 0.0, share_a_channel if kind == "run" else None).hits
     return {index: ids[other] for index, other in pairs}
 
 
@@ -133,21 +175,27 @@ def decoded(rows: sqlite3.Cursor) -> dict[int, Event]:
     return {id: Event.from_dict(json.loads(text)) for id, text in rows}
 
 
-def _take_in(workspace: Workspace, kind: str, run: Run) -> int:
-    events, recording = workspace.runs.events(run.id), run.recording or ""
+def _take_in(
+    workspace: Workspace,
+    recording: str,
+    kind: str,
+    made: tuple[str, Mapping[str, object], str],
+    events: Sequence[Event],
+) -> EventSet:
+    """`made` is the id, the arguments and the version of the run that found the events."""
     with workspace.database.connect() as db:
         db.execute("BEGIN IMMEDIATE")
-        query = "SELECT id FROM review_sets WHERE recording = ? AND kind = ? AND source = ?"
-        if row := db.execute(query, (recording, kind, run.id)).fetchone():
-            return int(row["id"])  # another tab was quicker
+        query = "SELECT * FROM review_sets WHERE recording = ? AND kind = ? AND source = ?"
+        if row := db.execute(query, (recording, kind, made[0])).fetchone():
+            return _set(row)  # another tab was quicker
         ids = _known_ids(db, recording, kind, events)
-        id = _new_set(db, recording, kind, run.id, run.args, run.version)
+        id = _new_set(db, recording, kind, *made)
         for index, event in enumerate(events):
             event_id = ids.get(index) or _new_event(db, recording, kind, "detected", event)
             db.execute(
                 "INSERT INTO review_members VALUES (?, ?, ?)", (id, event_id, to_json(event))
             )
-    return id
+    return get_set(workspace, recording, id)
 
 
 def _known_ids(
@@ -176,7 +224,8 @@ def _new_set(
 
 def _new_event(db: sqlite3.Connection, recording: str, kind: str, origin: str, event: Event) -> int:
     row = (recording, kind, origin, to_json(event))
-    return db.execute("INSERT INTO review_events VALUES (NULL, ?, ?, ?, ?)", row).lastrowid or 0
+    query = "INSERT INTO review_events (recording, kind, origin, event) VALUES (?, ?, ?, ?)"
+    return db.execute(query, row).lastrowid or 0
 
 
 def _set(row: sqlite3.Row) -> EventSet:

@@ -15,7 +15,7 @@ from ...core.review.ranking import MOST_EXAMPLES, rerank
 from ..engine.home import Workspace
 from ..engine.signals import open_signal
 from . import log
-from .queue import as_reviewed
+from .items import as_reviewed
 from .sets import EventSet, cleaned_run, members
 
 

@@ -1,0 +1,36 @@
+"""Which findings lie within which: discharges in runs, and both in seizures."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+#: Seconds that a discharge's peak may lie outside an edge that was placed by eye.
+_EDGE = 0.1
+_OPPOSITE = {"left": "right", "right": "left"}
+
+
+class Span(NamedTuple):
+    """A stretch in seconds, and its side of the head if it has one."""
+
+    start: float
+    stop: float
+    side: str = ""
+
+    def holds(self, other: "Span") -> bool:
+        """Whether another lies wholly within this one's time."""
+        return self.start - _EDGE <= other.start and other.stop <= self.stop + _EDGE
+
+
+def containing(parts: Sequence[Span], wholes: Sequence[Span]) -> list[int]:
+    """For each part, in order of time, the last whole that holds it; -1 if none does.
+
+    A whole on one side of the head holds nothing of the other side.
+    """
+    starts, found = np.array([part.start for part in parts]), [-1] * len(parts)
+    for index, whole in enumerate(wholes):
+        first, last = np.searchsorted(starts, [whole.start - 2 * _EDGE, whole.stop + 2 * _EDGE])
+        for row in range(first, last):
+            if whole.holds(parts[row]) and parts[row].side != _OPPOSITE.get(whole.side):
+                found[row] = index
+    return found
