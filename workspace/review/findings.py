@@ -206,7 +206,7 @@ def _threshold(
     workspace: Workspace, reviewer: str, detections: Mapping[str, sets.EventSet]
 ) -> float:
     spikes = detections.get("spike")
-    moved = spikes and readers.threshold(workspace, spikes.recording, reviewer, spikes.id)
+    moved = readers.threshold(workspace, spikes.recording, reviewer, spikes.id) if spikes else None
     return sets.threshold_of(spikes) if moved is None else moved
 
 

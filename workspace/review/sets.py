@@ -65,7 +65,7 @@ def current_sets(
         known = {one.source: one for one in all_sets(workspace, recording, "run")}
         if spikes.source not in known:
             events = [run for run, _ in _runs_in(workspace, spikes)]
-            made = spikes.source, {}, spikes.version
+            made = spikes.source, dict[str, object](), spikes.version
             known[spikes.source] = _take_in(workspace, recording, "run", made, events)
         sets["run"] = known[spikes.source]
     return sets
