@@ -17,6 +17,9 @@ from .params import ScatterParams
 from .reduction import ambient, max_pool, principal, rho
 from .transform import transform
 
+#: Seconds that share a background and states, about the length of the paper's examples.
+STRETCH = 300.0
+
 #: Samples that are read and scattered at a time.
 _CHUNK = how_many(1, copies=4)
 
@@ -75,16 +78,6 @@ def frame_times(recording: Recording, bank: FilterBank) -> Floats:
     return np.concatenate(samples) / recording.sfreq
 
 
-def stretches(recording: Recording, seconds: float) -> list[tuple[int, int]]:
-    """Equal spans of samples that last at most `seconds`, without those that lie in a gap."""
-    edges = np.linspace(0, recording.n_times, math.ceil(recording.duration / seconds) + 1)
-    return [
-        (start, stop)
-        for start, stop in pairwise(edges.astype(int).tolist())
-        if any(first < stop and last > start for first, last in recording.segments)
-    ]
-
-
 def s2_bytes(recording: Recording, bank: FilterBank) -> int:
     """The size of one channel's S2."""
     n_frames = sum(math.ceil((stop - start) / bank.hop) for start, stop in recording.segments)
@@ -111,15 +104,18 @@ def coefficients(
     return Coefficients(bank, times, valid & (not flat), s0, s1, s2)
 
 
+def window_frames(bank: FilterBank, params: ScatterParams) -> int | None:
+    """The moving median's length in frames, or None without one."""
+    if not params.median_window:
+        return None
+    return max(round(params.median_window * bank.sfreq / bank.hop), _SHORTEST_WINDOW)
+
+
 def rectified(found: Coefficients, params: ScatterParams, index: int) -> tuple[Floats, Floats]:
     """Rx, (n_λ1, 1, n_valid), and m at one λ2, over the valid frames."""
     s2 = found.s2[:, index : index + 1]
     s2 = s2 if found.valid.all() else s2.compress(found.valid, axis=-1)
-    window = None
-    if params.median_window:
-        window = max(
-            round(params.median_window * found.bank.sfreq / found.bank.hop), _SHORTEST_WINDOW
-        )
+    window = window_frames(found.bank, params)
     m = ambient(s2, params.quantile, window)
     return rho(s2, m, params.p, window), m
 
@@ -154,3 +150,13 @@ def default_picks(recording: Recording) -> list[int]:
     if not picks:
         raise InputError("There is no channel to analyse: all are marked bad or hold triggers.")
     return picks
+
+
+def stretches(recording: Recording, seconds: float) -> list[tuple[int, int]]:
+    """Equal spans of samples that last at most `seconds`, without those that lie in a gap."""
+    edges = np.linspace(0, recording.n_times, math.ceil(recording.duration / seconds) + 1)
+    return [
+        (start, stop)
+        for start, stop in pairwise(edges.astype(int).tolist())
+        if any(first < stop and last > start for first, last in recording.segments)
+    ]

@@ -1,56 +1,76 @@
-"""Which channels hold transients: Lx of a small bank on the spike band, against the background."""
+"""Which channels hold spikes, and when: the `lx` detector's score over channels and time."""
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import InputError
 from ..progress import Progress, silent
 from ..recording import Recording
 from ..threads import thread_map
-from .bank import Floats, filter_bank
-from .features import coefficients, represent, stretches
+from .bank import Floats
+from .detector import background_spans, stretch_of
+from .features import bank_for, coefficients
 from .params import ScatterParams
-from .states import STRETCH
+from .peaks import local_maxima
+from .score import detection_bank, spike_score
 
-#: λ1 and λ2 in Hz at which discharges stand out.
-_BAND1, _BAND2 = (8.0, 45.0), (2.0, 8.0)
+#: A quick guess looks at this many samples over all channels, and at no more than five minutes.
+_GUESS_SAMPLES, _GUESS_SECONDS = 1_500_000, 300.0
 
-#: Under this sampling rate, in Hz, both bands are lowered in proportion, so that there is a map.
-_LOWEST_RATE = 50.0
+#: A channel is ranked by the median of so many of its highest peaks, so that no artefact decides.
+_GUESS_PEAKS = 15
 
-#: A quick guess looks at this many samples over all channels, in this many bins of time.
-_GUESS_SAMPLES, _GUESS_BINS = 500_000, 40
 
-#: A channel is ranked by this quantile of its bins, so that one artefact does not decide.
-_GUESS_QUANTILE = 0.9
+class Example(NamedTuple):
+    """A channel, and the time in seconds of one of its clear transients."""
+
+    pick: int
+    time: float
 
 
 def transient_map(
-    recording: Recording, picks: Sequence[int], n_bins: int, progress: Progress = silent
+    recording: Recording,
+    picks: Sequence[int],
+    n_bins: int,
+    progress: Progress = silent,
+    params: ScatterParams | None = None,
 ) -> Floats:
-    """The highest salience in each bin of time, (n_picks, n_bins); NaN without a signal."""
-    slow = min(recording.sfreq / _LOWEST_RATE, 1.0)
-    band1, band2 = ((low * slow, high * slow) for low, high in (_BAND1, _BAND2))
-    bank = filter_bank(recording.sfreq, band1=band1, band2=band2)
-    spans, peaks = stretches(recording, STRETCH), np.full((len(picks), n_bins), np.nan)
+    """The highest score in each bin of time, (n_picks, n_bins); NaN without a signal."""
+    values = params or ScatterParams()
+    bank, spans = detection_bank(bank_for(recording, values)), background_spans(recording)
+    peaks = np.full((len(picks), n_bins), np.nan)
 
     def fill(done: int, row: int) -> None:
-        progress((done + row / len(picks)) / len(spans), "Looking for transients")
-        found = coefficients(recording.crop(*spans[done]), picks[row], bank)
-        salience = represent(found, ScatterParams()).salience
-        times = found.times + spans[done][0] / recording.sfreq
-        bins = (times / recording.duration * n_bins).astype(int)
-        np.fmax.at(peaks[row], bins[found.valid], salience[found.valid])
+        progress((done + row / len(picks)) / len(spans), "Scoring Lx")
+        stretch = stretch_of(recording, spans[done], bank)
+        score = spike_score(coefficients(stretch.part, picks[row], bank), values)
+        own = score.valid & stretch.holds(score.times)
+        bins = ((score.times[own] + stretch.origin) / recording.duration * n_bins).astype(int)
+        np.fmax.at(peaks[row], bins, score.values[own])
 
     for done in range(len(spans)):
         thread_map(partial(fill, done), range(len(picks)))
     return peaks
 
 
-def most_transients(recording: Recording, picks: Sequence[int]) -> int:
-    """A quick guess, from the recording's beginning, at the channel with most transients."""
-    start = recording.segments[0][0]
-    beginning = recording.crop(start, start + _GUESS_SAMPLES // len(picks))
-    peaks = transient_map(beginning, picks, _GUESS_BINS)
-    return picks[int(np.quantile(np.nan_to_num(peaks), _GUESS_QUANTILE, axis=1).argmax())]
+def clearest(recording: Recording, picks: Sequence[int]) -> Example:
+    """A quick guess, from the recording's beginning, at the channel with the clearest spikes."""
+    start, params = recording.segments[0][0], ScatterParams()
+    length = min(_GUESS_SAMPLES // len(picks), round(_GUESS_SECONDS * recording.sfreq))
+    beginning = recording.crop(start, start + length)
+    try:
+        bank = detection_bank(bank_for(beginning, params))
+    except InputError:
+        return Example(picks[0], start / recording.sfreq)
+
+    def typical(pick: int) -> tuple[float, Example]:
+        score = spike_score(coefficients(beginning, pick, bank), params)
+        frames = local_maxima(score.level, bank.sfreq / bank.hop)
+        best = frames[np.argsort(-score.level[frames])][:_GUESS_PEAKS]
+        frame = best[len(best) // 2] if len(best) else 0
+        return float(score.level[frame]), Example(pick, score.times[frame] + start / bank.sfreq)
+
+    return max(thread_map(typical, picks), key=lambda pair: pair[0])[1]

@@ -174,6 +174,11 @@ class ScatterParams(Params):
         True, "All paths", "Off leaves out the weak paths with λ2 faster than λ1, to save time."
     )
 
+    def check_for_lx(self) -> None:
+        """Refuse what the `lx` detector would ignore without a word: it clusters nothing."""
+        if idle := [name for name in _STAGES["states"] if name in self.changed()]:
+            raise InputError(f"lx.{idle[0]} has no effect: it sets the states, and lx uses none.")
+
     def up_to(self, stage: str) -> Self:
         """A copy with defaults for what comes after "transform" or "reduction": a cache key."""
         stages = list(_STAGES)

@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 from spikelens.cli.main import main
 from spikelens.core.errors import InputError
 from spikelens.core.recording import Recording
-from spikelens.core.scattering import features, states
+from spikelens.core.scattering import detector, features, paper
 from spikelens.core.scattering.api import scatter
 from spikelens.core.scattering.overview import transient_map
 from spikelens.core.scattering.params import ScatterParams
@@ -103,19 +103,19 @@ def test_a_day_is_refused_before_a_sample_is_read():
 
 
 def test_the_papers_detector_finds_planted_spikes_once_across_stretches(monkeypatch):
-    monkeypatch.setattr(states, "STRETCH", 25)
+    monkeypatch.setattr(detector, "STRETCH", 20)
     data = planted()
     data[1] += 0.5 * data[0]
-    events = states.paper_spikes(Recording.from_array(data, SFREQ, ["C3", "C4"]))
+    events = paper.paper_spikes(Recording.from_array(data, SFREQ, ["C3", "C4"]))
     for spike in SPIKES:
         (near,) = (event for event in events if abs(event.onset - spike) < 0.2)
         assert near.onset == pytest.approx(spike, abs=0.011)
-        assert (near.label, near.channels) == ("spike", ("C3", "C4"))
+        assert near.score > 0.5 and near.channels == ("C3", "C4")
 
 
 def test_the_overview_singles_out_the_channel_with_transients():
     peaks = transient_map(Recording.from_array(planted(), SFREQ), [0, 1], 40)
-    assert peaks[0, SPIKES.astype(int)].min() > 2 * peaks[1].max()
+    assert peaks[0, SPIKES.astype(int)].min() > 0.5 > peaks[1].max()
 
 
 def test_the_command_writes_what_python_returns(tmp_path):

@@ -117,13 +117,13 @@ def analyse(
 def first_channel(workspace: Workspace, id: str, recording: Recording) -> str:
     """The channel to open with."""
     from ...core.scattering.features import default_picks
-    from ...core.scattering.overview import most_transients
+    from ...core.scattering.overview import clearest
 
     picks = default_picks(recording)[:64]
     names = [recording.channels[pick].name for pick in picks]
     return workspace.cached(
         ["first channel", id, names],
-        lambda: recording.channels[most_transients(recording, picks)].name,
+        lambda: recording.channels[clearest(recording, picks).pick].name,
     )
 
 
