@@ -13,9 +13,15 @@ def viewer(first: Scene) -> Node:
     """The page's one viewer, which fills its column.
 
     Write a `Scene` to the store "viewer-scene", or a `GoTo` to "viewer-goto". Read an `Onscreen`
-    from "viewer-window", and a `Click` from "viewer-click".
+    from "viewer-window", a `Click` from "viewer-click" and a `Threshold` from "viewer-threshold".
     """
-    stores = ("viewer-goto", "viewer-window", "viewer-click", "viewer-spectrum-of")
+    stores = (
+        "viewer-goto",
+        "viewer-window",
+        "viewer-click",
+        "viewer-threshold",
+        "viewer-spectrum-of",
+    )
     spectrum = graph("viewer-spectrum", height=420)
     return html.Div(
         [

@@ -1,5 +1,6 @@
 """Montages: which channels are subtracted from which, and in what order they stand."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..recording import Signal
-from .channels import BRAIN_TYPES, MEG_TYPES, Channel, is_scalp
+from .channels import BRAIN_TYPES, MEG_TYPES, Channel, is_scalp, positions
+from .places import distances
 
 TITLES = {
     "recorded": "As recorded",
@@ -16,11 +18,22 @@ TITLES = {
     "longitudinal": "Longitudinal bipolar",
     "transverse": "Transverse bipolar",
     "contacts": "Neighbouring contacts",
+    "ears": "Ear of the same side",
+    "linked-ears": "Linked ears",
+    "cz": "Cz",
+    "laplacian": "Laplacian",
 }
 _CHAINS = {
     "longitudinal": "FP1 F7 T7 P7 O1|FP1 F3 C3 P3 O1|FZ CZ PZ|FP2 F4 C4 P4 O2|FP2 F8 T8 P8 O2",
     "transverse": "F7 FP1 FP2 F8|F7 F3 FZ F4 F8|T7 C3 CZ C4 T8|P7 P3 PZ P4 P8|P7 O1 O2 P8",
 }
+#: The order of a referential montage. Other electrodes follow, as recorded.
+_REFERENTIAL = "FP1 F7 T7 P7 O1|F3 C3 P3|FZ CZ PZ|F4 C4 P4|FP2 F8 T8 P8 O2"
+#: Left and right: the ear lobes, or else the mastoids under either name.
+_EARS = (("A1", "A2"), ("M1", "M2"), ("TP9", "TP10"))
+#: Hjorth's Laplacian takes the four nearest electrodes, but at the edge none that lies more than
+#: this many times further than the nearest. It needs about a 10-20 cap.
+_LAPLACIAN_NEIGHBOURS, _LAPLACIAN_REACH, _LAPLACIAN_FEWEST = 4, 1.6, 16
 
 
 @dataclass(frozen=True)
@@ -85,6 +98,14 @@ def _referenced(channels: Sequence[Channel], montage: str) -> list[Derivation]:
         return _average(electric, good)
     if montage in _CHAINS and scalp:
         return _chains(good, _CHAINS[montage])
+    if montage in ("ears", "linked-ears", "cz", "laplacian") and scalp:
+        cap = {index: channel for index, channel in good.items() if channel.type == "eeg"}
+        if montage == "laplacian":
+            return _in_reading_order(cap, _laplacian(cap))
+        return _in_reading_order(
+            cap,
+            _to_cz(cap) if montage == "cz" else _to_ears(cap, channels, montage == "linked-ears"),
+        )
     if montage == "contacts":
         return _contacts({i: c for i, c in good.items() if c.type != "eeg" or not scalp})
     return []
@@ -109,6 +130,55 @@ def _chains(good: dict[int, Channel], chains: str) -> list[Derivation]:
         present = [where[name] for name in chain.split() if name in where]
         rows += [replace(_pair(good, *ends), chain=chain) for ends in pairwise(present)]
     return rows
+
+
+def _to_cz(cap: dict[int, Channel]) -> list[Derivation]:
+    cz = next((index for index, channel in cap.items() if channel.electrode == "CZ"), None)
+    return [] if cz is None else [_pair(cap, index, cz) for index in cap if index != cz]
+
+
+def _to_ears(
+    cap: dict[int, Channel], channels: Sequence[Channel], linked: bool
+) -> list[Derivation]:
+    """Each electrode against the ear of its side; the midline, or all if `linked`, against both."""
+    where = {c.short_name.upper(): index for index, c in enumerate(channels) if not c.bad}
+    ears = next((tuple(map(where.__getitem__, e)) for e in _EARS if set(e) <= set(where)), ())
+    rows = []
+    for index, channel in cap.items() if ears else ():
+        number = re.search(r"(\d+)H?$", channel.electrode or "")
+        if index in ears:
+            continue
+        if linked or not number:
+            rows.append(Derivation(f"{channel.short_name}-ears", index, ears))
+        else:
+            left, right = ears
+            rows.append(
+                _pair(dict(enumerate(channels)), index, left if int(number[1]) % 2 else right)
+            )
+    return rows
+
+
+def _laplacian(cap: dict[int, Channel]) -> list[Derivation]:
+    """Each electrode less the mean of its nearest neighbours. Ear electrodes take no part."""
+    indices = [i for i, c in cap.items() if c.electrode not in (*_EARS[0], *_EARS[1])]
+    apart = distances(positions([cap[index] for index in indices]))
+    np.fill_diagonal(apart, np.inf)
+    rows = []
+    for index, row in zip(indices, apart, strict=True):
+        if np.isfinite(row).any():
+            near = np.argsort(row, kind="stable")[:_LAPLACIAN_NEIGHBOURS]
+            near = near[row[near] <= _LAPLACIAN_REACH * row.min()]
+            label = f"{cap[index].short_name}-lap"
+            rows.append(Derivation(label, index, tuple(indices[n] for n in near)))
+    return rows if len(rows) >= _LAPLACIAN_FEWEST else []
+
+
+def _in_reading_order(cap: dict[int, Channel], rows: list[Derivation]) -> list[Derivation]:
+    chains = {name: chain for chain in _REFERENTIAL.split("|") for name in chain.split()}
+    ranks = {name: rank for rank, name in enumerate(chains)}
+    names = {row.plus: cap[row.plus].electrode or "" for row in rows}
+    ordered = sorted(rows, key=lambda row: ranks.get(names[row.plus], len(ranks)))
+    return [replace(row, chain=chains.get(names[row.plus], "other")) for row in ordered]
 
 
 def _contacts(good: dict[int, Channel]) -> list[Derivation]:

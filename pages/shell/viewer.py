@@ -16,7 +16,7 @@ callbacks.client(
     Input("viewer-scene", "data"),
 )
 callbacks.client(
-    "(to) => { if (to) SpikeLens.viewer.goTo(to.time, to); return dash_clientside.no_update; }",
+    "(to) => { if (to) SpikeLens.viewer.follow(to); return dash_clientside.no_update; }",
     Output("viewer", "lang"),
     Input("viewer-goto", "data"),
 )

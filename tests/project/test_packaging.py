@@ -71,7 +71,7 @@ def test_the_wheel_serves_and_detects_outside_the_checkout(wheel, tmp_path, monk
     try:
         for path, text in (
             ("/healthz", b"ok"),
-            ("/", b"viewer/viewer.js"),
+            ("/", b"viewer/main.mjs"),
             ("/assets/base.js", b"SpikeLens"),
         ):
             with urllib.request.urlopen(server.url + path) as response:

@@ -5,7 +5,7 @@ import json
 from support import ROOT
 
 #: Lower this whenever a module replaces one of them.
-UNCHECKED_AT_MOST = 28
+UNCHECKED_AT_MOST = 19
 
 
 def test_new_scripts_are_modules_and_the_exclusion_list_only_shrinks():

@@ -7,8 +7,8 @@ to c7.
 
 import base64
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,19 +20,24 @@ from ...core.signal.display import extremes
 
 @dataclass(frozen=True)
 class Window:
-    """The stretch on screen, in seconds, and its width in pixels."""
+    """The stretch on screen, in seconds, and its width in pixels.
+
+    A slow layer calls `check` as it goes, which raises once the browser no longer waits.
+    """
 
     recording: str
     start: float
     stop: float
     width: int
+    check: Callable[[], None] = field(default=lambda: None, compare=False)
 
 
 @dataclass(frozen=True)
 class Marks:
     """Events on the traces: on their channel if they have one, shaded if they last.
 
-    `style` is "ring" around a peak, "line" through the channel, or "flag" with the label.
+    `style` is "ring", "square" or "cross" at a peak, "line" through the channel, "flag" with the
+    label, or "shade" for a hatched stretch with its label.
     """
 
     events: Sequence[Event]
@@ -56,7 +61,10 @@ class Marks:
 
 @dataclass(frozen=True)
 class Mask:
-    """Flagged stretches, shaded behind the traces: (n_channels, n_steps), true or above 0."""
+    """Flagged stretches, shaded behind the traces: (n_channels, n_steps), true or above 0.
+
+    With `on_top` they are also outlined over the traces.
+    """
 
     channels: Sequence[str]
     values: ArrayLike
@@ -64,6 +72,7 @@ class Mask:
     stop: float
     colour: str = "warn"
     legend: str = ""
+    on_top: bool = False
 
     def encode(self, window: Window) -> dict[str, Any]:
         values, place = _cut(self.values, self.start, self.stop, window)
@@ -73,6 +82,7 @@ class Mask:
             "colour": self.colour,
             "legend": self.legend,
             "channels": list(self.channels),
+            "onTop": self.on_top,
             **place,
             **_bytes(flagged),
         }
@@ -84,6 +94,9 @@ class MapLane:
 
     Zoomed out, each pixel shows its largest value. `rows` labels the rows, as many as fit.
     `colours` is "viridis", "magma", or a colour's name for a tint that starts from nothing.
+    With `row_scales` the colour is of each row over its scale, and `limits` are in `scale_unit`;
+    the read-out stays in `unit`. `dividers` are (first row, label) of groups of rows. In the
+    overview, `name_all` makes the lane tall enough for every row's label.
     """
 
     title: str
@@ -95,17 +108,29 @@ class MapLane:
     unit: str = ""
     colours: str = "viridis"
     weight: float = 1.0
+    row_scales: ArrayLike | None = None
+    scale_unit: str = ""
+    dividers: Sequence[tuple[int, str]] = ()
+    name_all: bool = False
 
     def encode(self, window: Window) -> dict[str, Any]:
         values, place = _cut(self.values, self.start, self.stop, window)
         values, (low, high) = _pooled(values, window.width), map(float, self.limits)
-        share = np.clip((values - low) / ((high - low) or 1.0), 0, 1)
+        scaled = values
+        if self.row_scales is not None:
+            scales = np.asarray(self.row_scales, np.float32)[:, None]
+            scaled = values / np.where(scales > 0, scales, 1)
+        share = np.clip((scaled - low) / ((high - low) or 1.0), 0, 1)
         return {
             "type": "map",
             "title": self.title,
             "rows": list(self.rows),
             "limits": [low, high],
             "unit": self.unit,
+            "scaleUnit": self.unit if self.row_scales is None else self.scale_unit,
+            "dividers": list(self.dividers),
+            "nameAll": self.name_all,
+            **_halves(values),
             "colours": self.colours,
             "weight": self.weight,
             **place,
@@ -115,7 +140,11 @@ class MapLane:
 
 @dataclass(frozen=True)
 class LineLane:
-    """Curves under the traces, (n_curves, n_steps), with an optional dashed threshold."""
+    """Curves under the traces, (n_curves, n_steps), with an optional dashed threshold.
+
+    A `draggable` threshold is reported as a `Threshold`. `ticks` are (value, label) for a scale
+    that is not linear. With `bands`, curves come in pairs, lower and upper, and are filled.
+    """
 
     title: str
     values: ArrayLike
@@ -125,6 +154,10 @@ class LineLane:
     names: Sequence[str] = ()
     threshold: float | None = None
     weight: float = 0.7
+    colours: Sequence[str] = ()
+    draggable: bool = False
+    ticks: Sequence[tuple[float, str]] = ()
+    bands: bool = False
 
     def encode(self, window: Window) -> dict[str, Any]:
         values, place = _cut(self.values, self.start, self.stop, window)
@@ -136,6 +169,10 @@ class LineLane:
             "names": list(self.names),
             "limits": [float(limit) for limit in self.limits],
             "threshold": self.threshold,
+            "colours": list(self.colours),
+            "draggable": self.draggable,
+            "ticks": list(self.ticks),
+            "bands": self.bands,
             "weight": self.weight,
             **place,
             "curves": [floats(curve) for curve in values],
@@ -181,6 +218,16 @@ def interleaved(low: NDArray[Any], high: NDArray[Any]) -> NDArray[Any]:
 def _bytes(values: NDArray[Any]) -> dict[str, Any]:
     data = base64.b64encode(values.astype(np.uint8).tobytes()).decode()
     return {"shape": values.shape, "data": data}
+
+
+def _halves(values: NDArray[Any]) -> dict[str, object]:
+    """For the read-out: float16, of each row over its largest value."""
+    largest = np.abs(values, where=np.isfinite(values), out=np.zeros_like(values)).max(1, initial=0)
+    shares = values / np.where(largest > 0, largest, 1)[:, None]
+    return {
+        "halves": base64.b64encode(shares.astype("<f2").tobytes()).decode(),
+        "largest": largest.tolist(),
+    }
 
 
 def _cut(

@@ -1,21 +1,22 @@
 """The routes that feed the viewer."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from http import HTTPStatus
 
 import flask
 import msgspec
 
 from ...core.errors import InputError
 from ...core.recording import Signal
-from ...core.sensors import montages
 from ...core.sensors.channels import DISPLAY_UNITS
 from ...core.signal import display
 from ..engine.api import Routes, body
 from ..engine.home import current
 from . import traces
 from .layers import Window
+from .montages import offered, resolved
 from .sources import LayerSource, Shown, SignalSource, decode_source
 
 routes = Routes(__name__)
@@ -112,7 +113,7 @@ def _overview() -> Overview:
         clock=clock,
         gaps=recording.gaps,
         joins=[first / recording.sfreq for first, _ in recording.segments[1:]],
-        montages=[(m, montages.TITLES[m]) for m in montages.available(recording.channels)],
+        montages=offered(workspace, recording.channels),
         editable=not workspace.demo,
         layers=layers,
         notes=notes,
@@ -157,7 +158,8 @@ def _encode_layers(
     """The layers that a scene names, and why any is missing. The traces show regardless."""
     layers: list[Mapping[str, object]] = []
     notes = []
-    for wire in wanted:
+    always = [{"name": kind.name} for kind in _sources().layers if kind.everywhere]
+    for wire in [*wanted, *always]:
         try:
             source = decode_source(_sources().layers, wire)
             layers += [layer.encode(window) for layer in source.layers(current(), window)]
@@ -173,14 +175,25 @@ def _parse(asked: WindowBody) -> tuple[list[Shown], Window, traces.Request]:
     sources = [decode_source(_sources().signals, wire) for wire in scene.signals[:2]]
     request = traces.Request(
         scene.channels,
-        scene.montage or asked.montage,
+        resolved(current(), scene.montage or asked.montage),
         display.Filters(asked.highpass, asked.lowpass, asked.notch),
         asked.first_row,
         asked.n_rows,
         scene.mode,
     )
-    window = Window(scene.recording, asked.start, asked.stop, _width(asked.width))
+    window = Window(scene.recording, asked.start, asked.stop, _width(asked.width), _checker())
     return [source.open(current(), scene.recording) for source in sources], window, request
+
+
+def _checker() -> Callable[[], None]:
+    """A check that any thread may call. Only waitress tells when a browser has hung up."""
+    has_left = flask.request.environ.get("waitress.client_disconnected", lambda: False)
+
+    def check() -> None:
+        if has_left():
+            flask.abort(HTTPStatus.GONE)
+
+    return check
 
 
 def _width(pixels: float) -> int:

@@ -15,7 +15,8 @@ class Scene:
     second ("difference"). `overview` is for the strip of the whole recording. Lanes share the
     height that `trace_share` leaves. `filters` starts "clinical" or "off". `montage` fixes the
     montage, and `duration` the first page's length; without them the user's choices carry over
-    from other pages.
+    from other pages. `start` is the first page's, unless the tab or the address has a place in this
+    recording. With `clip`, no trace leaves its row.
     """
 
     recording: str
@@ -28,6 +29,8 @@ class Scene:
     filters: str = "clinical"
     montage: str | None = None
     duration: float | None = None
+    clip: bool = False
+    start: float | None = None
 
     def to_wire(self) -> dict[str, Any]:
         """The form that the browser holds."""
@@ -40,11 +43,15 @@ class Scene:
 
 @dataclass(frozen=True)
 class GoTo:
-    """A time to centre on, perhaps with a channel to scroll to and a length of page."""
+    """A time to centre on, perhaps with a channel to scroll to and a length of page.
+
+    With `highlight`, the channel and the time stand out until the next `GoTo`.
+    """
 
     time: float
     channel: str | None = None
     duration: float | None = None
+    highlight: bool = False
 
     def to_wire(self) -> dict[str, float | str]:
         """The form that the browser holds."""
@@ -67,3 +74,11 @@ class Click:
     time: float
     channel: str | None = None
     lane: str | None = None
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """Where the user let go of the threshold in the lane with this title."""
+
+    lane: str
+    value: float

@@ -47,7 +47,12 @@ class SignalSource(Source, abc.ABC):
 
 @dataclass(frozen=True)
 class LayerSource(Source, abc.ABC):
-    """A frozen dataclass of what is needed to draw marks, masks or lanes."""
+    """A frozen dataclass of what is needed to draw marks, masks or lanes.
+
+    One that is `everywhere` has no fields, and is added to every scene and overview.
+    """
+
+    everywhere: ClassVar[bool] = False
 
     @abc.abstractmethod
     def layers(self, workspace: Workspace, window: Window) -> Iterable[Layer]:

@@ -11,6 +11,7 @@ from ...core.io.store import read_extremes
 from ...core.recording import Recording, Signal
 from ...core.sensors import montages
 from ...core.sensors.channels import BRAIN_TYPES, DISPLAY_UNITS
+from ...core.sensors.custom_montages import CustomMontage, rows_of
 from ...core.signal import display
 from .layers import Window, floats, interleaved
 from .sources import Shown
@@ -26,7 +27,7 @@ class Request:
     """What the viewer shows of the signals; `mode` is "difference" for first less second."""
 
     channels: list[str] | None
-    montage: str
+    montage: str | CustomMontage
     filters: display.Filters
     first_row: int
     n_rows: int
@@ -72,7 +73,7 @@ def all_rows(recording: Recording, request: Request) -> list[montages.Derivation
 
     A reference is taken from all good channels, so choosing fewer channels changes no trace.
     """
-    rows = montages.derive(recording.channels, request.montage)
+    rows = rows_of(recording.channels, request.montage)
     if request.channels is not None:
         wanted = set(request.channels)
         chosen = {i for i, name in enumerate(recording.ch_names) if name in wanted}
@@ -81,6 +82,8 @@ def all_rows(recording: Recording, request: Request) -> list[montages.Derivation
             for row in rows
             if row.plus in chosen or (len(row.minus) == 1 and row.minus[0] in chosen)
         ] or [row for row in montages.derive(recording.channels, "recorded") if row.plus in chosen]
+    if isinstance(request.montage, CustomMontage):
+        return rows
     return sorted(rows, key=lambda row: recording.channels[row.plus].type not in BRAIN_TYPES)
 
 
@@ -120,6 +123,9 @@ def encode_traces(signals: list[Shown], window: Window, request: Request) -> Fra
     rows, total = visible_rows(recording, request)
     start, stop = samples(recording, window)
     notes = []
+    own = request.montage if isinstance(request.montage, CustomMontage) else None
+    if own and (missing := own.missing(recording.channels)):
+        notes.append(f"Left out, as a channel is absent or bad: {', '.join(missing)}.")
     if is_direct(recording, rows, window):
         drawn = {
             s.label: _direct(s.recording, recording, rows, start, stop, request) for s in signals
