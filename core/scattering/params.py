@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
+from ..errors import InputError
 from ..params import Params, param
 
 #: The parameters that each stage adds to those of the stages before it.

@@ -16,7 +16,7 @@ from .bank import Floats
 SAME_EVENT = 0.2
 
 #: The trace's peak is sought this many seconds around a frame.
-_PEAK_SEARCH = 0.06
+_PEAK_SEARCH = 0.08
 
 #: Seconds of the two moving averages whose difference keeps a spike and drops noise and slow waves.
 _SMOOTHING, _BASELINE = 0.01, 0.06
