@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .errors import InputError
 from .events import Event, is_bad_mark
-from .sensors.channels import BRAIN_TYPES, Channel, si_unit, type_from_name
+from .sensors.channels import BRAIN_TYPES, INTRACRANIAL_TYPES, Channel
+from .sensors.labels import named
 from .signal.chunks import Chunk as Chunk
 from .signal.chunks import chunks
 
@@ -139,8 +140,9 @@ class Recording:
             channels = [str(number + 1) for number in range(len(array))]
         if len(channels) != len(array):
             raise InputError(f"There are {len(channels)} names for {len(array)} channels.")
+        bare = iter(named(c for c in channels if not isinstance(c, Channel)))
         return cls(
-            tuple(c if isinstance(c, Channel) else _named(c) for c in channels),
+            tuple(c if isinstance(c, Channel) else next(bare) for c in channels),
             float(sfreq),
             array.shape[1],
             lambda start, stop, picks: array[list(picks), start:stop],
@@ -206,7 +208,10 @@ class Recording:
         return [i for i, c in enumerate(self.channels) if c.type in BRAIN_TYPES and not c.bad]
 
     def find(self, wanted: Iterable[str]) -> list[int]:
-        """The channels with these names or types; case, prefix and reference may be left off."""
+        """The channels with these names, types or groups.
+
+        Case, prefix and reference may be left off. Without scalp EEG, "eeg" finds the contacts.
+        """
         found: list[int] = []
         for word in wanted:
             key = word.strip().lower()
@@ -215,6 +220,8 @@ class Recording:
                 [i for i, c in rows if c.name == word]
                 or [i for i, c in rows if key in (c.name.lower(), c.short_name.lower())]
                 or [i for i, c in rows if c.type == key]
+                or [i for i, c in rows if c.group_name.lower() == key]
+                or [i for i, c in rows if key == "eeg" and c.type in INTRACRANIAL_TYPES]
             )
             if not matches:
                 names = ", ".join(self.ch_names[:_MOST_NAMED]) + ", …" * (len(rows) > _MOST_NAMED)
@@ -286,11 +293,6 @@ def _cropped(
         elif event.onset < begin and rest > 0 and (every_span or is_bad_mark(event)):
             kept.append(replace(event, onset=0.0, duration=rest))
     return tuple(kept)
-
-
-def _named(name: str) -> Channel:
-    ch_type = type_from_name(name) or "eeg"
-    return Channel(name, ch_type, si_unit(ch_type))
 
 
 def bridge_missing(data: Signal) -> NDArray[np.bool_]:

@@ -2,21 +2,15 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..recording import Signal
-from ..sensors.channels import (
-    BRAIN_TYPES,
-    Channel,
-    bipolar_pair,
-    contact,
-    electrode,
-    si_unit,
-    type_from_name,
-)
+from ..sensors.channels import BRAIN_TYPES, MEG_TYPES, Channel, si_unit
+from ..sensors.labels import identify
+from ..sensors.runs import stem_of
 from .draft import Draft, Label, listed
 from .units import Unit, parse_unit
 
@@ -28,6 +22,7 @@ _TYPE_BY_UNIT = {"T": "mag", "T/m": "grad"}
 @dataclass
 class _Entry:
     label: Label
+    channel: Channel
     type: str
     unit: Unit | None
     spread: float
@@ -37,9 +32,10 @@ def calibrate(
     draft: Draft, probe: Sequence[Signal], given: str | None
 ) -> tuple[tuple[Channel, ...], NDArray[np.float64]]:
     """The channels, and the factors that take the file's numbers to SI units."""
+    channels = identify([_as_stated(label) for label in draft.labels], draft.stated_kind)
     entries = [
-        _Entry(label, _type(label), parse_unit(label.unit), spread)
-        for label, spread in zip(draft.labels, _spreads(probe), strict=True)
+        _Entry(label, channel, channel.type, parse_unit(label.unit), spread)
+        for label, channel, spread in zip(draft.labels, channels, _spreads(probe), strict=True)
     ]
     draft.warnings += _set_aside_auxiliaries(entries)
     if given and (unit := parse_unit(given)):
@@ -48,24 +44,32 @@ def calibrate(
     for entry in entries:
         if entry.type == "stim":
             entry.unit = None
-        elif entry.type == "eeg" and entry.unit:
-            entry.type = _TYPE_BY_UNIT.get(entry.unit.si, "eeg")
-    channels = tuple(
-        Channel(
-            e.label.name,
-            e.type,
-            e.unit.si if e.unit else "",
-            e.label.position,
-            e.label.bad,
-            prefilter=e.label.prefilter,
-        )
-        for e in entries
+        elif entry.type in BRAIN_TYPES and entry.type not in MEG_TYPES and entry.unit:
+            entry.type = _TYPE_BY_UNIT.get(entry.unit.si, entry.type)
+    factors = np.array([entry.unit.factor if entry.unit else 1.0 for entry in entries])
+    return tuple(map(_settled, entries)), factors
+
+
+def _as_stated(label: Label) -> Channel:
+    stated = bool(label.stated_by and label.type)
+    return Channel(
+        label.name,
+        label.type or "eeg",
+        position=label.position,
+        group=label.group,
+        reason=f"{label.stated_by} says so" if stated else "",
+        stated=stated,
+        vouched=label.vouched,
+        prefilter=label.prefilter,
     )
-    return channels, np.array([e.unit.factor if e.unit else 1.0 for e in entries])
 
 
-def _type(label: Label) -> str:
-    return label.type or type_from_name(label.name) or "eeg"
+def _settled(entry: _Entry) -> Channel:
+    channel = replace(entry.channel, unit=entry.unit.si if entry.unit else "", bad=entry.label.bad)
+    if entry.type == channel.type:
+        return channel
+    reason = "Its unit is a magnetic field's" if entry.unit else "It has no unit of voltage"
+    return replace(channel, type=entry.type, reason=reason, doubtful=False)
 
 
 def _spreads(probe: Sequence[Signal]) -> list[float]:
@@ -87,18 +91,18 @@ def _brain(entries: list[_Entry]) -> list[_Entry]:
 
 def _set_aside_auxiliaries(entries: list[_Entry]) -> list[str]:
     """Beside EEG in volts, a channel in degrees, or without a unit or an electrode, is no EEG."""
-    known = [entry.label.name for entry in _brain(entries) if entry.unit]
+    known = [entry.channel for entry in _brain(entries) if entry.unit]
     unknown = [entry for entry in _brain(entries) if not entry.unit]
-    if len(known) < len(unknown) and not any(map(electrode, known)):
+    if len(known) < len(unknown) and not any(channel.electrode for channel in known):
         return []
-    shafts = {found[0] for found in map(contact, known) if found}
+    shafts = {stem_of(channel.site) for channel in known} - {""}
     moved = []
     for entry in unknown:
-        name = entry.label.name
-        placed = electrode(name) or bipolar_pair(name) or (contact(name) or ("",))[0] in shafts
+        channel = entry.channel
+        placed = channel.electrode or channel.pair or stem_of(channel.site) in shafts
         if not entry.label.type and (entry.label.unit or not placed):
             entry.type = "misc"
-            moved.append(name)
+            moved.append(channel.name)
     if not moved:
         return []
     return [f"These channels have no unit of voltage and count as auxiliary: {listed(moved)}."]

@@ -1,20 +1,14 @@
 """Which kind of sensors a recording has, and which of them belong together."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
 from ..recording import Recording
-from .channels import MEG_TYPES, Channel, contact, is_scalp
+from .channels import MEG_TYPES, Channel
+from .labels import identify
 
 _KIND_OF_TYPE = {"seeg": "depth", "dbs": "depth", "ecog": "grid", "mag": "meg", "grad": "meg"}
-#: Labels that amplifiers give to numbered inputs, wherever the electrodes are.
-_NUMBERED = {"E", "EEG", "CH", "CHAN", "CHANNEL", "EXG", "EXG CHANNEL", "COL", "COLUMN"}
-#: Contacts on the longest depth electrodes that are sold; a longer run is a grid.
-_LONGEST_SHAFT = 18
-#: BioSemi's caps come in banks of this many electrodes: A1 to A32, B1 to B32 and so on.
-_BANK = 32
 
 
 class Group(NamedTuple):
@@ -53,10 +47,14 @@ def rows_by_group(
     channels: Sequence[Channel], rows: Sequence[int] | None = None
 ) -> dict[str, list[int]]:
     """The `rows` (by default all, good or bad) of each group, under the group's name."""
-    found: dict[str, list[int]] = {}
+    found: dict[tuple[str, str], list[int]] = {}
     for row in range(len(channels)) if rows is None else rows:
-        found.setdefault(channels[row].type, []).append(row)
-    return found
+        found.setdefault((channels[row].group_name, channels[row].type), []).append(row)
+    names = [name for name, _ in found]  # a group has one type, so that it has one unit
+    return {
+        name if names.count(name) == 1 else f"{name} ({ch_type})": members
+        for (name, ch_type), members in found.items()
+    }
 
 
 def same_group(channels: Sequence[Channel], row: int) -> list[int]:
@@ -77,15 +75,7 @@ def is_bipolar(channels: Sequence[Channel]) -> bool:
 
 def kind_of(channels: Sequence[Channel]) -> str:
     """What the channels of one group are: "scalp", "depth", "grid" or "meg"."""
-    if channels[0].type in _KIND_OF_TYPE:
-        return _KIND_OF_TYPE[channels[0].type]
-    if is_scalp(channels):
-        return "scalp"
-    contacts = [contact(channel.ends[0]) for channel in channels]
-    shafts = Counter(found[0].upper() for found in contacts if found)
-    for label in _NUMBERED:
-        del shafts[label]
-    banked = all(len(shaft) == 1 and shaft != "G" and n == _BANK for shaft, n in shafts.items())
-    if 2 * shafts.total() <= len(channels) or banked:
-        return "scalp"
-    return "grid" if max(shafts.values()) > _LONGEST_SHAFT else "depth"
+    if not channels[0].is_read:
+        channels = identify(channels)
+    types = [channel.type for channel in channels]
+    return _KIND_OF_TYPE.get(max(types, key=types.count), "scalp")

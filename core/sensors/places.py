@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -40,7 +41,7 @@ def in_metres(points: ArrayLike) -> Points:
 
 def scalp_places(channels: Sequence[Channel]) -> Points | None:
     """Positions, if most are known and on the scale of a head. Standard names go first."""
-    named = [Channel(c.name) for c in channels]
+    named = [replace(c, type="eeg", position=None) for c in channels]
     places = positions(named if is_scalp(named) else channels)
     known = places[np.isfinite(places).all(axis=1)]
     if 2 * len(known) <= len(places):
