@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..events import Event, from_annotations, to_annotations
 from ..recording import Recording, Signal
-from ..sensors.channels import Channel, si_unit, type_from_name
+from ..sensors.channels import Channel, si_unit
+from ..sensors.evidence import examine
 
 if TYPE_CHECKING:
     import mne
@@ -27,12 +28,12 @@ RecordingLike: TypeAlias = "Recording | mne.io.BaseRaw | ArrayLike"
 def as_recording(data: RecordingLike, sfreq: float | None = None) -> Recording:
     """Accept what the public functions take: a `Recording`, a `Raw`, or an array with `sfreq`."""
     if isinstance(data, Recording):
-        return data
+        return examine(data)
     if hasattr(data, "get_data") and hasattr(data, "first_time"):
-        return from_raw(data)
+        return examine(from_raw(data))
     if sfreq is None:
         raise InputError("An array needs its sampling rate: pass sfreq, in Hz.")
-    return Recording.from_array(np.asarray(data), sfreq)
+    return examine(Recording.from_array(np.asarray(data), sfreq))
 
 
 def same_kind(result: Recording, given: Any) -> Any:
@@ -77,8 +78,6 @@ def from_raw(raw: mne.io.BaseRaw) -> Recording:
 
 def _channel(info: mne.Info, index: int, ch_type: str) -> Channel:
     name, place = info["ch_names"][index], np.array(info["chs"][index]["loc"][:3])
-    if ch_type == "eeg":
-        ch_type = type_from_name(name) or ch_type
     known = bool(np.isfinite(place).all() and place.any())
     if known and ch_type in ("mag", "grad") and info["dev_head_t"] is not None:
         place = (info["dev_head_t"]["trans"] @ [*place, 1.0])[:3]

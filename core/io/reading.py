@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..recording import Recording, Signal
+from ..sensors.evidence import examine
 from . import limits
 from .archives import extract_gzip, extract_zip
 from .assembling import assemble
@@ -118,7 +119,7 @@ def _read_main(path: Path, params: ReadParams) -> Recording:
             cause = "is cut short (truncated): it holds" if cut else "holds"
             raise InputError(f"{path.name} {cause} no {'samples' if draft.labels else 'signals'}.")
         add_side_files(draft, path)
-        recording = assemble(draft, params)
+        recording = examine(assemble(draft, params))
 
     def source(start: int, stop: int, picks: Sequence[int]) -> Signal:
         with _blaming(path, "recording"):

@@ -9,7 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from ..recording import Signal
-from .channels import BRAIN_TYPES, MEG_TYPES, Channel, is_scalp, positions
+from .channels import BRAIN_TYPES, INTRACRANIAL_TYPES, MEG_TYPES, Channel, positions
+from .groups import rows_by_group
+from .labels import identify
 from .places import distances
 
 TITLES = {
@@ -18,6 +20,7 @@ TITLES = {
     "longitudinal": "Longitudinal bipolar",
     "transverse": "Transverse bipolar",
     "contacts": "Neighbouring contacts",
+    "bipolar": "Longitudinal and contacts",
     "ears": "Ear of the same side",
     "linked-ears": "Linked ears",
     "cz": "Cz",
@@ -33,7 +36,9 @@ _REFERENTIAL = "FP1 F7 T7 P7 O1|F3 C3 P3|FZ CZ PZ|F4 C4 P4|FP2 F8 T8 P8 O2"
 _EARS = (("A1", "A2"), ("M1", "M2"), ("TP9", "TP10"))
 #: Hjorth's Laplacian takes the four nearest electrodes, but at the edge none that lies more than
 #: this many times further than the nearest. It needs about a 10-20 cap.
-_LAPLACIAN_NEIGHBOURS, _LAPLACIAN_REACH, _LAPLACIAN_FEWEST = 4, 1.6, 16
+_LAPLACIAN_NEIGHBOURS, _LAPLACIAN_REACH, _LAPLACIAN_FEWEST = 4, 1.5, 16
+#: One that is at most this many times as far as the last is taken too, so both of a pair are.
+_LAPLACIAN_TIE = 1.08
 
 
 @dataclass(frozen=True)
@@ -52,17 +57,18 @@ def available(channels: Sequence[Channel]) -> list[str]:
 
 
 def derive(channels: Sequence[Channel], montage: str) -> list[Derivation]:
-    """A montage's rows. Channels that it does not concern, such as ECG or MEG, follow unchanged.
+    """A montage's rows. Groups that it does not concern, such as ECG or MEG, follow unchanged.
 
     Bad channels take no part in a reference. A montage that the channels do not allow gives them
     as recorded.
     """
     rows = _referenced(channels, montage)
-    replaced = {channels[row.plus].type for row in rows}
+    groups = _group_names(channels)
+    replaced = {groups[row.plus] for row in rows}
     return rows + [
-        Derivation(channel.name, index, chain=channel.type)
+        Derivation(channel.name, index, chain=channel.group or channel.type)
         for index, channel in enumerate(channels)
-        if channel.type not in replaced
+        if groups[index] not in replaced
     ]
 
 
@@ -86,45 +92,52 @@ def apply(rows: Sequence[Derivation], data: Signal) -> Signal:
     return derived
 
 
+def _group_names(channels: Sequence[Channel]) -> dict[int, str]:
+    return {row: name for name, rows in rows_by_group(channels).items() for row in rows}
+
+
 def _referenced(channels: Sequence[Channel], montage: str) -> list[Derivation]:
-    electric = {
-        index: channel
+    """Each group's rows in turn: no derivation reaches from one group into another."""
+    if montage == "bipolar":
+        scalp, contacts = (_referenced(channels, part) for part in ("longitudinal", "contacts"))
+        return scalp + contacts if scalp and contacts else []
+    if not all(channel.is_read for channel in channels):
+        channels = identify(channels)
+    electric = [
+        index
         for index, channel in enumerate(channels)
         if channel.type in BRAIN_TYPES and channel.type not in MEG_TYPES and not channel.pair
-    }
-    good = {index: channel for index, channel in electric.items() if not channel.bad}
-    scalp = is_scalp(channels)
-    if montage == "average":
-        return _average(electric, good)
-    if montage in _CHAINS and scalp:
-        return _chains(good, _CHAINS[montage])
-    if montage in ("ears", "linked-ears", "cz", "laplacian") and scalp:
-        cap = {index: channel for index, channel in good.items() if channel.type == "eeg"}
-        if montage == "laplacian":
-            return _in_reading_order(cap, _laplacian(cap))
-        return _in_reading_order(
-            cap,
-            _to_cz(cap) if montage == "cz" else _to_ears(cap, channels, montage == "linked-ears"),
-        )
-    if montage == "contacts":
-        return _contacts({i: c for i, c in good.items() if c.type != "eeg" or not scalp})
-    return []
-
-
-def _average(electric: dict[int, Channel], good: dict[int, Channel]) -> list[Derivation]:
-    groups: dict[str, list[int]] = defaultdict(list)
-    for index, channel in good.items():
-        groups[channel.type].append(index)
-    references = {kind: tuple(group) for kind, group in groups.items() if len(group) > 1}
-    return [
-        Derivation(f"{c.short_name}-avg", index, references[c.type], c.type)
-        for index, c in electric.items()
-        if c.type in references
     ]
+    groups = rows_by_group(channels, electric).values()
+    return [row for members in groups for row in _of_group(channels, members, montage)]
+
+
+def _of_group(channels: Sequence[Channel], members: list[int], montage: str) -> list[Derivation]:
+    good = {index: channels[index] for index in members if not channels[index].bad}
+    if montage == "average":
+        return _average({index: channels[index] for index in members}, tuple(good))
+    if channels[members[0]].type != "eeg":
+        return _contacts(good) if montage == "contacts" else []
+    if montage in _CHAINS:
+        return _chains(good, _CHAINS[montage])
+    rows = []
+    if montage == "laplacian":
+        rows = _laplacian(good)
+    elif montage == "cz":
+        rows = _to_cz(good)
+    elif montage in ("ears", "linked-ears") and any(c.electrode for c in good.values()):
+        rows = _to_ears(good, channels, montage == "linked-ears")
+    return _in_reading_order(good, rows)
+
+
+def _average(group: dict[int, Channel], good: tuple[int, ...]) -> list[Derivation]:
+    if len(good) < 2:
+        return []
+    return [Derivation(f"{c.short_name}-avg", i, good, c.group or c.type) for i, c in group.items()]
 
 
 def _chains(good: dict[int, Channel], chains: str) -> list[Derivation]:
-    where = {c.electrode: i for i, c in reversed(good.items()) if c.type == "eeg"}
+    where = {c.electrode: i for i, c in reversed(good.items())}
     rows = []
     for chain in chains.split("|"):
         present = [where[name] for name in chain.split() if name in where]
@@ -141,7 +154,11 @@ def _to_ears(
     cap: dict[int, Channel], channels: Sequence[Channel], linked: bool
 ) -> list[Derivation]:
     """Each electrode against the ear of its side; the midline, or all if `linked`, against both."""
-    where = {c.short_name.upper(): index for index, c in enumerate(channels) if not c.bad}
+    where = {
+        c.short_name.upper(): index
+        for index, c in enumerate(channels)
+        if not c.bad and c.type not in INTRACRANIAL_TYPES  # a shaft may be called A or M
+    }
     ears = next((tuple(map(where.__getitem__, e)) for e in _EARS if set(e) <= set(where)), ())
     rows = []
     for index, channel in cap.items() if ears else ():
@@ -160,14 +177,14 @@ def _to_ears(
 
 def _laplacian(cap: dict[int, Channel]) -> list[Derivation]:
     """Each electrode less the mean of its nearest neighbours. Ear electrodes take no part."""
-    indices = [i for i, c in cap.items() if c.electrode not in (*_EARS[0], *_EARS[1])]
+    indices = [i for i, c in cap.items() if c.short_name.upper() not in (*_EARS[0], *_EARS[1])]
     apart = distances(positions([cap[index] for index in indices]))
     np.fill_diagonal(apart, np.inf)
     rows = []
     for index, row in zip(indices, apart, strict=True):
         if np.isfinite(row).any():
-            near = np.argsort(row, kind="stable")[:_LAPLACIAN_NEIGHBOURS]
-            near = near[row[near] <= _LAPLACIAN_REACH * row.min()]
+            last = np.sort(row)[:_LAPLACIAN_NEIGHBOURS][-1]
+            near = np.flatnonzero(row <= _LAPLACIAN_TIE * min(last, _LAPLACIAN_REACH * row.min()))
             label = f"{cap[index].short_name}-lap"
             rows.append(Derivation(label, index, tuple(indices[n] for n in near)))
     return rows if len(rows) >= _LAPLACIAN_FEWEST else []
