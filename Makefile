@@ -27,7 +27,11 @@ node_modules/.installed: package.json
 	touch $@
 
 .venv/.installed: requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit( \
+		"SpikeLens needs Python 3.11 or later, and $(PYTHON) is %d.%d." % sys.version_info[:2] \
+		+ " Name another, as in: make run PYTHON=python3.11")'
+	@$(BIN)/python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null \
+		&& test -x $(BIN)/pip || $(PYTHON) -m venv --clear .venv
 	$(BIN)/pip install --quiet -r requirements.txt
 	touch $@
 

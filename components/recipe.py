@@ -27,7 +27,7 @@ def recipe_button(name: str) -> Node:
     )
 
 
-def recipe_text(shell: str, python: str) -> Node:
+def recipe_text(shell: str, python: str, *, windows: bool) -> Node:
     """Both forms, each with a button to copy it."""
 
     def block(title: str, code: str, name: str) -> Node:
@@ -37,6 +37,6 @@ def recipe_text(shell: str, python: str) -> Node:
 
     return [
         hint("Run either in the folder that holds the original file."),
-        block("In a terminal", shell, "shell"),
+        block("In PowerShell" if windows else "In a terminal", shell, "shell"),
         block("In Python", python, "python"),
     ]

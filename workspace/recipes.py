@@ -2,9 +2,12 @@
 
 import csv
 import io
+import re
 import shlex
 from dataclasses import dataclass
 from pprint import pformat
+
+import flask
 
 from ..core.artefacts.params import DecomposeParams
 from ..core.cleaning.params import CleanParams
@@ -47,7 +50,7 @@ class Computation:
 
 @dataclass(frozen=True)
 class Recipe:
-    """Text to paste into a POSIX shell, or into Python."""
+    """Text to paste into the user's shell, or into Python."""
 
     shell: str
     python: str
@@ -89,10 +92,28 @@ def recipe(workspace: Workspace, computation: Computation) -> Recipe:
             picks = [channel for channel in stored.ch_names if channel in picks]
             flags.append(f"--channels={name_list(picks)}")
             python.append(f"recording = recording.select({picks!r})")
-        shell.append(shlex.join(["spikelens", name, file, "-o", output, *flags, *flags_of(values)]))
+        shell.append(
+            command_line(["spikelens", name, file, "-o", output, *flags, *flags_of(values)])
+        )
         python.append(f"result = core.{function}(recording, {constructor_of(values)})")
         file, flags = output, []
     return Recipe("\n".join(shell), "\n".join([*python, writing.format(output)]))
+
+
+def is_for_windows() -> bool:
+    """Whether the browser that is being answered runs on Windows."""
+    return flask.has_request_context() and "Windows" in flask.request.user_agent.string
+
+
+def command_line(words: list[str]) -> str:
+    """Words quoted for the user's shell: PowerShell on Windows, and a POSIX shell elsewhere."""
+    if not is_for_windows():
+        return shlex.join(words)
+    # PowerShell splits a bare word that starts with a hyphen at its first full stop, and also
+    # takes curly quotes for straight ones.
+    bare = r"[A-Za-z_][\w.-]*|-[\w=-]+"
+    doubled = (re.sub("(['‘’‚‛])", r"\1\1", word) for word in words)
+    return " ".join(word if re.fullmatch(bare, word) else f"'{word}'" for word in doubled)
 
 
 def flags_of(params: Params) -> list[str]:

@@ -6,7 +6,7 @@ from ...components.layout import Node, hint
 from ...components.recipe import recipe_id, recipe_text
 from ...workspace.engine.home import current
 from ...workspace.engine.wire import decode
-from ...workspace.recipes import Computation, Recipe, recipe
+from ...workspace.recipes import Computation, Recipe, is_for_windows, recipe
 from .callbacks import Callbacks
 
 callbacks = Callbacks()
@@ -23,4 +23,4 @@ def _show(_: int, stored: dict[str, object] | None) -> Node:
         return hint("There is no result to repeat yet.")
     is_text = "shell" in stored
     text = decode(Recipe, stored) if is_text else recipe(current(), decode(Computation, stored))
-    return recipe_text(text.shell, text.python)
+    return recipe_text(text.shell, text.python, windows=is_for_windows())

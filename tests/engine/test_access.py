@@ -1,3 +1,5 @@
+import mimetypes
+
 import pytest
 
 from spikelens.core import DetectParams, InputError
@@ -37,6 +39,27 @@ def test_the_token_opens_every_route_and_leaves_the_address(workspace, connect):
     assert "HttpOnly" in entry.headers["Set-Cookie"] and TOKEN not in entry.headers["Set-Cookie"]
     assert client.get("/").status_code == 200
     assert client.get("/", headers={"Origin": "http://other.example"}).status_code == 403
+
+
+@pytest.mark.parametrize("url", ["https://Lab.Example/eeg/", "HTTPS://lab.example:443/eeg"])
+def test_any_spelling_of_the_public_url_is_its_origin(workspace, connect, url):
+    client = connect(workspace, Access(TOKEN, url))
+    assert "Secure" in client.get(f"/eeg/?token={TOKEN}").headers["Set-Cookie"]
+    origins = ("https://lab.example", "https://lab.example:8443", "null")
+    answers = [client.post("/eeg/api/uploads", json=[], headers={"Origin": o}) for o in origins]
+    assert [answer.status_code == 403 for answer in answers] == [False, True, True]
+    assert client.get("/eeg", headers={"Authorization": f"Bearer {TOKEN}"}).location == "/eeg/"
+
+
+def test_two_servers_on_one_host_have_a_cookie_each(workspace, connect):
+    answers = [connect(workspace, Access(t)).get(f"/?token={t}") for t in (TOKEN, "another-token")]
+    assert len({answer.headers["Set-Cookie"].split("=")[0] for answer in answers}) == 2
+
+
+def test_scripts_are_served_as_scripts_whatever_the_system_calls_them(workspace, connect):
+    mimetypes.add_type("text/plain", ".js")
+    with connect(workspace).get("/assets/base.js") as answer:
+        assert answer.mimetype == "text/javascript"
 
 
 def test_a_short_token_is_refused():

@@ -59,6 +59,20 @@ def test_a_second_server_on_the_same_folder_is_refused(workspace):
         pass
 
 
+def test_a_lock_that_cannot_be_made_is_not_blamed_on_another_server(tmp_path):
+    (tmp_path / "server.lock").mkdir()
+    with pytest.raises(InputError, match=r"Cannot lock .* local disk"), serving(tmp_path):
+        pass
+
+
+def test_the_write_ahead_log_stays_short_without_automatic_checkpoints(workspace):
+    for n in range(12):
+        with workspace.database.connect() as db:
+            db.execute("INSERT INTO presets VALUES ('x', ?, zeroblob(1000000))", (n,))
+    log = workspace.database.path.with_name("spikelens.sqlite-wal")
+    assert log.stat().st_size < 5e6
+
+
 def test_an_older_format_is_migrated_and_a_newer_one_refused(tmp_path, monkeypatch, noise):
     first_only = tmp_path / "migrations"
     first_only.mkdir()

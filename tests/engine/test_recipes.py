@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 
+import flask
 import numpy as np
 import pytest
 
@@ -14,7 +15,7 @@ from spikelens.workspace.engine.job import run_here
 from spikelens.workspace.engine.selection import Selection
 from spikelens.workspace.engine.signals import open_signal
 from spikelens.workspace.onsets.tasks import DetectOnsets
-from spikelens.workspace.recipes import Computation, recipe
+from spikelens.workspace.recipes import Computation, command_line, recipe
 from spikelens.workspace.recordings.demo import AddDemo
 from spikelens.workspace.spikes.tasks import DetectSpikes
 
@@ -97,3 +98,11 @@ def test_onsets_of_a_simulated_demo(workspace, tmp_path, monkeypatch):
     assert [*result.onset, read_events("onsets.tsv")[0].onset] == pytest.approx(
         [seizure.onset] * 2, abs=0.01
     )
+
+
+def test_a_browser_on_windows_gets_the_quotes_of_powershell():
+    words = ["spikelens", "detect", FILE, "--channels=C3,C4", "--threshold=0.3", "-o", "a.tsv"]
+    with flask.Flask("test").test_request_context(headers={"User-Agent": "(Windows NT 10.0)"}):
+        assert command_line(words) == (
+            "spikelens detect 'it''s a night.edf' '--channels=C3,C4' '--threshold=0.3' -o a.tsv"
+        )

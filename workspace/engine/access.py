@@ -3,6 +3,7 @@
 import hashlib
 import hmac
 import ipaddress
+import mimetypes
 from dataclasses import dataclass
 from urllib.parse import urlencode, urlsplit
 
@@ -11,8 +12,15 @@ from werkzeug.wrappers import Response
 
 from ...core.errors import InputError
 
-COOKIE = "spikelens_access"
 MIN_TOKEN = 8
+_DEFAULT_PORTS = {"http": 80, "https": 443}
+#: Python takes types from the Windows registry, which may call a script plain text.
+_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
 
 _HEADERS = {
     # The browser itself refuses any request to another origin.
@@ -39,8 +47,10 @@ class Access:
     def __post_init__(self) -> None:
         if self.token is not None and len(self.token) < MIN_TOKEN:
             raise InputError(f"The access token needs at least {MIN_TOKEN} characters.")
-        if self.public_url and not self.public_url.startswith(("http://", "https://")):
-            raise InputError(f"The public URL must start with https://, not {self.public_url!r}.")
+        if self.public_url and not _host_of(self.public_url):
+            raise InputError(
+                f"The public URL must start with https:// and a host, not {self.public_url!r}."
+            )
 
     @property
     def prefix(self) -> str:
@@ -50,17 +60,19 @@ class Access:
     def guard(self, server: flask.Flask) -> None:
         """Put every route of `server` behind the checks."""
         server.before_request_funcs.setdefault(None, []).insert(0, self._check)
+        for suffix, kind in _TYPES.items():
+            mimetypes.add_type(kind, suffix)
         server.after_request(_add_headers)
         server.config["SHARED"] = bool(self.token or self.public_url)
 
     def _check(self) -> Response | None:
         request = flask.request
-        public = urlsplit(self.public_url or "").netloc
         # With a token any name may lead here; without, a foreign name is a rebinding attack.
         if not self.token and not is_loopback(urlsplit(f"//{request.host}").hostname or ""):
             return _refusal("This server answers only to localhost.")
         origin = request.headers.get("Origin")
-        if origin and urlsplit(origin).netloc not in {request.host, public or request.host}:
+        own = {request.host.lower(), _host_of(request.host_url), _host_of(self.public_url or "")}
+        if origin and _host_of(origin) not in own - {""}:
             return _refusal("Requests from other sites are refused.")
         if not self.token or request.path == "/healthz":
             return None
@@ -69,17 +81,19 @@ class Access:
     def _check_token(self, token: str) -> Response | None:
         request = flask.request
         ticket = hmac.new(token.encode(), b"cookie", hashlib.sha256).hexdigest()
+        # Browsers send a host's cookies to all its ports, so each token has a name of its own.
+        cookie = f"spikelens_{hmac.new(token.encode(), b'name', hashlib.sha256).hexdigest()[:8]}"
         offered = request.args.get("token")
         if offered is not None and _same(offered, token):
             query = urlencode([(k, v) for k, v in request.args.items() if k != "token"])
             path = self.prefix + request.path.lstrip("/\\")
             response = flask.redirect(f"{path}?{query}" if query else path)
-            secure = (self.public_url or "").startswith("https")
+            secure = urlsplit(self.public_url or "").scheme == "https"
             response.set_cookie(
-                COOKIE, ticket, path=self.prefix, httponly=True, samesite="Lax", secure=secure
+                cookie, ticket, path=self.prefix, httponly=True, samesite="Lax", secure=secure
             )
             return response
-        if _same(request.cookies.get(COOKIE, ""), ticket) or _same(
+        if _same(request.cookies.get(cookie, ""), ticket) or _same(
             request.headers.get("Authorization", ""), f"Bearer {token}"
         ):
             return None
@@ -95,6 +109,19 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
+def _host_of(url: str) -> str:
+    """The host as a browser writes it: in lower case, without a default port. "" if it has none."""
+    try:
+        parts = urlsplit(url)
+        if parts.scheme not in _DEFAULT_PORTS or not parts.hostname:
+            return ""
+        host = f"[{parts.hostname}]" if ":" in parts.hostname else parts.hostname
+        port = "" if parts.port in (None, _DEFAULT_PORTS[parts.scheme]) else f":{parts.port}"
+        return host.encode("idna").decode() + port
+    except ValueError:
+        return ""
+
+
 def _same(given: str, expected: str) -> bool:
     return hmac.compare_digest(given.encode(), expected.encode())
 
@@ -106,6 +133,8 @@ def _refusal(message: str) -> Response:
 def _add_headers(response: flask.Response) -> flask.Response:
     for name, value in _HEADERS.items():
         response.headers.setdefault(name, value)
+    if response.location:  # behind a proxy, the server knows neither its scheme nor its name
+        response.location = urlsplit(response.location)._replace(scheme="", netloc="").geturl()
     if flask.request.path.startswith("/api/"):
         response.headers["Cache-Control"] = "no-store"
     return response

@@ -5,7 +5,7 @@ import json
 import secrets
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,8 @@ from ...core.errors import InputError
 
 MIGRATIONS = Path(__file__).parent / "migrations"
 FILE_NAME = "spikelens.sqlite"
+#: The write-ahead log is copied into the database once it is this many bytes long.
+_LONGEST_LOG = 4 << 20
 
 
 class Database:
@@ -37,6 +39,10 @@ class Database:
             connection.row_factory = sqlite3.Row
             connection.execute("PRAGMA foreign_keys = ON")
             connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("PRAGMA secure_delete = ON")
+            # Before SQLite 3.51.3, a checkpoint beside another connection's write can lose that
+            # write. Automatic ones run beside writers, so they are off; ours take the write lock.
+            connection.execute("PRAGMA wal_autocheckpoint = 0")
             try:
                 with connection:
                     yield connection
@@ -44,6 +50,23 @@ class Database:
                 if error.sqlite_errorcode == sqlite3.SQLITE_FULL:
                     raise InputError("The disk is full, so nothing was saved.") from None
                 raise
+            if connection.total_changes and self._log_size() > _LONGEST_LOG:
+                _checkpoint(connection)
+
+    def scrub(self) -> None:
+        """Leave no trace of deleted rows, in free pages or in the write-ahead log."""
+        with self.connect() as connection:
+            connection.execute("VACUUM")
+            _checkpoint(connection)
+
+    def _log_size(self) -> int:
+        log = self.path.with_name(f"{FILE_NAME}-wal")
+        return log.stat().st_size if log.exists() else 0
+
+
+def _checkpoint(connection: sqlite3.Connection) -> None:
+    with suppress(sqlite3.OperationalError):  # the change is safe in the log, also on a full disk
+        connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 def _migrate(connection: sqlite3.Connection) -> None:

@@ -47,12 +47,18 @@ def serving(
 @contextmanager
 def _exclusive(root: Path) -> Iterator[None]:
     """SQLite's lock works on every system and ends with its process, however that ends."""
-    with closing(sqlite3.connect(root / "server.lock", timeout=2)) as lock:
+    with ExitStack() as stack:
         try:
+            lock = stack.enter_context(closing(sqlite3.connect(root / "server.lock", timeout=2)))
             lock.execute("BEGIN EXCLUSIVE")
-        except sqlite3.OperationalError:
+        except sqlite3.DatabaseError as error:
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                raise InputError(
+                    f"Another SpikeLens is using {root}. Stop it, or choose another --data-dir."
+                ) from None
             raise InputError(
-                f"Another SpikeLens is using {root}. Stop it, or choose another --data-dir."
+                f"Cannot lock {root / 'server.lock'}: {error}. The data folder must be writable and"
+                " on a local disk, not on a network drive. Choose another --data-dir."
             ) from None
         yield
 
