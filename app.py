@@ -41,8 +41,20 @@ def features() -> list[Feature]:
     from spikelens.pages.review.feature import FEATURE as REVIEW
     from spikelens.pages.scattering.feature import FEATURE as SCATTERING
     from spikelens.pages.spikes.feature import FEATURE as SPIKES
+    from spikelens.pages.worklist.feature import FEATURE as WORKLIST
 
-    return [RECORDINGS, CLEANING, SCATTERING, SPIKES, REVIEW, ONSETS, ARTEFACTS, CLASSIFY, LESSONS]
+    return [
+        WORKLIST,
+        RECORDINGS,
+        CLEANING,
+        SCATTERING,
+        SPIKES,
+        REVIEW,
+        ONSETS,
+        ARTEFACTS,
+        CLASSIFY,
+        LESSONS,
+    ]
 
 
 def create_app(workspace: Workspace, access: Access, more: Sequence[Feature] = ()) -> Dash:

@@ -76,9 +76,9 @@ def select(id: Any, options: Any, value: Any = None, **props: Any) -> Node:
     return dcc.Dropdown(options, value, id=id, **props)
 
 
-def switch(id: Any, label: str, on: bool) -> Node:
+def switch(id: Any, label: str, on: bool, **props: Any) -> Node:
     """A switch, whose `value` is `["on"]` or `[]`."""
-    return dcc.Checklist({"on": label}, ["on"] if on else [], id=id, className="switch")
+    return dcc.Checklist({"on": label}, ["on"] if on else [], id=id, className="switch", **props)
 
 
 def field(label: Node, control: Node, help: str = "") -> Node:

@@ -160,7 +160,8 @@ export function grid(pen, scale, top, bottom) {
 export function axis(pen, scale, y, startOfDay) {
   const hasClock = typeof startOfDay === "number";
   const long = scale.start + scale.duration >= 3600;
-  const { step, times } = ticks(scale, (hasClock || long ? 58 : 44) + (scale.duration < 10 ? 22 : 0));
+  const room = (hasClock || long ? 58 : 44) + (scale.duration <= FRACTIONS_SHOWN ? 22 : 0);
+  const { step, times } = ticks(scale, Math.max(room, scale.duration > FRACTIONS_SHOWN ? scale.span / scale.duration - 0.01 : 0));
   const decimals = step < 0.1 ? 2 : step < 1 ? 1 : 0;
   fill(pen, "line", 1, scale.left, y, scale.span, 1);
   write(pen, long ? "h:min:s" : "min:s", 6, y + 10, "muted");

@@ -22,8 +22,10 @@ from ...workspace.engine.run import Run
 from ...workspace.recordings import imports
 from ...workspace.recordings.importing import Failure
 from ...workspace.recordings.sources import Source, offered_recordings
+from ...workspace.review.searching import reading_address
+from ...workspace.worklist.queueing import queue_searches
 from ..shell.callbacks import Callbacks
-from ..shell.context import Context, navigate
+from ..shell.context import Context, navigate, redraw
 
 FORMATS = (
     "EDF, BDF, FIF, BrainVision, EEGLAB, CTF, CSV and more: one file, its several files, a folder "
@@ -62,6 +64,10 @@ def controls(context: Context) -> Node:
     own = [
         drop_zone("uploaded", "Drop a recording here", FORMATS),
         html.Div(ui.field("Or open without uploading", folder), hidden=not workspace.open_folder),
+        html.Div(
+            ui.switch("import-search", "Search and read after import", False, persistence=True),
+            title="Search for spikes and seizures, and open the reading view",
+        ),
         ui.fold(
             "Override the file's rate or unit", ui.hint("For the next import only."), *overrides
         ),
@@ -76,8 +82,8 @@ def controls(context: Context) -> Node:
     )
 
 
-def status(context: Context) -> Node:
-    """Where imports show their progress, questions and failures."""
+def status(context: Context, then: str | None = None) -> Node:
+    """Where imports show their progress, questions and failures. `then` is the page to follow."""
     workspace, query = context.workspace, context.query
     watched = [run.id for run in imports.open_imports(workspace) if run.active]
     return html.Div(
@@ -85,7 +91,7 @@ def status(context: Context) -> Node:
             html.Div(id="import-progress", className="stack"),
             html.Div(id="import-attention", className="stack"),
             dcc.Store(
-                id="import-link", data={"demo": query.get("demo"), "then": query.get("then")}
+                id="import-link", data={"demo": query.get("demo"), "then": query.get("then", then)}
             ),
             dcc.Store(id="import-watched", data=watched),
             dcc.Store(id="import-shown"),
@@ -152,7 +158,7 @@ def _act(
 
 
 def _open(recording: str, link: Link) -> None:
-    page = link.then if (link.then or "").isalpha() else "recordings"
+    page = link.then if (link.then or "").isalpha() and link.then != "worklist" else "recordings"
     navigate(f"/{page}?rec={recording}")
 
 
@@ -166,16 +172,26 @@ def _open(recording: str, link: Link) -> None:
     _POLL.question,
     State("import-shown", "data"),
     State("import-link", "data"),
+    State("import-search", "value"),
 )
-def _show(watched: list[str], question: int, shown: str | None, link: Link) -> tuple[Any, ...]:
+def _show(
+    watched: list[str], question: int, shown: str | None, link: Link, search: list[str]
+) -> tuple[Any, ...]:
     workspace = current()
     # The watched runs are read last, so that one which ends in between is not missed.
     waiting = imports.open_imports(workspace)
-    mine = [workspace.runs.get(id) for id in watched]
+    mine = [run for run in workspace.runs.listed()[::-1] if run.id in watched]
     active = [run for run in waiting if run.active]
     imported = [id for run in mine for id in imports.outcome(run).imported]
     if imported and not any(run.active for run in mine):
-        _open(imported[-1], link)
+        if len(imported) > 1 or link.then == "worklist":
+            queue_searches(workspace, imported)
+            navigate("/worklist")
+            redraw()
+        elif search and not link.demo:
+            navigate(reading_address(imported[0], search=True))
+        else:
+            _open(imported[0], link)
         return no_update, no_update, no_update, True, question
     ended = [run for run in waiting if not run.active]
     asking = next((run for run in ended if imports.outcome(run).questions), None)

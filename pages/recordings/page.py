@@ -11,6 +11,7 @@ from ...workspace.engine.catalogue import MAX_NAME, Entry
 from ...workspace.engine.home import current
 from ...workspace.engine.selection import Selection
 from ...workspace.recordings.export import ExportRecording
+from ...workspace.review.searching import reading_address
 from ...workspace.viewer.scene import Scene
 from ..shell.callbacks import Callbacks
 from ..shell.context import Context, navigate, redraw
@@ -104,8 +105,13 @@ def _opened(context: Context) -> list[Node]:
         ui.opener("Delete", "delete-dialog", disabled=locked),
         ui.button("FIF", "convert-fif", look="icon-download", title="Download as FIF"),
         ui.button("EDF+", "convert-edf", look="icon-download", title="Download as EDF+"),
-        ui.link("Clean", f"/clean?rec={entry.id}", look="primary"),
-        ui.link("Find spikes", f"/transients?rec={entry.id}", look="primary"),
+        ui.link("Clean", f"/clean?rec={entry.id}", look=""),
+        ui.link(
+            "Search and read",
+            reading_address(entry.id, search=True),
+            look="primary",
+            title="Search for spikes and seizures, and open the reading view",
+        ),
         *dialogs,
     )
     warnings = [html.P(text) for text in recording.warnings]

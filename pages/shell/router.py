@@ -64,6 +64,7 @@ def _route(
     entry = next((entry for entry in workspace.recordings.entries() if entry.id == wanted), None)
     id = entry.id if entry else ""
     run = _cleaning_run(workspace, id, (cleaned or {}).get(id)) if entry else None
+    workspace.runs.hurry(query.get("rec", ""))
     context = Context(workspace, entry, (picks or {}).get(id), run, subpath, query, settings or {})
     # A fresh key makes React build the page anew instead of reusing the last page's parts.
     body = html.Div(

@@ -1,6 +1,5 @@
 """The spawned processes that carry out runs."""
 
-import queue
 import shutil
 import tempfile
 import threading
@@ -14,6 +13,7 @@ from ...core.errors import InputError, explain
 from .home import Workspace
 from .job import Task, execute, scratch_of
 from .run import TaskRun
+from .runs import CAN_WAIT
 from .worker import CRASHED, Worker
 
 N_WORKERS = 2
@@ -24,13 +24,40 @@ class Pool:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._queue: queue.SimpleQueue[TaskRun[Any]] = queue.SimpleQueue()
-        self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()  # the warmest worker first
+        self._waiting: list[TaskRun[Any]] = []
+        self._deferred: set[str] = set()
+        self._working: set[str] = set()
+        self._changed = threading.Condition()
         self._workers = [Worker() for _ in range(N_WORKERS)]
-        for worker in self._workers:
-            self._idle.put(worker)
+        self._idle = list(self._workers)  # the warmest worker last
+        for _ in self._workers:
             threading.Thread(target=self._serve, daemon=True, name="spikelens-runs").start()
-        workspace.runs.submit = self._queue.put
+        workspace.runs.submit, workspace.runs.hurry = self._submit, self._hurry
+
+    def _submit(self, run: TaskRun[Any]) -> None:
+        with self._changed:
+            self._waiting.append(run)
+            if CAN_WAIT.get():
+                self._deferred.add(run.id)
+            self._changed.notify_all()
+
+    def _hurry(self, recording: str) -> None:
+        with self._changed:
+            self._deferred -= {run.id for run in self._waiting if run.recording == recording}
+            self._changed.notify_all()
+
+    def _take(self) -> tuple[TaskRun[Any], Worker]:
+        """The next run. Those that can wait go last, and leave one worker free for the others."""
+        with self._changed:
+            while True:
+                has_room = len(self._working & self._deferred) < N_WORKERS - 1
+                urgent = [run for run in self._waiting if run.id not in self._deferred]
+                if ready := urgent or (self._waiting if has_room else []):
+                    run = ready[0]
+                    self._waiting.remove(run)
+                    self._working.add(run.id)
+                    return run, self._idle.pop()
+                self._changed.wait()
 
     def close(self) -> None:
         """End the workers at once."""
@@ -39,8 +66,8 @@ class Pool:
 
     def _serve(self) -> None:
         while True:
-            run = self._queue.get()
-            run_id, worker = run.id, self._idle.get()
+            run, worker = self._take()
+            run_id = run.id
             try:
                 self._watch(worker, run.kind, run_id)
             except Exception as error:
@@ -50,7 +77,11 @@ class Pool:
                 with suppress(Exception):  # the queue must outlive even a full disk
                     self._workspace.runs.advance(run_id, "failed", 0, message)
             finally:
-                self._idle.put(worker)
+                with self._changed:
+                    self._idle.append(worker)
+                    self._working.discard(run_id)
+                    self._deferred.discard(run_id)
+                    self._changed.notify_all()
 
     def _watch(self, worker: Worker, kind: type[Task[Any]], run_id: str) -> None:
         if not self._wanted(run_id):

@@ -2,8 +2,9 @@
 
 import json
 import sqlite3
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any, TypeVar
@@ -25,9 +26,24 @@ _IN_USE = timedelta(hours=2)
 #: ... and is spared from pruning while all such results are no larger than this.
 _SPARED_BYTES = 10**9
 
+CAN_WAIT = ContextVar("can_wait", default=False)
+
+
+@contextmanager
+def in_background() -> Iterator[None]:
+    """Runs that start in this block yield to all others, until `Runs.hurry` is called for them."""
+    token = CAN_WAIT.set(True)
+    try:
+        yield
+    finally:
+        CAN_WAIT.reset(token)
+
 
 class Runs:
-    """The runs of a workspace. `submit` hands one to the workers, once there is a pool."""
+    """The runs of a workspace.
+
+    A pool sets `submit`, which queues a run, and `hurry`, which puts a recording's first.
+    """
 
     def __init__(
         self, database: Database, folders: Folders, cached: Cache, recordings: Catalogue
@@ -35,6 +51,7 @@ class Runs:
         self._connect, self._folders = database.connect, folders
         self._cached, self._recordings = cached, recordings
         self.submit: Callable[[TaskRun[Any]], None] = _no_workers
+        self.hurry: Callable[[str], None] = lambda recording: None
 
     def start(self, task: T, *, keep: int | None = None) -> TaskRun[T]:
         """Queue a task, unless an equal run is finished or on its way.

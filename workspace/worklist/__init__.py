@@ -1,0 +1,1 @@
+"""The worklist: how far the reading of each recording is."""
