@@ -83,9 +83,8 @@ def test_an_older_format_is_migrated_and_a_newer_one_refused(tmp_path, monkeypat
     upgraded = Workspace(tmp_path / "data")
     assert upgraded.recordings.open(id).n_times == noise.n_times
     with closing(sqlite3.connect(upgraded.database.path)) as db:
-        assert db.execute("PRAGMA user_version").fetchone()[0] == len(
-            list(database.MIGRATIONS.glob("*.sql"))
-        )
+        newest = int(max(database.MIGRATIONS.glob("*.sql")).name[:3])
+        assert db.execute("PRAGMA user_version").fetchone()[0] == newest
         db.execute("PRAGMA user_version = 999")
     with pytest.raises(InputError, match="newer SpikeLens"):
         Workspace(tmp_path / "data")

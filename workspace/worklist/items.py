@@ -17,6 +17,8 @@ STATES = {
     "reviewed": "Reviewed",
     "reported": "Reported",
 }
+#: Seeing no more than this many seconds outside the reading view does not begin a reading.
+_GLANCE = 30
 
 
 @dataclass(frozen=True)
@@ -76,8 +78,10 @@ def items(workspace: Workspace) -> list[Item]:
 def item_of(workspace: Workspace, entry: Entry) -> Item:
     """One recording, as its latest reader left it."""
     summary = summarise(workspace, entry.id)
-    seen = seconds_seen(workspace, entry.id, summary.reviewer) / entry.duration
-    return Item(entry, summary.state, summary, seen)
+    seconds, state = seconds_seen(workspace, entry.id, summary.reviewer), summary.state
+    if state == "unopened":
+        state, seconds = ("started", seconds) if seconds > _GLANCE else (state, 0)
+    return Item(entry, state, summary, seconds / entry.duration)
 
 
 def next_to_read(candidates: Iterable[Item]) -> Item | None:
