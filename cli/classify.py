@@ -77,6 +77,7 @@ def run(args: argparse.Namespace) -> None:
             test = _open(args, args.test, tables, like(trials, params), Path(scratch))[0]
         if tables:
             raise InputError(f"There is no recording for the events in {tables[0].name}.")
+        options.check_outputs(args)
         study = design(trials, params, test)
         _warn(study.trials.notes)
         result = evaluate(study, progress)
@@ -101,11 +102,7 @@ def _check_paths(args: argparse.Namespace) -> None:
     sources, tests = ({path.resolve() for path in some or ()} for some in (args.sources, args.test))
     if len(sources) < len(args.sources) or sources & tests:
         raise InputError("A source is named twice, so the model would be tested on its training.")
-    for path in filter(None, (args.save, args.output)):
-        if path.resolve() in sources | tests or path == args.apply:
-            raise InputError(f"{path} is one of the inputs. Choose another name for the output.")
-        if not path.parent.is_dir():
-            raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    options.check_outputs(args)
 
 
 def _open(
@@ -117,17 +114,18 @@ def _open(
 ) -> tuple[Trials, Trials | None]:
     """Each recording takes its events from the first of the `tables` that remain."""
     from ..core.classify.sources import open_trials, unpacked
-    from ..core.io.event_tables import read_events
+    from ..core.io.event_reading import read_table
 
     def annotated(path: Path) -> Recording:
         recording = options.open_recording(args, path)
         if args.events and not tables:
             raise InputError(f"--events has no table for {path.name}.")
-        return (
-            replace(recording, annotations=tuple(read_events(tables.pop(0))))
-            if tables
-            else recording
-        )
+        if not tables:
+            return recording
+        encoding = options.params_from(args, ReadParams).encoding
+        events, notes = read_table(tables.pop(0), recording, encoding)
+        _warn(tuple(notes))
+        return replace(recording, annotations=tuple(events))
 
     channels, bads = options.channel_choice(args)
     return open_trials(

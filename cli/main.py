@@ -4,11 +4,14 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from typing import NoReturn
 
 from ..core.errors import explain
+from ..core.io.guard import guarding
 from ..core.version import VERSION
+from .console import Stopped, spell_out_missing_characters, unwinding_on_signals
 
 #: Each names a module beside this one with `add_arguments(parser)` and `run(args)`.
 COMMANDS = {
@@ -33,6 +36,7 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command; any failure is one line on standard error and a non-zero exit."""
     argv = list(sys.argv[1:] if argv is None else argv)
+    spell_out_missing_characters()
     parser = _Parser(
         prog="spikelens",
         description="Transients in EEG, intracranial EEG and MEG. "
@@ -48,7 +52,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             command.set_defaults(run=module.run)
     args = parser.parse_args(argv)
     try:
-        args.run(args)
+        with unwinding_on_signals(), nullcontext() if args.command == "serve" else guarding():
+            args.run(args)
+    except Stopped as stopped:
+        return 128 + int(stopped.args[0])
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:

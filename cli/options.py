@@ -7,10 +7,13 @@ import csv
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..core.errors import InputError
+from ..core.io.atomic import check_writable
+from ..core.io.guard import note_read
 from ..core.io.params import ReadParams
 from ..core.params import Params, Spec, allowed_range, flag
 from ..core.progress import Progress
@@ -20,13 +23,33 @@ if TYPE_CHECKING:
 
 P = TypeVar("P", bound=Params)
 
+#: The flags by which commands name the files that they write.
+_OUTPUTS = ("output", "report", "save")
 
-def add_reading(parser: argparse.ArgumentParser, *, file: bool = True) -> None:
-    """Add FILE (unless the command names its own sources) and the flags that go with reading."""
+
+def add_reading(parser: argparse.ArgumentParser, *, file: bool = True, skips: bool = True) -> None:
+    """Add FILE (unless the command names its own sources) and the flags that go with reading.
+
+    A command that `skips` unusable stretches gets the flag that takes them in.
+    """
     if file:
         parser.add_argument("file", metavar="FILE", type=Path, help="the recording")
+        parser.add_argument(
+            "later_files",
+            metavar="FILE",
+            type=Path,
+            nargs="*",
+            default=[],
+            help="its further files, to be joined",
+        )
     parser.add_argument("--channels", metavar="A,B", help="use only these channels, or types")
     parser.add_argument("--bads", metavar="A,B", help="the bad channels, in place of the file's")
+    if skips:
+        parser.add_argument(
+            "--include-bad",
+            action="store_true",
+            help="also use stretches that are marked or found bad",
+        )
     parser.add_argument("--params", metavar="FILE.toml", type=Path, help="read parameters from it")
     add_params(parser, ReadParams)
 
@@ -58,7 +81,7 @@ def add_params(parser: argparse.ArgumentParser, cls: type[Params], *, prefix: st
 
 def params_from(args: argparse.Namespace, cls: type[P]) -> P:
     """The defaults, overridden by the `--params` file, overridden by flags."""
-    params = cls.from_toml(args.params.read_bytes()) if args.params else cls()
+    params = cls.from_toml(note_read(args.params).read_bytes()) if args.params else cls()
     return params.updated(flags_given(args, cls))
 
 
@@ -75,17 +98,26 @@ def open_recording(
     from ..core.io.questions import require_units
     from ..core.io.reading import read_recording
 
-    path = path or args.file
-    output = getattr(args, "output", None)
-    if output and output.exists() and path.exists() and output.samefile(path):
-        raise InputError(f"{output} is the recording itself. Choose another name for the output.")
-    recording = read_recording(path, params_from(args, ReadParams))
+    files = [path] if path else [args.file, *getattr(args, "later_files", ())]
+    recording = read_recording(files, params_from(args, ReadParams))
+    check_outputs(args)
     recording = recording.select(*channel_choice(args))
+    if getattr(args, "include_bad", False):
+        recording = replace(recording, unusable=())
     if need_units:
         require_units(recording)
     for warning in recording.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     return recording
+
+
+def check_outputs(args: argparse.Namespace) -> None:
+    """Before any long work, refuse outputs that cannot be written, are inputs, or are one file."""
+    paths = [path for name in _OUTPUTS if isinstance(path := getattr(args, name, None), Path)]
+    for number, path in enumerate(paths):
+        check_writable(path)
+        if path.resolve() in (other.resolve() for other in paths[:number]):
+            raise InputError(f"Two outputs are named {path}, so one would overwrite the other.")
 
 
 def channel_choice(args: argparse.Namespace) -> tuple[tuple[str, ...], tuple[str, ...] | None]:

@@ -55,6 +55,7 @@ def run(args: argparse.Namespace) -> None:
             asyncore_use_poll=True,
             max_request_body_size=4 * CHUNK_BYTES,
             inbuf_overflow=2 * CHUNK_BYTES,  # so that no upload passes through a temporary file
+            channel_request_lookahead=1,  # so that a request can tell when its browser has left
             ident="SpikeLens",
         )
         host = {"0.0.0.0": "localhost", "::": "localhost"}.get(args.host, args.host)

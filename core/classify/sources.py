@@ -8,7 +8,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..io.archives import extract_zip, open_zip
-from ..io.finding import beside, find_recordings
+from ..io.finding import beside, find_recordings, lies_beside
+from ..io.guard import note_read
 from ..io.params import ReadParams
 from ..recording import Recording
 from . import datasets
@@ -76,7 +77,7 @@ def identify(path: Path) -> tuple[str, list[Path]]:
 def _identify_folder(folder: Path, given: Path) -> tuple[str, list[Path]]:
     if table := _first(folder, ("train.csv",)):
         return "hms", [table]
-    files = [p for p in sorted(folder.iterdir()) if p.is_file() and beside(folder / "_", p.name)]
+    files = [p for p in sorted(folder.iterdir()) if lies_beside(p, folder / "_")]
     arrays = [p for p in files if p.suffix.lower() in (".npz", ".npy")]
     labels = _first(folder, _LABEL_TABLES)
     if labels and (signals := _first(folder, _SIGNALS) or next(iter(arrays), None)):
@@ -118,6 +119,8 @@ def open_trials(
     `channels` and `bads` apply to data sets; for recordings they are `open_recording`'s concern.
     """
     reading, found = reading or ReadParams(), [identify(path) for path in paths]
+    for file in (file for _, files in found for file in files):
+        note_read(file)
     if len({kind for kind, _ in found}) > 1:
         kinds = [f"{path.name} ({kind})" for path, (kind, _) in zip(paths, found, strict=True)]
         raise InputError(f"The sources are of different kinds: {listing(kinds)}.")

@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..progress import Progress, silent
 from ..signal.budget import BYTES_AT_ONCE
 from . import limits
+from .guard import note_read
 
 
 def extract_zip(archive: Path, folder: Path, progress: Progress = silent) -> None:
@@ -42,7 +43,7 @@ def extract_zip(archive: Path, folder: Path, progress: Progress = silent) -> Non
 def open_zip(archive: Path) -> Iterator[zipfile.ZipFile]:
     """Open a zip whose contents are within the limits; damage becomes an `InputError`."""
     try:
-        with zipfile.ZipFile(archive) as opened:
+        with zipfile.ZipFile(note_read(archive)) as opened:
             entries = opened.infolist()
             if len(entries) > limits.MAX_FILES:
                 raise InputError(

@@ -3,9 +3,9 @@
 import math
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,19 +16,11 @@ from ..signal.budget import how_many
 from . import limits
 from .calibration import calibrate
 from .draft import Draft, listed
-from .mne_bridge import GAP_LABEL
 from .params import ReadParams
+from .stretches import GAP_LABEL, Stretch, cut
 
-#: Annotations by which EEGLAB and MNE say that the samples on either side do not belong together.
-JOIN_LABELS = ("boundary", "EDGE boundary")
-
-
-class Stretch(NamedTuple):
-    """Samples `start` to `stop` of the true axis, which the file holds from `stored` on."""
-
-    start: int
-    stop: int
-    stored: int
+#: Seconds by which clocks change for summer time, and how closely a gap must match to be suspect.
+_CLOCK_CHANGE, _CLOCK_SLACK = 3600.0, 1.0
 
 
 def assemble(draft: Draft, params: ReadParams) -> Recording:
@@ -40,11 +32,12 @@ def assemble(draft: Draft, params: ReadParams) -> Recording:
             "that you gave is not used."
         )
     _name_uniquely(draft)
-    stretches = _stretches(draft)
+    stretches = draft.stretches()
     n_times = stretches[-1].stop
     limits.check_shape(len(draft.labels), n_times, draft.sfreq)
-    events = _within(draft, [*draft.events, *_on_true_axis(draft, stretches)], n_times)
-    stretches = list(_cut(stretches, events, draft.sfreq)) or stretches
+    events = _within(draft, draft.true_events(), n_times)
+    stretches = list(cut(stretches, events, draft.sfreq)) or stretches
+    _note_clock_changes(draft, stretches)
     channels, factors = calibrate(draft, _probe(draft, stretches), params.unit)
     return Recording(
         channels,
@@ -56,6 +49,9 @@ def assemble(draft: Draft, params: ReadParams) -> Recording:
         draft.start_time,
         tuple(dict.fromkeys(draft.warnings)),
         draft.info,
+        first_samp=draft.first_samp,
+        passband=draft.passband,
+        rereferenced=draft.rereferenced,
     )
 
 
@@ -74,22 +70,14 @@ def _name_uniquely(draft: Draft) -> None:
         draft.warnings.append(f"Channels that share a name were numbered: {listed(repeated)}.")
 
 
-def _stretches(draft: Draft) -> list[Stretch]:
-    edges = [0, *sorted(index for index in draft.breaks if 0 < index < draft.n_stored)]
-    stretches, end = [], 0
-    for stored, following in zip(edges, [*edges[1:], draft.n_stored], strict=True):
-        onset = draft.breaks.get(stored) if stored else None
-        start = end if onset is None else max(round(onset * draft.sfreq), end)
-        end = start + following - stored
-        stretches.append(Stretch(start, end, stored))
-    return stretches
-
-
-def _on_true_axis(draft: Draft, stretches: list[Stretch]) -> Iterator[Event]:
-    firsts = [stretch.stored for stretch in stretches]
-    for mark in draft.marks:
-        home = stretches[max(bisect_right(firsts, mark.onset * draft.sfreq + 1e-3) - 1, 0)]
-        yield replace(mark, onset=mark.onset + (home.start - home.stored) / draft.sfreq)
+def _note_clock_changes(draft: Draft, stretches: list[Stretch]) -> None:
+    for before, after in pairwise(stretches):
+        if abs((after.start - before.stop) / draft.sfreq - _CLOCK_CHANGE) <= _CLOCK_SLACK:
+            draft.warnings.append(
+                f"Time skips one hour at {before.stop / draft.sfreq:,.6g} s, which is shown as a "
+                "gap. If the clock changed to summer time, nothing is missing there, and later "
+                "times are an hour late."
+            )
 
 
 def _within(draft: Draft, events: list[Event], n_times: int) -> list[Event]:
@@ -103,28 +91,6 @@ def _within(draft: Draft, events: list[Event], n_times: int) -> list[Event]:
     if n_lost := len(events) - len(kept):
         draft.warnings.append(f"Annotations outside the recording were left out: {n_lost:,}.")
     return sorted(kept, key=lambda event: event.onset)
-
-
-def _cut(stretches: list[Stretch], events: list[Event], sfreq: float) -> Iterator[Stretch]:
-    """Take out what is annotated as never recorded, and split at annotated joins."""
-
-    def sample(time: float) -> int:
-        return math.floor(time * sfreq + 0.75)  # MNE puts these edges half a sample early
-
-    holes = [
-        (sample(e.onset), sample(e.onset + (e.duration if e.label == GAP_LABEL else 0)))
-        for e in events
-        if e.label in (GAP_LABEL, *JOIN_LABELS)
-    ][::-1]
-    reached = 0
-    for start, stop, stored in stretches:
-        while holes and holes[-1][0] < stop:
-            first, last = holes.pop()
-            if first > (begin := max(start, reached)):
-                yield Stretch(begin, first, stored + begin - start)
-            reached = max(reached, last)
-        if stop > (begin := max(start, reached)):
-            yield Stretch(begin, stop, stored + begin - start)
 
 
 def _probe(draft: Draft, stretches: list[Stretch]) -> list[Signal]:

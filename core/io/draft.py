@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import TYPE_CHECKING
 
 from ..events import Event
 from ..recording import Source
+from .passband import Passband
+from .stretches import Stretch, lay_out
 
 if TYPE_CHECKING:
     import mne
@@ -46,7 +49,7 @@ class Draft:
     read crosses one. `events` are on the true time axis, and `marks` on that of the stored
     samples, which leaves the gaps out. `stated_kind` is "eeg", "ieeg" or "meg" where a BIDS name
     says so. `subject` is the header's text on the patient: it tells files of two people apart, and
-    is never stored.
+    is never stored. A part of a split file that `is_later_part` lacks the parts before it.
     """
 
     labels: list[Label]
@@ -62,8 +65,32 @@ class Draft:
     stated_kind: str | None = None
     subject: str = ""
     first_samp: int = 0
-    passband: tuple[float | None, float | None] = (None, None)
+    passband: Passband = (None, None)
     rereferenced: bool = False
+    is_later_part: bool = False
+
+    @property
+    def ch_names(self) -> list[str]:
+        """The channels' names, as the file has them."""
+        return [label.name for label in self.labels]
+
+    @property
+    def duration(self) -> float:
+        """Seconds from the first sample to the end, gaps included."""
+        return self.stretches()[-1].stop / self.sfreq
+
+    def stretches(self) -> list[Stretch]:
+        """Where the stored samples lie on the true time axis."""
+        return lay_out(self.n_stored, self.breaks, self.sfreq)
+
+    def true_events(self) -> list[Event]:
+        """The events and the marks, all on the true time axis."""
+        stretches, events = self.stretches(), list(self.events)
+        firsts = [stretch.stored for stretch in stretches]
+        for mark in self.marks:
+            home = stretches[max(bisect_right(firsts, mark.onset * self.sfreq + 1e-3) - 1, 0)]
+            events.append(replace(mark, onset=mark.onset + (home.start - home.stored) / self.sfreq))
+        return events
 
     def note_unread(self, n_samples: float) -> None:
         """Warn of samples past the end that the header declares, unless they could be padding."""

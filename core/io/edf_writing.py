@@ -12,16 +12,21 @@ import numpy as np
 from ..errors import InputError
 from ..events import Event
 from ..progress import Progress, portion
-from ..recording import Recording, Signal, bridge_missing
-from ..sensors.channels import type_from_name
+from ..recording import Recording, bridge_missing
+from ..sensors.channels import BRAIN_TYPES, DISPLAY_UNITS, type_from_name
 from ..signal.budget import how_many
 from .draft import listed
 from .edf_fields import DIGITAL, Scale, labels_for, record_shape, scale_for
-from .formats.edf import CHANNEL_MARK, SIGNAL_FIELDS
-from .mne_bridge import GAP_LABEL
+from .edf_survey import MISSING_LABEL, Survey
+from .formats.edf import CHANNEL_MARK, MONTHS, SIGNAL_FIELDS
+from .passband import prefilter
+from .stretches import GAP_LABEL
 
-MISSING_LABEL = "BAD_missing"
-_MONTHS = "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC"
+#: Volts. Steps this fine lie under any amplifier's noise, however quiet the signal.
+_FINE_ENOUGH = 0.25e-6
+#: The fewest steps that a quiet second of a slow, auxiliary signal should span.
+_FEWEST_STEPS = 16
+_YEARS = range(1985, 2085)
 
 
 def write_edf(
@@ -31,7 +36,7 @@ def write_edf(
     count, sfreq = len(recording.channels), recording.sfreq
     size, duration = record_shape(sfreq, recording.n_times, count)
     n_records = math.ceil(recording.n_times / size)
-    survey = _Survey(recording, portion(progress, 0, 0.4))
+    survey = Survey(recording, portion(progress, 0, 0.4))
     scales = [
         scale_for(channel, low, high, whole)
         for channel, low, high, whole in zip(recording.channels, *survey.ranges(), strict=True)
@@ -60,62 +65,29 @@ def write_edf(
     return notes
 
 
-class _Survey:
-    """Each channel's range and usual step from sample to sample, and where samples are missing."""
-
-    def __init__(self, recording: Recording, progress: Progress) -> None:
-        count = len(recording.channels)
-        self.low, self.high = np.full(count, np.inf), np.full(count, -np.inf)
-        self.whole, self.change = np.ones(count, bool), np.zeros(count)
-        self.runs: dict[int, list[list[int]]] = {}
-        for chunk in recording.chunks(how_many(count, copies=2)):
-            progress(chunk.start / recording.n_times, "Measuring")
-            self._add(recording.read(chunk.start, chunk.stop), chunk.start)
-        together: dict[tuple[int, int], list[str]] = {}
-        for row, runs in self.runs.items():
-            for start, stop in runs:
-                together.setdefault((start, stop), []).append(recording.channels[row].name)
-        self.missing = [
-            Event(a / recording.sfreq, (b - a) / recording.sfreq, MISSING_LABEL, tuple(names))
-            for (a, b), names in together.items()
-        ]
-
-    def _add(self, data: Signal, start: int) -> None:
-        missing = bridge_missing(data)
-        known = ~missing.all(axis=1)
-        self.low[known] = np.minimum(self.low, data.min(axis=1))[known]
-        self.high[known] = np.maximum(self.high, data.max(axis=1))[known]
-        self.whole[self.whole] = (data[self.whole] % 1 == 0).all(axis=1)
-        if data.shape[1] > 1:
-            change = np.median(np.abs(np.diff(data[:, :2000])), axis=1)
-            self.change = np.maximum(self.change, change)
-        for row in np.flatnonzero(missing.any(axis=1)).tolist():
-            runs = self.runs.setdefault(row, [])
-            edges = start + np.flatnonzero(np.diff(missing[row], prepend=False, append=False))
-            for first, last in edges.reshape(-1, 2).tolist():
-                if runs and runs[-1][1] == first:
-                    runs[-1][1] = last
-                else:
-                    runs.append([first, last])
-
-    def ranges(self) -> tuple[list[float], list[float], list[bool]]:
-        """The lowest and highest values, and whether all are whole numbers."""
-        low, high = (np.where(np.isfinite(v), v, 0.0).tolist() for v in (self.low, self.high))
-        return low, high, self.whole.tolist()
-
-
 def _losses(
-    recording: Recording, survey: _Survey, scales: Sequence[Scale], labels: dict[str, str]
+    recording: Recording, survey: Survey, scales: Sequence[Scale], labels: dict[str, str]
 ) -> list[str]:
-    coarse = [
-        channel.name
-        for channel, scale, change, whole in zip(
-            recording.channels, scales, survey.change, survey.whole, strict=True
-        )
-        if (0 < change < 2 * scale.step and channel.unit) or (whole and scale.step > 1)
-    ]
+    coarse = {}
+    for channel, scale, change, span, whole in zip(
+        recording.channels, scales, *survey.quiet(), survey.whole, strict=True
+    ):
+        is_brain = channel.type in BRAIN_TYPES
+        is_blurred = change < 2 * scale.step if is_brain else span < _FEWEST_STEPS * scale.step
+        is_noticed = bool(channel.unit) and (channel.unit != "V" or scale.step > _FINE_ENOUGH)
+        if (is_blurred and is_noticed) or (whole and scale.step > 1):
+            unit, factor = DISPLAY_UNITS[channel.unit]
+            coarse[channel.name] = f"{scale.step * factor:.2g} {unit}"
+    steps = f"steps of {next(iter(coarse.values()), '')}"
+    info = recording.info() if recording.info else None
+    start = recording.start_time
     losses = {
-        "16 bits are too few for the range of {}, so fine detail is lost": coarse,
+        f"16 bits are too few for the range of {{}}, so fine detail is lost in {steps}": [*coarse],
+        "dates lie from 1985 to 2084, so the date {} is written as unknown": (
+            [f"{start:%Y-%m-%d}"] if start and start.year not in _YEARS else []
+        ),
+        "the positions of {} are lost": [c.name for c in recording.channels if c.position],
+        "{} are lost": ["CTF's compensation matrices"] if info and info["comps"] else [],
         f"missing samples of {{}} are interpolated and annotated {MISSING_LABEL}": [
             recording.channels[row].name for row in survey.runs
         ],
@@ -185,8 +157,8 @@ def _header(start: datetime | None, n_records: int, duration: str, n_signals: in
     date, stamp = "X", "01.01.8500.00.00"
     if start:
         stamp = f"01.01.85{start:%H.%M.%S}"
-        if 1985 <= start.year <= 2084:
-            date = f"{start.day:02}-{_MONTHS.split()[start.month - 1]}-{start.year}"
+        if start.year in _YEARS:
+            date = f"{start.day:02}-{MONTHS[start.month - 1]}-{start.year}"
             stamp = f"{start:%d.%m.%y%H.%M.%S}"
     fields = (
         *((0, 8), ("X X X X", 80), (f"Startdate {date} X X X", 80), (stamp, 16)),
@@ -202,7 +174,15 @@ def _signal_header(
     for channel, scale in zip(recording.channels, scales, strict=True):
         label = labels[channel.name]
         transducer = "" if channel.type == (type_from_name(label) or "eeg") else channel.type
-        rows.append((label, transducer, scale.unit, scale.low, scale.high, *DIGITAL, "", size, ""))
+        filters = channel.prefilter
+        if channel.type in BRAIN_TYPES:
+            filters = prefilter(
+                filters, recording.passband, recording.rereferenced and channel.unit == "V"
+            )
+        filters = re.sub(r"[^ -~]", "_", filters)[:80]
+        rows.append(
+            (label, transducer, scale.unit, scale.low, scale.high, *DIGITAL, filters, size, "")
+        )
     rows.append(("EDF Annotations", "", "", "-1", "1", *DIGITAL, "", n_bytes // 2, ""))
     return b"".join(
         _field(row[index], width) for index, width in enumerate(SIGNAL_FIELDS) for row in rows

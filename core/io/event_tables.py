@@ -7,31 +7,24 @@ import json
 import math
 import numbers
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import zip_longest
+import warnings
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..errors import InputError
-from ..events import Event, from_annotations
+from ..events import Event
+from ..recording import Recording
 from .atomic import StrPath, replacing
-from .cells import (
-    Ambiguous,
-    clock_seconds,
-    decimal_mark,
-    is_missing,
-    is_number,
-    number,
-    printable,
-    tidy,
-)
-from .decoding import read_text
-from .formats.columns import name_and_unit, seconds_in
+from .event_reading import read_table
+from .mne_bridge import as_recording, events_of
+from .params import ReadParams
+from .rows import FORMULA
+from .rows import MISSING as MISSING
+from .side_files import describes_events
 
 if TYPE_CHECKING:
     import mne
 
-MISSING = "n/a"
 _COLUMNS: dict[str, dict[str, str]] = {
     "onset": {"Description": "Time from the first sample of the recording.", "Units": "s"},
     "duration": {"Description": "Length of the event.", "Units": "s"},
@@ -40,36 +33,31 @@ _COLUMNS: dict[str, dict[str, str]] = {
     "score": {"Description": "The detector's score; higher is more certain."},
 }
 _CHANNELS = {"Description": "All channels involved, the main one first.", "Delimiter": ","}
-#: The names that a column may have, the likeliest first.
-_ROLES = {
-    "onset": ("onset", "onsettime|start(time)?|begin", "time|peak(time)?|seconds"),
-    "duration": ("duration|dur|length",),
-    "end": ("(end|stop|offset)(time)?",),
-    "label": ("trialtype|eventtype", "label|description|annotation|type|event|kind", "name|value"),
-    "channel": ("channel|chan|ch|electrode",),
-    "channels": ("channels|chnames",),
-    "score": ("score", "confidence|probability"),
-}
-_ONSET = re.compile("|".join(_ROLES["onset"]))
-_FORMULA = re.compile(r"'*[=+\-@]")
+#: Names of channels that would be read as several, or as none, unless they are quoted.
+_NEEDS_QUOTES = re.compile(r'.*[,;"].*|all|term|n/a', re.IGNORECASE)
 
 
 def write_events(
-    events: Iterable[Event] | mne.Annotations,
+    events: Iterable[Event] | mne.Annotations | mne.io.BaseRaw | Recording,
     path: StrPath,
     descriptions: Mapping[str, str] | None = None,
+    *,
+    raw: mne.io.BaseRaw | None = None,
 ) -> None:
     """Write a BIDS events table, sorted by onset, and beside it the JSON that describes it.
 
     Parameters
     ----------
-    events : mne.Annotations or iterable of Event
-        Onsets and durations are in seconds. Each of an event's further measurements (`extras` or
-        `details`) becomes a column.
+    events : mne.Annotations, iterable of Event, Raw or Recording
+        The events, or a recording whose annotations they are. Each further measurement (`extras`
+        or `details`) becomes a column. Onsets are written in seconds from the first sample.
     path : path
         The table has tabs between its values, or commas if the name ends in .csv.
     descriptions : mapping, optional
         What each further column means, for the JSON.
+    raw : mne.io.Raw, optional
+        The `Raw` that the annotations belong to. Its own count from the start of the measurement,
+        so without it they are late by its `first_time`. The detectors' results do not need it.
 
     Notes
     -----
@@ -93,11 +81,19 @@ def write_events(
     onset,duration,trial_type,channel,score
     3.5,0.07,spike,T3,n/a
     """
-    if hasattr(events, "description"):
-        events = from_annotations(events)
+    write_table(events_of(events, raw), Path(path), descriptions)
+
+
+def write_table(
+    events: Iterable[Event],
+    path: Path,
+    descriptions: Mapping[str, str] | None = None,
+    verbatim: Collection[str] = (),
+) -> None:
+    """`write_events` for events. The `verbatim` names of channels get no apostrophe."""
     events = sorted(events, key=lambda event: event.onset)
     columns = dict(_COLUMNS)
-    if any(len(event.channels) > 1 for event in events):
+    if any(len(e.channels) > 1 or _NEEDS_QUOTES.fullmatch(e.channel) for e in events):
         columns["channels"] = _CHANNELS
     for key in dict.fromkeys(key for event in events for key in event.details):
         text = (descriptions or {}).get(key, f"{key.replace('_', ' ').capitalize()}.")
@@ -107,20 +103,15 @@ def write_events(
         with open(partial, "w", encoding="utf-8", newline="") as file:
             writer = csv.writer(file, delimiter="," if comma else "\t", lineterminator="\n")
             writer.writerow(map(cell, columns))
-            writer.writerows([cell(row.get(key)) for key in columns] for row in map(_row, events))
-        if partial.suffix.lower() != ".json" and not _is_taken(Path(path).with_suffix(".json")):
+            for event in events:
+                row = {key: cell(value) for key, value in _row(event).items()}
+                if verbatim and all(name in verbatim for name in event.channels):
+                    row |= {key: row[key].removeprefix("'") for key in ("channel", "channels")}
+                writer.writerow(row.get(key, MISSING) for key in columns)
+        sidecar = path.with_suffix(".json")
+        if path.suffix.lower() != ".json" and (describes_events(sidecar) or not sidecar.exists()):
             text = json.dumps(columns, indent=2, ensure_ascii=False)
             partial.with_suffix(".json").write_text(text + "\n", encoding="utf-8")
-
-
-def _is_taken(sidecar: Path) -> bool:
-    """Whether the name belongs to something else, such as a recording's BIDS file or a report."""
-    try:
-        return "onset" not in json.loads(sidecar.read_bytes())
-    except FileNotFoundError:
-        return False
-    except (OSError, ValueError, TypeError):
-        return True
 
 
 def _row(event: Event) -> dict[str, Any]:
@@ -144,18 +135,31 @@ def cell(value: Any) -> str:
     if isinstance(value, numbers.Real):
         return repr(float(f"{float(value):.12g}")) if math.isfinite(value) else MISSING
     if isinstance(value, list | tuple):
-        value = ",".join(map(str, value))
+        value = ",".join(map(_quoted, map(str, value)))
     text = "" if value is None else re.sub(r"[\x00-\x1f\x85\u2028\u2029]+", " ", str(value)).strip()
-    return f"'{text}" if _FORMULA.match(text) else text or MISSING
+    return f"'{text}" if FORMULA.match(text) else text or MISSING
 
 
-def read_events(path: StrPath) -> list[Event]:
-    """Read BIDS events, SzCORE annotations, or a spreadsheet with a column of onsets.
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"' if _NEEDS_QUOTES.fullmatch(name) else name
+
+
+def read_events(
+    path: StrPath,
+    recording: Recording | mne.io.BaseRaw | None = None,
+    *,
+    encoding: str | None = None,
+) -> list[Event]:
+    """Read the events of BIDS, SzCORE, MNE or TUH, or a spreadsheet with a column of onsets.
 
     Parameters
     ----------
     path : path
         A text table. Its delimiter, decimal mark and encoding are found from its content.
+    recording : Recording or Raw, optional
+        The recording that the events belong to. Dates and times of day count from its start.
+    encoding : str, optional
+        The code page of a table that is not Unicode, in the place of a guess.
 
     Returns
     -------
@@ -170,7 +174,7 @@ def read_events(path: StrPath) -> list[Event]:
 
     Notes
     -----
-    Rows without an onset, and SzCORE's background rows, are no events.
+    Rows of background (`bckg`) are no events. Rows without an onset are skipped with a warning.
 
     References
     ----------
@@ -187,139 +191,8 @@ def read_events(path: StrPath) -> list[Event]:
     ...     [(event.onset, event.duration, event.label) for event in core.read_events(table)]
     [(12.5, 27.5, 'seizure')]
     """
-    path = Path(path)
-    rows = list(read_rows(path, _ONSET))
-    if not rows:
-        return []
-    titles = list(rows[0][1])
-    roles = {
-        role: next((t for pattern in patterns for t in titles if _is_called(pattern, t)), None)
-        for role, patterns in _ROLES.items()
-    }
-    numeric = [roles[role] for role in ("onset", "duration", "end", "score")]
-    marks = {title: decimal_mark(row[title] for _, row in rows) for title in numeric if title}
-    usual = next(filter(None, marks.values()), None)
-    events = []
-    for line, row in rows:
-        try:
-            events.append(_event(row, roles, {title: m or usual for title, m in marks.items()}))
-        except Ambiguous as error:
-            raise InputError(
-                f"Line {line} of {path.name} has {error}, where the comma could mark decimals or "
-                "thousands. Write the number with a decimal point."
-            ) from None
-        except ValueError as error:
-            raise InputError(f"Line {line} of {path.name} has {error}.") from None
-    szcore = (roles["label"] or "").lower() == "eventtype"
-    kept = [e for e in events if not math.isnan(e.onset) and not (szcore and e.label == "bckg")]
-    return sorted(kept, key=lambda event: event.onset)
-
-
-def read_rows(path: Path, key: re.Pattern[str]) -> Iterator[tuple[int, dict[str, str]]]:
-    """The line number and cells of each row under the header, which has a name matching `key`."""
-    lines = read_text(path).split("\n")
-    start, delimiter = _find_header(lines, key, path)
-    if delimiter == " ":
-        lines = [line.strip() for line in lines]
-    reader = csv.reader(
-        (f"{line}\n" for line in lines[start:]), delimiter=delimiter, skipinitialspace=True
-    )
-    try:
-        titles = [tidy(title).lstrip("# ") for title in next(reader)]
-        for cells in reader:
-            line, cells = start + reader.line_num, [cell.strip() for cell in cells]
-            if not any(map(tidy, cells)) or cells == titles or _is_remark(cells, titles):
-                continue
-            if any(cells[len(titles) :]):
-                raise InputError(
-                    f"Line {line} of {path.name} has {len(cells)} values under {len(titles)} names."
-                )
-            if any(
-                cell.partition("\n")[2].count(delimiter) >= max(len(titles) - 1, 1)
-                for cell in cells
-            ):
-                raise InputError(
-                    f"A quotation mark before line {line} of {path.name} is not closed."
-                )
-            yield line, {t: c for t, c in zip_longest(titles, cells, fillvalue="") if t}
-    except csv.Error as error:
-        raise InputError(f"{path.name} is not a valid table ({error}).") from None
-
-
-def _is_remark(cells: list[str], titles: list[str]) -> bool:
-    """Whether a row is a comment, or the units under the header."""
-    if cells[0].startswith(("#", "```")):
-        return sum(map(bool, cells)) < len(titles) and not is_missing(cells[0])
-    return all(is_missing(c) or seconds_in(c.strip("()[]")) == 1 for c in cells)
-
-
-def _find_header(lines: list[str], key: re.Pattern[str], path: Path) -> tuple[int, str]:
-    """The first line that has the key as a name, and the delimiter that gives it most names."""
-    for delimiters in ("\t;,|", " "):
-        for index, line in enumerate(lines[:200]):
-            splits = {d: next(csv.reader([line[:20_000]], delimiter=d), []) for d in delimiters}
-            fitting = [d for d in delimiters if any(_is_called(key, t) for t in splits[d])]
-            following = next(filter(str.strip, lines[index + 1 :]), "")
-            best = max(fitting, key=lambda d: (len(splits[d]), d == ";"), default=None)
-            if best and (best in following or len(splits[best]) == 1 or not following):
-                return index, best
-    if not any(map(str.strip, lines)):
-        raise InputError(f"{path.name} is empty.")
-    raise InputError(f"{path.name} has no column called {key.pattern.split('|')[0]!r}.")
-
-
-def _is_called(pattern: str | re.Pattern[str], title: str) -> bool:
-    name = name_and_unit(tidy(title).lstrip("# "))[0]
-    return bool(re.fullmatch(pattern, re.sub(r"[\s_-]", "", name).lower()))
-
-
-def _event(
-    row: Mapping[str, str], roles: Mapping[str, str | None], marks: Mapping[str, str | None]
-) -> Event:
-    def text(role: str) -> str:
-        return _plain_text(row.get(roles[role] or "", ""))
-
-    def value(role: str) -> float:
-        if not (title := roles[role]):
-            return math.nan
-        if role != "score" and re.fullmatch(r"[\d:.,]+:[\d.,]+", tidy(row[title])):
-            return clock_seconds(row[title])
-        try:
-            return number(row[title], marks[title]) * (seconds_in(name_and_unit(title)[1]) or 1)
-        except Ambiguous:
-            raise
-        except ValueError:
-            raise ValueError(f"{row[title][:40]!r} under {title}, where a number belongs") from None
-
-    onset, score = value("onset"), value("score")
-    duration = value("duration") if roles["duration"] else value("end") - onset
-    if math.isnan(onset) and tidy(row[roles["onset"] or ""]) != MISSING:
-        raise ValueError("no onset")
-    if duration < 0:
-        raise ValueError(f"a negative duration, {duration:g} s")
-    names = [text("channel"), *map(str.strip, re.split("[,;]", text("channels")))]
-    if not roles["channels"]:
-        names = [name.strip() for name in re.split("[,;]", names[0])]
-    used = {*roles.values()} - {roles["end"] if roles["duration"] else None}
-    return Event(
-        onset,
-        0.0 if math.isnan(duration) else duration,
-        text("label") or _plain_text(row.get("value", "")),
-        tuple(dict.fromkeys(name for name in names if name and name.lower() != "all")),
-        None if math.isnan(score) else score,
-        {t: _detail(cell) for t, cell in row.items() if t not in used and not is_missing(cell)},
-    )
-
-
-def _plain_text(text: str) -> str:
-    """The inverse of `cell`."""
-    if (text := printable(text)).lower() == MISSING:
-        return ""
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
-
-
-def _detail(text: str) -> float | str:
-    if re.fullmatch(r"-?(0|[1-9]\d*)", text):
-        return int(text)
-    is_decimal = is_number(text) and re.search("[.e]", text)
-    return number(text) if is_decimal else _plain_text(text)
+    signal = None if recording is None else as_recording(recording)
+    events, notes = read_table(Path(path), signal, ReadParams(encoding=encoding).encoding)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return events

@@ -12,7 +12,7 @@ import numpy as np
 from ..events import Event, to_annotations
 from ..progress import Progress
 from ..recording import Recording
-from ..sensors.channels import si_unit
+from ..sensors.channels import MEG_TYPES, si_unit
 from ..signal.budget import how_many
 from .draft import listed
 from .edf_fields import labels_for
@@ -32,7 +32,8 @@ class _LazyRaw(mne.io.BaseRaw):
             channel["cal"] = channel["range"] = 1.0
         super().__init__(
             info,
-            last_samps=[recording.n_times - 1],
+            first_samps=[recording.first_samp],
+            last_samps=[recording.first_samp + recording.n_times - 1],
             raw_extras=[{"recording": recording, "progress": progress}],
             verbose="error",
         )
@@ -46,6 +47,7 @@ class _LazyRaw(mne.io.BaseRaw):
         self, data: np.ndarray, idx: Any, fi: int, start: int, stop: int, cals: Any, mult: Any
     ) -> None:
         recording, progress = (self._raw_extras[fi][key] for key in ("recording", "progress"))
+        start, stop = start - recording.first_samp, stop - recording.first_samp
         progress(start / recording.n_times, "Writing")
         data[:] = recording.read(start, stop, np.arange(len(recording.channels))[idx])
 
@@ -65,6 +67,9 @@ def write_fif(
 ) -> list[str]:
     """Write 32-bit samples; return notes on what was lost."""
     notes = []
+    if recording.first_samp + recording.n_times >= 2**31:
+        notes.append("FIF counts samples in 32 bits, so the first is numbered 0.")
+        recording = replace(recording, first_samp=0)
     if recording.start_time and abs(recording.start_time.timestamp()) >= 2**31:
         notes.append("FIF holds dates from 1902 to 2037 only, so the start time is left out.")
         recording = replace(recording, start_time=None)
@@ -73,12 +78,21 @@ def write_fif(
     if foreign := [name for name in recording.ch_names if not name.isascii()]:
         notes.append(f"FIF holds ASCII names only, so {listed(foreign)} had to be respelled.")
         recording, events = _respelled(recording, events)
+    if escaped := {e.label: None for e in events if max(e.label, default="") > "\xff"}:
+        notes.append(
+            f"FIF holds annotations in Latin-1, so MNE will show {listed(list(escaped))} as "
+            "character codes. SpikeLens reads them back, and EDF holds them as they are."
+        )
     raw = _LazyRaw(recording, progress)
+    has_meg = any(channel.type in MEG_TYPES for channel in recording.channels)
+    if has_meg and recording.info and recording.info()["comps"] and not raw.info["comps"]:
+        notes.append(
+            "CTF's compensation needs all reference sensors. Without them its matrices are left "
+            "out, and the grade cannot be changed. To keep them, add ref_meg to the channels."
+        )
     last = (recording.n_times - 1) / recording.sfreq  # MNE drops what starts after the last sample
     storable = [
-        _storable(
-            replace(e, onset=last) if last < e.onset <= recording.duration else e, raw.info["sfreq"]
-        )
+        _storable(replace(e, onset=last) if last < e.onset <= recording.duration else e, recording)
         for e in events
     ]
     raw.set_annotations(to_annotations(storable), verbose="error")
@@ -98,10 +112,11 @@ def _respelled(recording: Recording, events: Sequence[Event]) -> tuple[Recording
     return replace(recording, channels=channels), renamed
 
 
-def _storable(event: Event, sfreq: float) -> Event:
+def _storable(event: Event, recording: Recording) -> Event:
     """The event with details that MNE accepts, and its exact time where 32 bits are too few."""
     details = {key: _plain(value) for key, value in event.details.items() if key not in _RESERVED}
-    if np.spacing(np.float32(event.onset + event.duration)) * sfreq > 0.1:
+    end = recording.first_samp / recording.sfreq + event.onset + event.duration
+    if np.spacing(np.float32(end)) * recording.sfreq > 0.1:
         details |= {EXACT_ONSET: float(event.onset), EXACT_DURATION: float(event.duration)}
     return replace(event, details=details, score=_plain(event.score))
 

@@ -6,6 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path, PureWindowsPath
 
 from ..errors import InputError
+from .event_reading import is_events_header
+from .fif_parts import has_previous, previous_name
+from .foreign import refuse_foreign
+from .guard import note_read
 
 FOLDER_SUFFIXES = (".ds", ".mff")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -27,13 +31,14 @@ COMPANIONS = {
     ".evt": (".cnt",),
     **dict.fromkeys((".21e", ".pnt", ".log"), (".eeg",)),
 }
+#: Lines of titles and comments that may stand above the header of a table of events.
+_TITLE_LINES = 10
 _SIDE_FILE = re.compile(
     r"(.*[_.-])?(events|channels|electrodes|scans|sessions|participants|labels|annotations|physio"
     r"|readme|licen[cs]e|changes|records|sha\d+sums|notes)\.(tsv|csv|txt)"
     r"|.*[_-](ave|cov|fwd|inv|trans|ica|proj|eve|annot|src|bem|fiducials)\.fif",
     re.IGNORECASE,
 )
-_LATER_PART = re.compile(r"(.*)-\d+(\.fif)|(.*_split-)(?!0*1_)\d+(_.*\.fif)", re.IGNORECASE)
 
 
 def suffix_of(path: Path) -> str:
@@ -57,7 +62,11 @@ def _walk(folder: Path, root: Path) -> Iterator[Path]:
         entries = [p for p in folder.iterdir() if not p.name.startswith((".", "__MACOSX"))]
     except PermissionError:
         return
-    entries = [p for p in entries if not p.is_symlink() or p.resolve().is_relative_to(root)]
+    entries = [
+        p
+        for p in entries
+        if _is_annexed(p) or not p.is_symlink() or p.resolve().is_relative_to(root)
+    ]
     files = [path for path in entries if path.is_file()]
     names = {path.name.lower() for path in files}
     yield from (path for path in files if _is_main(path, names))
@@ -82,22 +91,31 @@ def _is_main(path: Path, names: set[str]) -> bool:
         return is_nihon_kohden(path)
     if suffix in TEXT_SUFFIXES:
         return _holds_samples(path)
-    part = _LATER_PART.fullmatch(path.name.lower())
-    return not (part and (part[1] + part[2] if part[1] else f"{part[3]}01{part[4]}") in names)
+    is_part = suffix == ".fif" and previous_name(path.name.lower()) in names
+    return not (is_part and has_previous(path))
+
+
+def _start_of(path: Path) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            return file.read(16_384).replace(b"\0", b"").lower()
+    except OSError:
+        return b""
+
+
+def holds_events(path: Path) -> bool:
+    """Whether a text file looks like a table of events."""
+    lines = re.sub(r"[^\x20-\x7e\t\n]", "", _start_of(path).decode("latin-1")).split("\n")
+    return any(is_events_header(line[:500]) for line in lines[:_TITLE_LINES])
 
 
 def _holds_samples(path: Path) -> bool:
     """Whether a text file looks like rows of numbers, and not like events or prose."""
-    try:
-        with open(path, "rb") as file:
-            start = file.read(16_384).replace(b"\0", b"").lower()
-    except OSError:
-        return False
     if path.suffix.lower() == ".gz":
         return True
-    if re.match(rb"\W*onset\W", start):
-        return False
-    return 3 * len(re.findall(rb"\d", start)) > len(re.findall(rb"[a-z]", start))
+    start = _start_of(path)
+    is_numeric = 3 * len(re.findall(rb"\d", start)) > len(re.findall(rb"[a-z]", start))
+    return is_numeric and not holds_events(path)
 
 
 def is_nihon_kohden(path: Path) -> bool:
@@ -118,11 +136,24 @@ def beside(path: Path, name: str) -> Path | None:
         found = [exact]
     else:
         found = [p for p in path.parent.iterdir() if p.name.lower() == wanted.lower()]
-    return next((p for p in found if p.is_file() and (path.is_symlink() or _stays(p))), None)
+    return next((note_read(file) for file in found if lies_beside(file, path)), None)
+
+
+def lies_beside(file: Path, header: Path) -> bool:
+    """Whether a file is there, and is no link that leads away from where the header's own does."""
+    return file.is_file() and (header.is_symlink() or _stays(file) or _is_annexed(file))
 
 
 def _stays(path: Path) -> bool:
     return path.resolve().parent == path.parent.resolve()
+
+
+def _is_annexed(path: Path) -> bool:
+    """Whether it links into the store of the DataLad or git-annex data set that it lies in."""
+    if not path.is_symlink():
+        return False
+    folders = (path.parent.resolve() / path.name).parents
+    return any(path.resolve().is_relative_to(folder / ".git" / "annex") for folder in folders)
 
 
 def companion(path: Path, name: str, role: str = "samples") -> Path:
@@ -137,20 +168,26 @@ def companion(path: Path, name: str, role: str = "samples") -> Path:
     return found
 
 
+def main_files(path: Path) -> list[Path]:
+    """The recordings in a folder, or the one that a file is any part of."""
+    return _recordings_in(path) if path.is_dir() else [main_file(path)]
+
+
 def main_file(path: Path) -> Path:
-    """The file or folder to open, given any part of a recording or a folder that holds one."""
-    if path.is_dir():
-        return _only_recording(path)
+    """The file or folder to open, given any file of a recording."""
     suffix = suffix_of(path)
     if suffix in (".meg4", ".res4") or (
         suffix_of(path.parent) in FOLDER_SUFFIXES and suffix not in MAIN_SUFFIXES
     ):
         return path.parent
+    if suffix == ".fif" and (name := previous_name(path.name)) and has_previous(path):
+        return main_file(earlier) if (earlier := beside(path, name)) else path
     if suffix not in COMPANIONS or (suffix == ".eeg" and is_nihon_kohden(path)):
         return path
     for main in COMPANIONS[suffix]:
         if found := beside(path, path.stem + main):
             return found
+    refuse_foreign(path)
     if suffix == ".dat" and _holds_samples(path):
         return path
     wanted = " or ".join(path.stem + main for main in COMPANIONS[suffix])
@@ -160,20 +197,15 @@ def main_file(path: Path) -> Path:
     )
 
 
-def _only_recording(folder: Path) -> Path:
-    found = find_recordings(folder)
-    if len(found) > 1:
-        names = ", ".join(str(path.relative_to(folder)) for path in found[:5])
-        raise InputError(
-            f"{folder.name} holds {len(found)} recordings ({names}{', …' * (len(found) > 5)}). "
-            "Open one at a time."
-        )
-    if found:
-        return found[0]
+def _recordings_in(folder: Path) -> list[Path]:
+    if found := find_recordings(folder):
+        return found
     files = [path for path in sorted(folder.rglob("[!.]*")) if path.is_file() and _stays(path)]
     for path in files:
         if suffix_of(path) in COMPANIONS:
             main_file(path)  # says which file is missing
     if len(files) == 1:
-        return files[0]  # its reader will say what is wrong with it
+        return files  # its reader will say what is wrong with it
+    for path in files:
+        refuse_foreign(path)
     raise InputError(f"{folder.name} holds no recording in a format that SpikeLens reads.")

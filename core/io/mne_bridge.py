@@ -3,37 +3,97 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from datetime import timedelta
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..events import Event, from_annotations, to_annotations
+from ..events import Event, from_annotations, is_bad_mark, to_annotations
 from ..recording import Recording, Signal
 from ..sensors.channels import Channel, si_unit
 from ..sensors.evidence import examine
+from .passband import narrowed
+from .projectors import projected
+from .stretches import GAP_LABEL, JOIN_LABELS, Stretch, cut
 
 if TYPE_CHECKING:
     import mne
 
-GAP_LABEL = "BAD_ACQ_SKIP"
+#: The key, among an annotation's extras, of the `first_time` that its onset includes.
+_FIRST_TIME = "raw_first_time"
 
 #: What the public functions take as a signal. An array is (n_channels, n_times), in SI units.
 RecordingLike: TypeAlias = "Recording | mne.io.BaseRaw | ArrayLike"
 
 
-def as_recording(data: RecordingLike, sfreq: float | None = None) -> Recording:
+def as_recording(
+    data: RecordingLike, sfreq: float | None = None, *, project: bool = True
+) -> Recording:
     """Accept what the public functions take: a `Recording`, a `Raw`, or an array with `sfreq`."""
     if isinstance(data, Recording):
         return examine(data)
-    if hasattr(data, "get_data") and hasattr(data, "first_time"):
-        return examine(from_raw(data))
+    if _is_raw(data):
+        return examine(from_raw(data, project=project))
     if sfreq is None:
         raise InputError("An array needs its sampling rate: pass sfreq, in Hz.")
     return examine(Recording.from_array(np.asarray(data), sfreq))
+
+
+def _is_raw(data: object) -> bool:
+    return hasattr(data, "get_data") and hasattr(data, "first_time")
+
+
+def annotations_for(events: Iterable[Event], given: Any) -> mne.Annotations:
+    """Events as annotations that can be set on, or added to those of, the `Raw` that was given.
+
+    Like its own, they count from the start of the measurement. Without a date MNE has no way to
+    say so, and they count from the first sample, as they do for any other kind of data.
+    """
+    import mne
+
+    if not _is_raw(given) or given.info["meas_date"] is None:
+        return to_annotations(events)
+    if lead := float(given.first_time):
+        events = [replace(e, details={**e.details, _FIRST_TIME: lead}) for e in events]
+    plain = to_annotations(events)
+    return mne.Annotations(
+        plain.onset + lead,
+        plain.duration,
+        plain.description,
+        given.info["meas_date"],
+        plain.ch_names,
+        extras=list(plain.extras),
+    )
+
+
+def events_of(given: Any, raw: mne.io.BaseRaw | None = None) -> list[Event]:
+    """Events, annotations (perhaps of `raw`), or a recording's own, timed from the first sample."""
+    if isinstance(given, Recording):
+        return list(given.annotations)
+    if _is_raw(given):
+        given, raw = given.annotations, given
+    if not hasattr(given, "description"):
+        return list(given)
+    events = from_annotations(given)
+    if raw is None:
+        lead = next((e.details[_FIRST_TIME] for e in events if _FIRST_TIME in e.details), 0.0)
+    elif given.orig_time and raw.info["meas_date"]:
+        lead = raw.first_time + (raw.info["meas_date"] - given.orig_time).total_seconds()
+    else:
+        lead = raw.first_time if given == raw.annotations else 0.0
+    return [
+        replace(
+            event,
+            onset=event.onset - float(lead),
+            details={key: value for key, value in event.details.items() if key != _FIRST_TIME},
+        )
+        for event in events
+    ]
 
 
 def same_kind(result: Recording, given: Any) -> Any:
@@ -41,22 +101,18 @@ def same_kind(result: Recording, given: Any) -> Any:
     if isinstance(given, Recording):
         return result
     if hasattr(given, "get_data"):
-        return to_raw(result, first_samp=given.first_samp)
+        return to_raw(replace(result, first_samp=given.first_samp))
     return result.read().reshape(np.shape(given))
 
 
-def from_raw(raw: mne.io.BaseRaw) -> Recording:
-    """Wrap a `Raw` without loading it. Stretches annotated BAD_ACQ_SKIP become gaps."""
-    sfreq, n_times = float(raw.info["sfreq"]), int(raw.n_times)
-    events = from_annotations(raw.annotations, raw.first_time)
-    segments, start = [], 0
-    for gap in (event for event in events if event.label == GAP_LABEL):
-        stop = min(round(gap.onset * sfreq), n_times)
-        if stop > start:
-            segments.append((start, stop))
-        start = max(start, round((gap.onset + gap.duration) * sfreq))
-    if start < n_times:
-        segments.append((start, n_times))
+def from_raw(raw: mne.io.BaseRaw, *, project: bool = True) -> Recording:
+    """Wrap a `Raw` without loading it, and `project` out what its unapplied projectors hold.
+
+    As in a file, a stretch annotated BAD_ACQ_SKIP is a gap, and an EDGE boundary ends a segment.
+    """
+    sfreq, n_times, events = float(raw.info["sfreq"]), int(raw.n_times), events_of(raw)
+    segments = [(start, stop) for start, stop, _ in cut([Stretch(0, n_times, 0)], events, sfreq)]
+    date, high_pass, low_pass = (raw.info[key] for key in ("meas_date", "highpass", "lowpass"))
     lock = threading.Lock()
 
     def source(first: int, last: int, picks: Sequence[int]) -> Signal:
@@ -64,16 +120,25 @@ def from_raw(raw: mne.io.BaseRaw) -> Recording:
             return np.asarray(raw.get_data(list(picks), first, last, verbose="error"))
 
     types = raw.get_channel_types() if raw.ch_names else []
-    return Recording(
+    recording = Recording(
         tuple(_channel(raw.info, index, ch_type) for index, ch_type in enumerate(types)),
         sfreq,
         n_times,
         source,
         tuple(segments),
         tuple(event for event in events if event.label != GAP_LABEL),
-        raw.info["meas_date"],
+        date and date + timedelta(seconds=float(raw.first_time)),
         info=lambda: raw.info,
+        first_samp=int(raw.first_samp),
+        passband=(_edge(high_pass, sfreq), _edge(low_pass, sfreq)),
+        rereferenced=bool(raw.info["custom_ref_applied"]),
     )
+    return projected(recording, raw.info) if project else recording
+
+
+def _edge(frequency: float | None, sfreq: float) -> float | None:
+    """A filter's edge. MNE gives 0 Hz, and half the rate, where there is no filter."""
+    return float(f"{frequency:.6g}") if frequency and 0 < frequency < 0.4999 * sfreq else None
 
 
 def _channel(info: mne.Info, index: int, ch_type: str) -> Channel:
@@ -94,9 +159,10 @@ def to_info(recording: Recording) -> mne.Info:
     if info and info["sfreq"] == recording.sfreq and set(names) <= set(info["ch_names"]):
         info = info.copy()
         if names != info["ch_names"]:
-            with info._unlock():
-                info["comps"] = []  # compensation needs reference sensors that may be left out
-            info = mne.pick_info(info, [info["ch_names"].index(name) for name in names])
+            rows = [info["ch_names"].index(name) for name in names]
+            info = mne.pick_info(info, rows, verbose="error")
+        for compensation in info["comps"]:  # else it is stored relative to the channels' gains
+            compensation["save_calibrated"] = True
         retyped = zip(names, types, info.get_channel_types(), strict=True)
         info.set_channel_types(
             {name: new for name, new, old in retyped if new != old},
@@ -105,30 +171,56 @@ def to_info(recording: Recording) -> mne.Info:
         )
     else:
         info = mne.create_info(names, recording.sfreq, types)
-        for entry, channel in zip(info["chs"], recording.channels, strict=True):
-            if channel.position:
-                entry["loc"][:3] = channel.position
-    info.set_meas_date(recording.start_time)
+    for entry, channel in zip(info["chs"], recording.channels, strict=True):
+        is_placed = channel.type in ("mag", "grad", "ref_meg") and np.isfinite(entry["loc"][0])
+        if channel.position and not is_placed:
+            entry["loc"][:3] = channel.position
+    start, lead = recording.start_time, timedelta(seconds=recording.first_samp / recording.sfreq)
+    info.set_meas_date(start and start - lead)
+    high_pass, low_pass = narrowed((info["highpass"], info["lowpass"]), *recording.passband)
+    with info._unlock():
+        info["highpass"], info["lowpass"] = high_pass or 0.0, low_pass or recording.sfreq / 2
+        if recording.rereferenced and not info["custom_ref_applied"]:
+            info["custom_ref_applied"] = mne.io.constants.FIFF.FIFFV_MNE_CUSTOM_REF_ON
     info["bads"] = [channel.name for channel in recording.channels if channel.bad]
     return info
 
 
 def annotations_with_gaps(recording: Recording) -> list[Event]:
-    """A recording's annotations and its gaps, naming only channels that it has."""
-    names = set(recording.ch_names)
+    """A recording's annotations, gaps and joins, in order, naming only channels that it has.
+
+    A mark of bad signal on channels that it lacks is left out: it would spread to all the others.
+    """
+    names, events = set(recording.ch_names), []
+    for event in recording.annotations:
+        kept = tuple(name for name in event.channels if name in names)
+        if kept or not (event.channels and is_bad_mark(event)):
+            events.append(replace(event, channels=kept))
+    events += [Event(onset, duration, GAP_LABEL) for onset, duration in recording.gaps]
+    return sorted([*events, *_joins(recording)], key=lambda event: event.onset)
+
+
+def _joins(recording: Recording) -> list[Event]:
+    """An annotation wherever two segments touch and none says so yet."""
+    marked = {
+        round(event.onset * recording.sfreq) + step
+        for event in recording.annotations
+        if event.label in JOIN_LABELS
+        for step in (-1, 0, 1)
+    }
     return [
-        *(
-            replace(event, channels=tuple(name for name in event.channels if name in names))
-            for event in recording.annotations
-        ),
-        *(Event(onset, duration, GAP_LABEL) for onset, duration in recording.gaps),
+        Event(start / recording.sfreq, 0.0, JOIN_LABELS[-1])
+        for (_, stop), (start, _) in pairwise(recording.segments)
+        if start == stop and start not in marked
     ]
 
 
-def to_raw(recording: Recording, *, first_samp: int = 0) -> mne.io.RawArray:
+def to_raw(recording: Recording) -> mne.io.RawArray:
     """Load a whole recording into a `Raw`."""
     import mne
 
-    raw = mne.io.RawArray(recording.read(), to_info(recording), first_samp, verbose="error")
+    raw = mne.io.RawArray(
+        recording.read(), to_info(recording), recording.first_samp, verbose="error"
+    )
     raw.set_annotations(to_annotations(annotations_with_gaps(recording)), verbose="error")
     return raw

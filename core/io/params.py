@@ -10,7 +10,7 @@ from .units import parse_unit
 
 @dataclass(frozen=True)
 class ReadParams(Params):
-    """What a file does not say about itself. What it does state counts for more, bar its unit.
+    """What a file does not say about itself.
 
     Parameters
     ----------
@@ -24,6 +24,10 @@ class ReadParams(Params):
         The array, stream or series to read, of several in a file.
     decimal : {"point", "comma"}, optional
         The decimal mark, for text in which 1,234 could be read in two ways.
+    encoding : str, optional
+        The code page of text that is not Unicode, such as "gbk". By default it is guessed.
+    projectors : bool
+        Whether to apply the SSP projectors that a FIF file holds unapplied.
 
     Examples
     --------
@@ -57,8 +61,24 @@ class ReadParams(Params):
         choices=("point", "comma"),
         labels=("Point: 1.5", "Comma: 1,5"),
     )
+    encoding: str | None = param(
+        None,
+        "Text encoding",
+        "Of names and notes that are not Unicode, such as gbk, cp1251 or shift_jis.",
+        unset="auto",
+    )
+    projectors: bool = param(
+        True, "Apply projectors", "Apply the SSP projectors that a FIF file holds unapplied."
+    )
 
     def check(self) -> None:
+        if self.encoding is not None:
+            try:
+                b"x".decode(self.encoding, "replace")
+            except (LookupError, ValueError):
+                raise InputError(
+                    f"There is no encoding {self.encoding!r}; try gbk, cp1251 or shift_jis."
+                ) from None
         if self.unit is not None and parse_unit(self.unit) is None:
             raise InputError(
                 f"Unit must be one of V, mV, uV, nV, T, pT, fT, T/m or fT/cm, not {self.unit!r}."

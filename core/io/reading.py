@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +19,13 @@ from .archives import extract_gzip, extract_zip
 from .assembling import assemble
 from .atomic import StrPath
 from .bids import add_side_files, stated_rate
+from .decoding import assuming
 from .disk import Scratch
-from .draft import Draft
-from .finding import find_recordings, main_file, suffix_of
+from .draft import Draft, listed
+from .finding import find_recordings, main_files, suffix_of
+from .foreign import EXPORT_ADVICE, refuse_foreign
+from .guard import guarding, note_read
+from .joining import Piece, in_order, join, obstacle
 from .params import ReadParams
 
 __all__ = ["find_recordings", "read_recording"]
@@ -47,16 +52,21 @@ FORMATS = {
     "parquet": ("Parquet", ".parquet", ".pq"),
     "text": ("text", ".csv", ".tsv", ".txt", ".dat"),
 }
+#: Seconds between two files of a folder, past which they are separate recordings.
+_LONGEST_BREAK = 86_400.0
 _SIGNATURES = {b"0       ": "edf", b"\xffBIOSEMI": "edf", b"GDF ": "gdf", b"XDF:": "xdf"}
 
 
-def read_recording(path: StrPath, params: ReadParams | None = None) -> Recording:
+def read_recording(
+    path: StrPath | Sequence[StrPath], params: ReadParams | None = None
+) -> Recording:
     """Open a recording without loading its samples.
 
     Parameters
     ----------
-    path : path
-        A file, any companion of it, a folder that holds one recording, or a zip of one.
+    path : path, or list of paths
+        A file, any companion of it, a folder that holds one recording, or a zip of one. Consecutive
+        files, in a list, a folder or a zip, are joined by their start times, with gaps kept.
     params : ReadParams, optional
         What the file does not say itself, such as the rate and unit of a table.
 
@@ -93,39 +103,84 @@ def read_recording(path: StrPath, params: ReadParams | None = None) -> Recording
     >>> recording.ch_names, recording.duration
     (['C3', 'C4'], 2.0)
     """
-    given, params = Path(path).absolute(), params or ReadParams()
+    params = params or ReadParams()
+    paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(one) for one in path]
+    if not paths:
+        raise InputError("The list of files is empty.")
+    return as_one([piece for one in paths for piece in _pieces(one, params)], params)
+
+
+def as_one(pieces: Sequence[Piece], params: ReadParams) -> Recording:
+    """The recording that one file, or several consecutive ones, hold."""
+    with _blaming(pieces[0].path, "recording"):
+        return examine(assemble(join(pieces), params))
+
+
+def _pieces(path: Path, params: ReadParams) -> list[Piece]:
+    """The files of the one recording that a path names."""
+    given = Path(os.path.abspath(path)) if path.name in ("", "..") else path.absolute()
     if not given.exists():
+        if given.is_symlink():
+            raise InputError(
+                f"{path} links to a file that is not there. With DataLad, get it first."
+            )
         raise InputError(f"There is no file {path}.")
-    main = main_file(given)
-    if main.suffix.lower() != ".zip":
-        return _read_main(main, params)
-    scratch = Scratch()
-    extract_zip(main, scratch.path / main.name)
-    inner = main_file(scratch.path / main.name)
-    if inner.is_file() and inner.suffix.lower() == ".zip":
-        raise InputError(f"{main.name} holds another zip, {inner.name}. Unpack it first.")
-    recording = _read_main(inner, params)
-    return replace(recording, source=scratch.kept_by(recording.source))
+    files = main_files(given)
+    if len(files) > 1 or files[0].suffix.lower() != ".zip":
+        return _consecutive(given, files, params)
+    scratch, archive = Scratch(), files[0]
+    extract_zip(archive, scratch.path / archive.name)
+    with guarding(scratch.path):
+        files = main_files(scratch.path / archive.name)
+        if files[0].is_file() and files[0].suffix.lower() == ".zip":
+            raise InputError(f"{archive.name} holds another zip, {files[0].name}. Unpack it first.")
+        pieces = _consecutive(scratch.path / archive.name, files, params)
+    for piece in pieces:
+        piece.draft.source = scratch.kept_by(piece.draft.source)
+    return pieces
 
 
-def _read_main(path: Path, params: ReadParams) -> Recording:
-    with _blaming(path, "recording"):
-        if not params.sfreq and (rate := stated_rate(path)):
-            draft = _read_draft(path, replace(params, sfreq=rate))
-        else:
-            draft = _read_draft(path, params)
+def _consecutive(folder: Path, files: Sequence[Path], params: ReadParams) -> list[Piece]:
+    """Read a folder's files, which must be those of one recording."""
+    if len(files) == 1:
+        return [read_piece(files[0], params)]
+    names = listed([str(file.relative_to(folder)) for file in files], 5)
+    several = f"{folder.name} holds {len(files)} recordings ({names})"
+    pieces: list[Piece] = []
+    for file in files:
+        try:
+            pieces.append(read_piece(file, params))
+        except InputError:
+            raise InputError(f"{several}. Open one at a time.") from None
+        before, after = in_order([pieces[0], pieces[-1]])
+        if len(pieces) > 1 and (cause := obstacle(before, after)):
+            raise InputError(f"{several}, and {cause}. Open one at a time.")
+    for before, after in pairwise(in_order(pieces)):
+        if cause := obstacle(before, after, _LONGEST_BREAK):
+            raise InputError(f"{several}, and {cause}. Open one at a time.")
+    return pieces
+
+
+def read_piece(path: Path, params: ReadParams) -> Piece:
+    """One recording's main file or folder, with what its side files add."""
+    with _blaming(path, "recording"), assuming(params.encoding) as notes:
+        rate = stated_rate(note_read(path))
+        draft = _read_draft(path, replace(params, sfreq=params.sfreq or rate))
         if not draft.labels or draft.n_stored < 1:
             cut = any("cut short" in warning for warning in draft.warnings)
             cause = "is cut short (truncated): it holds" if cut else "holds"
             raise InputError(f"{path.name} {cause} no {'samples' if draft.labels else 'signals'}.")
+        limits.check_shape(len(draft.labels), draft.n_stored, draft.sfreq)
         add_side_files(draft, path)
-        recording = examine(assemble(draft, params))
+    draft.warnings += notes
+    stored = draft.source
 
     def source(start: int, stop: int, picks: Sequence[int]) -> Signal:
         with _blaming(path, "recording"):
-            return recording.source(start, stop, picks)
+            return stored(start, stop, picks)
 
-    return replace(recording, source=source)
+    draft.source = source
+    return Piece(path, draft)
 
 
 def _read_draft(path: Path, params: ReadParams) -> Draft:
@@ -133,7 +188,8 @@ def _read_draft(path: Path, params: ReadParams) -> Draft:
         scratch = Scratch()
         unpacked = scratch.path / (path.stem if path.suffix.lower() == ".gz" else path.name[:-1])
         extract_gzip(path, unpacked)
-        draft = _read_format(unpacked, params)
+        with guarding(scratch.path):
+            draft = _read_format(unpacked, params)
         draft.source = scratch.kept_by(draft.source)
         return draft
     return _read_format(path, params)
@@ -164,10 +220,8 @@ def _format_of(path: Path) -> str:
     signed = next((name for mark, name in _SIGNATURES.items() if start.startswith(mark)), None)
     if found := (signed or named if named in (None, "edf", "gdf") else named):
         return found
-    raise InputError(
-        f"{path.name} is not in a format that SpikeLens reads. Export the recording as EDF, BDF, "
-        "BrainVision, EEGLAB, FIF or CSV."
-    )
+    refuse_foreign(path)
+    raise InputError(f"{path.name} is not in a format that SpikeLens reads. {EXPORT_ADVICE}")
 
 
 @contextmanager

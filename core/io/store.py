@@ -10,6 +10,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
@@ -24,6 +25,7 @@ from ..progress import Progress, silent
 from ..recording import Recording, Signal
 from ..sensors.channels import Channel
 from ..signal.budget import how_many
+from .atomic import sync
 
 if TYPE_CHECKING:
     import mne
@@ -80,6 +82,9 @@ class StoreWriter:
             "annotations": [event.to_dict() for event in like.annotations],
             "start_time": like.start_time.isoformat() if like.start_time else None,
             "warnings": like.warnings,
+            "first_samp": like.first_samp,
+            "passband": like.passband,
+            "rereferenced": like.rereferenced,
         }
         text = json.dumps(header, default=lambda value: np.asarray(value).tolist())
         (self.folder / "recording.json").write_text(text, encoding="utf-8")
@@ -120,7 +125,11 @@ def write_store(recording: Recording, folder: Path, progress: Progress = silent)
         progress(0.9 * chunk.start / recording.n_times, "Converting")
         writer.write(chunk.start, recording.read(chunk.start, chunk.stop))
     progress(0.9, "Building the overview")
-    return writer.finish()
+    with ThreadPoolExecutor(1) as background:  # the disk works while the overview is built
+        synced = background.submit(sync, folder / "samples.f32")
+        stored = writer.finish()
+        synced.result()
+    return stored
 
 
 def open_store(folder: Path) -> Recording:
@@ -145,6 +154,9 @@ def open_store(folder: Path) -> Recording:
         datetime.fromisoformat(header["start_time"]) if header["start_time"] else None,
         tuple(header["warnings"]),
         info if (folder / "info.fif").exists() else None,
+        first_samp=header.get("first_samp", 0),
+        passband=tuple(header.get("passband", (None, None))),
+        rereferenced=header.get("rereferenced", False),
     )
 
 

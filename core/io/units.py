@@ -13,6 +13,7 @@ _PREFIXES = {
     **dict.fromkeys(("p", "pico"), 1e-12),
     **dict.fromkeys(("f", "femto"), 1e-15),
 }
+_CYRILLIC = {"мкв": "uv", "мв": "mv", "в": "v"}
 _UNIT = re.compile(r"(.*?)(v|volts?|t|teslas?)(/c?m)?")
 
 
@@ -29,6 +30,7 @@ MICROVOLT = Unit("V", 1e-6)
 def parse_unit(text: str) -> Unit | None:
     """The unit behind `uV`, `UV`, `microvolts` or `fT/cm`; None if it is no voltage or field."""
     spelled = re.sub(r"[\s\x00_()\[\]-]", "", unicodedata.normalize("NFKC", text)).lower()
+    spelled = _CYRILLIC.get(spelled, spelled)
     match = _UNIT.fullmatch(re.sub("^([\x83ƒ]ê|¦ì)", "u", spelled))  # Shift JIS, GBK
     if not match or match[1] not in _PREFIXES:
         return None

@@ -1,14 +1,10 @@
 """Write a recording as FIF or EDF+."""
 
-from itertools import pairwise
 from pathlib import Path
 
 from ..errors import InputError
-from ..events import Event
 from ..progress import Progress, silent
-from ..recording import Recording
-from .assembling import JOIN_LABELS
-from .atomic import StrPath, replacing
+from .atomic import StrPath, check_writable, replacing
 from .mne_bridge import RecordingLike, annotations_with_gaps, as_recording
 
 
@@ -17,8 +13,7 @@ def check_output(path: StrPath) -> None:
     path = Path(path)
     if not path.name.lower().endswith((".fif", ".fif.gz", ".edf")):
         raise InputError(f"Cannot write {path.name}: the name must end in .fif or .edf.")
-    if not path.parent.is_dir():
-        raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    check_writable(path)
 
 
 def write_recording(
@@ -64,29 +59,14 @@ def write_recording(
     2.0
     """
     check_output(path)
-    recording = as_recording(data, sfreq)
-    events = [*annotations_with_gaps(recording), *_joins(recording)]
-    events.sort(key=lambda event: event.onset)
+    is_edf = Path(path).suffix.lower() == ".edf"
+    recording = as_recording(data, sfreq, project=is_edf)  # FIF holds projectors unapplied
+    events = annotations_with_gaps(recording)
     with replacing(path) as partial:
-        if partial.suffix.lower() == ".edf":
+        if is_edf:
             from .edf_writing import write_edf
 
             return write_edf(recording, events, partial, progress)
         from .fif_writing import write_fif
 
         return write_fif(recording, events, partial, progress)
-
-
-def _joins(recording: Recording) -> list[Event]:
-    """An annotation wherever two segments touch and none says so yet."""
-    marked = {
-        round(event.onset * recording.sfreq) + step
-        for event in recording.annotations
-        if event.label in JOIN_LABELS
-        for step in (-1, 0, 1)
-    }
-    return [
-        Event(start / recording.sfreq, 0.0, JOIN_LABELS[-1])
-        for (_, stop), (start, _) in pairwise(recording.segments)
-        if start == stop and start not in marked
-    ]

@@ -30,7 +30,7 @@ def zipped(path, members):
 
 def test_only_main_files_are_found(tmp_path):
     main = ["a.vhdr", "b.EDF", "c.set", "d_raw.fif", "e.ds", "sub/f.csv", "sub/g.lay"]
-    others = ["a.eeg", "a.vmrk", "c.fdt", "d_raw-1.fif", "._b.EDF", "sub/g.dat", "participants.tsv"]
+    others = ["a.eeg", "a.vmrk", "c.fdt", "._b.EDF", "sub/g.dat", "participants.tsv"]
     for name in [*main, *others, "sub/f_channels.tsv", "e.ds/e.res4", "e.ds/log.txt"]:
         (tmp_path / name).parent.mkdir(exist_ok=True)
         if name != "e.ds":

@@ -50,6 +50,10 @@ def test_samples_and_annotations_agree_with_mne(name):
     scale = np.abs(expected).max(axis=1, keepdims=True) + 1e-30
     assert recording.sfreq == raw.info["sfreq"]
     assert_allclose(recording.read() / scale, expected / scale, atol=1e-5)
+    if name == "edf/MB0400FU.EDF":  # MNE takes the times in this maker's lists for texts
+        marks = [(event.onset, event.label) for event in recording.annotations]
+        assert marks == [(0, "Segment: REC START ALLE EEG"), (1.14, "A1+A2 OFF")]
+        return
     assert sorted(e.label for e in recording.annotations) == sorted(raw.annotations.description)
     assert_allclose([e.onset for e in recording.annotations], raw.annotations.onset, atol=1e-4)
 

@@ -5,6 +5,7 @@ import json
 import os
 import tracemalloc
 from contextlib import redirect_stdout
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import edfio
@@ -16,6 +17,7 @@ from numpy.testing import assert_allclose
 from spikelens.cli.main import main
 from spikelens.core.errors import InputError
 from spikelens.core.events import Event
+from spikelens.core.io.mne_bridge import as_recording
 from spikelens.core.io.reading import read_recording
 from spikelens.core.io.writing import write_recording
 from spikelens.core.recording import Recording
@@ -84,7 +86,8 @@ def test_edf_keeps_meg_offsets_triggers_and_flat_channels(microvolts, tmp_path):
         np.zeros(1000),
     ]
     channels = [Channel("MEG 0111", "mag", "T"), "Cz", "STI 014", "Pz"]
-    assert write_recording(Recording.from_array(data, 250, channels), tmp_path / "a.edf") == []
+    notes = write_recording(Recording.from_array(data, 250, channels), tmp_path / "a.edf")
+    assert not any("fine detail" in note for note in notes)
     for back in (in_mne(tmp_path / "a.edf").get_data(), read_recording(tmp_path / "a.edf").read()):
         for row, expected, error in zip(back, data, (1e-16, 5e-9, 0, 1e-10), strict=True):
             assert_allclose(row, expected, atol=error)
@@ -195,3 +198,62 @@ def test_info_prints_to_a_stream_in_memory(recording, tmp_path):
     with redirect_stdout(io.StringIO()) as printed:
         assert main(["info", str(tmp_path / "a.edf"), "--json"]) == 0
     assert json.loads(printed.getvalue())["n_times"] == 750
+
+
+def test_a_late_first_sample_keeps_its_number_and_its_time(microvolts, tmp_path):
+    date, info = datetime(2020, 3, 2, 10, tzinfo=UTC), mne.create_info(3, 250, "eeg")
+    raw = mne.io.RawArray(microvolts * 1e-6, info, first_samp=25_000, verbose="error")
+    raw.set_meas_date(date).set_annotations(mne.Annotations([3], [0], ["mark"]))
+    write_recording(raw, tmp_path / "a.fif")
+    write_recording(read_recording(tmp_path / "a.fif"), tmp_path / "b.fif")
+    write_recording(raw, tmp_path / "a.edf")
+    fif, edf = in_mne(tmp_path / "b.fif"), in_mne(tmp_path / "a.edf")
+    assert (fif.first_samp, fif.info["meas_date"], *fif.annotations.onset) == (25_000, date, 103)
+    assert (edf.info["meas_date"], *edf.annotations.onset) == (date.replace(minute=1, second=40), 3)
+    assert_allclose(fif.get_data(), raw.get_data(), atol=1e-10)
+
+
+def test_a_concatenated_raw_has_a_segment_for_each_part(microvolts):
+    raw = mne.io.RawArray(microvolts * 1e-6, mne.create_info(3, 250, "eeg"), verbose="error")
+    both = mne.concatenate_raws([raw.copy(), raw], verbose="error")
+    assert as_recording(both).segments == ((0, 1000), (1000, 2000))
+
+
+def test_filters_and_a_changed_reference_are_stated(microvolts, tmp_path):
+    filters = {"Cz": "HP:0.1Hz LP:70Hz N:50Hz", "ECG": "HP:0.05Hz"}
+    signals = [
+        edfio.EdfSignal(row, 250, label=name, physical_dimension="uV", prefiltering=text)
+        for row, (name, text) in zip(microvolts, filters.items(), strict=False)
+    ]
+    edfio.Edf(signals).write(tmp_path / "source.edf")
+    source = read_recording(tmp_path / "source.edf")
+    assert source.passband == (0.1, 70)
+    for name in ("a.edf", "a.fif"):
+        write_recording(replace(source, passband=(1, 70), rereferenced=True), tmp_path / name)
+        info, back = in_mne(tmp_path / name).info, read_recording(tmp_path / name)
+        assert (info["highpass"], info["lowpass"]) == back.passband == (1, 70)
+        assert back.rereferenced
+    assert info["custom_ref_applied"]
+    written = [signal.prefiltering for signal in edfio.read_edf(tmp_path / "a.edf").signals]
+    assert written == ["HP:1Hz LP:70Hz N:50Hz re-referenced", "HP:0.05Hz"]
+
+
+@pytest.mark.parametrize("loud", [slice(0, 2500), slice(5000, 5500), slice(0, 12_000)])
+def test_edf_is_judged_by_its_quiet_stretches(loud, tmp_path):
+    data = np.random.default_rng(0).normal(0, 1e-5, (1, 15_000))
+    data[:, loud] *= 20_000
+    assert "fine detail is lost" in write_recording(data, tmp_path / "a.edf", sfreq=250)[0]
+
+
+def test_a_date_that_edf_cannot_hold_becomes_unknown(recording, tmp_path):
+    old = replace(recording, start_time=datetime(1920, 5, 6, 7, tzinfo=UTC))
+    assert "1920-05-06 is written as unknown" in write_recording(old, tmp_path / "a.edf")[0]
+    assert read_recording(tmp_path / "a.edf").start_time is None
+
+
+@pytest.mark.parametrize("name", ["a.fif", "a.edf"])
+def test_a_bad_mark_goes_with_its_channel(name, microvolts, tmp_path):
+    marks = Event(1, 1, "BAD_pop", ("Cz",)), Event(2, 1, "BAD_pop", ("Cz", "O2"))
+    recording = Recording.from_array(microvolts * 1e-6, 250, ["C3", "Cz", "O2"], annotations=marks)
+    write_recording(recording.select(["C3", "O2"]), tmp_path / name)
+    assert read_recording(tmp_path / name).annotations == (Event(2, 1, "BAD_pop", ("O2",)),)

@@ -15,11 +15,14 @@ from ..disk import DiskArray, Spool, frames, matrix_source
 from ..draft import Draft, Label
 from ..finding import beside, companion
 from ..params import ReadParams
+from ..passband import from_prefilters
 from ..positions import on_head
 
 _DTYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
 #: Type, text, position, size, channel and date. MNE's export leaves commas in the text uncoded.
 _MARKER = re.compile(r"([^,]*),(.*?),\s*(\d+)\s*,\s*(\d*)\s*,\s*(-?\d*)\s*(?:,(\d{14,}|0*))?\s*")
+#: A channel's number, perhaps its name and resolution, then its low and high cutoff and notch.
+_FILTER_ROW = re.compile(r"\d+\s+(?:.*?V\s+)?(DC|Off|[\d.]+)\s+(Off|[\d.]+)\s+(?:Off|\d+)\b")
 
 
 def read(path: Path, params: ReadParams) -> Draft:
@@ -49,6 +52,10 @@ def read(path: Path, params: ReadParams) -> Draft:
     draft = Draft(labels, sfreq, array.shape[1 - axis], matrix_source(array, axis, gains))
     if cut or draft.n_stored < declared:
         draft.note_cut(declared)
+    if isinstance(array.file, Path):
+        present = (samples.stat().st_size - array.offset) // (array.dtype.itemsize * len(gains))
+        draft.note_unread(present - draft.n_stored)
+    draft.passband = from_prefilters(_filters(sections.get("comment", [])))
     if name := common.get("markerfile", "").replace("$b", path.stem):
         markers = beside(path, name) or beside(path, path.stem + Path(name).suffix)
         if markers:
@@ -58,6 +65,19 @@ def read(path: Path, params: ReadParams) -> Draft:
     if (length := int(common.get("segmentdatapoints") or 0)) > 0:
         draft.split_trials([length] * math.ceil(draft.n_stored / length))
     return draft
+
+
+def _filters(comment: list[str]) -> list[str]:
+    """The commonest row of each of the Recorder's tables, of amplifier and software filters."""
+    tables: list[list[str]] = []
+    unit = ""
+    for line in comment:
+        if title := re.search(r"Low Cutoff \[(s|Hz)\]\s+High Cutoff", line):
+            unit = title[1]
+            tables.append([])
+        elif tables and (row := _FILTER_ROW.match(line)):
+            tables[-1].append(f"HP:{row[1]}{unit} LP:{row[2]}Hz")
+    return [max(rows, key=rows.count) for rows in tables if rows]
 
 
 def _fields(entry: str, count: int) -> list[str]:

@@ -40,9 +40,11 @@ def draft(eeg: Mapping[str, Any], path: Path) -> Draft:
     if is_array(data):
         count, length, n_trials = (*data.shape, 1)[:3]
     limits.check_shape(count, length * n_trials, sfreq)
-    n_stored = length * n_trials
+    n_stored, present = length * n_trials, 0
     if isinstance(data, str):
-        array, axis = _samples_file(companion(path, data), count, n_stored)
+        samples = companion(path, data)
+        array, axis = _samples_file(samples, count, n_stored)
+        present = samples.stat().st_size // (4 * count)
         n_stored, source = min(n_stored, array.shape[1 - axis]), matrix_source(array, axis)
     elif not is_array(data):
         raise InputError(f"{path.name} holds no samples.")
@@ -53,6 +55,7 @@ def draft(eeg: Mapping[str, Any], path: Path) -> Draft:
     result = Draft(_labels(eeg, count), sfreq, n_stored, source, marks=_events(eeg, sfreq))
     if n_stored < length * n_trials:
         result.note_cut(length * n_trials)
+    result.note_unread(present - n_stored)
     result.split_trials([length] * math.ceil(n_stored / length))
     return result
 

@@ -8,6 +8,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 import mne
+import numpy as np
 from defusedxml import ElementTree
 
 from ...errors import InputError
@@ -35,7 +36,12 @@ def read(path: Path, params: ReadParams) -> Draft:
         with open(path, "rb") as file:
             if not 2 <= int.from_bytes(file.read(4)) <= 7:
                 raise InputError(f"{path.name} is not an EGI file: it does not begin like one.")
-    draft = raw_draft(*quietly(mne.io.read_raw_egi, path))
+    raw, notes = quietly(mne.io.read_raw_egi, path)
+    draft = raw_draft(raw, notes)
+    if path.is_file():
+        layout = raw._raw_extras[0]
+        frame = (layout["n_channels"] + layout["n_events"]) * np.dtype(layout["dtype"]).itemsize
+        draft.note_unread(path.stat().st_size // int(frame) - draft.n_stored)
     draft.warnings += [
         f"{file.name} is cut short (truncated) or damaged, so its events were not read."
         for file in damaged

@@ -20,6 +20,8 @@ _DTYPES = {
     17: "<f8",
     279: INT24,
 }
+#: Bytes of an event with its channel, duration and time stamp.
+_LONGEST_EVENT = 20
 #: ISO 11073 codes.
 _UNITS = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}
 _FIELDS_1 = (
@@ -61,8 +63,11 @@ def read(path: Path, params: ReadParams) -> Draft:
         table = np.fromfile(path, np.uint8, 1 << 28, offset=offset + declared * records.shape[1])
         try:
             draft.events = _events(table.tobytes(), version, draft)
+            beyond = len(table) - 8 - _LONGEST_EVENT * len(draft.events)
+            draft.note_unread(beyond // records.shape[1] * duration * draft.sfreq)
         except ValueError:
             draft.warnings.append("The table of events is cut short and was not read.")
+            draft.note_unread(len(table) // records.shape[1] * duration * draft.sfreq)
     return draft
 
 

@@ -23,6 +23,7 @@ def read(path: Path, params: ReadParams) -> Draft:
     draft = Draft(labels, float(header["sample_freq"]), min(array.shape[0], declared), source)
     if draft.n_stored < declared:
         draft.note_cut(declared)
+    draft.note_unread(array.shape[0] - declared)
     with suppress(ValueError):
         draft.start_time = datetime.fromisoformat(header["start_ts"]).replace(tzinfo=UTC)
     return draft

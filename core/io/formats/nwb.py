@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 
 import h5py
@@ -16,6 +17,9 @@ from ..params import ReadParams
 from ..questions import choose
 from ..timing import Clock, read_clock
 from .hdf5 import child, open_hdf5, own, text
+
+#: The columns that may name an event, the likeliest first.
+_LABEL_COLUMNS = ("label", "trial_type", "condition", "annotation", "event_type", "tags")
 
 
 def read(path: Path, params: ReadParams) -> Draft:
@@ -109,13 +113,33 @@ def _labels(file: h5py.File, series: h5py.Group, count: int, unit: str) -> list[
 def _events(file: h5py.File, origin: float) -> list[Event]:
     events = []
     for name, table in _groups(file, "TimeIntervals").items():
-        kind = name.rpartition("/")[2].replace("invalid_times", "BAD_invalid")
-        starts, stops = table["start_time"][()].tolist(), table["stop_time"][()].tolist()
-        keys = [key for key in ("label", "trial_type", "condition") if key in table]
-        labels = map(text, table[keys[0]][()]) if keys else [kind] * len(starts)
-        for start, stop, label in zip(starts, stops, labels, strict=False):
-            events.append(Event(start - origin, stop - start if stop > start else 0.0, label))
+        starts, stops = table["start_time"][()], table["stop_time"][()]
+        events += _rows(name, table, starts - origin, stops - starts)
+    for name, table in _groups(file, "EventsTable").items():
+        times, lengths = table["timestamp"][()], child(table, "duration")
+        events += _rows(name, table, times - origin, 0 * times if lengths is None else lengths[()])
     for notes in _groups(file, "AnnotationSeries").values():
         pairs = zip(notes["timestamps"][()].tolist(), notes["data"][()], strict=False)
         events += [Event(time - origin, 0.0, text(label)) for time, label in pairs]
     return events
+
+
+def _rows(name: str, table: h5py.Group, onsets: np.ndarray, lengths: np.ndarray) -> list[Event]:
+    """A table's events, named by their own text or tags, or else by the table."""
+    kind = name.rpartition("/")[2]
+    columns = [_texts(table, key) for key in _LABEL_COLUMNS if key in table]
+    events = []
+    for row, (onset, length) in enumerate(zip(onsets.tolist(), lengths.tolist(), strict=False)):
+        label = next((texts[row] for texts in columns if row < len(texts) and texts[row]), "")
+        if kind == "invalid_times":
+            label = f"BAD_{label or 'invalid'}"
+        events.append(Event(onset, length if length > 0 else 0.0, label or kind))
+    return events
+
+
+def _texts(table: h5py.Group, key: str) -> list[str]:
+    """A column's cells. Where a row may hold several, an index says where each row's end."""
+    cells = [text(value) for value in child(table, key)[()]]
+    if (index := child(table, f"{key}_index")) is None:
+        return cells
+    return [", ".join(cells[start:stop]) for start, stop in pairwise([0, *index[()].tolist()])]

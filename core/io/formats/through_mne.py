@@ -5,14 +5,12 @@ import re
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
-from datetime import timedelta
 from typing import Any
 
 import mne
 
-from ...events import from_annotations
 from ..draft import Draft, Label
-from ..mne_bridge import from_raw
+from ..mne_bridge import events_of, from_raw
 
 #: MNE's warnings in plain words; "" for those that mean nothing to the user.
 _PLAIN = {
@@ -21,10 +19,6 @@ _PLAIN = {
     r"Internal Active Shielding": "The recording was made with active shielding and has not been "
     "through MaxFilter, so its MEG may be distorted.",
     r"Omitted \d+ annotation": "Annotations outside the recording were left out.",
-    r"No PNT file": "The .PNT file is missing, so the start time is not known.",
-    r"No LOG file": "The .LOG file is missing, so there are no annotations.",
-    r"containing channel definitions": "The .21E file is missing, so the channels have the "
-    "amplifier's default names.",
     r"names are not unique": "Channels that share a name were numbered.",
 }
 
@@ -43,17 +37,21 @@ def _plain(text: str) -> str:
     return next(known, f"The reader noted: {text}")
 
 
-def raw_draft(raw: mne.io.BaseRaw, notes: Sequence[str] = ()) -> Draft:
-    """A `Raw` as a draft, without loading it."""
-    recording = from_raw(raw)
-    start = recording.start_time
+def raw_draft(raw: mne.io.BaseRaw, notes: Sequence[str] = (), project: bool = True) -> Draft:
+    """A `Raw` as a draft, without loading it. MNE calls EEG whatever it knows no better."""
+    recording = from_raw(raw, project=project)
+    types = [None if kind == "eeg" else kind for kind in raw.get_channel_types()]
+    pairs = zip(recording.channels, types, strict=True)
     return Draft(
-        [Label(c.name, c.unit, c.type, c.position, c.bad) for c in recording.channels],
+        [Label(c.name, c.unit or "V" * (not kind), kind, c.position, c.bad) for c, kind in pairs],
         recording.sfreq,
         recording.n_times,
         recording.source,
-        marks=list(from_annotations(raw.annotations, raw.first_time)),
-        start_time=start and start + timedelta(seconds=float(raw.first_time)),
-        warnings=list(notes),
+        marks=events_of(raw),
+        start_time=recording.start_time,
+        warnings=[*notes, *recording.warnings],
         info=recording.info,
+        first_samp=recording.first_samp,
+        passband=recording.passband,
+        rereferenced=recording.rereferenced,
     )

@@ -4,11 +4,12 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
 from defusedxml.ElementTree import fromstring
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ...errors import InputError
@@ -30,6 +31,10 @@ _DTYPES = {
 }
 #: A clock that goes back by more seconds than this was reset.
 _RESET = 5.0
+#: Seconds a second: quartz clocks drift apart by a tenth of this at worst.
+_MOST_DRIFT = 1e-3
+#: Seconds to which Lab Streaming Layer measures a lag on a quiet network.
+_LAG_PRECISION = 1e-4
 
 
 @dataclass
@@ -152,15 +157,45 @@ def _labels(stream: _Stream) -> list[Label]:
     return labels
 
 
+class _Era(NamedTuple):
+    """A stream's clock between two resets: its `lag` at `start`, and its `drift` in s/s."""
+
+    start: float
+    stop: float
+    lag: float
+    drift: float
+
+
+def _eras(offsets: NDArray[np.float64]) -> list[_Era]:
+    """A line through the measured lags of each era. A lone wild one is no reset, and bends none."""
+    times, lags = offsets.T
+    usual = np.median(sliding_window_view(np.pad(lags, 1, "edge"), 3), axis=1)
+    resets = (np.diff(times) < -_RESET) | (np.abs(np.diff(usual)) > _RESET)
+    return [_fitted(*era.T) for era in np.split(offsets, np.flatnonzero(resets) + 1)]
+
+
+def _fitted(times: NDArray[np.float64], lags: NDArray[np.float64]) -> _Era:
+    """Least squares through the lags that lie near the line of the median slope."""
+    elapsed, half = times - times[0], len(times) // 2
+    spans, rises = elapsed[half:][:half] - elapsed[:half], lags[half:][:half] - lags[:half]
+    slopes = rises[spans > 0] / spans[spans > 0]
+    possible = slopes[np.abs(slopes) < _MOST_DRIFT]
+    drift = float(np.median(possible)) if possible.size else 0.0
+    lag = float(np.median(lags - drift * elapsed))
+    misses = np.abs(lags - lag - drift * elapsed)
+    near = misses <= max(5 * np.median(misses), _LAG_PRECISION)
+    if np.ptp(elapsed[near]) > 0:
+        drift, lag = np.polyfit(elapsed[near], lags[near], 1)
+    return _Era(float(times.min()), float(times.max()), lag, drift)
+
+
 class _Reader:
     """Reads a stream's chunks in order, and puts their stamps on the recorder's clock."""
 
     def __init__(self, stream: _Stream) -> None:
         self.dtype, self.count = stream.dtype, stream.count
         self.step = 1 / stream.rate if stream.rate > 0 else 0.0
-        offsets = np.array(stream.offsets or [(0.0, 0.0)])
-        resets = (np.diff(offsets[:, 0]) < -_RESET) | (np.abs(np.diff(offsets[:, 1])) > _RESET)
-        self.eras = np.split(offsets, np.flatnonzero(resets) + 1)
+        self.eras = _eras(np.array(stream.offsets or [(0.0, 0.0)]))
         self.last = 0.0
 
     def read(self, content: bytes) -> tuple[NDArray[np.float64], list | np.ndarray]:
@@ -197,8 +232,8 @@ class _Reader:
 
     def _synchronised(self, times: NDArray[np.float64]) -> NDArray[np.float64]:
         """Each stamp takes the offset of the era, between resets of its clock, that it lies in."""
-        away = [np.maximum(era[0, 0] - times, times - era[-1, 0]).clip(0) for era in self.eras]
-        lags = np.array([np.interp(times, *era.T) for era in self.eras])
+        away = [np.maximum(era.start - times, times - era.stop).clip(0) for era in self.eras]
+        lags = np.array([era.lag + era.drift * (times - era.start) for era in self.eras])
         return np.asarray(times + lags[np.argmin(away, axis=0), np.arange(len(times))])
 
 

@@ -1,0 +1,105 @@
+"""No command overwrites what it read, leaves anything behind, or trips over its console."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import mne
+import numpy as np
+import pybv
+import pytest
+
+from spikelens.cli.main import main
+from spikelens.core.io.writing import write_recording
+
+MARKS = "onset\tduration\ttrial_type\n1\t2\tseizure\n"
+
+
+@pytest.fixture
+def folder(write, microvolts, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write.edf(tmp_path / "sub-01_task-a_eeg.edf", np.tile(microvolts, 5))
+    (tmp_path / "sub-01_task-a_events.tsv").write_text(MARKS)
+    (tmp_path / "sub-01_channels.tsv").write_text("name\ttype\nCz\tEEG\n")
+    (tmp_path / "sub-01_task-a_eeg.json").write_text('{"SamplingFrequency": 250}')
+    (tmp_path / "params.toml").write_text("[detect]\n")
+    return tmp_path
+
+
+def contents(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "detect -o sub-01_task-a_events.tsv",
+        "onsets -o sub-01_channels.tsv",
+        "convert -o ./sub-01_task-a_eeg.edf",
+        "clean -o c.fif --report sub-01_task-a_eeg.json",
+        "decompose -o c.fif --report sub-01_task-a_events.tsv",
+        "detect --params params.toml -o params.toml",
+        "classify --save sub-01_task-a_events.tsv",
+    ],
+)
+def test_no_command_overwrites_an_input(words, folder, capsys):
+    before, (command, *flags) = contents(folder), words.split()
+    assert main([command, "sub-01_task-a_eeg.edf", *flags]) == 1
+    assert "is one of the inputs" in capsys.readouterr().err
+    assert contents(folder) == before
+
+
+@pytest.mark.parametrize("link", [os.link, os.symlink])
+def test_nor_under_another_name(link, folder, capsys):
+    link("sub-01_task-a_events.tsv", "other.tsv")
+    assert main(["detect", "sub-01_task-a_eeg.edf", "-o", "other.tsv"]) == 1
+    assert "(sub-01_task-a_events.tsv)" in capsys.readouterr().err
+
+
+def test_nor_a_companion_or_a_later_part(folder, microvolts):
+    data = microvolts * 1e-6
+    pybv.write_brainvision(
+        data=data, sfreq=250, ch_names=["C3", "Cz", "C4"], fname_base="b", folder_out=folder
+    )
+    raw = mne.io.RawArray(data, mne.create_info(3, 250, "eeg"), verbose="error")
+    raw.save("s_raw.fif", split_size=2**20 + 9000, verbose="error")
+    before = contents(folder)
+    assert main(["detect", "b.vhdr", "-o", "b.vmrk"]) == 1
+    assert main(["convert", "s_raw.fif", "-o", "s_raw-1.fif"]) == 1
+    assert main(["convert", "s_raw-1.fif", "-o", "s_raw.fif"]) == 1
+    assert contents(folder) == before
+
+
+def test_an_earlier_result_is_replaced(folder):
+    words = ["detect", "sub-01_task-a_eeg.edf", "-o", "sub-01_task-a_eeg.tsv"]
+    os.remove("sub-01_task-a_eeg.json")
+    assert [main(words), main(words)] == [0, 0]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "gbk"])
+def test_a_console_that_lacks_a_symbol_gets_it_spelled(encoding):
+    script = (
+        "from spikelens.cli.console import spell_out_missing_characters as spell;"
+        "spell(); print('\\u03d5 5 \\xb5V \\u2212\\u0416')"
+    )
+    printed = subprocess.check_output(
+        [sys.executable, "-c", script], env={**os.environ, "PYTHONIOENCODING": encoding}
+    )
+    expected = {"cp1252": "phi 5 µV -\\u0416", "gbk": "phi 5 uV -Ж"}[encoding]
+    assert printed.decode(encoding).strip() == expected
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows ends a process without a signal")
+def test_a_command_that_is_told_to_stop_tidies_up(tmp_path):
+    noise = np.random.default_rng(0).normal(0, 2e-5, (8, 600_000))
+    write_recording(noise, tmp_path / "a.edf", sfreq=500)
+    words = [sys.executable, "-m", "spikelens.cli", "clean", "a.edf", "-o", "b.fif"]
+    with subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.DEVNULL) as process:
+        while not any(tmp_path.glob(".partial-*/*")):
+            assert process.poll() is None
+            time.sleep(0.005)
+        process.terminate()
+    assert process.returncode == 128 + signal.SIGTERM
+    assert [file.name for file in tmp_path.iterdir()] == ["a.edf"]
