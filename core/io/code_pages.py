@@ -15,11 +15,11 @@ WESTERN = "cp1252"
 #: The letters beyond ASCII of languages in Latin script, and a prior in nats against Western text.
 _LATIN = (
     *((WESTERN, letters, 0.0) for letters in ("éèàêçôîâùûëïœ", "äüößé", "óáíéñúü¿¡", "åøæäöé")),
-    *((WESTERN, letters, 0.0) for letters in ("ãçáéíóõêúàâôºª", "àèòùìé")),
+    *((WESTERN, letters, 0.0) for letters in ("ãçáéíóõêúàâôºª", "èàùòéì")),
     (WESTERN, "ðíáþóæúöéý", -4.0),
-    *(("cp1250", letters, -1.5) for letters in ("łęąóżśćńź", "íáéřěýžčšůúňťďľôä", "áéóöőíüúű")),
-    *(("cp1250", letters, -1.5) for letters in ("čšžćđ", "ăîşţâ")),
-    ("cp1254", "ıüşçğöİâî", -1.5),
+    *(("cp1250", letters, -2.5) for letters in ("łęąóżśćńź", "íáéřěýžčšůúňťďľôä", "áéóöőíüúű")),
+    *(("cp1250", letters, -2.5) for letters in ("čšžćđ", "ăîşţâ")),
+    ("cp1254", "ıüşçğöİâî", -2.5),
     ("cp1257", "āšēīėųžįūąčļņęķģ", -3.0),
 )
 #: Other alphabets, the commonest letter first.
@@ -77,14 +77,14 @@ def _rank_score(letter: str, letters: str) -> float:
     """The log-likelihood of a letter, if frequencies fall off exponentially with rank."""
     rank = letters.find(letter) if letter in letters else letters.find(letter.lower())
     if rank < 0:
-        return -4.0 if letter in _SIGNS else _STRAY
+        return -1.0 if letter == "µ" else -4.0 if letter in _SIGNS else _STRAY
     scale = len(letters) / 3.5
     return -math.log(scale) - rank / scale
 
 
 def _case_score(text: str) -> float:
     """A capital seldom follows a small letter, and whole words of capitals are uncommon."""
-    pairs = [(a, b) for a, b in pairwise(text) if not (a + b).isascii()]
+    pairs = [(a, b) for a, b in pairwise(text.replace("µ", " ")) if not (a + b).isascii()]
     return sum(-6.0 * a.islower() - 0.3 * a.isupper() for a, b in pairs if b.isupper())
 
 
@@ -95,7 +95,7 @@ def _latin(letters: str, prior: float) -> Callable[[str], float]:
             total += sum(
                 max(_rank_score(c, letters), -3.0 if c in letters else _STRAY) for c in run
             )
-            total -= 2.5 * (len(run) - 1) + 3.0 * (not touched and run[0] not in _SIGNS)
+            total -= 2.5 * (len(run) - 1) + 3.0 * (not touched and run not in _SIGNS + "àéèå")
         return total
 
     return score
@@ -126,13 +126,13 @@ def _ideographs(codec: str, frequent: str, usual: tuple[bytes, bytes]) -> Callab
         is_usual = len(code) == 2 and usual[0] <= code <= usual[1]
         if codec in ("gb18030", "cp949"):
             is_usual &= code[-1] > 0xA0
-        return (-9.0 if codec == "cp949" else -8.0) if is_usual else _STRAY
+        return (-7.3 if codec == "cp949" else -7.8) if is_usual else _STRAY
 
     def score(text: str) -> float:
-        return (
-            sum(sum(map(one, run)) - 3.0 * (touched and run != "μ") for run, touched in _runs(text))
-            - 2.0
-        )
+        total = -3.5 if codec == "cp949" else -2.0  # all Korean also reads as everyday Chinese
+        for run, touched in _runs(text):
+            total += sum(map(one, run)) - 3.0 * (touched and run != "μ")
+        return total
 
     return score
 

@@ -58,6 +58,7 @@ def test_annotation_lists_that_run_together(write, microvolts, tmp_path):
         ("Oczy zamknięte, ból głowy", "cp1250"),
         ("Κρίση", "cp1253"),
         ("Réveil, Anfälle", "cp1252"),
+        ("7 µV/mm, 37 °C", "cp1252"),
     ],
 )
 def test_notes_in_a_code_page(text, encoding, write, microvolts, tmp_path):
