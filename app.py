@@ -41,6 +41,7 @@ def features() -> list[Feature]:
     from spikelens.pages.review.feature import FEATURE as REVIEW
     from spikelens.pages.scattering.feature import FEATURE as SCATTERING
     from spikelens.pages.spikes.feature import FEATURE as SPIKES
+    from spikelens.pages.trends.feature import FEATURE as TRENDS
     from spikelens.pages.worklist.feature import FEATURE as WORKLIST
 
     return [
@@ -49,6 +50,7 @@ def features() -> list[Feature]:
         CLEANING,
         SCATTERING,
         SPIKES,
+        TRENDS,
         REVIEW,
         ONSETS,
         ARTEFACTS,

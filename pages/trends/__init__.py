@@ -1,0 +1,1 @@
+"""Trends have no page of their own: other pages show their lanes."""

@@ -1,0 +1,1 @@
+"""Trends in the workspace: the task that stores them, and their lanes."""
