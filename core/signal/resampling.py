@@ -61,7 +61,7 @@ def resample(
     margins = [(0, 0)] * (data.ndim - 1) + [(half - 1, half)]
     padded = np.pad(data.astype(dtype, copy=False), margins, beyond)
     windows = sliding_window_view(padded, 2 * half, axis=-1)
-    result = np.empty((*data.shape[:-1], stop - start), dtype)
+    result: Signal = np.empty((*data.shape[:-1], stop - start), dtype)
     for first in range(start, min(start + up, stop)):
         before, phase = divmod(first * down, up)
         alike = result[..., first - start :: up]

@@ -10,27 +10,22 @@ from ..events import Event
 from ..progress import Progress, portion, silent
 from ..recording import Recording
 from ..sensors.groups import Group, good_rows, sensor_groups
+from ..sensors.unusable import usable
 from ..signal.budget import how_many
 from ..threads import thread_stream
 from .candidates import Salience, lx
+from .foci import gathered
 from .layout import Layout, survey
 from .measuring import CONTEXT, Measured, measure
 from .model import Model, load_model
 from .params import DetectParams
 from .recurrence import strongest
+from .regions import where_of
 from .scoring import Scored, score_stream
+from .table import DESCRIPTIONS as DESCRIPTIONS
+from .table import labelled
 from .traces import CELL, RATE, Traces
 
-#: What the further columns of an exported table mean.
-DESCRIPTIONS = {
-    "amplitude": "From the peak to the troughs beside it, on the main channel, in SI units.",
-    "width": "Seconds that the peak lasts: twice its width at half its height.",
-    "polarity": "The direction of the peak on the main channel: -1 or 1.",
-    "prominence": "The peak in standard deviations of the background, by a matched filter.",
-    "slow_wave": "The slow wave after the peak, in standard deviations of the background.",
-    "lx": "Lx at the peak, in multiples of its background.",
-    "recurrence": "Believable events a minute with this waveform and field, within five minutes.",
-}
 #: Candidates that score less are not reported.
 LEAST_SCORE = 0.02
 #: Seconds within which two peaks are one discharge.
@@ -48,14 +43,17 @@ def find_spikes(
     The onset is the peak, the first channel the peak's, and the score a probability.
     """
     params = params or DetectParams()
-    if params.method == "paper":
-        events = _as_published(recording, params, progress)
-    else:
+    recording = usable(recording)
+    if params.method == "default":
         events = search(recording, params.kind, load_model(), lx, progress)
-    return [
-        replace(event, label="spike" if (event.score or 0) >= params.threshold else "candidate")
-        for event in events
-    ]
+    else:
+        from ..scattering.methods import scattering_spikes
+
+        values = params.lx if params.method == "lx" else params.paper
+        events = scattering_spikes(recording, params.method, values, params.kind, progress)
+    wheres = {channel.name: where_of(channel)._asdict() for channel in recording.channels}
+    events = [replace(e, details={**wheres[e.channel], **e.details}) for e in events]
+    return labelled(gathered(events, DetectParams().threshold), params.threshold)
 
 
 def search(
@@ -141,16 +139,3 @@ def _events(scored: Scored, layout: Layout, recording: Recording, group: Group) 
                 "recurrence": round(float(scored.kin_rates[row]), 2),
             },
         )
-
-
-def _as_published(recording: Recording, params: DetectParams, progress: Progress) -> list[Event]:
-    """The paper has no threshold, so its Lx is mapped onto the scores from one half to one."""
-    from ..scattering.states import paper_spikes
-
-    picks = sorted(pick for group in sensor_groups(recording, params.kind) for pick in group.picks)
-    events = []
-    for event in paper_spikes(recording.pick(picks), params.paper, progress):
-        level = max(event.score or 0.0, 0.0)
-        score = round(1 - 5 / (10 + level), 5)
-        events.append(replace(event, score=score, details={**event.details, "lx": round(level, 2)}))
-    return events

@@ -25,10 +25,11 @@ class DetectParams(Params):
     kind : {"auto", "scalp", "depth", "grid", "meg"}
         The kind of sensors. "auto" works it out from types, names and positions; in a recording
         of several kinds, any other choice searches only that kind.
-    method : {"default", "paper"}
+    method : {"default", "lx", "paper"}
+        "lx" thresholds Lx against each channel's own background, and has no fitted weights.
         "paper" is the clustering of Lx as Balestriero and Aazhang published it.
-    paper : ScatterParams
-        p, J, Q and the rest, for that method only.
+    paper, lx : ScatterParams
+        p, J, Q and the rest, each for the method of its name only.
 
     Examples
     --------
@@ -57,17 +58,23 @@ class DetectParams(Params):
     method: str = param(
         "default",
         "Method",
-        "The two-stage detector, or the clustering of Lx as Balestriero and Aazhang published it",
-        choices=("default", "paper"),
-        labels=("Two stages", "As published"),
+        "The fitted detector; a threshold on Lx, which follows p, J and Q; or the clustering of Lx "
+        "as Balestriero and Aazhang published it",
+        choices=("default", "lx", "paper"),
+        labels=("Fitted", "Lx", "As published"),
         lesson="lx",
     )
     paper: ScatterParams = param(
         ScatterParams(), "Scattering", "p, J, Q and the rest, for the method as published"
     )
+    lx: ScatterParams = param(
+        ScatterParams(), "Scattering", "p, J, Q and the rest, for the lx method"
+    )
 
     def check(self) -> None:
-        if self.method != "paper" and (changed := self.paper.changed()):
-            raise InputError(
-                f"paper.{next(iter(changed))} has no effect unless the method is paper."
-            )
+        for name, values in (("paper", self.paper), ("lx", self.lx)):
+            if self.method != name and (changed := values.changed()):
+                raise InputError(
+                    f"{name}.{next(iter(changed))} has no effect unless the method is {name}."
+                )
+        self.lx.check_for_lx()

@@ -50,6 +50,10 @@ def onsets(events):
     return np.array([event.onset for event in events])
 
 
+def unlabelled(event):
+    return replace(event, label="", details={**event.details, "run": None})
+
+
 def f1(found, truth):
     hits = sum(np.any(np.abs(onsets(found) - time) < 0.1) for time in onsets(truth))
     return 2 * hits / (len(found) + len(truth))
@@ -139,7 +143,7 @@ def test_the_threshold_changes_labels_and_nothing_else():
     recording = simulated("depth", "spikes", "muscle").recording
     low, high = (find_spikes(recording, DetectParams(threshold=value)) for value in (0.0, 1.0))
     assert {event.label for event in low} == {"spike"}
-    assert [replace(e, label="") for e in low] == [replace(e, label="") for e in high]
+    assert [unlabelled(e) for e in low] == [unlabelled(e) for e in high]
     assert all((event.label == "spike") == (event.score == 1) for event in high)
 
 

@@ -11,7 +11,10 @@ from ...core.io.event_tables import write_events
 from ...core.recording import Signal
 from ...core.sensors.channels import DISPLAY_UNITS
 from ...core.sensors.montages import derive
+from ...core.sensors.unusable import coverage
 from ...core.signal import display
+from ...core.spikes.findings import Findings, findings_among
+from ...core.spikes.table import DESCRIPTIONS, labelled
 from ..engine.folders import safe_file_name
 from ..engine.home import Workspace
 from ..engine.signals import open_signal
@@ -36,6 +39,15 @@ def spikes_of(workspace: Workspace, run: str, threshold: float) -> dict[int, Eve
     """The events that reach the threshold, by their place in the run."""
     events = enumerate(workspace.runs.events(run))
     return {number: event for number, event in events if (event.score or 0) >= threshold}
+
+
+def findings_of(workspace: Workspace, run: str, threshold: float) -> Findings:
+    """The foci, runs and spike-wave index of the events that reach the threshold."""
+    stored = workspace.runs.of(DetectSpikes, run)
+    seconds = (
+        stored.result.searched or coverage(open_signal(workspace, stored.task.signal)).searched
+    )
+    return findings_among(list(spikes_of(workspace, run, threshold).values()), seconds)
 
 
 def waveform(workspace: Workspace, run: str, threshold: float, number: int) -> Waveform:
@@ -65,9 +77,7 @@ def waveform(workspace: Workspace, run: str, threshold: float, number: int) -> W
 
 def events_file(workspace: Workspace, run: str, threshold: float, suffix: str) -> tuple[str, str]:
     """The name and the text of the BIDS table (".tsv") or of its description (".json")."""
-    from ...core.spikes.detector import DESCRIPTIONS
-
-    spikes = [replace(e, label="spike") for e in spikes_of(workspace, run, threshold).values()]
+    spikes = labelled(list(spikes_of(workspace, run, threshold).values()), threshold)
     name = workspace.recordings.get(workspace.runs.get(run).recording or "").name
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder, "events.tsv")

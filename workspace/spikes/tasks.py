@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ...core.sensors.unusable import coverage
 from ...core.spikes.params import WEIGHTS, DetectParams
 from ..engine.job import Job, Task
 from ..engine.selection import Selection
@@ -9,9 +10,14 @@ from ..engine.selection import Selection
 
 @dataclass(frozen=True)
 class Found:
-    """How many candidates reached the threshold that the run was asked for."""
+    """How many reached the threshold that the run was asked for, in `searched` seconds.
+
+    `coverage` says what was skipped. Results that were stored without these have the defaults.
+    """
 
     n_spikes: int = 0
+    searched: float = 0.0
+    coverage: str = ""
 
 
 @dataclass(frozen=True)
@@ -19,6 +25,7 @@ class DetectSpikes(Task[Found]):
     """Save every candidate as the run's events, so that any threshold can be applied later."""
 
     name = "detect"
+    version = "0.2.0"
     weights = (WEIGHTS,)
 
     signal: Selection
@@ -27,6 +34,9 @@ class DetectSpikes(Task[Found]):
     def run(self, job: Job) -> Found:
         from ...core.spikes.detector import find_spikes
 
-        events = find_spikes(job.open(self.signal), self.params, job.progress)
+        recording = job.open(self.signal)
+        events = find_spikes(recording, self.params, job.progress)
         job.save_events(events)
-        return Found(sum(event.label == "spike" for event in events))
+        covered = coverage(recording)
+        count = sum(event.label == "spike" for event in events)
+        return Found(count, covered.searched, covered.sentence())
