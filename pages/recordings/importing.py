@@ -184,7 +184,7 @@ def _show(
     active = [run for run in waiting if run.active]
     imported = [id for run in mine for id in imports.outcome(run).imported]
     if imported and not any(run.active for run in mine):
-        if len(imported) > 1 or link.then == "worklist":
+        if len(imported) > 1 or (link.then == "worklist" and not search):
             queue_searches(workspace, imported)
             navigate("/worklist")
             redraw()
