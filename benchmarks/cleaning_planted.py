@@ -1,5 +1,6 @@
 """Real backgrounds, and the artefacts that the cleaning benchmarks plant in them."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -23,6 +24,18 @@ class PlantedStep(NamedTuple):
     wave: Signal
 
 
+def rms(values: Signal) -> float:
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
+    header = list(header)
+    print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    print()
+
+
 def with_data(like: Recording, data: Signal) -> Recording:
     """A recording with the channels and rate of `like`, and other samples."""
     return Recording.from_array(data, like.sfreq, like.channels)
@@ -41,16 +54,46 @@ def background(name: str, sfreq: float | None = None) -> Recording:
     return with_data(recording, data)
 
 
-def glitches(recording: Recording, rng: np.random.Generator, taper: float = 0.0) -> Signal:
-    """Six offsets a channel, 60 to 300 ms long and of 5 to 15 SD. They may overlap."""
+def _wander(n: int, rng: np.random.Generator) -> Signal:
+    walk = rng.standard_normal(n).cumsum()
+    return walk - np.linspace(walk[0], walk[-1], n)
+
+
+#: Each gives a waveform from its times `u`, 0 to 1, the same in seconds, and a generator.
+Shape = Callable[[Signal, Signal, np.random.Generator], Signal]
+#: The outlier stage was tuned on these shapes ...
+TUNING_SHAPES: dict[str, Shape] = {
+    "box": lambda u, t, rng: np.ones(len(u)),
+    "bump": lambda u, t, rng: np.sin(np.pi * u) ** 2,
+    "pop": lambda u, t, rng: np.exp(-4 * u),
+    "noise": lambda u, t, rng: rng.standard_normal(len(u)),
+    "one cycle": lambda u, t, rng: np.sin(2 * np.pi * u),
+    "ramp": lambda u, t, rng: u,
+    "tone": lambda u, t, rng: np.sin(np.pi * u) * np.sin(2 * np.pi * rng.uniform(8, 40) * t),
+}
+#: ... and never on these.
+HELD_OUT_SHAPES: dict[str, Shape] = {
+    "triangle": lambda u, t, rng: 1 - np.abs(2 * u - 1),
+    "chirp": lambda u, t, rng: np.sin(2 * np.pi * (3 + 15 * u) * t),
+    "square wave": lambda u, t, rng: np.sign(np.sin(2 * np.pi * rng.uniform(4, 12) * t + 0.1)),
+    "damped ring": lambda u, t, rng: np.exp(-3 * u) * np.cos(2 * np.pi * rng.uniform(5, 25) * t),
+    "random walk": lambda u, t, rng: _wander(len(u), rng),
+    "staircase": lambda u, t, rng: np.ceil(3 * u),
+    "clicks": lambda u, t, rng: 1.0 * (np.arange(len(u)) % rng.integers(5, 15) == 0),
+}
+
+
+def artefacts(recording: Recording, shape: Shape, rng: np.random.Generator, fewest: int) -> Signal:
+    """Up to 6 a channel, 60 to 900 ms long, with peaks of 5 to 15 SD. They may overlap."""
     data = recording.read()
     planted = np.zeros(data.shape)
     for row, size in zip(planted, data.std(axis=1), strict=True):
-        for _ in range(6):
-            length = round(rng.uniform(0.06, 0.3) * recording.sfreq)
-            start = rng.integers(len(row) - length)
-            shape = signal.windows.tukey(length + 2, taper)[1:-1]
-            row[start : start + length] += rng.choice([-1, 1]) * rng.uniform(5, 15) * size * shape
+        for _ in range(rng.integers(fewest, 7)):
+            length = round(rng.uniform(0.06, 0.9) * recording.sfreq)
+            start, samples = rng.integers(len(row) - length), np.arange(length) + 0.5
+            wave = shape(samples / length, samples / recording.sfreq, rng)
+            peak = rng.choice([-1, 1]) * rng.uniform(5, 15) * size
+            row[start : start + length] += peak * wave / np.abs(wave).max()
     return planted
 
 

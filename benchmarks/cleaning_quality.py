@@ -1,17 +1,13 @@
-"""The quality of cleaning at default settings, beside meegkit and the published recipe."""
+"""The quality of cleaning at default settings, beside the published recipe."""
 
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
-import contextlib
-import io
 from collections import defaultdict
-from collections.abc import Iterable
 
 import numpy as np
-from cleaning_planted import DATA, RESPONSES, background, glitches, steps, with_data
-from meegkit.star import star
+from cleaning_planted import DATA, RESPONSES, background, rms, steps, table
 from spike_scores import Tally, family, read_marks
 
 from spikelens.core.cleaning.api import clean
@@ -20,7 +16,7 @@ from spikelens.core.cleaning.dictionary import dictionary_check
 from spikelens.core.cleaning.params import CleanParams
 from spikelens.core.io.event_tables import read_events
 from spikelens.core.io.reading import read_recording
-from spikelens.core.recording import Recording, Signal
+from spikelens.core.recording import Recording
 from spikelens.core.sensors.channels import Channel
 from spikelens.core.spikes.detector import find_spikes
 
@@ -28,18 +24,6 @@ DEFAULT = CleanParams()
 PUBLISHED = CleanParams.from_dict(CleanParams.presets["As published"])
 PHANTOM_STEPS = np.array([34349, 40955, 42135, 48740, 53931])
 SEED = 7
-
-
-def rms(values: Signal) -> float:
-    return float(np.sqrt(np.mean(np.square(values))))
-
-
-def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
-    header = list(header)
-    print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}")
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
-    print()
 
 
 def backgrounds() -> dict[str, Recording]:
@@ -100,23 +84,6 @@ def ringing(recordings: dict[str, Recording]) -> None:
         table([title, *RESPONSES], rows)
 
 
-def glitch_row(recording: Recording) -> list[str]:
-    truth, cells = recording.read(), []
-    for params, taper in ((DEFAULT, 0.0), (DEFAULT, 0.3), (PUBLISHED, 0.0)):
-        planted = glitches(recording, np.random.default_rng(SEED), taper)
-        signal, mask, _ = clean(
-            with_data(recording, truth + planted), params.only(["outliers", "inpaint"])
-        )
-        left = rms(signal.read() - truth) / rms(planted)
-        cells.append(f"{left:.3f} ({100 * mask.read()[planted != 0].mean():.1f} %)")
-    with contextlib.redirect_stdout(io.StringIO()):
-        theirs = star((truth + planted).T * 1e6, 2, verbose=False)[0].T / 1e6
-    replaced = [
-        f"{100 * clean(recording, p).report['replaced']:.2f} %" for p in (DEFAULT, PUBLISHED)
-    ]
-    return [*cells, f"{rms(theirs - truth) / rms(planted):.3f}", " / ".join(replaced)]
-
-
 def heights_kept(raw: Recording, cleaned: Recording, name: str) -> list[float]:
     """Each planted spike's peak-to-peak height, against its raw height in the same reference."""
     before, after = raw.read().astype(float), cleaned.read()
@@ -161,9 +128,6 @@ def main() -> None:
     recordings = backgrounds()
     phantom()
     ringing(recordings)
-    header = ["Glitches: error left (flagged)", "Default", "Soft edges", "As published", "STAR"]
-    rows = ([name, *glitch_row(recording)] for name, recording in recordings.items())
-    table([*header, "Replaced with none planted: default / as published"], rows)
     spikes()
 
 

@@ -59,9 +59,10 @@ def run(args: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory(
         prefix=".partial-", dir=args.output.parent, ignore_cleanup_errors=True
     ) as folder:
-        signal, _, report = clean_recording(
+        signal, mask, report = clean_recording(
             recording, params, Path(folder), portion(progress, 0, 0.85), pyramid=False
         )
+        del mask  # it may map a file, which Windows could then not remove
         if args.check:
             before, after = dictionary_check(recording, signal).error
             report["dictionary_error"] = {"raw": before, "cleaned": after}
@@ -111,6 +112,8 @@ def _check_report(args: argparse.Namespace) -> None:
 
 def _summary(report: "Report") -> list[str]:
     lines = [f"{stage}: {summary}" for stage, summary in report["stages"].items()]
+    if report["unusable"]:
+        lines.append(f"unusable, and marked so: {report['coverage']}")
     if report["suggested_bads"]:
         named = (f"{bad['channel']} ({bad['reason']})" for bad in report["suggested_bads"])
         lines.append(f"suggested bad channels: {', '.join(named)}")

@@ -1,5 +1,5 @@
 // The Clean page's keys.
 "use strict";
 SpikeLens.keys.register("Clean", "#clean-next", [
-  { keys: ["j", "k"], help: "Next or previous step or glitch", run: ({ key }) => document.getElementById(key.toLowerCase() === "j" ? "clean-next" : "clean-previous").click() },
+  { keys: ["j", "k"], help: "Next or previous artefact", run: ({ key }) => document.getElementById(key.toLowerCase() === "j" ? "clean-next" : "clean-previous").click() },
 ]);

@@ -12,6 +12,7 @@ from ..signal.budget import batches
 from ..threads import gram
 from .params import InpaintParams
 from .robust import (
+    LEVEL_SPAN,
     Flags,
     Indices,
     baseline,
@@ -30,34 +31,34 @@ _RIDGE = 1e-4
 _MEMORY = 0.05  # s: the lag at which a channel's likeness to its own past is measured
 
 
-def standardised(data: Signal, sfreq: float) -> tuple[Signal, Signal]:
-    """Finite data about its slow level, in single precision, and the robust SDs that scale it.
+def standardised(data: Signal, sfreq: float, span: float = LEVEL_SPAN) -> tuple[Signal, Signal]:
+    """Finite data about its level over `span` s, as float32, and the robust SDs that scale it.
 
     A flat channel has an SD of 0.
     """
     scores, scales = np.empty(data.shape, np.float32), np.empty(len(data))
     for rows in row_batches(data):
-        centred = data[rows] - baseline(data[rows], sfreq)
+        centred = data[rows] - baseline(data[rows], sfreq, span)
         scales[rows] = spread(centred)
         centred *= 1 / np.where(scales[rows] > 0, scales[rows], np.inf)[:, None]
         np.clip(centred, -1e6, 1e6, out=scores[rows])
     return scores, scales
 
 
-def precision(scores: Signal, bad: Flags) -> Signal:
+def precision(scores: Signal, bad: Flags, ridge: float = _RIDGE) -> Signal:
     """The regularised inverse covariance of standardised channels, ignoring bad samples."""
     stride = scores.shape[1] // (4096 + 32 * len(scores)) | 1
     sample, bad = scores[:, ::stride].astype(float), bad[:, ::stride]
     sample[bad] = 0
     whole = ~bad.any(axis=0)
     if whole.sum() >= max(whole.size // 2, 20 * len(scores)):
-        return _inverse_covariance(sample[:, whole])
+        return _inverse_covariance(sample[:, whole], ridge)
     for _ in range(2):  # too few instants are good throughout: fill the others in, and refit
-        sample = regress(sample, bad, _inverse_covariance(sample))
-    return _inverse_covariance(sample)
+        sample = regress(sample, bad, _inverse_covariance(sample, ridge))
+    return _inverse_covariance(sample, ridge)
 
 
-def _inverse_covariance(sample: Signal) -> Signal:
+def _inverse_covariance(sample: Signal, ridge: float) -> Signal:
     n_channels, n_times = sample.shape
     norms = np.sqrt(np.einsum("ct,ct->t", sample, sample))
     limit = 3 * float(median(norms)) + 1e-9
@@ -68,7 +69,7 @@ def _inverse_covariance(sample: Signal) -> Signal:
     exact = values < 1e-5
     if exact.sum() <= max(n_channels // 4, 1):
         values[exact] = 1.0
-    return (vectors / (values + _RIDGE + 0.1 * (n_channels / n_times) ** 2)) @ vectors.T
+    return (vectors / (values + ridge + 0.1 * (n_channels / n_times) ** 2)) @ vectors.T
 
 
 def regress(scores: Signal, bad: Flags, inverse: Signal) -> Signal:

@@ -9,15 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..recording import Signal
-from ..signal.budget import how_many
+from ..signal.budget import BYTES_AT_ONCE, how_many
+from .reasons import WHY, in_words
 from .robust import Flags, runs
 
 RUN = np.dtype([("start", "<i8"), ("stop", "<i8"), ("channel", "<i4"), ("replaced", "?")])
-MASK_FILE = "mask.runs"
+MASK_FILE, WHY_FILE = "mask.runs", "mask.why"
 
 #: No run is longer than this many samples, so that those in a window are found by bisection.
 _LONGEST = 1 << 16
-_RUNS_AT_ONCE = how_many(len(RUN))
+_RUNS_AT_ONCE = how_many(RUN.itemsize, copies=1 / 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,19 +26,24 @@ class Mask:
     """Outliers and missing samples. `runs` is a record array, sorted by `start`.
 
     Its fields are `start` and `stop` in samples, `channel` (an index into the recording's), and
-    `replaced`, which is False where the samples were marked but left as they were.
+    `replaced`, which is False where the samples were marked but left as they were. `reason`
+    says why a run was flagged.
     """
 
     runs: NDArray[np.void]
     n_channels: int
     n_times: int
+    why: NDArray[np.void] | None = None
 
     @classmethod
     def open(cls, folder: Path, n_channels: int, n_times: int) -> "Mask":
         """The mask that cleaning left in a folder; it is read as it is needed."""
-        path = folder / MASK_FILE
-        found = np.memmap(path, RUN, "r") if path.stat().st_size else np.zeros(0, RUN)
-        return cls(found, n_channels, n_times)
+        why = _records(folder / WHY_FILE, WHY) if (folder / WHY_FILE).exists() else None
+        return cls(_records(folder / MASK_FILE, RUN), n_channels, n_times, why)
+
+    def reason(self, index: int) -> str:
+        """Why the run `runs[index]` was flagged, as a phrase; "" if that was not kept."""
+        return "" if self.why is None else in_words(*self.why[index].tolist())
 
     def count_before(self, sample: int) -> int:
         """How many runs start before a sample."""
@@ -76,6 +82,13 @@ class Mask:
         return (np.cumsum(later, axis=1) - unflagged)[:, :n_bins] / length
 
 
+def _records(path: Path, dtype: np.dtype[np.void]) -> NDArray[np.void]:
+    """A small file is read whole: Windows cannot remove one that is mapped."""
+    if path.stat().st_size <= BYTES_AT_ONCE:
+        return np.fromfile(path, dtype)
+    return np.memmap(path, dtype, "r")
+
+
 def as_runs(flags: Flags, replaced: Flags, channels: list[int], start: int) -> NDArray[np.void]:
     """The runs of a block that begins at sample `start`, whose rows are these `channels`."""
     parts = []
@@ -92,3 +105,22 @@ def as_runs(flags: Flags, replaced: Flags, channels: list[int], start: int) -> N
             parts.append(part)
     found = np.concatenate(parts)
     return found[np.argsort(found["start"], kind="stable")]
+
+
+def why_of(
+    found: NDArray[np.void],
+    scores: Signal,
+    reasons: NDArray[np.uint8],
+    channels: list[int],
+    start: int,
+) -> NDArray[np.void]:
+    """The highest score and reason in each of the runs that `as_runs` found in a block."""
+    why = np.zeros(len(found), WHY)
+    if len(found):
+        origins = np.searchsorted(channels, found["channel"]) * scores.shape[1] - start
+        order = np.argsort(origins + found["start"])
+        bounds = np.column_stack([origins + found["start"], origins + found["stop"]])[order].ravel()
+        bounds = bounds[bounds < scores.size]
+        for name, values in (("size", scores), ("reason", reasons)):
+            why[name][order] = np.maximum.reduceat(values.ravel(), bounds)[::2]
+    return why

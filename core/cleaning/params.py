@@ -108,13 +108,15 @@ class DetrendParams(Params):
 
 @dataclass(frozen=True)
 class OutlierParams(Params):
-    """Glitches on single channels."""
+    """Artefacts on single electrodes."""
 
-    enabled: bool = param(True, "Find outliers", "Flag glitches that other channels do not share.")
+    enabled: bool = param(
+        True, "Find outliers", "Flag what one electrode shows and the others cannot account for."
+    )
     threshold: float = param(
         3.0,
         "Threshold",
-        "How far a glitch lies from what the other channels predict.",
+        "How far a channel must depart from what the others predict.",
         unit="SD",
         low=1,
         high=20,
@@ -124,7 +126,7 @@ class OutlierParams(Params):
     keep_spikes: bool = param(
         True,
         "Keep spikes",
-        "Flag only shapes that a brain does not make. Off, as published, it flags spikes too.",
+        "Spare discharges, by their field on the scalp and their shape in depth.",
         primary=True,
         lesson="outliers",
     )
@@ -266,7 +268,7 @@ class CleanParams(Params):
     ringing: RingingParams = param(RingingParams(), "Ringing", "A filter's response to a step.")
     detrend: DetrendParams = param(DetrendParams(), "Detrend", "Slow drift.")
     outliers: OutlierParams = param(
-        OutlierParams(), "Outliers", "Glitches on single channels.", primary=True
+        OutlierParams(), "Outliers", "Artefacts on single electrodes.", primary=True
     )
     inpaint: InpaintParams = param(InpaintParams(), "Inpaint", "Rebuild what was flagged.")
     reref: RerefParams = param(RerefParams(), "Re-reference", "The robust average reference.")

@@ -8,26 +8,26 @@ stages that follow read what was written, so nothing is filtered before its glit
 import shutil
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from io import BytesIO
 from pathlib import Path
-from typing import BinaryIO, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..io.store import StoreWriter
 from ..progress import Progress, portion, silent
 from ..recording import Recording, Signal
+from ..sensors.channels import MEG_TYPES
+from ..sensors.unusable import with_marks
 from ..signal.chunks import Chunk
 from . import filters
 from .bad_channels import suggest_bads
 from .blocks import blocks, in_order, read_double
 from .destep import measure_steps, without_steps
-from .lobes import LONGEST
-from .mask import MASK_FILE, RUN, Mask, as_runs
+from .keeper import Keeper
+from .mask import Mask
 from .params import CleanParams
-from .repair import plan_groups, repair
+from .repair import Repaired, plan_groups, repair
 from .report import (
     FLAGGED,
     MISSING,
@@ -38,10 +38,13 @@ from .report import (
     Report,
     make_report,
 )
-from .robust import Flags, shares
-from .trend import trend_of
+from .robust import Flags, Indices, shares
+from .trail import SIGNAL_FOLDER, UNFILTERED_FOLDER, save_trail
+from .trend import Trend, trend_of
+from .unusable import Unusable
 
-SIGNAL_FOLDER = "signal"
+#: Seconds on each side of a block, so that an artefact at its border is seen whole.
+_MARGIN = 3.0
 
 #: A first sample, and all channels' samples from there on.
 Piece = tuple[int, Signal]
@@ -69,7 +72,8 @@ def clean_recording(
     """Clean the good brain channels; the others pass through.
 
     The signal is streamed into a store at `folder / "signal"`, with the mask beside it. Without
-    a folder both are kept in memory. Only a store that will be displayed needs its `pyramid`.
+    a folder both are kept in memory. `pyramid` prepares the folder for display: the store gets
+    its pyramid, and the outlier scores and each stage's trail are kept.
     """
     params = params or CleanParams()
     picks = recording.brain_picks()
@@ -79,41 +83,80 @@ def clean_recording(
             "marked bad."
         )
     progress(0.0, "Looking at the channels")
-    brain = recording.pick(picks)
-    suspects = suggest_bads(brain)
-    found = Findings(brain, suspects, plan_groups(brain, suspects, params))
+    unusable = Unusable(recording)
+    brain, searched = recording.pick(picks), unusable.searched
+    suspects = suggest_bads(searched or brain)
+    found = Findings(brain, suspects, plan_groups(brain, suspects, params), unusable.events)
+    like = _described(recording, found, params)
+    recording = replace(recording, segments=unusable.segments)
     sections = _filter_sections(found, params)
     later = bool(len(sections)) or params.components.enabled
     early = portion(progress, 0, 0.7 if later else 0.95)
 
-    if params.steps.enabled or params.ringing.enabled:
-        found.steps = measure_steps(brain, params, portion(early, 0, 0.2))
+    if searched and (params.steps.enabled or params.ringing.enabled):
+        found.steps = measure_steps(searched, params, portion(early, 0, 0.2))
     steps = [step._replace(row=picks[step.row]) for step in found.steps]
     level = without_steps(recording, steps, level=params.steps.enabled)
     trend = None
     if params.detrend.enabled:
-        trend = trend_of(level.pick(picks), params.detrend, portion(early, 0.2, 0.35))
+        fitted = replace(
+            without_steps(searched or brain, found.steps, level=params.steps.enabled),
+            segments=unusable.segments,
+        )
+        trend = trend_of(fitted, params.detrend, portion(early, 0.2, 0.35))
 
     final = folder / SIGNAL_FOLDER if folder else None
-    scratch = folder / "unfiltered" if folder and later else None
-    if folder:
-        folder.mkdir(parents=True, exist_ok=True)
-    with open(folder / MASK_FILE, "w+b") if folder else BytesIO() as runs:
-        pieces = _repaired(level, trend, found, params, runs, portion(early, 0.35, 1))
-        signal = _keep(pieces, recording, scratch or final, pyramid and not later)
-        mask = _mask(runs, folder, recording)
+    unfiltered = folder / UNFILTERED_FOLDER if folder and later else None
+    kept = Keeper(folder, pyramid, recording, params.outliers.enabled)
+    pieces = _repaired(level, trend, unusable, found, params, kept, portion(early, 0.35, 1))
+    signal = _keep(pieces, like, unfiltered or final, pyramid and not later)
+    mask = kept.finish()
+    if folder and pyramid:
+        levelled = steps if params.steps.enabled else [step._replace(size=0) for step in steps]
+        save_trail(
+            folder,
+            recording,
+            levelled,
+            trend,
+            len(found.groups),
+            _reference_of_each(recording, found),
+        )
     if params.components.enabled:
         from ..artefacts.stage import remove_artefacts
 
         fitting = portion(progress, 0.7, 0.8)
         signal, found.components = remove_artefacts(signal, params.components, fitting)
     if len(sections):
-        signal = filters.filtered(signal, sections, picks)
+        signal = filters.filtered(replace(signal, segments=unusable.segments), sections, picks)
     if later:
-        signal = _keep(_read(signal, portion(progress, 0.8, 0.95)), recording, final, pyramid)
-    if scratch:
-        shutil.rmtree(scratch)
-    return Cleaned(signal, mask, make_report(found, params))
+        signal = _keep(_read(signal, portion(progress, 0.8, 0.95)), like, final, pyramid)
+    if unfiltered and not pyramid:
+        shutil.rmtree(unfiltered)
+    return Cleaned(signal, mask, make_report(found, params, mask, recording))
+
+
+def _described(recording: Recording, found: Findings, params: CleanParams) -> Recording:
+    """The recording with the marks, passband and reference that its cleaned signal will have."""
+    band, (above, below) = params.bandpass, recording.passband
+    high = band.high if band.high and band.high < recording.sfreq / 2 else None
+    if band.enabled:
+        above = max(filter(None, (above, band.low)), default=None)
+        below = min(filter(None, (below, high)), default=None)
+    averaged = (found.brain.channels[row] for group in found.groups for row in group.referenced)
+    return replace(
+        recording,
+        annotations=with_marks(recording),
+        passband=(above, below),
+        rereferenced=recording.rereferenced or any(c.type not in MEG_TYPES for c in averaged),
+    )
+
+
+def _reference_of_each(recording: Recording, found: Findings) -> Indices:
+    """For each channel, the group whose reference it lost, or -1."""
+    groups, picks = np.full(len(recording.channels), -1), np.array(recording.brain_picks())
+    for index, group in enumerate(found.groups):
+        groups[picks[group.referenced]] = index
+    return groups
 
 
 def _filter_sections(found: Findings, params: CleanParams) -> Signal:
@@ -130,17 +173,18 @@ def _filter_sections(found: Findings, params: CleanParams) -> Signal:
 
 def _repaired(
     recording: Recording,
-    trend: Recording | None,
+    trend: Trend | None,
+    unusable: Unusable,
     found: Findings,
     params: CleanParams,
-    runs: BinaryIO,
+    kept: Keeper,
     progress: Progress,
 ) -> Iterator[Piece]:
-    """Yield the repaired blocks, adding to the mask in `runs` and to the totals in `found`."""
+    """Yield the repaired blocks, adding to the mask in `kept` and to the totals in `found`."""
     picks = recording.brain_picks()
     every = len(picks) == len(recording.channels)
 
-    def in_block(block: Chunk) -> tuple[Piece, NDArray[np.void], Signal]:
+    def in_block(block: Chunk) -> tuple[Piece, Repaired, Signal]:
         whole = read_double(recording, block.first, block.last)
         data, inner = whole if every else whole[picks], block.inner
         totals = np.zeros((5, len(picks)))
@@ -150,23 +194,27 @@ def _repaired(
             totals[TREND_SUM] = drift[:, inner].sum(axis=1)
             totals[TREND_SQUARES] = np.vecdot(drift[:, inner], drift[:, inner])
             del drift
-        totals[MISSING] = _counts(~np.isfinite(data[:, inner]))
-        flagged, replaced = (
-            f[:, inner] for f in repair(data, recording.sfreq, found.groups, params)
+        spoilt = unusable.reasons(block)
+        totals[MISSING] = _counts(~np.isfinite(data[:, inner]) | (spoilt[:, inner] > 0))
+        repaired = repair(
+            data,
+            spoilt,
+            recording.sfreq,
+            found.groups,
+            params,
+            search=not unusable.covers(block),
+            any_threshold=kept.keeps_scores,
         )
-        totals[FLAGGED], totals[REPLACED] = _counts(flagged), _counts(replaced)
+        repaired = Repaired._make(part[:, inner] for part in repaired)
+        totals[FLAGGED], totals[REPLACED] = _counts(repaired.flagged), _counts(repaired.replaced)
         if not every:
             whole[picks] = data
-        return (
-            (block.start, whole[:, inner]),
-            as_runs(flagged, replaced, picks, block.start),
-            totals,
-        )
+        return (block.start, whole[:, inner]), repaired, totals
 
     found.totals = np.zeros((5, len(picks)))
-    work = blocks(recording, round(1.5 * LONGEST * recording.sfreq))
-    for piece, marked, totals in in_order(in_block, work, progress, "Repairing"):
-        runs.write(marked.tobytes())
+    work = blocks(recording, round(_MARGIN * recording.sfreq))
+    for piece, repaired, totals in in_order(in_block, work, progress, "Repairing"):
+        kept.add(piece[0], repaired)
         found.totals += totals
         yield piece
 
@@ -193,10 +241,3 @@ def _keep(pieces: Iterable[Piece], like: Recording, store: Path | None, pyramid:
     for start, data in pieces:
         whole[:, start : start + data.shape[1]] = data
     return replace(like, source=lambda start, stop, picks: whole[list(picks), start:stop])
-
-
-def _mask(runs: BinaryIO, folder: Path | None, like: Recording) -> Mask:
-    runs.seek(0)
-    if folder:
-        return Mask.open(folder, len(like.channels), like.n_times)
-    return Mask(np.frombuffer(runs.read(), RUN), len(like.channels), like.n_times)

@@ -1,19 +1,25 @@
 """Say what each stage changed, as plain data."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
+from ..events import Event
 from ..recording import Recording, Signal
-from ..sensors.channels import DISPLAY_UNITS
+from ..sensors.channels import BRAIN_TYPES, DISPLAY_UNITS
+from ..sensors.unusable import coverage
 from ..version import VERSION
 from .destep import Step
+from .mask import Mask
 from .params import CleanParams
 from .repair import Group
 
 #: Rows of `Findings.totals`, each summed over time for each channel.
 TREND_SQUARES, TREND_SUM, FLAGGED, REPLACED, MISSING = range(5)
+#: The report lists this many flagged stretches; the mask has them all.
+MOST_LISTED = 1000
 
 
 class StepReport(TypedDict):
@@ -23,6 +29,25 @@ class StepReport(TypedDict):
     onset: float
     size: float
     ringing: float
+
+
+class StretchReport(TypedDict):
+    """A flagged stretch, in seconds: whether it was rebuilt, and why it was flagged."""
+
+    channel: str
+    onset: float
+    duration: float
+    replaced: bool
+    reason: str
+
+
+class UnusableReport(TypedDict):
+    """A stretch that nothing was learnt from, in seconds. No `channels` means all."""
+
+    onset: float
+    duration: float
+    reason: str
+    channels: list[str]
 
 
 class ChannelReport(TypedDict):
@@ -50,12 +75,15 @@ class Report(TypedDict):
     software: str
     stages: dict[str, str]
     steps: list[StepReport]
+    stretches: list[StretchReport]
+    unusable: list[UnusableReport]
+    coverage: str
     flagged: float
     replaced: float
     channels: list[ChannelReport]
     suggested_bads: list[SuggestedBad]
     notches: list[float]
-    components: dict[str, Any]
+    components: Mapping[str, Any]
     parameters: dict[str, Any]
     dictionary_error: NotRequired[dict[str, float]]
 
@@ -67,13 +95,14 @@ class Findings:
     brain: Recording
     suspects: dict[str, str]
     groups: list[Group]
+    unusable: list[Event]
     steps: list[Step] = field(default_factory=list)
     totals: Signal = field(default_factory=lambda: np.zeros(0))
     notches: list[float] = field(default_factory=list)
-    components: dict[str, Any] = field(default_factory=dict)
+    components: Mapping[str, Any] = field(default_factory=dict)
 
 
-def make_report(found: Findings, params: CleanParams) -> Report:
+def make_report(found: Findings, params: CleanParams, mask: Mask, recording: Recording) -> Report:
     """The report, ready for JSON. Times are in seconds, sizes in SI units, shares from 0 to 1."""
     brain = found.brain
     means = found.totals / brain.n_stored
@@ -101,6 +130,12 @@ def make_report(found: Findings, params: CleanParams) -> Report:
             }
             for step in found.steps
         ],
+        "stretches": stretches_of(mask, recording, 0, MOST_LISTED),
+        "unusable": [
+            {"onset": e.onset, "duration": e.duration, "reason": e.label, "channels": [*e.channels]}
+            for e in found.unusable
+        ],
+        "coverage": coverage(replace(brain, unusable=tuple(found.unusable))).sentence(),
         "flagged": float(means[FLAGGED].mean()),
         "replaced": float(means[REPLACED].mean()),
         "channels": [
@@ -120,6 +155,22 @@ def make_report(found: Findings, params: CleanParams) -> Report:
         "components": found.components,
         "parameters": params.to_dict(),
     }
+
+
+def stretches_of(mask: Mask, recording: Recording, first: int, count: int) -> list[StretchReport]:
+    """Up to `count` runs of a recording's mask, from the one numbered `first`."""
+    return [
+        {
+            "channel": recording.channels[channel].name,
+            "onset": start / recording.sfreq,
+            "duration": (stop - start) / recording.sfreq,
+            "replaced": replaced,
+            "reason": mask.reason(index),
+        }
+        for index, (start, stop, channel, replaced) in enumerate(
+            mask.runs[first : first + count].tolist(), first
+        )
+    ]
 
 
 def percent(share: float) -> str:
@@ -172,14 +223,18 @@ def _inpainted(means: Signal, params: CleanParams) -> str:
 
 def _references(groups: list[Group]) -> str:
     return "; ".join(
-        f"{group.type.upper()} left as recorded ({group.kept_reference})"
+        f"{_title(group.name)} left as recorded ({group.kept_reference})"
         if group.kept_reference
-        else f"{group.type.upper()} against the mean of {_count(len(group.averaged), 'channel')}"
+        else f"{_title(group.name)} against the mean of {_count(len(group.averaged), 'channel')}"
         for group in groups
     )
 
 
-def _components(report: dict[str, Any]) -> str:
+def _title(group: str) -> str:
+    return group.upper() if group in BRAIN_TYPES else group[:1].upper() + group[1:]
+
+
+def _components(report: Mapping[str, Any]) -> str:
     labels = [part["label"] for part in report.get("components", []) if part["removed"]]
     if not labels:
         return "No such component found"

@@ -14,6 +14,8 @@ Flags = NDArray[np.bool_]
 Indices = NDArray[np.signedinteger[Any]]
 
 _MAD_TO_SD = 1.4826  # for a normal distribution
+#: Seconds over which a slow level is taken, as the median of the medians of so many bins.
+LEVEL_SPAN, _BINS = 4.5, 9
 _ENOUGH = 1024  # samples, which give an SD to about 4 %
 
 
@@ -37,10 +39,10 @@ def spread(data: Signal) -> Signal:
     return np.where(found > 1e-4 * plain, found, plain)
 
 
-def baseline(data: Signal, sfreq: float) -> Signal:
-    """Each channel's slow level, (n_channels, n_times): a running median over about 4 s."""
+def baseline(data: Signal, sfreq: float, span: float = LEVEL_SPAN) -> Signal:
+    """Each channel's slow level, (n_channels, n_times): a running median over `span` seconds."""
     n_channels, n_times = data.shape
-    width = min(max(round(sfreq / 2), 4), n_times)
+    width = min(max(round(sfreq * span / _BINS), 4), n_times)
     n_bins = n_times // width
     bins = data[:, : n_bins * width].reshape(n_channels, n_bins, width)
     levels = median(median(bins[..., :: width // 32 | 1]).take(_neighbourhoods(n_bins), axis=1))
@@ -52,7 +54,7 @@ def baseline(data: Signal, sfreq: float) -> Signal:
 @functools.lru_cache(8)
 def _neighbourhoods(n_bins: int) -> Indices:
     """The nine bins around each, from one before the first to two after the last, mirrored."""
-    around = sliding_window_view(np.pad(np.arange(n_bins), 5, "reflect"), 9)
+    around = sliding_window_view(np.pad(np.arange(n_bins), _BINS // 2 + 1, "reflect"), _BINS)
     return np.vstack([around, around[-1]])
 
 

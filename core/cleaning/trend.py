@@ -1,13 +1,13 @@
 """Robust detrending: fit a smooth trend, leave out what lies far from it, and fit again."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..progress import Progress, silent
-from ..recording import Recording, Signal
+from ..recording import Recording, Signal, bridge_missing
 from ..signal.budget import how_many
 from ..threads import thread_map
 from .blocks import in_order, read_double
@@ -122,11 +122,45 @@ def _fit_windows(recording: Recording, windows: _Windows, params: DetrendParams)
         means.append(data.reshape(n_channels, -1, width) @ np.full(width, 1 / width))
     bins = np.hstack(means)
     rows = np.vstack([bins[:, (start - starts[0]) // width :][:, :n_bins] for start in starts])
+    if params.window:  # a polynomial would swing wildly through a long hole
+        bridge_missing(rows)
     functions = basis((2 * np.arange(n_bins) + 1) / n_bins - 1, order, params.basis)
     return robust_fit(rows, functions, params)[0].reshape(len(starts), n_channels, -1)
 
 
-def trend_of(recording: Recording, params: DetrendParams, progress: Progress = silent) -> Recording:
+class Trend(NamedTuple):
+    """Fits in overlapping windows, as arrays with one entry for each window.
+
+    `coefficients` is (n_windows, n_channels, order + 1), padded with zeros beyond `orders`. A fit
+    spans `lengths` samples from `starts`, and is used up to `stops`. `basis` holds one name.
+    """
+
+    coefficients: Signal
+    orders: Indices
+    starts: Indices
+    lengths: Indices
+    stops: Indices
+    basis: NDArray[np.str_]
+
+    def read(self, start: int, stop: int, rows: Sequence[int] | None = None) -> Signal:
+        """The fits, cross-faded: (n_rows, stop - start)."""
+        picks = np.arange(self.coefficients.shape[1]) if rows is None else np.array(rows, int)
+        pieces, total = [], np.zeros(stop - start)
+        for i in np.flatnonzero((self.starts < stop) & (self.stops > start)):
+            times = np.arange(max(self.starts[i], start), min(self.stops[i], stop))
+            places = (2 * (times - self.starts[i]) + 1) / self.lengths[i] - 1
+            fade = np.square(1 - np.minimum(places**2, 1 - 1e-6))
+            span = slice(times[0] - start, times[-1] + 1 - start)
+            total[span] += fade
+            pieces.append((self.coefficients[i, picks, : self.orders[i] + 1], places, fade, span))
+        trend = np.zeros((len(picks), stop - start))
+        for weights, places, fade, span in pieces:
+            functions = basis(places, weights.shape[1] - 1, str(self.basis))
+            trend[:, span] += weights @ (functions * (fade / total[span]))
+        return trend
+
+
+def trend_of(recording: Recording, params: DetrendParams, progress: Progress = silent) -> Trend:
     """The trend of every channel: robust fits in overlapping windows, cross-faded."""
     batches = []
     for first, last in recording.segments:
@@ -137,30 +171,22 @@ def trend_of(recording: Recording, params: DetrendParams, progress: Progress = s
             for index in range(0, len(windows.starts), count)
         ]
     fits = in_order(lambda w: _fit_windows(recording, w, params), batches, progress, "Detrending")
-    coefficients = [window for batch in fits for window in batch]
-    starts, lengths, widths, lasts = np.array(
-        [(start, w.n_bins * w.width, w.width, w.last) for w in batches for start in w.starts]
+    coefficients = np.vstack(
+        [np.pad(fit, ((0, 0), (0, 0), (0, params.order + 1 - fit.shape[2]))) for fit in fits]
+    )
+    starts, lengths, widths, lasts, orders = np.array(
+        [
+            (start, w.n_bins * w.width, w.width, w.last, w.order)
+            for w in batches
+            for start in w.starts
+        ]
     ).T
     stops = np.where(lasts - starts - lengths < widths, lasts, starts + lengths)
-
-    def source(start: int, stop: int, picks: Sequence[int]) -> Signal:
-        pieces, total = [], np.zeros(stop - start)
-        for i in np.flatnonzero((starts < stop) & (stops > start)):
-            times = np.arange(max(starts[i], start), min(stops[i], stop))
-            places = (2 * (times - starts[i]) + 1) / lengths[i] - 1
-            fade = np.square(1 - np.minimum(places**2, 1 - 1e-6))
-            span = slice(times[0] - start, times[-1] + 1 - start)
-            total[span] += fade
-            pieces.append((coefficients[i][list(picks)], places, fade, span))
-        trend = np.zeros((len(picks), stop - start))
-        for weights, places, fade, span in pieces:
-            functions = basis(places, weights.shape[1] - 1, params.basis)
-            trend[:, span] += weights @ (functions * (fade / total[span]))
-        return trend
-
-    return replace(recording, source=source)
+    return Trend(coefficients, orders, starts, lengths, stops, np.array(params.basis))
 
 
 def detrend(data: Signal, sfreq: float, params: DetrendParams | None = None) -> Signal:
     """An (n_channels, n_times) array less its trend."""
-    return data - trend_of(Recording.from_array(data, sfreq), params or DetrendParams()).read()
+    return data - trend_of(Recording.from_array(data, sfreq), params or DetrendParams()).read(
+        0, data.shape[-1]
+    )

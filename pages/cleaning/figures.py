@@ -7,10 +7,10 @@ import numpy as np
 from dash import html
 
 from ...components.figures import ACCENT, BAD, Figure, figure, graph, packed
-from ...components.layout import Node, hint, notice
+from ...components.layout import Node, aria, hint, notice
 from ...components.tables import table
 from ...core.cleaning.params import CleanParams
-from ...core.cleaning.report import Report, SuggestedBad
+from ...core.cleaning.report import Report, SuggestedBad, percent
 from ...core.events import Event
 from ...core.params import specs
 from ...core.sensors.channels import DISPLAY_UNITS
@@ -18,12 +18,12 @@ from ...workspace.cleaning.checks import Checks, Spectra
 
 COLUMNS: list[Mapping[str, object]] = [
     {
-        "field": "time",
+        "field": "onset",
         "headerName": "Time (s)",
         "valueFormatter": {"function": "params.value.toFixed(2)"},
     },
-    {"field": "channel", "headerName": "Channel"},
-    {"field": "what", "headerName": "Found", "flex": 2.2},
+    {"field": "label", "headerName": "Channel"},
+    {"field": "what", "headerName": "Found, and why", "flex": 2.1, "cellClass": "clean-what"},
 ]
 _LOOKS = (("Raw", BAD), ("Cleaned", ACCENT))
 
@@ -31,8 +31,10 @@ _LOOKS = (("Raw", BAD), ("Cleaned", ACCENT))
 class Row(TypedDict):
     """A line of the list of what was found."""
 
-    time: float
+    onset: float
+    duration: float
     channel: str
+    label: str
     what: str
 
 
@@ -46,6 +48,8 @@ def summary(report: Report) -> Node:
         for stage, words in report["stages"].items()
         for part in (html.Dt(labels[stage].label), html.Dd(words))
     ]
+    if report.get("unusable"):
+        parts += [html.Dt("Unusable"), html.Dd(report["coverage"])]
     return html.Dl(parts, className="facts clean-facts")
 
 
@@ -58,8 +62,8 @@ def suspects(suggested: list[SuggestedBad]) -> Node:
     return notice([html.Strong("Suggested bad channels: "), named], "warn")
 
 
-def rows(artefacts: list[Event], report: Report) -> list[Row]:
-    """Steps and flagged stretches, for a grid with `COLUMNS`."""
+def rows(artefacts: list[Event], report: Report, labels: Mapping[str, str]) -> list[Row]:
+    """Steps and flagged stretches, for a grid with `COLUMNS`. `labels` are the short names."""
     units = {channel["name"]: DISPLAY_UNITS[channel["unit"]] for channel in report["channels"]}
 
     def words(event: Event) -> str:
@@ -67,11 +71,35 @@ def rows(artefacts: list[Event], report: Report) -> list[Row]:
             unit, factor = units[event.channel]
             size = event.details["size"] * factor
             return f"Step of {size:{'+,.0f' if abs(size) >= 100 else '+.3g'}} {unit}"
-        seconds = event.duration
+        seconds, fate = event.duration, "replaced" if event.label == "replaced" else "marked only"
         length = f"{1e3 * seconds:.3g} ms" if seconds < 0.999 else f"{seconds:.1f} s"
-        return f"{length} {'replaced' if event.label == 'replaced' else 'marked only'}"
+        return f"{length} {fate}\n{event.details['reason']}"
 
-    return [{"time": e.onset, "channel": e.channel, "what": words(e)} for e in artefacts]
+    return [
+        Row(
+            onset=e.onset,
+            duration=e.duration,
+            channel=e.channel,
+            label=labels[e.channel],
+            what=words(e),
+        )
+        for e in artefacts
+    ]
+
+
+def shares(flagged: Mapping[str, float], labels: Mapping[str, str]) -> Node:
+    """A bar for each channel, as long as its share of flagged samples."""
+    most = str(max(flagged.values(), default=0) or 1)
+    parts = [
+        part
+        for name, share in flagged.items()
+        for part in (
+            html.Span(labels[name], title=name),
+            html.Progress(value=str(share), max=most, **aria(label=f"Flagged on {name}")),
+            html.Span(percent(share) if share else "none"),
+        )
+    ]
+    return html.Div(parts, className="clean-shares")
 
 
 def checks(found: Checks) -> Node:
@@ -79,7 +107,7 @@ def checks(found: Checks) -> Node:
     parts = []
     for spectra in found.spectra:
         parts += [
-            html.H3(f"Spectrum, mean of the {spectra.type.upper()} channels"),
+            html.H3(f"Spectrum, mean of the {spectra.type} channels"),
             graph(content=spectra_figure(spectra), height=210),
         ]
     parts.append(html.H3("Convolutional dictionary learning"))

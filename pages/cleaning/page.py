@@ -4,7 +4,6 @@ import json
 from contextlib import suppress
 
 from dash import Input, Output, State, ctx, dcc, html, no_update
-from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
 from ...components.jobs import done_id, job, job_id, polled
@@ -14,7 +13,6 @@ from ...components.recipe import recipe_button
 from ...components.viewer import viewer
 from ...core.cleaning.params import CleanParams
 from ...core.errors import InputError
-from ...workspace.cleaning.layers import Flagged, FlaggedMap, Steps
 from ...workspace.cleaning.results import report_of
 from ...workspace.cleaning.tasks import Clean
 from ...workspace.engine.folders import safe_file_name
@@ -23,16 +21,15 @@ from ...workspace.engine.selection import Selection
 from ...workspace.engine.signals import open_signal
 from ...workspace.recordings.export import ExportRecording
 from ...workspace.viewer.scene import Scene
-from ...workspace.viewer.sources import Annotations, Cleaned, Raw
 from ..shell.callbacks import Callbacks
 from ..shell.context import Context, use_cleaned
+from . import view
 from .results import details
 
 callbacks = Callbacks()
 
 #: Up to this many samples in all, a recording is cleaned again whenever a parameter changes.
 _LIVE_VALUES = 30_000_000
-_MODES = {"overlay": "Overlaid", "stacked": "Stacked", "difference": "Difference"}
 _FORMATS = {"fif": "FIF", "edf": "EDF+"}
 
 
@@ -51,7 +48,9 @@ def layout(context: Context) -> Node:
         "Report", "clean-report", look="icon-download", title="What changed, as JSON"
     )
     side = [
-        ui.section("Stages", panel(params)),
+        ui.section(
+            "Stages", panel(params, after={"outliers.threshold": ui.hint("", id="clean-total")})
+        ),
         ui.section(
             "Download",
             html.Fieldset(
@@ -66,13 +65,11 @@ def layout(context: Context) -> Node:
         ),
     ]
     top = ui.bar(
-        ui.choice("clean-mode", _MODES, "overlay", persistence=True, persistence_type="session"),
-        ui.button("Previous artefact", "clean-previous", title="The previous step or glitch (K)"),
-        ui.button("Next artefact", "clean-next", title="The next step or glitch (J)"),
+        *view.controls(),
         html.Div(job("clean", None), className="clean-job"),
         ui.button("Clean", "clean-start", look="primary", hidden=True),
     )
-    first = Scene(context.entry.id, context.channels, filters="off")
+    first = Scene(context.entry.id, context.channels, filters="off", clip=True)
     main = [top, viewer(first), dcc.Store(id="clean-shown", data=context.cleaned)]
     return ui.page(side, main, details())
 
@@ -136,28 +133,6 @@ def _freshness(
         known = known or bool(shown and runs.of(Clean, shown).task == task)
     stale = "This result is for other parameters or channels. Press Clean to update it."
     return known, stale if shown and not known else ""
-
-
-@callbacks.server(
-    Output("viewer-scene", "data", allow_duplicate=True),
-    Input("clean-shown", "data"),
-    Input("clean-mode", "value"),
-    State("selection", "data"),
-    prevent_initial_call="initial_duplicate",
-)
-def _show(run: str | None, mode: str, selection: Selection) -> Scene:
-    if not run:
-        raise PreventUpdate
-    steps, mask, whole = Steps(run), Flagged(run), FlaggedMap(run)
-    return Scene(
-        selection.recording,
-        channels=current().runs.of(Clean, run).task.signal.channels,
-        signals=[Raw(), Cleaned(run)],
-        mode=mode,
-        layers=[Annotations(), mask, steps],
-        overview=[whole, Annotations(), steps],
-        filters="off",
-    )
 
 
 @callbacks.server(

@@ -7,9 +7,21 @@ from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
 from ...components.layout import Node
+from ...components.parameters import params_id
 from ...components.recipe import recipe_id
 from ...components.tables import grid
-from ...workspace.cleaning.results import MOST_LISTED, artefacts, checks_of, neighbour, report_of
+from ...core.cleaning.params import CleanParams
+from ...core.cleaning.report import MOST_LISTED, percent
+from ...core.events import Event
+from ...workspace.cleaning.results import (
+    artefacts,
+    channel_shares,
+    checks_of,
+    middle,
+    neighbour,
+    open_mask,
+    report_of,
+)
 from ...workspace.cleaning.tasks import Clean
 from ...workspace.engine.home import current
 from ...workspace.engine.selection import Selection
@@ -21,12 +33,17 @@ from . import figures as cleaning
 
 callbacks = Callbacks()
 
-#: The viewer centres on a time to within this many seconds.
-_SLACK = 0.002
+#: Seconds. An artefact is shown on a page this long at least, and this many times its own length.
+_SHORTEST_PAGE, _PAGE_OVER_ARTEFACT = 3.0, 3.0
+_ROW_HEIGHT = 36  # pixels, for two lines
 
 
 def details() -> Node:
     """The column's empty frame."""
+    steps = ui.bar(
+        ui.button(["Previous", html.Kbd("K")], "clean-previous", title="The previous artefact"),
+        ui.button(["Next", html.Kbd("J")], "clean-next", title="The next artefact"),
+    )
     changes = [
         html.Div(id="clean-summary", className="stack"),
         html.Div(
@@ -36,13 +53,21 @@ def details() -> Node:
             hidden=True,
         ),
         html.Div(
-            [ui.hint("", id="clean-listed"), grid("clean-list", cleaning.COLUMNS)],
+            [
+                steps,
+                grid("clean-list", cleaning.COLUMNS, rowHeight=_ROW_HEIGHT),
+                ui.hint("", id="clean-listed"),
+            ],
             id="clean-found",
             className="stack grow",
             hidden=True,
         ),
     ]
-    panes = {"Changes": changes, "Checks": html.Div(id="clean-checks", className="stack")}
+    panes = {
+        "Changes": changes,
+        "Channels": html.Div(id="clean-channels", className="stack"),
+        "Checks": html.Div(id="clean-checks", className="stack"),
+    }
     stale = html.Div(id="clean-stale", className="notice warn", role="status")
     return ui.card(stale, ui.tabs("clean-tab", panes), grow=True)
 
@@ -70,7 +95,7 @@ def _describe(run: str | None) -> tuple[Any, ...]:
         cleaning.summary(report),
         cleaning.suspects(suspects),
         not suspects,
-        cleaning.rows(found, report),
+        cleaning.rows(found, report, _labels(run)),
         cut if len(found) >= MOST_LISTED else "",
         not found,
         False,
@@ -78,14 +103,40 @@ def _describe(run: str | None) -> tuple[Any, ...]:
     )
 
 
+def _labels(run: str) -> dict[str, str]:
+    return {c.name: c.short_name for c in open_mask(current(), run)[0].channels}
+
+
+def _zoomed(event: Event) -> GoTo:
+    page = round(max(_SHORTEST_PAGE, _PAGE_OVER_ARTEFACT * event.duration), 1)
+    return GoTo(middle(event), event.channel, page, highlight=True)
+
+
+@callbacks.server(
+    Output("clean-total", "children"),
+    Output("clean-channels", "children"),
+    Input("clean-shown", "data"),
+    Input(params_id("clean"), "data"),
+    Input("clean-tab", "value"),
+)
+def _shares(run: str | None, params: CleanParams, tab: str) -> tuple[str, Node]:
+    if not run:
+        return "", ui.empty("Not cleaned yet", "Each channel's flagged share will be listed here.")
+    shares = channel_shares(current(), run, params.outliers.threshold)
+    total = f"Flags {percent(sum(shares.values()) / len(shares))} of all samples."
+    if tab != "Channels":
+        return total, None
+    title = html.H3(f"Samples flagged at {params.outliers.threshold:g} SD")
+    return total, [title, cleaning.shares(shares, _labels(run))]
+
+
 @callbacks.server(
     Output("clean-checks", "children"),
     Input("clean-shown", "data"),
     Input("clean-tab", "value"),
-    Input("clean-found", "hidden"),
 )
-def _checks(run: str | None, tab: str, nothing_listed: bool) -> Node:
-    if tab != "Checks" and not nothing_listed:
+def _checks(run: str | None, tab: str) -> Node:
+    if tab != "Checks":
         return None
     if not run:
         return ui.empty("Not cleaned yet", "Spectra before and after cleaning will be drawn here.")
@@ -100,7 +151,7 @@ def _checks(run: str | None, tab: str, nothing_listed: bool) -> Node:
 def _go_to(rows: list[cleaning.Row] | None) -> GoTo:
     if not rows:
         raise PreventUpdate
-    return GoTo(rows[0]["time"], rows[0]["channel"])
+    return _zoomed(Event(rows[0]["onset"], rows[0]["duration"], channels=(rows[0]["channel"],)))
 
 
 @callbacks.server(
@@ -116,14 +167,14 @@ def _move(_: int, __: int, run: str | None, window: Onscreen | None, last: GoTo 
     if not run or not window:
         raise PreventUpdate
     forwards, start = ctx.triggered_id == "clean-next", window.start
-    here = start if forwards else start + window.duration
+    here = (start if forwards else start + window.duration), ""
     if last and start <= last.time <= start + window.duration:
-        here = last.time + (_SLACK if forwards else -_SLACK)
-    event = neighbour(current(), run, here, forwards)
+        here = last.time, last.channel or ""
+    event = neighbour(current(), run, *here, forwards)
     if event is None:
-        toast(f"There is no {'later' if forwards else 'earlier'} step or glitch.", "info")
+        toast(f"There is no {'later' if forwards else 'earlier'} artefact.", "info")
         raise PreventUpdate
-    return GoTo(event.onset, event.channel)
+    return _zoomed(event)
 
 
 @callbacks.server(

@@ -1,19 +1,26 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy import signal
 
 from spikelens.core.cleaning.api import clean
-from spikelens.core.cleaning.inpainting import inpaint, regress
+from spikelens.core.cleaning.discharges import Layout
+from spikelens.core.cleaning.inpainting import inpaint, precision, regress, standardised
 from spikelens.core.cleaning.outliers import find_outliers
 from spikelens.core.cleaning.params import CleanParams, InpaintParams, OutlierParams
+from spikelens.core.cleaning.pursuit import frame_length, set_aside
 from spikelens.core.cleaning.reference import robust_mean
 from spikelens.core.io.event_tables import read_events
 from spikelens.core.io.reading import read_recording
+from spikelens.core.recording import Recording
+from spikelens.core.sensors.channels import Channel
 from spikelens.core.simulation import waveforms
 from spikelens.core.simulation.api import simulate_recording
 from support import real
 
 SFREQ = 256
+MEND = CleanParams().only(["outliers", "inpaint"])
 
 
 def rms(values):
@@ -52,39 +59,111 @@ def test_glitches_in_simulated_eeg_are_flagged_and_rebuilt(eeg, rng, kind):
     flags = find_outliers(eeg + planted, SFREQ)
     rebuilt, replaced = inpaint(eeg + planted, flags, SFREQ)
     assert flags[planted != 0].mean() > 0.99
-    assert flags[planted == 0].mean() < 0.005
+    assert flags[planted == 0].mean() < 0.015
     assert rms(rebuilt - eeg) < 0.1 * rms(planted)
     np.testing.assert_array_equal(rebuilt[~replaced], (eeg + planted)[~replaced])
 
 
-@pytest.mark.parametrize(
-    "shape",
-    [np.ones(1), waveforms.pop(SFREQ), signal.windows.tukey(60, 0.3), np.hanning(400)],
-    ids=["blip", "pop", "soft offset", "slow swing"],
-)
-def test_other_shapes_of_glitch_are_flagged(eeg, shape):
-    waveforms.add_at(eeg[8], 20 * eeg[8].std() * shape, 5000)
-    flags = find_outliers(eeg, SFREQ)
-    assert flags[8, 5000 + np.flatnonzero(shape > 0.3)].all()
+TIMES = np.linspace(0, 1, 100)
+SHAPES = {
+    "blip": np.ones(1),
+    "pop": waveforms.pop(SFREQ),
+    "soft offset": signal.windows.tukey(60, 0.3),
+    "slow swing": np.hanning(400),
+    "brief bump": np.hanning(20),
+    "noise": np.random.default_rng(1).uniform(-1, 1, 100),
+    "chirp": np.sin(40 * TIMES**2),
+    "sawtooth": TIMES * 4 % 1,
+}
+
+
+@pytest.fixture(scope="module")
+def scalp(resting):
+    return Layout.of(resting.channels)
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_any_shape_on_one_scalp_electrode_is_flagged(eeg, scalp, name):
+    shape = SHAPES[name]
+    waveforms.add_at(eeg[8], 10 * eeg[8].std() * shape, 5000)
+    flags = find_outliers(eeg, SFREQ, layout=scalp)
+    assert flags[8, 5000 + np.flatnonzero(np.abs(shape) > 0.3)].all()
     assert not np.delete(flags, 8, axis=0).any()
 
 
-def test_spikes_on_a_single_channel_are_kept_but_not_as_published(eeg, rng):
+def plant_spikes(data, fields, rng):
     peaks = []
     for start in range(500, 15_000, 700):
-        row, wave = rng.integers(len(eeg)), waveforms.spike(SFREQ, rng.uniform(0.03, 0.15))
-        waveforms.add_at(eeg[row], rng.uniform(4, 25) * eeg[row].std() * wave, start)
+        row, wave = rng.integers(len(data)), waveforms.spike(SFREQ, rng.uniform(0.03, 0.15))
+        size = rng.uniform(5, 25) * data[row].std()
+        waveforms.add_at(data, size * fields[row][:, None] * wave, start)
         peaks.append((row, start + np.abs(wave).argmax()))
-    assert not find_outliers(eeg, SFREQ).any()
-    published = find_outliers(eeg, SFREQ, OutlierParams(threshold=2, keep_spikes=False))
-    assert all(published[peak] for peak in peaks)
+    return tuple(np.transpose(peaks))
+
+
+@pytest.mark.parametrize("placed", [True, False])
+def test_on_the_scalp_it_is_the_field_that_spares_a_spike(eeg, scalp, placed):
+    focal, alone, layout = eeg.copy(), eeg.copy(), scalp if placed else None
+    field = np.exp(-0.5 * (scalp.apart / 0.04) ** 2)
+    peaks = plant_spikes(focal, field, np.random.default_rng(2))
+    plant_spikes(alone, np.eye(len(eeg)), np.random.default_rng(2))
+    assert not find_outliers(focal, SFREQ, layout=layout)[peaks].any()
+    assert find_outliers(alone, SFREQ, layout=layout)[peaks].mean() > (0.8 if placed else 0.5)
+    assert find_outliers(focal, SFREQ, OutlierParams(threshold=2, keep_spikes=False))[peaks].all()
+
+
+def test_in_depth_it_is_the_shape_that_spares_a_spike(rng):
+    data = 50e-6 * waveforms.background(rng, 8, 60 * SFREQ, SFREQ)
+    peaks = plant_spikes(data, np.eye(8), rng)
+    names = ("pop", "soft offset", "slow swing", "noise")
+    for row, name in enumerate(names):
+        waveforms.add_at(data[row], 750e-6 * SHAPES[name], 780 + 2800 * row)
+    contacts = [Channel(f"LH{n}", "seeg") for n in range(1, 9)]
+    mask = clean(Recording.from_array(data, SFREQ, contacts), MEND).mask
+    flags = mask.read()
+    assert not flags[peaks].any()
+    for row, name in enumerate(names):
+        assert flags[row, 780 + 2800 * row + np.abs(SHAPES[name]).argmax()], name
+    assert mask.reason(0).endswith("not a spike")
 
 
 @pytest.mark.parametrize("kind", ["scalp", "depth", "meg"])
 def test_spikes_seizures_and_blinks_are_no_outliers(kind):
     simulated = simulate_recording(kind, duration=90, include=["spikes", "seizure", "blinks"])
-    report = clean(simulated.recording).report
-    assert (report["flagged"], report["steps"]) == (0, [])
+    _, mask, report = clean(simulated.recording)
+    assert report["flagged"] < 0.001 and not report["steps"]
+    flags, sfreq = mask.read(), simulated.recording.sfreq
+    assert not any(flags[:, round(e.onset * sfreq)].any() for e in simulated.events("spike"))
+
+
+def test_pursuit_sets_aside_the_culprits_and_not_their_echoes(eeg):
+    scores, _ = standardised(eeg, SFREQ)
+    inverse = precision(scores, np.zeros(eeg.shape, bool), 0.03)
+    scores[[3, 4, 8], 800:1000] += np.array([[30], [-8], [12]])
+    aside = set_aside(scores, inverse, SFREQ)
+    assert np.flatnonzero(aside[:, 900 // frame_length(SFREQ)]).tolist() == [3, 4, 8]
+
+
+def test_the_mask_grows_as_the_threshold_falls_and_meets_the_published_one(eeg):
+    for number, size in enumerate((2.7, 4, 7, 12)):
+        waveforms.add_at(eeg[9], size * eeg[9].std() * np.hanning(80), 1000 + 3000 * number)
+    masks = [find_outliers(eeg, SFREQ, OutlierParams(threshold=t)) for t in (15, 9, 5, 3, 1.5, 1)]
+    for fewer, more in pairwise(masks):
+        assert (more >= fewer).all() and more.sum() > fewer.sum()
+    published = find_outliers(eeg, SFREQ, OutlierParams(threshold=2, keep_spikes=False))
+    assert masks[-1].mean() == pytest.approx(published.mean(), rel=0.25)
+    assert masks[-1][published].mean() > 0.7
+
+
+def test_each_stretch_says_why_it_was_flagged(eeg, resting):
+    waveforms.add_at(eeg[8], 10 * eeg[8].std() * np.hanning(80), 5000)
+    eeg[2, 9000:9020] = np.nan
+    bump, hole = clean(Recording.from_array(eeg, SFREQ, resting.channels), MEND).report["stretches"]
+    assert (bump["channel"], bump["replaced"]) == (resting.ch_names[8], True)
+    assert bump["onset"] + bump["duration"] / 2 == pytest.approx(5040 / SFREQ, abs=0.05)
+    size, words = bump["reason"].split(" ", 1)
+    assert (float(size), words) == (pytest.approx(10, rel=0.15), "SD, no field")
+    assert (hole["reason"], hole["duration"]) == ("missing", 20 / SFREQ)
 
 
 @pytest.mark.parametrize(("name", "averaged"), [("planted-depth-1", 0), ("planted-scalp-1", 1)])

@@ -68,18 +68,67 @@ def test_cleaning_from_opening_the_page_to_the_download(page, server, simulated)
     assert len(json.loads(download.value.path().read_text())["steps"]) == len(steps)
 
 
-def test_keys_go_from_one_artefact_to_the_next(page, server, simulated):
+@pytest.fixture
+def two_artefacts(simulated):
     data = simulated.clean.read()
     data[3, 20 * 256 :] += 600e-6
-    data[8, 40 * 256 : 40 * 256 + 30] += 600e-6
-    summary = open_page(page, server, Recording.from_array(data, 256, simulated.clean.channels))
-    expect(summary).to_contain_text("1 step removed")
+    data[8, 40 * 256 : 40 * 256 + 64] += 300e-6 * np.hanning(64)
+    return Recording.from_array(data, 256, simulated.clean.channels)
+
+
+def centred_on(page, time):
+    view = "SpikeLens.viewer.state.view"
+    page.wait_for_function(f"Math.abs({view}.start + {view}.duration / 2 - {time}) < 0.1")
+
+
+def test_keys_and_the_list_zoom_to_an_artefact_and_say_why(page, server, two_artefacts):
+    expect(open_page(page, server, two_artefacts)).to_contain_text("1 step removed")
     page.wait_for_url(lambda url: "t=0&" in url)
-    for key, start in (("j", 15), ("j", 35), ("k", 15)):
+    for key, time in (("j", 20), ("j", 40.125), ("k", 20)):
+        before = page.url
         page.keyboard.press(key)
-        page.wait_for_url(
-            lambda url, t=start: f"t={t}&" in url or f"t={t - 1}.9" in url, wait_until="commit"
-        )
+        centred_on(page, time)
+        page.wait_for_url(lambda url, before=before: url != before, wait_until="commit")
+    page.locator("#clean-list .ag-row", has_text="SD, no field").click()
+    centred_on(page, 40.125)
+    name = two_artefacts.ch_names[8]
+    assert viewer_state(page, "[state.view.duration, state.focus.channel]") == [3, name]
+    assert viewer_state(page, "state.about.layers.find((l) => l.type === 'map').rows") == [name]
+
+
+def test_the_difference_shows_what_was_changed_and_not_the_reference(page, server, two_artefacts):
+    def largest(title):
+        page.wait_for_function(f"SpikeLens.viewer.state.frame?.traces[0].label.includes('{title}')")
+        rows = "state.frame.traces[0].rows.slice(0, 19)"
+        return np.array(viewer_state(page, f"{rows}.map((row) => Math.max(...row.map(Math.abs)))"))
+
+    open_page(page, server, two_artefacts)
+    page.locator("#clean-list .ag-row", has_text="SD, no field").click()
+    centred_on(page, 40.125)
+    page.get_by_text("Difference").click()
+    changes = largest("same reference −")
+    assert changes[8] > 250 and np.delete(changes, 8).max() < 5
+    page.locator("#clean-compare").click()
+    page.get_by_role("option", name="Only re-referencing").click()
+    changes = largest("re-referencing")
+    assert changes.min() > 5 and np.ptp(changes) < 0.01
+
+
+def test_the_mask_follows_the_slider_before_it_is_let_go(page, server, two_artefacts):
+    expect(open_page(page, server, two_artefacts)).to_contain_text("1 step removed")
+    page.get_by_text("Channels", exact=True).last.click()
+    expect(page.locator(".clean-shares")).to_contain_text("none")
+    thumb = control(page, "clean", "outliers.threshold").get_by_role("slider")
+    thumb.hover()
+    page.mouse.down()
+    page.mouse.move(0, thumb.bounding_box()["y"])
+    masks = "SpikeLens.viewer.state.frame.layers.filter((layer) => layer.type === 'mask')"
+    page.wait_for_function(f"{masks}[0]?.legend.startsWith('Flagged at 1 SD')")
+    assert page.evaluate(f"{masks}[0].channels.length") > 15
+    assert len(server.workspace.runs.listed("clean", page.url.split("rec=")[1].split("&")[0])) == 1
+    page.mouse.up()
+    expect(page.locator(".clean-shares")).not_to_contain_text("none")
+    page.wait_for_function(f"{masks}[0]?.legend === 'Replaced'")
 
 
 def test_a_switch_cleans_again_and_suspects_can_be_marked_bad(page, server, simulated):
@@ -104,10 +153,9 @@ def test_a_failure_names_its_cause_and_the_traces_stay(page, server, simulated):
     drawn(page)
 
 
-def test_checks_fill_an_empty_list_and_a_run_of_another_release_is_no_obstacle(page, server):
+def test_a_run_of_another_release_is_no_obstacle(page, server):
     id = server.add(simulate_recording(duration=12, include=[]).recording)
     old, _ = server.workspace.runs.create(Retired(id, {"retired": 1}))
     server.workspace.runs.advance(old.id, "failed", 0, "")
     page.goto(f"{server.url}/clean?rec={id}")
-    expect(page.locator("#clean-checks .js-plotly-plot").first).to_be_visible()
-    expect(page.locator("#clean-summary")).to_be_visible()
+    expect(page.locator("#clean-summary")).to_contain_text("No steps found")

@@ -10,10 +10,12 @@ from spikelens.core.cleaning import blocks
 from spikelens.core.cleaning.api import clean
 from spikelens.core.cleaning.bad_channels import suggest_bads
 from spikelens.core.cleaning.dictionary import dictionary_check, learn_dictionary
+from spikelens.core.cleaning.levels import N_BINS, Levels
 from spikelens.core.cleaning.mask import Mask, as_runs
 from spikelens.core.cleaning.params import CleanParams
 from spikelens.core.cleaning.pipeline import clean_recording
 from spikelens.core.cleaning.spectra import power_spectra
+from spikelens.core.cleaning.trail import PARTS, Trail
 from spikelens.core.errors import InputError
 from spikelens.core.io.mne_bridge import to_raw
 from spikelens.core.io.store import open_store
@@ -52,7 +54,33 @@ def test_the_store_holds_what_the_api_returns(simulated, tmp_path, params):
     kept = open_store(tmp_path / "signal").read()
     np.testing.assert_allclose(kept, in_memory.signal.read(), atol=1e-9)
     np.testing.assert_array_equal(stored.mask.read(), in_memory.mask.read())
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["mask.runs", "signal"]
+    np.testing.assert_array_equal(stored.mask.why, in_memory.mask.why)
+
+
+def test_the_trail_gives_the_signal_after_each_stage(simulated, tmp_path):
+    raw = simulated.recording.crop(0, 70 * SFREQ).with_bads(["Cz"])
+    clean_recording(raw, FILTERS, tmp_path)
+    trail, stages = Trail(tmp_path, raw), []
+    for part, more in PARTS.items():
+        stages += [name for name in (*more, "outliers") if name in FILTERS.stages]
+        if "inpaint" not in stages:
+            stages.remove("outliers")
+        expected = clean(raw, FILTERS.only(stages)).signal.read(900)
+        np.testing.assert_allclose(trail.around(part)[1].read(900), expected, atol=1e-9)
+    repaired, referenced = (signal.read() for signal in trail.around("reref"))
+    difference = trail.raw_in_new_reference().read() - referenced
+    np.testing.assert_allclose(difference, raw.read() - repaired, atol=1e-9)
+
+
+@pytest.mark.parametrize("threshold", [1, 1.7, 6.3])
+def test_stored_scores_give_the_mask_of_any_threshold(simulated, tmp_path, threshold):
+    raw, params = simulated.recording, CleanParams().only(["detrend", "outliers"])
+    clean_recording(raw, params, tmp_path)
+    levels = Levels(tmp_path, raw.n_times)
+    flags = clean(raw, params.updated({"outliers.threshold": threshold})).mask.read()[levels.picks]
+    assert flags.any() and (levels.flags(threshold, 0, raw.n_times) != flags).sum() <= 2
+    counts = flags.reshape(len(flags), N_BINS, -1).sum(axis=2)
+    assert np.abs(levels.counts(threshold) - counts).sum() <= 2
 
 
 def test_raws_and_arrays_come_back_as_such_and_are_left_alone(resting, eeg):
@@ -127,6 +155,7 @@ def test_memory_does_not_grow_with_duration(resting, tmp_path, monkeypatch):
             short,
             n_times=minutes * 60 * SFREQ,
             segments=(),
+            unusable=(),
             source=lambda a, b, picks: data[list(picks)].take(np.arange(a, b), axis=1, mode="wrap"),
         )
         tracemalloc.start()
@@ -163,7 +192,8 @@ def test_any_small_shape_gives_a_finite_result(rng, shape, params):
 def test_flat_and_missing_channels_are_named_and_spoil_nothing(eeg):
     data = eeg.copy()
     data[0], data[1], data[2, 3000:3040], data[3, 50] = 0, np.nan, np.nan, np.inf
-    signal, mask, report = clean(data, sfreq=SFREQ)
+    cleaned, mask, report = clean(Recording.from_array(data, SFREQ, examined=True))
+    signal = cleaned.read()
     assert not signal[0].any() and np.isnan(signal[1]).all()
     assert np.abs(signal[2:] - clean(eeg[2:], sfreq=SFREQ).signal).std() < 0.03 * eeg.std()
     assert mask.read(replaced=True).sum() == 41

@@ -10,7 +10,7 @@ from ...core.recording import Recording
 
 @dataclass(frozen=True)
 class Spectra:
-    """The mean density of one group of channels in `unit`² per Hz, before and after cleaning."""
+    """The mean density of the group named `type`, in `unit`² per Hz, raw and cleaned."""
 
     type: str
     unit: str

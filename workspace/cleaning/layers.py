@@ -1,4 +1,8 @@
-"""The mask and the steps, on the viewer's time axis."""
+"""The mask and the steps, on the viewer's time axis.
+
+Given another `threshold` than its run's, a mask is drawn from the stored scores: it shows what
+that threshold flags, before anything is cleaned again.
+"""
 
 import math
 from collections.abc import Iterable
@@ -6,13 +10,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.signal.budget import how_many
+from ...core.signal.chunks import window_chunks
 from ..engine.home import Workspace
 from ..viewer.layers import Layer, MapLane, Marks, Mask, Window
 from ..viewer.sources import LayerSource
-from .results import open_mask
+from .results import flagged_shares, open_mask, previewed
 
-_MAP_BINS = 240
-_MAP_ROWS = 64
+#: The map has a row for each flagged channel. Beyond this many, the least flagged share the last.
+_MAP_ROWS = 12
+#: The map's colour is full at this quantile of its flagged bins, so that a brief flag shows too.
+_FULL_COLOUR = 0.33
+#: A window of more steps of this budget is drawn from the summary of the whole recording.
+_MOST_READS = 8
 
 
 @dataclass(frozen=True)
@@ -29,52 +39,74 @@ class Steps(LayerSource):
 
 @dataclass(frozen=True)
 class Flagged(LayerSource):
-    """The samples that were replaced, or only marked."""
+    """The samples that were replaced, or only marked, or that `threshold` would flag."""
 
     name = "mask"
     run: str
+    threshold: float | None = None
 
     def layers(self, workspace: Workspace, window: Window) -> Iterable[Layer]:
         signal, mask = open_mask(workspace, self.run)
-        start = max(math.floor(window.start * signal.sfreq), 0)
-        stop = max(math.ceil(window.stop * signal.sfreq), start + 1)
+        start = min(max(math.floor(window.start * signal.sfreq), 0), signal.n_times - 1)
+        stop = min(max(math.ceil(window.stop * signal.sfreq), start + 1), signal.n_times)
         n_bins = min(window.width, stop - start)
         span = (start - 0.5) / signal.sfreq, (stop - 0.5) / signal.sfreq
-        for replaced, colour, legend in (
-            (True, "accent", "Replaced"),
-            (False, "bad", "Marked only"),
-        ):
-            flagged = mask.shares(n_bins, start, stop, replaced=replaced) > 0
-            rows = np.flatnonzero(flagged.any(axis=1))
+        levels = previewed(workspace, self.run, self.threshold)
+        if levels is None or self.threshold is None:
+            drawn = [
+                (mask.shares(n_bins, start, stop, replaced=True) > 0, "accent", "Replaced"),
+                (mask.shares(n_bins, start, stop, replaced=False) > 0, "bad", "Marked only"),
+            ]
+        else:
+            size = how_many(len(levels.picks))
+            flags = np.zeros((len(signal.channels), n_bins), bool)
+            if stop - start > _MOST_READS * size:
+                flags = flagged_shares(workspace, self.run, self.threshold) > 0
+                span = 0.0, signal.duration
+            else:
+                for chunk in window_chunks(signal.segments, start, stop, size=size):
+                    rows, times = np.nonzero(levels.flags(self.threshold, chunk.start, chunk.stop))
+                    bins = (chunk.start - start + times) * n_bins // (stop - start)
+                    flags[np.take(levels.picks, rows), bins] = True
+            drawn = [(flags, "warn", f"Flagged at {self.threshold:g} SD, not yet applied")]
+        for flags, colour, legend in drawn:
+            rows = np.flatnonzero(flags.any(axis=1))
             if rows.size:
-                yield Mask(
-                    [signal.channels[i].name for i in rows], flagged[rows], *span, colour, legend
-                )
+                names = [signal.channels[row].name for row in rows]
+                yield Mask(names, flags[rows], *span, colour, legend, on_top=True)
 
 
 @dataclass(frozen=True)
 class FlaggedMap(LayerSource):
-    """The share flagged, by channel, over the whole recording."""
+    """The share flagged over the whole recording, with a named row for each flagged channel."""
 
     name = "mask-map"
     run: str
+    threshold: float | None = None
 
     def layers(self, workspace: Workspace, window: Window) -> Iterable[Layer]:
-        signal, mask = open_mask(workspace, self.run)
-        shares = 100 * workspace.cached(["mask map", self.run], lambda: mask.shares(_MAP_BINS))
-        # Many channels share a row, so that one flagged channel is not lost between pixels.
-        firsts = range(0, len(shares), math.ceil(len(shares) / _MAP_ROWS))
-        rows = [shares[first : first + firsts.step].max(axis=0) for first in firsts]
-        names = [signal.channels[first].name + ("…" if firsts.step > 1 else "") for first in firsts]
-        usual = np.quantile(shares[shares > 0], 0.33) if shares.any() else 1.0
+        signal, _ = open_mask(workspace, self.run)
+        shares = 100 * flagged_shares(workspace, self.run, self.threshold)
+        totals = shares.sum(axis=1)
+        ranked = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)]
+        if not ranked.size:
+            return
+        named = np.sort(ranked if len(ranked) <= _MAP_ROWS else ranked[: _MAP_ROWS - 1])
+        rows, names = shares[named], [signal.channels[row].short_name for row in named]
+        if len(others := ranked[len(named) :]):
+            rows = np.vstack([rows, shares[others].max(axis=0)])
+            names.append(f"{len(others)} more")
+        full = np.quantile(shares[shares > 0], _FULL_COLOUR)
+        is_preview = previewed(workspace, self.run, self.threshold) is not None
         yield MapLane(
             "Flagged samples, whole recording",
-            np.array(rows),
+            rows,
             0.0,
             signal.duration,
             names,
-            (0.0, float(f"{usual:.1g}")),
-            "% or more",
-            "accent",
-            weight=min(max(len(rows) / 16, 0.4), 1.4),
+            (0.0, float(f"{full:.1g}")),
+            "%",
+            "warn" if is_preview else "accent",
+            weight=0.25,
+            name_all=True,
         )

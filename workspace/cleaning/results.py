@@ -2,18 +2,19 @@
 
 import json
 
+import numpy as np
+
+from ...core.cleaning.levels import N_BINS, Levels, has_levels
 from ...core.cleaning.mask import Mask
-from ...core.cleaning.report import Report
+from ...core.cleaning.report import MOST_LISTED, Report, stretches_of
 from ...core.events import Event
-from ...core.recording import Recording
+from ...core.recording import Recording, Signal
 from ..engine.home import Workspace
 from ..engine.selection import Selection
 from ..engine.signals import open_signal
 from ..engine.wire import decode
 from .checks import Checks
-
-#: Lists of what was found stop at this many steps, and this many flagged stretches.
-MOST_LISTED = 1000
+from .tasks import Clean
 
 
 def report_of(workspace: Workspace, run: str) -> Report:
@@ -34,27 +35,79 @@ def open_mask(workspace: Workspace, run: str) -> tuple[Recording, Mask]:
     return signal, Mask.open(workspace.runs.folder(run), len(signal.channels), signal.n_times)
 
 
+def previewed(workspace: Workspace, run: str, threshold: float | None) -> Levels | None:
+    """A run's scores, if it kept them and `threshold` is not its own."""
+    folder = workspace.runs.folder(run)
+    if threshold is None or not has_levels(folder):
+        return None
+    if threshold == workspace.runs.of(Clean, run).task.params.outliers.threshold:
+        return None
+    n_times = open_mask(workspace, run)[0].n_times
+    return workspace.cached(["outlier scores", run], lambda: Levels(folder, n_times))
+
+
+def flagged_shares(workspace: Workspace, run: str, threshold: float | None = None) -> Signal:
+    """The share flagged in equal bins of time, (n_channels, n_bins), by default as the run did."""
+    signal, mask = open_mask(workspace, run)
+    levels = previewed(workspace, run, threshold)
+    if levels is None or threshold is None:
+        return workspace.cached(["mask map", run], lambda: mask.shares(N_BINS))
+    shares = np.zeros((len(signal.channels), N_BINS))
+    shares[levels.picks] = levels.counts(threshold) * N_BINS / signal.n_times
+    return shares
+
+
+def channel_shares(workspace: Workspace, run: str, threshold: float | None) -> dict[str, float]:
+    """The share of each cleaned channel's samples that a threshold flags."""
+    signal, _ = open_mask(workspace, run)
+    shares = flagged_shares(workspace, run, threshold).mean(axis=1)
+    cleaned = {channel["name"] for channel in report_of(workspace, run)["channels"]}
+    return {
+        channel.name: float(share) * signal.n_times / signal.n_stored
+        for channel, share in zip(signal.channels, shares, strict=True)
+        if channel.name in cleaned
+    }
+
+
+def _stretches(workspace: Workspace, run: str, first: int, count: int) -> list[Event]:
+    signal, mask = open_mask(workspace, run)
+    return [
+        Event(
+            found["onset"],
+            found["duration"],
+            "replaced" if found["replaced"] else "left",
+            (found["channel"],),
+            details={"reason": found["reason"]},
+        )
+        for found in stretches_of(mask, signal, first, count)
+    ]
+
+
 def artefacts(workspace: Workspace, run: str) -> list[Event]:
     """The first steps and flagged stretches, labelled "step", "replaced" or "left", by time."""
-    signal, mask = open_mask(workspace, run)
-    stretches = [
-        Event(
-            start / signal.sfreq,
-            (stop - start) / signal.sfreq,
-            "replaced" if replaced else "left",
-            (signal.channels[channel].name,),
-        )
-        for start, stop, channel, replaced in mask.runs[:MOST_LISTED].tolist()
-    ]
-    return sorted([*workspace.runs.events(run)[:MOST_LISTED], *stretches], key=lambda e: e.onset)
+    steps = workspace.runs.events(run)[:MOST_LISTED]
+    return sorted([*steps, *_stretches(workspace, run, 0, MOST_LISTED)], key=lambda e: e.onset)
 
 
-def neighbour(workspace: Workspace, run: str, time: float, forwards: bool) -> Event | None:
-    """The step or flagged stretch that begins next after a time, or last before it."""
+def neighbour(
+    workspace: Workspace, run: str, time: float, channel: str, forwards: bool
+) -> Event | None:
+    """The step or flagged stretch whose middle comes next after a time, or last before it.
+
+    Those at one time come in the order of their channels' names.
+    """
     signal, mask = open_mask(workspace, run)
-    found = [e for e in workspace.runs.events(run) if (e.onset > time) == forwards]
-    index = mask.count_before(int(time * signal.sfreq) + 1) - (not forwards)
-    if 0 <= index < len(mask.runs):
-        start, _, channel, _ = mask.runs[index].tolist()
-        found.append(Event(start / signal.sfreq, channels=(signal.channels[channel].name,)))
-    return min(found, key=lambda event: abs(event.onset - time), default=None)
+    near = max(mask.count_before(round(time * signal.sfreq)) - MOST_LISTED // 2, 0)
+    events = [*workspace.runs.events(run), *_stretches(workspace, run, near, MOST_LISTED)]
+
+    def place(event: Event) -> tuple[float, str]:
+        return middle(event), event.channel
+
+    if forwards:
+        return min((e for e in events if place(e) > (time, channel)), key=place, default=None)
+    return max((e for e in events if place(e) < (time, channel)), key=place, default=None)
+
+
+def middle(event: Event) -> float:
+    """The time that the viewer centres on."""
+    return event.onset + event.duration / 2
