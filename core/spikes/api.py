@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..events import to_annotations
-from ..io.mne_bridge import as_recording
+from ..io.mne_bridge import annotations_for, as_recording
 from ..progress import Progress, silent
 from .params import DetectParams
 
@@ -66,4 +65,4 @@ def detect_spikes(
     from .detector import find_spikes
 
     events = find_spikes(as_recording(data, sfreq), params, progress)
-    return to_annotations(event for event in events if event.label == "spike")
+    return annotations_for((event for event in events if event.label == "spike"), data)

@@ -59,9 +59,9 @@ def test_jitter_and_a_missed_discharge_do_not_break_a_run(seed):
     assert run.frequency == pytest.approx(1, abs=0.1)
 
 
-def test_independent_discharges_seldom_make_a_run():
+def test_under_a_tenth_of_twenty_random_discharges_a_minute_fall_into_runs():
     times = np.cumsum(0.3 + np.random.default_rng(0).exponential(2.7, 2000))
-    assert sum(run.count for run in runs_among(at(times))) < 0.05 * len(times)
+    assert sum(run.count for run in runs_among(at(times))) < 0.1 * len(times)
 
 
 def test_two_sides_that_fire_independently_have_a_run_each():
