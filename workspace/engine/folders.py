@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ...core.errors import InputError
+from ...core.io.atomic import sync, sync_tree
 from .database import new_id
 
 
@@ -48,7 +49,9 @@ class Folders:
         partial.mkdir(parents=True)
         try:
             yield partial
+            sync_tree(partial)
             partial.rename(self.own(kind, id))
+            sync(self.root / kind)
         finally:
             shutil.rmtree(partial, ignore_errors=True)
 
