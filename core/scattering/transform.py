@@ -1,18 +1,27 @@
 """The scattering transform (equations 8 to 11), with each band at a rate of its own."""
 
-import functools
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy import fft
 
+from ..progress import Progress, silent
 from ..signal.budget import VALUES_IN_CACHE
 from ..threads import thread_map
-from .bank import REACH, FilterBank, Floats, Layer, is_smooth
+from .bank import FilterBank, Floats
+from .plan import (
+    INTERPOLATION_TAPS,
+    Band,
+    averaging_taps,
+    fast_length,
+    interpolation_taps,
+    phi_width,
+    plan_for,
+)
 
 Spectra = NDArray[np.complex64]
 
@@ -39,16 +48,13 @@ class Scattering:
     s2: Floats
 
 
-class _Band(NamedTuple):
-    """A wavelet's gains from bin `low` on, and its envelope's samples for each frame."""
-
-    low: int
-    gains: Floats
-    rate: int
-
-
 def transform(
-    data: Floats, bank: FilterBank, start: int = 0, stop: int | None = None
+    data: Floats,
+    bank: FilterBank,
+    start: int = 0,
+    stop: int | None = None,
+    *,
+    progress: Progress = silent,
 ) -> Scattering:
     """Scatter finite (n_channels, n_times) data, mirrored at both ends.
 
@@ -66,10 +72,11 @@ def transform(
         round(len(centres) / max(VALUES_IN_CACHE // bank.hop, _MARGINS_A_BLOCK * margin)), 1
     )
     step = max(math.ceil(len(centres) / n_blocks), 1)
-    n_frames = fft.next_fast_len(step + 2 * margin, real=True)
+    n_frames = fast_length(step + 2 * margin)
     height = max(VALUES_IN_CACHE // (n_frames * bank.hop), 1)
 
     def fill(corner: tuple[int, int]) -> None:
+        progress((corner[0] + corner[1] / len(centres)) / len(data), "Scattering")
         rows, frames = slice(corner[0], corner[0] + height), slice(corner[1], corner[1] + step)
         block = _mirrored(data[rows], centres[corner[1]] - bank.pad, n_frames * bank.hop)
         _scatter(block, bank, s0[rows, frames], s1[rows, :, frames], s2[rows, :, :, frames])
@@ -82,35 +89,46 @@ def transform(
 def _scatter(block: Floats, bank: FilterBank, s0: Floats, s1: Floats, s2: Floats) -> None:
     """Fill S0, S1 and S2 from a block that begins `bank.pad` samples before their first frame."""
     n_frames = block.shape[-1] // bank.hop
-    first, second, counts = _plan(bank, n_frames)
+    first, second, counts = plan_for(bank, n_frames)
     level = block.mean(axis=-1, keepdims=True)
     centred = (block - level).astype(np.float32)  # an offset would use up float32's digits
-    _average(centred, bank.hop, bank, s0)
+    size = np.abs(centred).max(axis=-1, keepdims=True).clip(np.finfo(np.float32).tiny)
+    centred /= size  # squares of teslas would underflow
+    _average(centred, bank.hop, bank, bank.pad // bank.hop, size, s0)
     s0 += level
     spectrum = fft.rfft(centred, norm="forward")
     top_rate = max(band.rate for band in first)
-    spectra = np.zeros((len(block), len(first), top_rate * n_frames // 2 + 1), np.complex64)
+    highest = max((max(band.low + len(band.gains), -band.low) for band in second), default=0)
+    n_bins = min(top_rate * n_frames // 2, highest) + 1
+    spectra = np.zeros((len(block), len(first), n_bins), np.complex64)
     together = _LANES if len(block) < _LANES else 1
 
     def first_order(index: int) -> None:
         rows, bands = slice(index, index + together), first[index : index + together]
         rate = max(band.rate for band in bands)
-        shifted = np.empty((len(block), len(bands), rate * n_frames), np.complex64)
+        step = bands[0].step if bands[0].rate == rate else 1
+        shifted = np.empty((len(block), len(bands), rate * n_frames // step), np.complex64)
         for row, band in enumerate(bands):
-            _filter(spectrum, band, block.shape[-1], shifted[:, row])
-        u1 = _modulus(shifted)
-        _average(u1, rate, bank, s1[:, rows])
+            _filter(spectrum, band, block.shape[-1], shifted[:, row], step > 1)
+        u1 = _modulus(shifted, step, 0, rate * n_frames)
+        _average(u1, rate, bank, bank.pad // bank.hop, size[..., None], s1[:, rows])
         if second:
-            spectra[:, rows, : rate * n_frames // 2 + 1] = fft.rfft(u1, norm="forward")
+            found = fft.rfft(u1, norm="forward")[..., :n_bins]
+            spectra[:, rows, : found.shape[-1]] = found
 
     def second_order(index: int) -> None:
-        band, size = second[index], second[index].rate * n_frames
-        group = max(VALUES_IN_CACHE // (len(block) * size * _LANES), 1) * _LANES
+        band = second[index]
+        length = band.rate * n_frames
+        context = len(_taps(bank, band.rate)) // 2
+        begin = bank.pad // bank.hop - context
+        span = begin * band.rate, (begin + s2.shape[-1] + 2 * context) * band.rate
+        group = max(VALUES_IN_CACHE // (len(block) * length * _LANES), 1) * _LANES
         for row in range(0, counts[index], group):
             rows = slice(row, min(row + group, counts[index]))
-            shifted = np.empty((len(block), rows.stop - row, size), np.complex64)
-            _filter(spectra[:, rows], band, top_rate * n_frames, shifted)
-            _average(_modulus(shifted), band.rate, bank, s2[:, rows, index])
+            shifted = np.empty((len(block), rows.stop - row, length // band.step), np.complex64)
+            _filter(spectra[:, rows], band, top_rate * n_frames, shifted, band.step > 1)
+            u2 = _modulus(shifted, band.step, *span)
+            _average(u2, band.rate, bank, context, size[..., None], s2[:, rows, index])
 
     # Very long wavelets make one large block, which then shares out its bands instead.
     each: Callable[..., Iterable[None]] = thread_map if block.size > 3 * VALUES_IN_CACHE else map
@@ -118,82 +136,66 @@ def _scatter(block: Floats, bank: FilterBank, s0: Floats, s1: Floats, s2: Floats
     list(each(second_order, range(len(second))))
 
 
-def _filter(spectra: Spectra, band: _Band, n_times: int, out: Spectra) -> None:
+def _filter(spectra: Spectra, band: Band, n_times: int, out: Spectra, centre: bool) -> None:
     """Apply a wavelet to the real FFT of `n_times` samples, and move the band down to 0 Hz.
 
-    The move changes no modulus, and lets a shorter inverse FFT hold the result.
+    The move changes no modulus, and lets a shorter inverse FFT hold the result. With `centre`,
+    the band's middle and not its lower end goes to 0 Hz, as interpolation needs.
     """
     size, width = out.shape[-1], len(band.gains)
-    bins = _bins(spectra, band.low, width, n_times)
-    np.multiply(bins[..., :size], band.gains[:size], out=out[..., :width])
-    out[..., width:] = 0
-    if width > size:
-        out[..., : width - size] += bins[..., size:] * band.gains[size:]
+    place, done = -(width // 2) % size if centre else 0, 0
+    if width < size:
+        out[..., 0 if centre else width :] = 0
+    while done < width:
+        count = min(width - done, size - place, size - done % size)
+        bins, count = _bins(spectra, band.low + done, count, n_times)
+        target, gains = out[..., place : place + count], band.gains[done : done + count]
+        if done < size:
+            np.multiply(bins, gains, out=target)
+        else:
+            target += bins * gains
+        place, done = (place + count) % size, done + count
 
 
-def _modulus(filtered: Spectra) -> Floats:
-    """Equation 8: |x ∗ ψ| from its spectrum."""
-    return np.asarray(np.abs(fft.ifft(filtered, norm="forward", overwrite_x=True)))
+def _bins(spectra: Spectra, low: int, most: int, n_times: int) -> tuple[Spectra, int]:
+    """A real signal's bins from `low` up to the next 0 Hz or Nyquist, and how many they are."""
+    low %= n_times
+    if low <= n_times // 2:
+        count = min(most, n_times // 2 + 1 - low)
+        return spectra[..., low : low + count], count
+    count = min(most, n_times - low)
+    return spectra[..., n_times - low : n_times - low - count : -1].conj(), count
 
 
-def _bins(spectra: Spectra, low: int, count: int, n_times: int) -> Spectra:
-    """Bins of a real signal's spectrum, which may run below 0 Hz or above Nyquist."""
-    if low >= 0 and low + count <= spectra.shape[-1]:
-        return spectra[..., low : low + count]
-    bins = np.arange(low, low + count) % n_times
-    found = spectra.take(np.minimum(bins, n_times - bins), axis=-1)
-    found.imag *= np.where(bins > n_times // 2, np.float32(-1), np.float32(1))
-    return found
+def _modulus(filtered: Spectra, step: int, start: int, stop: int) -> Floats:
+    """Equation 8: samples `start` to `stop` of |x ∗ ψ|, from the spectrum of every `step`-th."""
+    analytic = fft.ifft(filtered, norm="forward", overwrite_x=True)
+    if step == 1:
+        return np.asarray(np.abs(analytic[..., start:stop]))
+    half, first = INTERPOLATION_TAPS // 2, start // step
+    around = analytic.take(np.arange(first + 1 - half, -(-stop // step) + half), -1, mode="wrap")
+    windows = sliding_window_view(np.stack([around.real, around.imag]), INTERPOLATION_TAPS, -1)
+    parts = np.dot(windows.reshape(-1, INTERPOLATION_TAPS), interpolation_taps(step))
+    real, imaginary = np.square(parts, out=parts).reshape(2, *filtered.shape[:-1], -1)
+    real += imaginary
+    return np.asarray(np.sqrt(real, out=real)[..., start - first * step : stop - first * step])
 
 
-def _average(signals: Floats, rate: int, bank: FilterBank, out: Floats) -> None:
-    """Equation 11: convolve signals of `rate` samples a frame with φ, at the frames only."""
-    taps = _taps(bank.averaging * bank.sfreq / bank.hop / 2, rate)
-    begin, count = bank.pad // bank.hop - len(taps) // 2, out.shape[-1]
-    frames = signals.reshape(*signals.shape[:-1], -1, rate)[
-        ..., begin : begin + count + len(taps) - 1, :
-    ].swapaxes(-1, -2)
-    parts = taps @ frames if rate > 1 else taps * frames
-    total = parts[..., 0, :count]
+def _average(
+    signals: Floats, rate: int, bank: FilterBank, first: int, gain: Floats, out: Floats
+) -> None:
+    """Equation 11: φ on signals of `rate` samples a frame, from frame `first` on, times a gain."""
+    taps, count = _taps(bank, rate), out.shape[-1]
+    parts = np.dot(taps, signals.reshape(-1, rate).T)  # all rows end to end, in one product
+    total, n_summed = parts[0], parts.shape[1] - len(taps) + 1
     for lag in range(1, len(taps)):
-        total += parts[..., lag, lag : lag + count]
-    out[...] = total
+        total[:n_summed] += parts[lag, lag : lag + n_summed]
+    frames = total.reshape(*signals.shape[:-1], -1)[..., first - len(taps) // 2 :][..., :count]
+    np.multiply(frames, gain, out=out)
 
 
-@functools.lru_cache(256)
-def _taps(sigma: float, rate: int) -> Floats:
-    """φ for a standard deviation in frames, as (n_frames, rate), centred on the middle frame."""
-    half = max(round(REACH * sigma), 1)
-    lags = np.arange(-half * rate, half * rate + (rate if rate < 3 else 0)) / rate
-    taps = np.exp(-0.5 * (lags / sigma) ** 2)
-    return np.asarray((taps / taps.sum()).reshape(-1, rate), np.float32)
-
-
-@functools.lru_cache(8)
-def _plan(bank: FilterBank, n_frames: int) -> tuple[list[_Band], list[_Band], list[int]]:
-    """Both layers on a block's FFT grid, and how many λ1 each λ2 is applied to."""
-    paths = bank.paths
-    tops = [freq + REACH * bank.second.sigma(freq) for freq in bank.second.freqs]
-    first = [
-        _band(bank, bank.first, freq, n_frames, max(np.compress(row, tops), default=0.0))
-        for freq, row in zip(bank.first.freqs, paths, strict=True)
-    ]
-    second = [_band(bank, bank.second, freq, n_frames, 0.0) for freq in bank.second.freqs]
-    return first, second, paths.sum(axis=0).tolist()
-
-
-def _band(bank: FilterBank, layer: Layer, freq: float, n_frames: int, top: float) -> _Band:
-    """Sample a wavelet whose envelope must be true through φ and up to `top` Hz."""
-    sigma, frame_rate = layer.sigma(freq), bank.sfreq / bank.hop
-    step = frame_rate / n_frames
-    reach = REACH * sigma
-    bottom = freq - reach if freq > reach else -math.sqrt(reach**2 - freq**2)  # Morlet's offset
-    low, high = math.ceil(min(bottom, freq - reach) / step), math.floor((freq + reach) / step)
-    gains = layer.response(freq, np.arange(low, high + 1) * step).astype(np.float32)
-    passed = min(1 / (math.pi * bank.averaging), 2 * sigma) * 2
-    needed = max(2 * reach + max(passed, top), 2 * top) / frame_rate
-    rate = next((k for k in range(math.ceil(needed), bank.hop) if is_smooth(k)), bank.hop)
-    return _Band(low, gains, rate)
+def _taps(bank: FilterBank, rate: int) -> Floats:
+    return averaging_taps(phi_width(bank), rate)
 
 
 def _mirrored(data: Floats, start: int, count: int) -> Floats:
