@@ -21,6 +21,7 @@ COMMANDS = {
     "clean": "remove steps, ringing, drift and glitches",
     "scatter": "compute the scattering features and Lx",
     "detect": "find inter-ictal spikes",
+    "sweep": "find the p, J and Q that best match marked spikes",
     "onsets": "find seizure onsets",
     "decompose": "remove artefacts by tensor decomposition or ICA",
     "classify": "train and evaluate a classifier of trials",

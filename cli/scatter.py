@@ -25,7 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..core.scattering.api import write_features
+    from ..core.scattering.archive import write_features
+    from ..core.scattering.channels import unusable_as_missing
     from ..core.scattering.features import default_picks
 
     params = params_from(args, ScatterParams)
@@ -38,7 +39,9 @@ def run(args: argparse.Namespace) -> None:
     if not 0 < duration < math.inf:
         raise InputError(f"--duration must be above 0 s, not {duration:g}.")
     start = round(args.start * recording.sfreq)
-    recording = recording.crop(start, start + round(duration * recording.sfreq))
+    recording = unusable_as_missing(recording).crop(
+        start, start + round(duration * recording.sfreq)
+    )
     picks = range(len(recording.channels)) if args.channels else default_picks(recording)
     offset = start / recording.sfreq
     for note in write_features(

@@ -27,6 +27,7 @@ if TYPE_CHECKING:  # for editors and type checkers; at run time `_HOMES` says th
     from .recording import Recording as Recording
     from .scattering.api import scatter as scatter
     from .scattering.params import ScatterParams as ScatterParams
+    from .scattering.sweep import sweep_scattering as sweep_scattering
     from .simulation.api import simulate_recording as simulate_recording
     from .spikes.api import detect_spikes as detect_spikes
     from .spikes.params import DetectParams as DetectParams
@@ -45,6 +46,7 @@ _HOMES = {
     "clean": "cleaning.api",
     "ScatterParams": "scattering.params",
     "scatter": "scattering.api",
+    "sweep_scattering": "scattering.sweep",
     "DetectParams": "spikes.params",
     "detect_spikes": "spikes.api",
     "OnsetParams": "onsets.params",

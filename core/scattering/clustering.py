@@ -20,6 +20,9 @@ MIN_SILHOUETTE = 0.25
 #: holds 1 % of the frames. Beyond the features of the paper's Lx, fewer are fitted, to keep time.
 _FITTED, _SCORED, _USUAL_FEATURES = 2000, 600, 20
 
+#: Beyond this many points a sample is drawn without shuffling them all, so memory stays flat.
+_SHUFFLED = 2**21
+
 #: Tries for each new centre, and rounds of k-medians for each try.
 _STARTS, _ROUNDS = 2, 20
 
@@ -47,20 +50,33 @@ class Clustering:
 def cluster(points: Floats, k: int | None = None, seed: int = 0) -> Clustering:
     """Cluster (n_features, n_points); the centres are fitted on a few thousand of the points."""
     rng = np.random.default_rng(seed)
-    n_fitted = max(_FITTED * _USUAL_FEATURES // max(len(points), _USUAL_FEATURES), _SCORED)
-    fitted = _Ranked(_sample(points.T, n_fitted, rng))
-    scored = _sample(fitted.rows, _SCORED, rng)
+    sample = points.T[fitted_points(points.shape[1], len(points), rng)]
+    centres, silhouettes = fit_centres(sample, k, rng)
+    parts = (points.T[part] for part in batches(points.shape[1], len(points), copies=4))
+    return Clustering(np.concatenate([nearest(part, centres) for part in parts]), silhouettes)
+
+
+def fitted_points(n_points: int, n_features: int, rng: np.random.Generator) -> Labels:
+    """Which points the centres are fitted on."""
+    size = max(_FITTED * _USUAL_FEATURES // max(n_features, _USUAL_FEATURES), _SCORED)
+    if n_points > _SHUFFLED:
+        return rng.choice(n_points, size, replace=False)
+    return rng.permutation(n_points)[:size]
+
+
+def fit_centres(rows: Floats, k: int | None, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """The centres of (n_points, n_features) from the weakest up, and the silhouette of each k."""
+    fitted = _Ranked(rows)
+    scored = fitted.rows[rng.permutation(len(rows))[:_SCORED]]
     between = _distances(scored, scored)
     centres = [fitted.medians(np.zeros(len(fitted.rows), np.intp))]
     silhouettes = np.array([MIN_SILHOUETTE, *[np.nan] * (MAX_K - 1)])
     for count in range(2, MAX_K + 1):
         centres.append(_one_more(fitted, centres[-1], rng))
         if len(centres[-1]) == count:
-            silhouettes[count - 1] = silhouette(between, _nearest(scored, centres[-1]))
+            silhouettes[count - 1] = silhouette(between, nearest(scored, centres[-1]))
     chosen = centres[k - 1 if k else int(np.nanargmax(silhouettes))]
-    chosen = chosen[np.argsort(chosen.sum(axis=1))]
-    parts = (points.T[part] for part in batches(points.shape[1], len(points), copies=4))
-    return Clustering(np.concatenate([_nearest(part, chosen) for part in parts]), silhouettes)
+    return chosen[np.argsort(chosen.sum(axis=1))], silhouettes
 
 
 def silhouette(between: Floats, labels: Labels) -> float:
@@ -109,14 +125,15 @@ def _one_more(points: _Ranked, centres: Floats, rng: np.random.Generator) -> Flo
 def _k_medians(points: _Ranked, centres: Floats) -> Floats:
     labels = np.full(len(points.rows), -1)
     for _ in range(_ROUNDS):
-        before, labels = labels, _nearest(points.rows, centres)
+        before, labels = labels, nearest(points.rows, centres)
         if np.count_nonzero(labels != before) <= _SETTLED * len(labels):
             break
         centres = points.medians(labels)
     return centres
 
 
-def _nearest(rows: Floats, centres: Floats) -> Labels:
+def nearest(rows: Floats, centres: Floats) -> Labels:
+    """The closest centre to each of (n_points, n_features)."""
     return np.asarray(_distances(centres, rows).argmin(axis=0))
 
 
@@ -125,7 +142,3 @@ def _distances(centres: Floats, rows: Floats) -> Floats:
     from scipy.spatial.distance import cdist
 
     return np.asarray(cdist(np.ascontiguousarray(centres), np.ascontiguousarray(rows), "cityblock"))
-
-
-def _sample(rows: Floats, size: int, rng: np.random.Generator) -> Floats:
-    return rows[rng.permutation(len(rows))[:size]]

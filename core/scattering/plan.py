@@ -11,7 +11,10 @@ from .bank import REACH, FilterBank, Floats, Layer, is_smooth
 
 #: Standard deviations of a band that its envelope's sampling rate must span. A second-layer
 #: envelope is only averaged, and what folds back hardly passes φ; one of the first is filtered.
-_FILTERED_SPAN, _AVERAGED_SPAN = 6.0, 3.5
+_FILTERED_SPAN, _AVERAGED_SPAN = 6.0, 5.0
+
+#: An envelope that folds keeps this many samples a frame, so that φ has some to smooth over.
+_LEAST_FOLDED = 2
 
 #: A band at least this many times narrower than its rate is brought back to time at a rate of
 #: its own and then interpolated, by at most so many times, which beats a long inverse FFT.
@@ -19,7 +22,7 @@ _LEAST_STEP, _MOST_STEP = 4, 64
 
 #: Samples that the interpolation weighs. With the band in the middle half of the spectrum, its
 #: images stay near float32's rounding.
-INTERPOLATION_TAPS = 10
+INTERPOLATION_TAPS = 14
 
 #: FFT lengths, as multiples of a power of two. Further factors of 3 and 5 cost a fifth more.
 _ODD_FACTORS = (1, 3, 5, 9, 15)
@@ -97,11 +100,11 @@ def _first_rate(bank: FilterBank, freq: float, tops: Floats) -> int:
 
 
 def _second_rate(bank: FilterBank, freq: float) -> int:
-    """Samples a frame at which an envelope is true through φ; one only if that folds nothing."""
+    """Samples a frame at which an envelope is true through φ."""
     sigma = bank.second.sigma(freq)
     unfolded = _samples_a_frame(bank, 2 * REACH * sigma + _passed(bank, sigma))
     folded = _samples_a_frame(bank, _AVERAGED_SPAN * sigma + _passed(bank, sigma))
-    return max(folded, min(unfolded, 2))
+    return max(folded, min(unfolded, _LEAST_FOLDED))
 
 
 def _passed(bank: FilterBank, sigma: float) -> float:

@@ -13,6 +13,9 @@ import numpy as np
 from ..threads import gram
 from .bank import Floats
 
+#: What stands for log 0: its exponential is exactly 0 for any p that is allowed.
+_LOG_OF_ZERO = -1e5
+
 
 class ThetaCluster(NamedTuple):
     """The λ2 from `start` to before `stop`, represented by `best`, whose θ is the highest."""
@@ -20,6 +23,21 @@ class ThetaCluster(NamedTuple):
     start: int
     stop: int
     best: int
+
+
+class Excess(NamedTuple):
+    """S2 over its background `m`: the logarithm of its share of the largest, and S2's `peak`."""
+
+    logs: Floats
+    m: Floats
+    peak: Floats
+
+    def to_the(self, p: float) -> Floats:
+        """Rx for an exponent."""
+        rx = self.logs * self.logs.dtype.type(p)
+        np.exp(rx, out=rx)
+        rx *= self.peak
+        return rx
 
 
 def ambient(s2: Floats, quantile: float = 0.5, window: int | None = None) -> Floats:
@@ -33,17 +51,23 @@ def rho(s2: Floats, m: Floats, p: float = 2.0, window: int | None = None) -> Flo
     With a `window` of frames the maxima are local, so that an artefact flattens only its own
     neighbourhood.
     """
+    return excess_over(s2, m, window).to_the(p)
+
+
+def excess_over(
+    s2: Floats, m: Floats, window: int | None = None, peak: Floats | None = None
+) -> Excess:
+    """The part of ρ that p does not change. `peak` stands for the maxima where S2 is an excerpt."""
     highest = partial(np.max, axis=-1)
     excess = s2 - m
     np.maximum(excess, 0, out=excess)
-    top = _over_time(highest, excess, window)
+    top = _over_time(highest, excess, window) if peak is None else peak - m
     excess /= np.where(top > 0, top, 1)
-    zero = excess == 0  # a power of zero takes the processor's slow path
-    excess += zero
-    excess **= p
-    excess -= zero
-    excess *= _over_time(highest, s2, window)
-    return excess
+    zero = excess == 0
+    excess += zero  # the logarithm of zero takes the processor's slow path
+    np.log(excess, out=excess)
+    excess += zero * excess.dtype.type(_LOG_OF_ZERO)
+    return Excess(excess, m, _over_time(highest, s2, window) if peak is None else peak)
 
 
 def principal(rx: Floats) -> tuple[Floats, Floats]:
@@ -56,12 +80,16 @@ def principal(rx: Floats) -> tuple[Floats, Floats]:
     scale = paths.max(axis=(-2, -1), keepdims=True)
     centred = paths - paths.mean(axis=-1, keepdims=True)
     centred /= np.where(scale > 0, scale, 1)  # squares of teslas would underflow
-    values, vectors = np.linalg.eigh(gram(centred).astype(np.float64))
-    axis = vectors[..., -1]
-    axis = np.where(axis.sum(axis=-1, keepdims=True) < 0, -axis, axis).astype(rx.dtype)
-    total = values.sum(axis=-1)
+    axis, theta = first_component(gram(centred))
+    return (axis.astype(rx.dtype)[..., None, :] @ paths)[..., 0, :], theta
+
+
+def first_component(covariance: Floats) -> tuple[Floats, Floats]:
+    """The first axis of (..., n, n), signed to sum above zero, and its share of the variance."""
+    values, vectors = np.linalg.eigh(covariance.astype(np.float64))
+    axis, total = vectors[..., -1], values.sum(axis=-1)
     theta = np.clip(values[..., -1] / np.where(total > 0, total, np.inf), 0, 1)
-    return (axis[..., None, :] @ paths)[..., 0, :], theta
+    return np.where(axis.sum(axis=-1, keepdims=True) < 0, -axis, axis), theta
 
 
 def max_pool(rx: Floats) -> Floats:

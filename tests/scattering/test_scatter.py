@@ -10,8 +10,9 @@ from scipy.signal import lfilter
 
 from spikelens.cli.main import main
 from spikelens.core.errors import InputError
+from spikelens.core.events import Event
 from spikelens.core.recording import Recording
-from spikelens.core.scattering import detector, features, paper
+from spikelens.core.scattering import archive, detector, features, paper
 from spikelens.core.scattering.api import scatter
 from spikelens.core.scattering.overview import transient_map
 from spikelens.core.scattering.params import ScatterParams
@@ -94,12 +95,45 @@ def test_missing_samples_are_marked_and_kept_out_of_the_median():
     np.testing.assert_allclose(found.m[1, :6, 4:10], whole.m[1, :6, 4:10], rtol=0.3)
 
 
-def test_a_day_is_refused_before_a_sample_is_read():
-    day = replace(
-        Recording.from_array(planted(), SFREQ), n_times=17_280_000, segments=(), source=None
-    )
-    with pytest.raises(InputError, match=r"at most \d+ s at a time, raise the averaging time"):
-        scatter(day)
+def test_a_week_is_refused_for_memory_and_told_how_to_stream():
+    short = Recording.from_array(planted()[:1], SFREQ)
+    week = replace(short, n_times=120_960_000, segments=(), source=None)
+    with pytest.raises(InputError, match=r"too much for memory. Stream it to a file with out="):
+        scatter(week)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"p": 3, "quantile": 0.37},
+        {"median_window": 3, "bands": 2},
+        {"reduction": "max", "cluster_on": "scattering", "k": 2},
+    ],
+)
+def test_streaming_over_disk_gives_what_memory_gives(tmp_path, monkeypatch, values):
+    data = planted() * 1e-8
+    data[0, 2900:4700], data[1] = np.nan, 0
+    params = ScatterParams(j1=5, j2=5, **values)
+    monkeypatch.setattr(features, "_CHUNK", 1500)
+    wanted = scatter(data, params, sfreq=SFREQ)
+    monkeypatch.setattr(archive, "WORKING_BYTES", 0)
+    found = scatter(data, params, sfreq=SFREQ, out=tmp_path / "long.npz")
+    assert isinstance(found.s2, np.memmap) and [*tmp_path.iterdir()] == [tmp_path / "long.npz"]
+    for name in ("times", "s0", "s1", "s2", "m", "theta", "lx"):
+        array = getattr(wanted, name)
+        np.testing.assert_allclose(getattr(found, name), array, atol=1e-5 * abs(array).max())
+    assert (found.states == wanted.states).mean() > 0.99 and found.states.max() > 0
+
+
+def test_a_bad_stretch_keeps_its_frames_and_stays_out_of_the_background():
+    data = planted()
+    whole = scatter(data, sfreq=SFREQ)
+    data[:, 4000:] *= 30
+    marked = Recording.from_array(data, SFREQ, annotations=(Event(20, 20, "BAD_movement"),))
+    found = scatter(marked)
+    np.testing.assert_array_equal(found.times, whole.times)
+    assert (found.states[:, found.times >= 20] == -1).all()
+    np.testing.assert_allclose(found.m[1, :6, 4:10], whole.m[1, :6, 4:10], rtol=0.3)
 
 
 def test_the_papers_detector_finds_planted_spikes_once_across_stretches(monkeypatch):
@@ -144,7 +178,7 @@ def test_a_stretch_keeps_its_true_times(tmp_path):
 def test_a_dead_channel_is_named_and_only_dead_channels_are_refused(tmp_path, capsys, value):
     data = planted(10)
     data[1] = value
-    assert command(tmp_path, data) == 0
+    assert command(tmp_path, data, "--channels", "C3,C4") == 0
     assert "so Lx is zero: C4" in capsys.readouterr().err
     before = (tmp_path / "out.npz").read_bytes()
     assert command(tmp_path, data, "--channels", "C4") == 1

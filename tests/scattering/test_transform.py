@@ -53,6 +53,7 @@ def error(found, wanted, axis=None):
         (1000, {"j1": 7, "j2": 8}),
         (173.61, {"q1": 4, "q2": 1, "j1": 5, "averaging": 0.1}),
         (128, {"q1": 1, "averaging": 0.002}),
+        (128, {"j1": 6, "j2": 6, "averaging": 2}),
     ],
 )
 def test_every_path_matches_the_plain_transform(sfreq, values):

@@ -86,11 +86,11 @@ def _frames(analysis: Analysis, window: Window) -> tuple[NDArray[np.intp], float
 
 
 def _rx(analysis: Analysis, index: int) -> Floats:
-    from ...core.scattering.features import rectified
+    from ...core.scattering.features import excess_at
 
     found = analysis.coefficients
     rx = np.zeros_like(found.s1)
-    rx[:, found.valid] = rectified(found, analysis.params, index)[0][:, 0]
+    rx[:, found.valid] = excess_at(found, analysis.params, index).to_the(analysis.params.p)[:, 0]
     return rx
 
 

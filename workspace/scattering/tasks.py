@@ -23,7 +23,7 @@ class ExportFeatures(Task[None]):
     cleaned: str | None = None
 
     def run(self, job: Job) -> None:
-        from ...core.scattering.api import write_features
+        from ...core.scattering.archive import write_features
 
         signal = job.open(Selection(self.recording, [self.channel], self.cleaned))
         name = job.workspace.recordings.get(self.recording).name
