@@ -1,11 +1,16 @@
-"""Artefact removal: tensor methods beside ICA, with components chosen automatically."""
+"""Artefact removal: the rules, the tensor methods and ICA, with components chosen automatically.
 
+Name some of the tables (see `main`) to print only those.
+"""
+
+import functools
 import subprocess
 import sys
 import tempfile
 import time
 import tracemalloc
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +19,7 @@ import numpy as np
 from scipy import io, signal
 
 from spikelens.core.artefacts.comparison import (
-    NULL_SPACE,
+    RANDOM,
     SNRS,
     relative_rmse,
     sweep_simulated,
@@ -22,19 +27,21 @@ from spikelens.core.artefacts.comparison import (
 )
 from spikelens.core.artefacts.consistency import survey_ranks
 from spikelens.core.artefacts.excerpts import memory_needed
-from spikelens.core.artefacts.fitting import fit
+from spikelens.core.artefacts.fitting import fit, random_factors
 from spikelens.core.artefacts.model import Array
-from spikelens.core.artefacts.params import DecomposeParams
+from spikelens.core.artefacts.params import METHODS, DecomposeParams
 from spikelens.core.artefacts.removal import without
 from spikelens.core.artefacts.stage import remove_artefacts
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording
 from spikelens.core.sensors.channels import positions
-from spikelens.core.simulation import waveforms
+from spikelens.core.sensors.topography import CENTRE
+from spikelens.core.simulation import head, waveforms
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 EEGLAB = "blinks/eeglab_data.set"
 TEN_TWENTY = "Fp1,Fp2,F7,F3,Fz,F4,F8,T7,C3,Cz,C4,T8,P7,P3,Pz,P4,P8,O1,O2"
+COMPARED = ("rules", "cp", "ica")
 Rows = Iterator[Sequence[Any]]
 
 
@@ -74,27 +81,37 @@ def left_and_changed(recording: Recording, result: Any, row: int) -> tuple[str, 
     return f"{100 * left:.1f}", f"{100 * relative_rmse(after[:, far], before[:, far]):.1f}"
 
 
+def removed_by(recording: Recording, name: str, changes: dict[str, Any]) -> tuple[Array, float]:
+    """The recording without the blinks that a variant finds, and the CPU seconds of its fit."""
+    params, began = DecomposeParams(**changes), time.process_time()
+    model = fit(
+        recording, params, factoriser=random_factors if name == RANDOM else None, measure=()
+    )
+    seconds, chosen = time.process_time() - began, model.choose("blinks")
+    return without(recording, model, chosen, params.removal).read().astype(float), seconds
+
+
 def eeglab_methods() -> Rows:
     recording = loaded(EEGLAB)
     cleaned(recording.crop(0, 1280), method="ica", rank=2)  # so that no import is timed
-    variants: dict[str, dict[str, Any]] = {
-        "CP (default)": {},
-        "CP, STFT": {"transform": "stft"},
-        "Randomised CP": {"method": "rcp"},
-        "Tucker, HOOI": {"method": "tucker"},
-        "Tucker, HOSVD": {"method": "tucker", "tucker": "hosvd"},
-        "PARAFAC2": {"method": "parafac2"},
-        "ICA": {"method": "ica"},
+    tensors = {
+        METHODS[method]: {"method": method} for method in ("cp", "rcp", "tucker", "parafac2")
     }
-    also = {"CP (default)": ("oblique", "nullspace"), "ICA": ("selective",)}
+    variants: dict[str, dict[str, Any]] = {
+        "Rule-based (default)": {},
+        **tensors,
+        "CP, seed 1": {"method": "cp", "seed": 1},
+        "CP, seed 2": {"method": "cp", "seed": 2},
+        "CP, STFT": {"method": "cp", "transform": "stft"},
+        "CP, oblique removal": {"method": "cp", "removal": "oblique"},
+        "ICA": {"method": "ica"},
+        "ICA, selective removal": {"method": "ica", "removal": "selective"},
+        **{f"{name} as published": {**v, "preset": "as-published"} for name, v in tensors.items()},
+        RANDOM: {"method": "cp"},
+    }
     for name, changes in variants.items():
-        began = time.process_time()
-        model = fit(recording, DecomposeParams(**changes))
-        seconds, chosen = time.process_time() - began, model.choose("blinks")
-        for removal in ("auto", *also.get(name, ())):
-            result = without(recording, model, chosen, removal).read()
-            title = name if removal == "auto" else f"{name.split()[0]}, {removal} removal"
-            yield title, *left_and_changed(recording, result, 0), f"{seconds:.1f}"
+        result, seconds = removed_by(recording, name, changes)
+        yield name, *left_and_changed(recording, result, 0), f"{seconds:.1f}"
 
 
 def command_seconds() -> float:
@@ -115,8 +132,8 @@ def other_recordings() -> Rows:
             io.loadmat(DATA / f"blinks/{name}.mat")[key] * 1e-6, sfreq
         )
     for name, recording in cases.items():
-        results = (cleaned(recording, method=method) for method in ("cp", "ica"))
-        yield name, *(x for result in results for x in left_and_changed(recording, result, 0))
+        results = (removed_by(recording, name, {"method": method})[0] for method in COMPARED)
+        yield name, *(" / ".join(left_and_changed(recording, result, 0)) for result in results)
 
 
 def between_blinks(recording: Recording, seconds: int = 90) -> Recording:
@@ -148,8 +165,8 @@ def planted_blinks(recording: Recording) -> tuple[Array, Array]:
 
 def against_snr(backgrounds: dict[str, Recording]) -> Rows:
     for name, clean in backgrounds.items():
-        curves = sweep_snr(clean, planted_blinks(clean)[0], DecomposeParams(), ["cp", "ica"])
-        for method in ("CP", "ICA", NULL_SPACE):
+        curves = sweep_snr(clean, planted_blinks(clean)[0], DecomposeParams(), COMPARED)
+        for method in ("Rule-based", "CP", "ICA", "CP as published"):
             yield name, method, *(f"{error:.3f}" for _, error, _ in curves[method])
 
 
@@ -158,23 +175,48 @@ def simulated_meg() -> Rows:
         yield method, *(f"{error:.3f}" for _, error, _ in points)
 
 
-def spikes_kept(backgrounds: dict[str, Recording], lags: Sequence[float]) -> Rows:
-    """Spikes of −120 µV and 70 ms with a Gaussian field, beside blinks of about 200 µV."""
-    for name, clean in backgrounds.items():
-        blinks, times = planted_blinks(clean)
-        blinking, places = clean.read() + 200e-6 * blinks, positions(clean.channels)
-        lag, wave = np.resize(lags, len(times)), -120e-6 * waveforms.spike(clean.sfreq, 0.07)
-        peaks, course = np.round((times + lag) * clean.sfreq).astype(int), np.zeros(clean.n_times)
-        for peak in peaks:
-            waveforms.add_at(course, wave, peak - len(wave) // 2)
-        for method in ("cp", "ica"):
-            reference = cleaned(holding(blinking, clean), method=method)
-            for row in (int(places[:, 1].argmax()), *clean.find(["F3"])):
-                field = np.exp(-0.5 * (np.linalg.norm(places - places[row], axis=1) / 0.05) ** 2)
-                result = cleaned(holding(blinking + np.outer(field, course), clean), method=method)
-                kept = 100 * (result - reference)[row, peaks] / course[peaks]
-                means = (f"{kept[lag == each].mean():.0f}" for each in lags)
-                yield name, method.upper(), clean.ch_names[row].strip("."), *means
+def spike_fields(recording: Recording) -> dict[str, Array]:
+    """Fields of 1 at the frontmost electrode: a Gaussian of 5 cm, and a dipole's under it."""
+    places = positions(recording.channels)
+    row = int(places[:, 1].argmax())
+    placed = tuple(
+        replace(c, position=tuple(p)) for c, p in zip(recording.channels, places, strict=True)
+    )
+    outward = places[row] - CENTRE
+    dipole = head.lead_field(
+        placed, (CENTRE + 0.7 * outward)[None], (outward + np.array([0.02, 0, 0.03]))[None]
+    )
+    gaussian = np.exp(-0.5 * (np.linalg.norm(places - places[row], axis=1) / 0.05) ** 2)
+    return {"Gaussian": gaussian, "dipole": dipole.ravel() / dipole.ravel()[row]}
+
+
+def spikes_kept(recordings: dict[str, tuple[Recording, Array]], lags: Sequence[float]) -> Rows:
+    """Spikes of −120 µV and 70 ms beside blinks at known times, through the rules' fit to the
+    recording without them. Cells: the median height kept, and the share of spikes that keep 80 %
+    or whose blink is left alone."""
+    for name, (recording, times) in recordings.items():
+        model = fit(recording, DecomposeParams(rank=1, iterations=1), measure=())
+        chosen, data, sfreq = model.choose("blinks"), recording.read(), recording.sfreq
+        times = times if times.size else model.blink_times[: len(model.blink_times) * 3 // 4]
+        reference, wave = without(recording, model, chosen).read(), waveforms.spike(sfreq, 0.07)
+        for shape, field in spike_fields(recording).items():
+            row, cells = int(np.abs(field - 1).argmin()), []
+            for lag in lags:
+                peaks = np.round((times + lag) * sfreq).astype(int).clip(0, recording.n_times - 1)
+                course = np.zeros(recording.n_times)
+                for peak in peaks:
+                    waveforms.add_at(course, -120e-6 * wave, peak - len(wave) // 2)
+                mixed = data + np.outer(field, course)
+                result = without(holding(mixed, recording), model, chosen).read()
+                alone = result[row, peaks] == mixed[row, peaks]
+                kept = np.where(alone, 1, (result - reference)[row, peaks] / course[peaks])
+                cells.append(f"{100 * np.median(kept):.0f} ({100 * np.mean(kept >= 0.8):.0f})")
+            yield name, shape, *cells
+
+
+def blinking(clean: Recording) -> tuple[Recording, Array]:
+    blinks, times = planted_blinks(clean)
+    return holding(clean.read() + 200e-6 * blinks, clean), times
 
 
 def line_noise(backgrounds: dict[str, Recording]) -> Rows:
@@ -184,7 +226,7 @@ def line_noise(backgrounds: dict[str, Recording]) -> Rows:
         size, phase = rng.uniform([10e-6, 0], [30e-6, 2 * np.pi], (len(clean.channels), 2)).T
         hum = size[:, None] * np.sin(100 * np.pi * times + phase[:, None]) * (1 + np.sin(times) / 5)
         falls = []
-        for method in ("cp", "ica"):
+        for method in COMPARED:
             result = cleaned(holding(clean.read() + hum, clean), method=method, remove="line")
             left = band(result - clean.read(), clean.sfreq, 48, 52)
             falls.append(f"{20 * np.log10(np.linalg.norm(hum) / np.linalg.norm(left)):.1f}")
@@ -213,7 +255,7 @@ def memory() -> Rows:
             return block[np.ix_(picks, np.arange(start, stop) % block.shape[1])]
 
         channels = Recording.from_array(block, sfreq).channels
-        recording = Recording(channels, sfreq, hours * 3600 * sfreq, source)
+        recording = Recording(channels, sfreq, hours * 3600 * sfreq, source, unusable=())
         tracemalloc.start()
         fit(recording, DecomposeParams(iterations=5))
         peak = tracemalloc.get_traced_memory()[1] / 1e6
@@ -222,31 +264,42 @@ def memory() -> Rows:
         yield f"{hours} h × {n_channels} at {sfreq} Hz", f"{stated:.0f}", f"{peak:.0f}"
 
 
-def main() -> None:
-    header = ("Method", "Blink left (%)", "Changed (%)", "Fit (s of one core)")
-    show("Real blinks: the EEGLAB sample", header, eeglab_methods())
-    print(f"\nThe whole command takes {command_seconds():.1f} s.")
-    columns = ("Recording", "CP left (%)", "CP changed (%)", "ICA left (%)", "ICA changed (%)")
-    show("Real blinks: other recordings", columns, other_recordings())
-    backgrounds = {
-        "EEGLAB": between_blinks(loaded(EEGLAB)),
-        "S002R08": between_blinks(loaded("trials/eegmmidb/S002R08.edf", TEN_TWENTY)),
-        "control-65": between_blinks(loaded("spikes/marked-control-65.edf", TEN_TWENTY)),
+def main(wanted: Sequence[str]) -> None:
+    @functools.cache
+    def backgrounds() -> dict[str, Recording]:
+        return {
+            "EEGLAB": between_blinks(loaded(EEGLAB)),
+            "S002R08": between_blinks(loaded("trials/eegmmidb/S002R08.edf", TEN_TWENTY)),
+            "control-65": between_blinks(loaded("spikes/marked-control-65.edf", TEN_TWENTY)),
+        }
+
+    def spikes() -> Rows:
+        cases = {
+            f"{name}, planted blinks": blinking(clean) for name, clean in backgrounds().items()
+        }
+        for name in ("S004R12", "S005R12", "S006R12", "S007R12"):
+            cases[name] = loaded(f"trials/eegmmidb/{name}.edf", TEN_TWENTY), np.zeros(0)
+        return spikes_kept(cases, lags)
+
+    snrs, lags = [f"{snr:+g} dB" for snr in SNRS], (-0.3, -0.07, 0.0, 0.15, 0.3)
+    methods = [METHODS[method] for method in COMPARED]
+    tables: dict[str, tuple[Sequence[str], Callable[[], Rows]]] = {
+        "eeglab": (("Method", "Blink left (%)", "Changed (%)", "Fit (CPU s)"), eeglab_methods),
+        "people": (("Recording", *methods), other_recordings),
+        "snr": (("Background", "Method", *snrs), lambda: against_snr(backgrounds())),
+        "meg": (("Method", *snrs), simulated_meg),
+        "hum": (("Background", *methods), lambda: line_noise(backgrounds())),
+        "spikes": (("Recording", "Field", *(f"{lag:+g} s" for lag in lags)), spikes),
+        "corcondia": (
+            ("True rank", "Lowest at it", "Under 50 one above", "Right"),
+            core_consistency,
+        ),
+        "memory": (("Recording", "Stated (MB)", "Measured (MB)"), memory),
+        "command": (("The whole command (s)",), lambda: iter([[f"{command_seconds():.1f}"]])),
     }
-    snrs, lags = [f"{snr:+g} dB" for snr in SNRS], (-0.3, 0.15, 0.3, 0.6, 2.0)
-    show("Planted blinks: relative RMSE", ("Background", "Method", *snrs), against_snr(backgrounds))
-    show("Simulated MEG with EEG: relative RMSE", ("Method", *snrs), simulated_meg())
-    show("Planted line noise: fall (dB)", ("Background", "CP", "ICA"), line_noise(backgrounds))
-    after = ("Background", "Method", "Spike at", *(f"{lag:+g} s" for lag in lags))
-    show(
-        "Planted spikes: height kept (%), by time from a blink",
-        after,
-        spikes_kept(backgrounds, lags),
-    )
-    ranks = ("True rank", "Lowest at it", "Under 50 one above", "Rank suggested rightly")
-    show("CORCONDIA of planted tensors", ranks, core_consistency())
-    show("Memory of a fit (MB)", ("Recording", "Stated", "Measured"), memory())
+    for name in wanted or tables:
+        show(name, tables[name][0], tables[name][1]())
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

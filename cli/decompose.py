@@ -1,4 +1,4 @@
-"""`spikelens decompose`: remove artefacts by tensor decomposition or ICA."""
+"""`spikelens decompose`: remove artefacts by rules, a tensor decomposition or ICA."""
 
 import argparse
 import json
@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.artefacts.params import LABELS, DecomposeParams
-from ..core.errors import InputError
 from ..core.io.atomic import replacing
 from ..core.progress import portion
 from .options import (
@@ -22,6 +21,9 @@ from .options import (
 if TYPE_CHECKING:
     from ..core.artefacts.consistency import RankSurvey
     from ..core.artefacts.stage import RemovalReport
+
+#: A warning names this many times; the report has them all.
+_MOST_TIMES = 8
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +43,6 @@ def run(args: argparse.Namespace) -> None:
 
     params, progress = params_from(args, DecomposeParams), progress_printer()
     check_output(args.output)
-    _check_report(args)
     recording = open_recording(args)
     cleaned, report = remove_artefacts(recording, params, portion(progress, 0, 0.5))
     survey, written = None, dict(report)
@@ -55,24 +56,26 @@ def run(args: argparse.Namespace) -> None:
     if report["not_found"]:
         absent = ", ".join(LABELS[label].lower() for label in report["not_found"])
         notes.append(f"No component looks like this, so none of it was removed: {absent}.")
+    if left := report["blinks_left"]:
+        times = ", ".join(f"{time:.1f}" for time in left[:_MOST_TIMES]) + ", …" * (
+            len(left) > _MOST_TIMES
+        )
+        notes.append(
+            f"In the fitted stretches, {len(left)} pulse{'s' * (len(left) > 1)} like a blink "
+            f"{'were' if len(left) > 1 else 'was'} left alone, for another shape or field or a "
+            f"spike on it: at {times} s."
+        )
     for note in notes:
         print(f"warning: {note}", file=sys.stderr)
     print(_summary(report, survey))
 
 
-def _check_report(args: argparse.Namespace) -> None:
-    if not args.report:
-        return
-    if args.report.resolve() in (args.file.resolve(), args.output.resolve()):
-        raise InputError(f"{args.report} is a recording. Choose another name for the report.")
-    if args.report.is_dir() or not args.report.parent.is_dir():
-        raise InputError(f"Cannot write {args.report}: name a file in a folder that exists.")
-
-
 def _summary(report: "RemovalReport", survey: "RankSurvey | None") -> str:
-    lines = [
+    lines = [report["description"], report["coverage"], "", " #           label           power"]
+    lines += [
         f"{entry['number']:>2}  {'removed' if entry['removed'] else 'kept':<7}  "
-        f"{entry['label']:<9}  {entry['reason']}"
+        f"{entry['label'] if entry['label'] in LABELS else entry['title'].lower():<14}  "
+        f"{entry['size']:>5.1%}  {entry['reason']}"
         for entry in report["components"]
     ]
     if survey:

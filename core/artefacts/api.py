@@ -65,14 +65,18 @@ def decompose(
     cleaned : Recording, mne.io.Raw or array of shape (n_channels, n_times)
         Of the same kind as `data`. A `Recording` is cleaned as it is read.
     report : dict
-        `components` gives each one's `number`, `label`, `reason`, `size` and whether it was
-        `removed`; `not_found` lists the labels asked for that no component has.
+        `description` says what made the components. `components` gives each one's `number`,
+        `label`, `title`, `reason`, `found_by`, `size` (the share of the power that removing it
+        takes) and whether it was `removed`. `not_found` lists the labels asked for that no
+        component has, and `blinks_left` the times (s) of blinks that the rules left alone.
 
     Notes
     -----
-    A long recording is fitted on excerpts, so an artefact that is absent from them is missed.
-    A blink fused with a large eye movement is left whole. Broad frontal sharp waves can be taken
-    for blinks and, without an ECG, periodic discharges for the heartbeat.
+    The default method finds blinks and line noise by rules, not by a factorisation. A long
+    recording is fitted on excerpts, so an artefact that is absent from them is missed. A blink
+    fused with a large eye movement is left whole, and a small spike on a blink's crest can be lost.
+    Broad frontal sharp waves can be taken for blinks and, without an ECG, periodic discharges for
+    the heartbeat.
 
     References
     ----------

@@ -11,6 +11,8 @@ from .filters import NO_LIMIT, Array, convolve, lowpass, spread
 from .pulses import (
     WIDTHS,
     Peaks,
+    all_pulses,
+    blink_shaped,
     during,
     find_pulses,
     gate,
@@ -19,6 +21,7 @@ from .pulses import (
     typical_width,
     waveforms,
 )
+from .riders import Riders
 
 #: The least height of a blink, in standard deviations of the source: while its field is a first
 #: guess, once it is refined, and in a person whose blinks are all small.
@@ -73,7 +76,7 @@ class BlinkRule:
     `noise` is the source's standard deviation between blinks and `scatter` the usual norm of
     what the field leaves unexplained, both in the band of `pulse_kernel`. A pulse over `tall` may
     stray further from the field. `top` limits the waveform's band, and `subspace` holds fields and
-    filters, (n_channels, k), where a blink needs more than one.
+    filters, (n_channels, k), where a blink needs more than one. `riders` spares spikes.
     """
 
     reach: ClassVar[float] = 7.0
@@ -87,14 +90,21 @@ class BlinkRule:
     tall: float = np.inf
     top: float = _TOP_FREQUENCY
     subspace: tuple[Array, Array] | None = None
+    riders: Riders | None = None
 
-    def find(self, data: Array, sfreq: float) -> Peaks:
-        """The blinks in (n_channels, n_times) data."""
+    def sort(self, data: Array, sfreq: float) -> tuple[Peaks, Peaks, Array]:
+        """The blinks to remove from (n_channels, n_times) data, the tall pulses to leave alone,
+        and the data without the spikes that ride on the blinks."""
         kernel = pulse_kernel(sfreq)
-        peaks = find_pulses(
-            convolve(self.weights @ data, kernel), sfreq, self.threshold, self.narrowest
-        )
-        return peaks.where(self.matches(_patterns(data, peaks.samples, kernel)))
+        source = convolve(self.weights @ data, kernel)
+        peaks = all_pulses(source, sfreq, self.threshold)
+        matching = blink_shaped(peaks, source, sfreq, self.threshold, self.narrowest)
+        matching[matching] = self.matches(_patterns(data, peaks.samples[matching], kernel))
+        left = ~matching & (peaks.heights >= self.tall)
+        if self.riders and matching.any():
+            spikes, shared = self.riders.on(data, self.weights, peaks.where(matching), sfreq)
+            left[matching], data = shared, data - spikes
+        return peaks.where(matching & ~left), peaks.where(left), data
 
     def matches(self, patterns: Array) -> NDArray[np.bool_]:
         """Which of the (n_channels, n_peaks) fields are this one, give or take the background."""
@@ -111,7 +121,7 @@ class BlinkRule:
 
     def estimate(self, data: Array, sfreq: float) -> Array:
         """The blinks' part of the data; exactly zero away from them."""
-        peaks = self.find(data, sfreq)
+        peaks, _, data = self.sort(data, sfreq)
         if not len(peaks.samples):
             return np.zeros_like(data)
         fields, weights = self.subspace or (self.field[:, None], self.weights[:, None])

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from .excerpts import Excerpts
-from .filters import Array, convolve, difference, gaussian, lowpass
+from .filters import NO_LIMIT, Array, convolve, difference, gaussian, lowpass
 
-_LOWEST = 0.3
+#: Drift under this (Hz) belongs to no component.
+LOWEST = 0.3
+#: A spectrum's band is where it reaches this share of its peak, and half an octave further.
+_FILLED = 0.3
+_HALF_OCTAVE = 1.4
 
 
 @dataclass(frozen=True)
@@ -44,9 +48,11 @@ def band_kernel(low: float, high: float, sfreq: float) -> Array:
 
 def band_of(spectrum: Array, freqs: Array) -> tuple[float, float]:
     """The band that a spectrum fills; one that reaches an end of the tensor goes on beyond it."""
-    filled = np.flatnonzero(spectrum >= 0.3 * spectrum.max())
-    low = _LOWEST if filled[0] == 0 else freqs[filled[0]] / 1.4
-    return float(low), float(1e6 if filled[-1] >= len(freqs) - 2 else freqs[filled[-1]] * 1.4)
+    filled = np.flatnonzero(spectrum >= _FILLED * spectrum.max())
+    low = LOWEST if filled[0] == 0 else freqs[filled[0]] / _HALF_OCTAVE
+    return float(low), float(
+        NO_LIMIT if filled[-1] >= len(freqs) - 2 else freqs[filled[-1]] * _HALF_OCTAVE
+    )
 
 
 def fit_bursts(

@@ -1,4 +1,4 @@
-"""The thesis's measures of a removal, with and without a known truth."""
+"""Every method on one signal, with and without a known truth."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -12,13 +12,16 @@ from ..errors import InputError
 from ..progress import Progress, portion, silent
 from ..recording import Recording, bridge_missing
 from ..sensors.channels import MEG_TYPES, Channel
+from ..sensors.unusable import usable
 from .excerpts import read_pieces
-from .fitting import fit
+from .fitting import fit, random_factors
+from .layout import main_rows
+from .measures import yardstick
 from .model import Array, Decomposition
 from .params import METHODS, DecomposeParams, parse_choice
 from .removal import without
 
-NULL_SPACE = "CP, null space"
+RANDOM = "Random factors"
 SNRS = (-10.0, -5.0, 0.0, 5.0, 10.0)
 
 
@@ -36,12 +39,15 @@ class Attempt(NamedTuple):
 class Outcome:
     """A signal beside the original, in SI units, above the lowest frequency of the fit.
 
+    `left` is each artefact's size over the original's, and `changed` the relative change elsewhere.
     `power_change` (per cent) and `at_blink` have a value a channel; `spectrum` is their mean.
     """
 
     name: str
     removed: int
     seconds: float
+    left: dict[str, float]
+    changed: float | None
     correlation: float
     power_change: Array
     spectrum: Array
@@ -86,20 +92,26 @@ def attempts(
     refusals: dict[str, str],
     progress: Progress = silent,
 ) -> Iterator[Attempt]:
-    """Each method in turn, and CP again with equation 6. Those refused are noted in `refusals`."""
-    for done, method in enumerate(methods):
-        name, began = METHODS[method], time.process_time()
-        step = portion(progress, done / len(methods), (done + 1) / len(methods))
+    """Each method in turn, under the parameters' preset. With CP come two controls: CP as
+    published, and random factors in place of CP's. Refusals are noted in `refusals`."""
+    variants = [params.updated({"method": method}) for method in methods]
+    variants = [v.updated({"preset": "standard"}) if v.method == "rules" else v for v in variants]
+    cp = params.updated({"method": "cp"})
+    if cp in variants and not cp.as_published:
+        variants.append(cp.updated({"preset": "as-published"}))
+    named = {variant.title: variant for variant in variants} | (
+        {RANDOM: cp} if cp in variants else {}
+    )
+    for done, (name, variant) in enumerate(named.items()):
+        began, factoriser = time.process_time(), random_factors if name == RANDOM else None
+        step = _named(portion(progress, done / len(named), (done + 1) / len(named)), name)
         try:
-            model = fit(recording, params.updated({"method": method}), _named(step, name))
+            model = fit(recording, variant, step, factoriser=factoriser, measure=())
         except InputError as error:
             refusals[name] = str(error)
             continue
         chosen, seconds = model.choose(params.remove), time.process_time() - began
         yield Attempt(name, model, chosen, without(recording, model, chosen), seconds)
-        if method == "cp":
-            projected = without(recording, model, chosen, "nullspace")
-            yield Attempt(NULL_SPACE, model, chosen, projected, seconds)
 
 
 def compare(
@@ -110,17 +122,23 @@ def compare(
     Component numbers mean nothing to another method, so only labels count; blinks, without any.
     """
     labels = ",".join(sorted(parse_choice(params.remove)[0])) or "blinks"
-    params, refusals = params.updated({"remove": labels, "method": "cp"}), dict[str, str]()
+    params, refusals = params.updated({"remove": labels}), dict[str, str]()
+    recording = usable(recording)
     tried = list(
         attempts(recording, params, methods_for(recording), refusals, portion(progress, 0, 0.8))
     )
     if not tried:
         raise InputError(next(iter(refusals.values())))
-    picks = _of_one_type(recording, tried[0].model.picks)
+    rows = main_rows(tried[0].model.channels)
+    picks = [tried[0].model.picks[row] for row in rows]
     blinks = next((t.model.blink_times for t in tried if t.model.blink_times.size), None)
     # A typical blink: they are listed by height, and the tallest may be an oddity.
     blink_time = None if blinks is None else float(blinks[len(blinks) // 4])
-    original, sfreq, *_ = read_pieces(recording, picks, params)
+    original, sfreq, edges, onsets = read_pieces(recording, picks, params)
+    times = np.concatenate(
+        [t + np.arange(n) / sfreq for t, n in zip(onsets, np.diff(edges), strict=True)]
+    )
+    measure = yardstick(original, sfreq, times, rows, labels.split(","), [t.model for t in tried])
     outcomes = []
     for done, attempt in enumerate([Attempt("Original", tried[0].model, [], recording, 0), *tried]):
         progress(0.8 + 0.2 * done / (len(tried) + 1), f"Measuring: {attempt.name}")
@@ -132,6 +150,8 @@ def compare(
                 attempt.name,
                 len(attempt.chosen),
                 attempt.seconds,
+                measure.left(data),
+                measure.changed(data),
                 correlation(data, original),
                 100 * (np.sum(data**2, axis=1) / np.sum(original**2, axis=1) - 1),
                 power.mean(axis=0)[band],
@@ -154,13 +174,13 @@ def sweep_snr(
 
     SNR is the power of the clean signal over the artefact's, over all channels of the main type.
     """
-    truth, rows = clean.read().astype(float), _of_one_type(clean, clean.brain_picks())
+    truth, rows = clean.read().astype(float), main_rows(clean.channels)
     artefact = artefact * np.linalg.norm(truth[rows]) / np.linalg.norm(artefact[rows])
     curves: dict[str, list[tuple[float, float, float]]] = {}
     for done, snr in enumerate(snrs):
         step = portion(progress, done / len(snrs), (done + 1) / len(snrs))
         mixed = Recording.from_array(
-            truth + artefact * 10 ** (-snr / 20), clean.sfreq, clean.channels
+            truth + artefact * 10 ** (-snr / 20), clean.sfreq, clean.channels, unusable=()
         )
         tried = attempts(mixed, params, methods, {}, _named(step, f"{snr:+g} dB"))
         for name, result in [("Uncleaned", mixed), *((t.name, t.cleaned) for t in tried)]:
@@ -184,14 +204,6 @@ def sweep_simulated(
 
 def _named(progress: Progress, name: str) -> Progress:
     return lambda share, message: progress(share, f"{name}: {message}")
-
-
-def _of_one_type(recording: Recording, picks: Sequence[int]) -> list[int]:
-    """The brain channels among `picks`: the EEG, or else those of the first one's type."""
-    brain = set(recording.brain_picks())
-    types = {pick: recording.channels[pick].type for pick in picks if pick in brain}
-    wanted = "eeg" if "eeg" in types.values() else next(iter(types.values()))
-    return [pick for pick, kind in types.items() if kind == wanted]
 
 
 def _field_at(recording: Recording, seconds: float) -> Array:

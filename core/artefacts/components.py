@@ -1,253 +1,226 @@
-"""From factors to components: each gets a signed field, a label and a rule for its removal."""
+"""From factors to components. Each keeps its factors, and gets a label and a way to be removed.
 
-from dataclasses import dataclass, replace
+The signal is consulted for labels and for the background that a spatial filter shuts out. It
+never corrects a field.
+"""
+
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
 
 from ..recording import Recording
 from . import labels
-from .blinks import evidence_weights, fit_blinks, with_band, with_more_fields
-from .bursts import band_kernel, band_of, fit_bursts
+from .blinks import BlinkRule, evidence_weights, fit_blinks, with_band
+from .bursts import BurstRule, band_of, fit_bursts
 from .excerpts import Excerpts
-from .fields import covariance, cross_spectrum, excess_subspace, signed_field, spatial_filter
-from .filters import Array, spread
-from .mains import fit_mains
+from .factorisations import Factors
+from .fields import covariance, spatial_filter, upright
+from .filters import TINY, Array
+from .gating import GatedRule, fit_gated
+from .mains import MainsRule, fit_mains
 from .model import Component
 from .pulses import Peaks, during, pulse_kernel
-from .timefrequency import MAINS, TimeFrequency
+from .timefrequency import TimeFrequency
+
+#: A factor rests in its lowest 30 % of frames, and wherever it is under 15 % of its usual crest.
+_RESTING_QUANTILE = 0.3
+_CREST_QUANTILE = 0.99
+_RESTING_SHARE = 0.15
+#: Frames within this many of an active one are not at rest: a blink has tails.
+_TAIL_FRAMES = 2
+#: A slow factor is part of the blinks if its energy is this nearly as confined to them as that of
+#: the clearest blink factor.
+_CONFINED = 0.6
+#: For each label, the band (Hz) in which it is subtracted, the SD (s) of the window in which its
+#: power is followed, and the share of the time that it rests.
+_HEARTBEAT = ((2.0, 45.0), 0.02, 0.7)
+_EYES = ((0.3, 15.0), 0.4, 0.4)
+_MUSCLE_FROM, _MUSCLE_SMOOTHING = 12.0, 0.15
+_OTHER_SMOOTHING = 0.3
 
 
 class Atom(NamedTuple):
-    """One term of a factorisation. ICA's `channels` are signed already, and it has `weights`."""
+    """One term of a factorisation, with its norm and the spatial filter of its unit field."""
 
-    channels: Array
+    field: Array
+    weights: Array
     spectrum: Array
     course: Array
     size: float
-    weights: Array | None = None
+
+
+class Found(NamedTuple):
+    """Components, the times of the blinks (tallest first), and the blink factors' joint rule."""
+
+    components: list[Component]
+    blink_times: Array
+    joint_blinks: GatedRule | None = None
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """What the atoms were fitted on. `emphasis` is each frequency's weight in the tensor."""
+    """What the atoms were fitted on."""
 
     recording: Recording
     excerpts: Excerpts
     transformed: TimeFrequency
-    emphasis: Array
 
     @cached_property
     def pulses(self) -> Array:
         """The excerpts in the band where blinks are sought."""
         return self.excerpts.filtered(pulse_kernel(self.excerpts.sfreq))
 
-    def covariance(self, spectrum: Array, course: Array) -> Array:
-        """The channels' covariance at the frequencies of a spectrum, weighted over time."""
-        weights = (np.maximum(spectrum, 0.0) * self.emphasis) ** 2
-        return cross_spectrum(self.transformed.coefficients, weights, course)
+    def at_rest(self, course: Array) -> NDArray[np.bool_]:
+        """The samples of the excerpts at which a time factor is small."""
+        size = ndimage.maximum_filter1d(np.abs(course), 2 * _TAIL_FRAMES + 1)
+        size = np.interp(np.arange(self.excerpts.data.shape[1]), self.transformed.columns, size)
+        low, crest = np.quantile(size, [_RESTING_QUANTILE, _CREST_QUANTILE])
+        return size <= max(low, _RESTING_SHARE * crest)
+
+    def times(self, peaks: Peaks | None) -> Array:
+        """When pulses occur in the recording, the tallest first."""
+        if peaks is None:
+            return np.zeros(0)
+        return self.excerpts.times(peaks.samples[np.argsort(-peaks.heights)])
 
 
-def from_tensor(
-    atoms: list[Atom], spare: Atom, evidence: Evidence
-) -> tuple[list[Component], Array]:
-    """The components of a factorisation, and the times of the blinks.
-
-    A factorisation splits a blink, or hum, over several atoms; these become one component. Hum
-    is looked for even if it got no atom, and blinks also in the `spare` atom.
-    """
-    blinks, atoms, peaks = _gather_blinks(atoms, spare, evidence)
-    hum, atoms = _gather_hum(atoms, evidence)
-    excerpts = evidence.excerpts
-    calm = np.ones(excerpts.data.shape[1], bool)
-    for found in peaks:
-        calm &= ~during(found, len(calm), 2 * excerpts.sfreq)
-    frames = calm[evidence.transformed.columns] if calm.mean() > 0.2 else True
-    others = []
-    for atom in atoms:
-        weight = _activity(atom.course)
-        active = evidence.covariance(atom.spectrum, weight * frames + 1e-9)
-        rest = evidence.covariance(atom.spectrum, np.where(weight <= np.median(weight), 1.0, 0.0))
-        field = _upright(signed_field(atom.channels, active))
-        component = _other(atom, field, spatial_filter(field, rest), evidence)
-        others.append(_widened(component, active, rest, excerpts))
-    return [*blinks, *hum, *_without_twins(others)], _times(peaks, excerpts)
+def atoms_of(factors: Factors, evidence: Evidence) -> list[Atom]:
+    """Each term, with the filter that passes its field and least of the signal at its rest."""
+    atoms = []
+    for channels, spectrum, course in zip(*(mode.T for mode in factors[:3]), strict=True):
+        size = float(np.linalg.norm(channels))
+        field = channels / size if size else np.eye(len(channels))[0]
+        sign = 1.0 if upright(field) is field else -1.0
+        background = covariance(evidence.excerpts.data[:, evidence.at_rest(course)])
+        weights = spatial_filter(sign * field, background)
+        atoms.append(Atom(sign * field, weights, spectrum, sign * course, size))
+    return atoms
 
 
-def from_ica(atoms: list[Atom], evidence: Evidence) -> tuple[list[Component], Array]:
+def from_signed_factors(atoms: list[Atom], evidence: Evidence) -> Found:
+    """A blink factor is one whose source holds blinks, or that is active with such a one."""
+    freqs, excerpts = evidence.transformed.freqs, evidence.excerpts
+    slow = [index for index, atom in enumerate(atoms) if labels.is_slow(atom.spectrum, freqs)]
+    tested = {index: found for index in slow if (found := blink_test(atoms[index], evidence))}
+    reasons, peaks = {index: found[0] for index, found in tested.items()}, None
+    if tested:
+        lead = max(tested, key=lambda i: evidence_weights(tested[i][2], tested[i][1].noise).sum())
+        peaks = tested[lead][2]
+        inside = during(peaks, excerpts.data.shape[1], excerpts.sfreq)[evidence.transformed.columns]
+        shares = {index: float(np.sum(atoms[index].course[inside] ** 2)) for index in slow}
+        least = _CONFINED * shares[lead] + (1 - _CONFINED) * inside.mean()
+        for index in set(slow) - set(tested):
+            if shares[index] > least:
+                reasons[index] = f"Slow, with {shares[index]:.0%} of its energy during the blinks."
+    return _with_blinks(atoms, reasons, evidence.times(peaks), evidence)
+
+
+def from_published_factors(atoms: list[Atom], evidence: Evidence) -> Found:
+    """A blink factor is one that looks like it, as the thesis chooses by eye."""
+    looks = evidence.transformed.freqs, evidence.excerpts
+    reasons = {
+        index: reason
+        for index, atom in enumerate(atoms)
+        if (reason := labels.as_blink_factors(atom.field, atom.spectrum, atom.course, *looks))
+    }
+    return _with_blinks(atoms, reasons, np.zeros(0), evidence)
+
+
+def from_ica(atoms: list[Atom], evidence: Evidence) -> Found:
     """Independent components under the same tests, with their fields and filters as they are."""
-    components, peaks = [], []
+    components, peaks, excerpts = [], None, evidence.excerpts
     for atom in atoms:
-        assert atom.weights is not None
-        nominal = labels.mains_frequency(atom.spectrum, evidence.transformed.freqs)
-        if blink := _blink(atom, atom.channels, evidence):
-            components.append(blink[0])
-            peaks.append(blink[1])
-        elif nominal and (hum := _hum(atom, nominal, evidence)):
-            components.append(replace(hum, field=atom.channels, weights=atom.weights))
+        if found := blink_test(atom, evidence):
+            rule = with_band(found[1], excerpts.data, excerpts.sfreq)
+            atom = atom._replace(field=rule.field, weights=rule.weights)
+            components.append(Component("blinks", found[0], *atom, rule))
+            peaks = peaks or found[2]
         else:
-            components.append(_other(atom, atom.channels, atom.weights, evidence))
-    return components, _times(peaks, evidence.excerpts)
+            components.append(hum_or_other(atom, evidence))
+    return Found(components, evidence.times(peaks))
 
 
-def _activity(course: Array) -> Array:
-    """A weight for each frame: how far the course rises above its rest, squared."""
-    return np.maximum(course - np.quantile(course, 0.3), 0.0) ** 2 + 1e-30
-
-
-def _upright(field: Array) -> Array:
-    return field if field.max() >= -field.min() else -field
-
-
-def _times(peaks: list[Peaks], excerpts: Excerpts) -> Array:
-    if not peaks:
-        return np.zeros(0)
-    return excerpts.times(peaks[0].samples[np.argsort(-peaks[0].heights)])
-
-
-def _merged(atoms: list[Atom]) -> Atom:
-    """One atom for several, each counting by its size."""
-    shares = np.sqrt([atom.size + 1e-12 for atom in atoms])
-    channels, spectrum, course = (
-        np.average([atom[mode] for atom in atoms], axis=0, weights=shares) for mode in range(3)
-    )
-    return Atom(channels, spectrum, course, sum(atom.size for atom in atoms))
-
-
-def _blink(atom: Atom, field: Array, evidence: Evidence) -> tuple[Component, Peaks] | None:
-    excerpts = evidence.excerpts
-    found = fit_blinks(evidence.pulses, excerpts.sfreq, field, atom.weights)
+def blink_test(atom: Atom, evidence: Evidence) -> tuple[str, BlinkRule, Peaks] | None:
+    """Why an atom's source is taken to hold blinks, with their rule and the blinks; or None."""
+    found = fit_blinks(evidence.pulses, evidence.excerpts.sfreq, atom.field, atom.weights)
     if found is None:
         return None
     rule, peaks = found
-    reason = labels.as_blink(rule, peaks, rule.weights @ evidence.pulses, excerpts)
-    if reason is None:
-        return None
-    if atom.weights is None:
-        rule = with_more_fields(rule, peaks, evidence.pulses, excerpts.sfreq)
-    rule = with_band(rule, excerpts.data, excerpts.sfreq)
-    shown = (rule.field, rule.weights, atom.spectrum, atom.course, atom.size)
-    return Component("blinks", reason, *shown, rule), peaks
+    reason = labels.as_blink(rule, peaks, rule.weights @ evidence.pulses, evidence.excerpts)
+    return (reason, rule, peaks) if reason else None
 
 
-def _gather_blinks(
-    atoms: list[Atom], spare: Atom, evidence: Evidence
-) -> tuple[list[Component], list[Atom], list[Peaks]]:
-    """The blink component if there is one, the atoms that are no part of it, and its blinks."""
-    excerpts, columns = evidence.excerpts, evidence.transformed.columns
-    slow = evidence.transformed.freqs < 10
-    candidates: list[tuple[float, int, Component, Peaks]] = []
-    for index, atom in enumerate([*atoms, spare]):
-        if labels.share(atom.spectrum, slow) < 0.4:
-            continue
-        weight = _activity(atom.course)
-        field = signed_field(atom.channels, evidence.covariance(atom.spectrum * slow, weight))
-        if found := _blink(atom, field, evidence):
-            inside = during(found[1], excerpts.data.shape[1], excerpts.sfreq)[columns]
-            candidates.append((weight[inside].sum() / weight.sum(), index, *found))
-    if not candidates:
-        return [], atoms, []
-    # There is one pair of eyes: the field with the most clear pulses. Its likes become part of it.
-    _, _, lead, peaks = max(candidates, key=lambda c: _clarity(c[2], c[3], evidence.pulses))
-    alike = [c for c in candidates if abs(c[2].field @ lead.field) > 0.8]
-    alike = [c for c in alike if c[1] < len(atoms)] or alike  # the spare only in need
-    closest = max(overlap for overlap, *_ in alike)
-    members = [index for overlap, index, *_ in alike if overlap >= min(0.6, closest)]
-    whole = _merged([[*atoms, spare][index] for index in members])
-    rest = [atom for index, atom in enumerate(atoms) if index not in members]
-    return [_showing(lead, whole)], rest, [peaks]
+def hum_or_other(atom: Atom, evidence: Evidence) -> Component:
+    """An atom that is no blink, as a component."""
+    nominal = labels.mains_frequency(atom.spectrum, evidence.transformed.freqs)
+    if nominal and (rule := fit_mains(evidence.recording, evidence.excerpts, nominal)):
+        note = " Hum's phase differs between channels, so selective removal is by a rule."
+        return Component("line", hum_reason(rule) + note, *atom, rule)
+    return other(atom, evidence)
 
 
-def _clarity(component: Component, peaks: Peaks, pulses: Array) -> float:
-    return float(evidence_weights(peaks, float(spread(component.weights @ pulses))).sum())
-
-
-def _hum(atom: Atom, nominal: float, evidence: Evidence) -> Component | None:
-    rule = fit_mains(evidence.recording, evidence.excerpts, nominal)
-    if rule is None:
-        return None
-    field, more = _upright(rule.fields[0][:, -1]), len(rule.freqs) - 1
-    reason = (
+def hum_reason(rule: MainsRule) -> str:
+    """A line in words."""
+    more = len(rule.freqs) - 1
+    return (
         f"A narrow line at {rule.freqs[0]:.1f} Hz, {10 * np.log10(rule.ratio):.0f} dB above its "
         f"neighbours{f', with {more} more at its multiples' if more else ''}."
     )
-    return Component("line", reason, field, field, atom.spectrum, atom.course, atom.size, rule)
 
 
-def _gather_hum(atoms: list[Atom], evidence: Evidence) -> tuple[list[Component], list[Atom]]:
-    """A component for each mains frequency that is there, and the atoms that are no part of it."""
-    freqs, components = evidence.transformed.freqs, []
-    for nominal in (mains for mains in MAINS if mains in freqs):
-        is_hum = [labels.mains_frequency(atom.spectrum, freqs) == nominal for atom in atoms]
-        row = np.abs(evidence.transformed.coefficients[:, freqs == nominal][:, 0]).astype(float)
-        unfitted = Atom(row.mean(axis=1), (freqs == nominal) * 1.0, row.mean(axis=0), 0.0)
-        members = [atom for atom, hums in zip(atoms, is_hum, strict=True) if hums]
-        if component := _hum(_merged(members or [unfitted]), nominal, evidence):
-            components.append(component)
-            atoms = [
-                atom._replace(spectrum=atom.spectrum * (freqs != nominal))
-                for atom, hums in zip(atoms, is_hum, strict=True)
-                if not hums
-            ]
-    return components, atoms
-
-
-def _other(atom: Atom, field: Array, weights: Array, evidence: Evidence) -> Component:
+def other(atom: Atom, evidence: Evidence) -> Component:
+    """An atom as the heartbeat, an eye movement, muscle, or none of these."""
     excerpts, freqs = evidence.excerpts, evidence.transformed.freqs
-    looks = (field, atom.spectrum, freqs, excerpts)
+    looks = (atom.field, atom.spectrum, freqs, excerpts)
+    source = (excerpts, atom.field[:, None], atom.weights[:, None])
     low, high = band_of(atom.spectrum, freqs)
-    if beating := labels.as_heartbeat(weights @ excerpts.data, excerpts):
-        text, beats = beating
-        if atom.weights is None:
-            field, weights = _at_beats(beats, excerpts)
-        if np.sum(field[excerpts.rows("ecg")] ** 2) > 0.98:
-            text += " Hardly any of it reaches the other channels."
-        rule = fit_bursts(excerpts, field[:, None], weights[:, None], (2.0, 45.0), 0.02, 0.7)
-        return Component(
-            "heartbeat", text, field, weights, atom.spectrum, atom.course, atom.size, rule
-        )
+    if beating := labels.as_heartbeat(atom.field, atom.weights @ excerpts.data, excerpts):
+        return Component("heartbeat", beating[0], *atom, heartbeat_rule(*source))
     if reason := labels.as_eye_movement(*looks):
-        label, low, high, smoothing = "eyes", 0.3, 15.0, 0.4
-    elif reason := labels.as_muscle(*looks):
-        label, low, smoothing = "muscle", max(low, 12.0), 0.15
-    else:
-        label, reason, smoothing = "", labels.as_other(*looks), 0.3
-    rule = fit_bursts(excerpts, field[:, None], weights[:, None], (low, high), smoothing)
-    return Component(label, reason, field, weights, atom.spectrum, atom.course, atom.size, rule)
+        return Component("eyes", reason, *atom, fit_bursts(*source, *_EYES))
+    if reason := labels.as_muscle(*looks):
+        rule = fit_bursts(*source, (max(low, _MUSCLE_FROM), high), _MUSCLE_SMOOTHING)
+        return Component("muscle", reason, *atom, rule)
+    reason, local = labels.as_other(*looks)
+    return Component(
+        "", reason, *atom, fit_bursts(*source, (low, high), _OTHER_SMOOTHING), local=local
+    )
 
 
-def _at_beats(beats: np.ndarray, excerpts: Excerpts) -> tuple[Array, Array]:
-    """The field of the average beat, and its filter."""
-    sharp = excerpts.filtered(band_kernel(4.0, 40.0, excerpts.sfreq))
-    field = _upright(np.median(sharp[:, beats], axis=1))
-    field /= np.linalg.norm(field)
-    return field, spatial_filter(field, covariance(sharp), 0.05)
+def heartbeat_rule(excerpts: Excerpts, fields: Array, weights: Array) -> BurstRule:
+    """The rule that subtracts a source at each beat."""
+    return fit_bursts(excerpts, fields, weights, *_HEARTBEAT)
 
 
-def _without_twins(components: list[Component]) -> list[Component]:
-    """Artefacts with one label and one field are one component, with the larger one's rule."""
-    kept: list[Component] = []
-    for new in components:
-        for index, old in enumerate(kept):
-            if new.label and new.label == old.label and abs(new.field @ old.field) > 0.9:
-                whole = _merged([Atom(c.field, c.spectrum, c.course, c.size) for c in (old, new)])
-                kept[index] = _showing(old, whole)
-                break
-        else:
-            kept.append(new)
-    return kept
+def as_eye_movement(atom: Atom, reason: str, evidence: Evidence) -> Component:
+    """An atom that is known to come from the eyes."""
+    rule = fit_bursts(evidence.excerpts, atom.field[:, None], atom.weights[:, None], *_EYES)
+    return Component("eyes", reason, *atom, rule)
 
 
-def _showing(component: Component, atom: Atom) -> Component:
-    return replace(component, spectrum=atom.spectrum, course=atom.course, size=atom.size)
+def _with_blinks(
+    atoms: list[Atom], reasons: dict[int, str], times: Array, evidence: Evidence
+) -> Found:
+    """All atoms as components, of which those with `reasons` are blinks."""
+    components = [
+        Component("blinks", reasons[index], *atom, _gated([atom], evidence))
+        if index in reasons
+        else hum_or_other(atom, evidence)
+        for index, atom in enumerate(atoms)
+    ]
+    blinks = [atoms[index] for index in reasons]
+    return Found(components, times, _gated(blinks, evidence) if len(blinks) > 1 else None)
 
 
-def _widened(component: Component, active: Array, rest: Array, excerpts: Excerpts) -> Component:
-    """A muscle is many sources at once: its rule takes every field that rises with it."""
-    if component.label != "muscle":
-        return component
-    fields, weights = excess_subspace(active, rest, 4.0)
-    if not fields.size:
-        return component
-    return replace(component, rule=fit_bursts(excerpts, fields, weights, (15.0, 1e6), 0.15))
+def _gated(atoms: list[Atom], evidence: Evidence) -> GatedRule:
+    """The rule for the sum of some atoms."""
+    fields = np.column_stack([(atom.size + TINY) * atom.field for atom in atoms])
+    spectra = np.column_stack([atom.spectrum for atom in atoms])
+    courses = np.column_stack([atom.course for atom in atoms])
+    modelled = fields @ ((spectra.T @ spectra) * (courses.T @ courses)) @ fields.T
+    activity = np.linalg.norm(courses * [atom.size for atom in atoms], axis=1)
+    return fit_gated(modelled, evidence.at_rest(activity), evidence.excerpts)

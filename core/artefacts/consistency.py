@@ -8,11 +8,13 @@ import tensorly as tl
 
 from ..progress import Progress, portion, silent
 from ..recording import Recording
+from ..sensors.unusable import usable
 from .excerpts import take_excerpts
 from .factorisations import Factors, cp, hosvd
 from .filters import Array
 from .params import DecomposeParams
-from .timefrequency import magnitude_tensor, transform
+from .tensors import tensor_of
+from .timefrequency import transform
 
 #: A model whose CORCONDIA reaches this is taken to be trilinear.
 CONSISTENT = 80.0
@@ -76,7 +78,9 @@ def survey_recording(
     recording: Recording, params: DecomposeParams, progress: Progress = silent
 ) -> RankSurvey:
     """The survey of the tensor that a fit with these parameters would factorise."""
-    excerpts = take_excerpts(recording, params.updated({"method": "cp"}), portion(progress, 0, 0.2))
-    tensor, _ = magnitude_tensor(transform(excerpts, params))
+    excerpts = take_excerpts(
+        usable(recording), params.updated({"method": "cp"}), portion(progress, 0, 0.2)
+    )
+    tensor = tensor_of(transform(excerpts, params), params)
     most = min(_MOST_RANKS, *tensor.shape)
     return survey_ranks(tensor, range(1, most + 1), params.seed, portion(progress, 0.2, 1))

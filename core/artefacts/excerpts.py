@@ -1,6 +1,7 @@
 """The stretches of a recording that a decomposition is fitted on."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -11,10 +12,11 @@ from ..errors import InputError
 from ..progress import Progress, silent
 from ..recording import Recording, bridge_missing
 from ..sensors.channels import BRAIN_TYPES, Channel
-from ..sensors.groups import good_rows
+from ..sensors.groups import good_rows, rows_by_group
 from ..signal.chunks import Chunk
 from ..signal.resampling import resample
 from .filters import Array, convolve, lowpass, spread
+from .layout import intracranial_rows, main_rows
 from .params import DecomposeParams
 
 #: Channels that help to find an artefact and keep their own record of it.
@@ -74,6 +76,16 @@ class Excerpts:
         """Which rows have one of these channel types."""
         return np.array([channel.type in types for channel in self.channels])
 
+    @cached_property
+    def main_rows(self) -> NDArray[np.bool_]:
+        """The rows that fields are described by, and shares measured on."""
+        return np.isin(np.arange(len(self.channels)), main_rows(self.channels))
+
+    @cached_property
+    def intracranial_rows(self) -> NDArray[np.bool_]:
+        """The rows of depth and grid contacts."""
+        return np.isin(np.arange(len(self.channels)), intracranial_rows(self.channels))
+
     def times(self, columns: NDArray[np.int64]) -> Array:
         """Where columns lie in the recording, in seconds."""
         piece = np.searchsorted(self.edges, columns, side="right") - 1
@@ -97,7 +109,7 @@ def take_excerpts(
     channels = tuple(recording.channels[pick] for pick in picks)
     if not any(channel.type in BRAIN_TYPES for channel in channels):
         raise InputError("Every brain channel is flat or empty: there is nothing to decompose.")
-    scales = _scales(_below_mains(data, sfreq), channels)
+    scales = _scales(_below_mains(data, sfreq), channels, params)
     data /= scales[:, None]
     return Excerpts(data, sfreq, tuple(picks), channels, scales, edges, onsets)
 
@@ -201,10 +213,14 @@ def _below_mains(data: Array, sfreq: float) -> Array:
     return np.array([convolve(row, kernel)[:: max(int(sfreq / _SCALING_RATE), 1)] for row in data])
 
 
-def _scales(data: Array, channels: tuple[Channel, ...]) -> Array:
-    """One scale for each type, so that fields keep their shape; noisy channels are turned down."""
+def _scales(data: Array, channels: tuple[Channel, ...], params: DecomposeParams) -> Array:
+    """One scale for each group, so that fields keep their shape. Noisy channels are turned down,
+    except as published."""
     own = np.array([max(float(spread(row)), _LEAST_SCALE * np.abs(row).mean()) for row in data])
     types = np.array([channel.type for channel in channels])
-    typical = np.array([np.median(own[types == kind]) for kind in types])
+    typical = np.empty(len(own))
+    for rows in rows_by_group(channels).values():
+        typical[rows] = np.median(own[rows])
+    brain = typical if params.as_published else np.maximum(typical, own / _NOISY)
     witness = np.maximum(own, np.where(types == "ecg", 1.0, _EOG_SCALE) * data.std(axis=1))
-    return np.where(np.isin(types, WITNESS_TYPES), witness, np.maximum(typical, own / _NOISY))
+    return np.where(np.isin(types, WITNESS_TYPES), witness, brain)

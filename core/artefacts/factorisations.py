@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from tensorly import decomposition
 
 from ..progress import Progress, silent
-from .filters import Array
+from .filters import TINY, Array
 
 #: Iterations stop when one lessens the relative error by less than this.
 _TOLERANCE = 1e-5
@@ -20,6 +20,8 @@ _ROUND = 5
 _SAMPLES_A_COMPONENT = 40
 #: The most iterations of the CP that PARAFAC2 starts from.
 _START_ITERATIONS = 20
+#: A spectrum that sums to less than this share of its norm says little of its size in the MEG.
+_LEAST_SUM = 0.1
 
 
 class Factors(NamedTuple):
@@ -102,7 +104,8 @@ def parafac2(
 ) -> Factors:
     """PARAFAC2 (equation 5): each channel has its own version of every time course.
 
-    It starts from CP. The course reported is the channels' mean, weighted by their share.
+    It starts from CP. The course reported is the channels' mean, weighted by their share. The
+    model leaves each channel's sign free; it is that of the channel's course against the mean.
     """
     rank = min(rank, *tensor.shape[1:])
     start = cp(
@@ -120,9 +123,13 @@ def parafac2(
         if gain < 100 * _TOLERANCE:
             break
     weights, (channels, mixing, spectra), projections = model
-    shares = channels * np.abs(channels) / np.sum(channels**2, axis=0)
-    courses = sum(basis @ mixing * share for basis, share in zip(projections, shares, strict=True))
-    return _oriented(np.abs(channels) * weights, spectra, np.asarray(courses), float(1 - error**2))
+    fields, courses = np.empty_like(channels), np.empty((tensor.shape[2], rank))
+    for term in range(rank):
+        own = np.array([basis @ mixing[:, term] for basis in projections]) * channels[:, [term]]
+        field = _leading(own, 1)[:, 0]
+        fields[:, term] = np.sign(field) * np.linalg.norm(own, axis=1) * weights[term]
+        courses[:, term] = field @ own / max(np.linalg.norm(field @ own), TINY)
+    return _oriented(fields, spectra, courses, float(1 - error**2))
 
 
 def coupled(
@@ -133,9 +140,12 @@ def coupled(
     seed: int,
     progress: Progress = silent,
 ) -> Factors:
-    """The EEG's tensor and the MEG's time × channel matrix of amplitudes, sharing time courses."""
+    """The EEG's tensor and the MEG's time × channel matrix, sharing time courses.
+
+    The matrix is the MEG's tensor summed over frequency, which keeps it linear in the factors.
+    """
     eeg = np.ascontiguousarray(tensor[~is_meg].transpose(2, 0, 1))
-    meg = np.linalg.norm(tensor[is_meg], axis=1).T
+    meg = tensor[is_meg].sum(axis=1).T / np.sqrt(tensor.shape[1])
     model = _start(eeg, rank, seed)
     for passes in _rounds(iterations, progress):
         with warnings.catch_warnings():
@@ -146,11 +156,23 @@ def coupled(
         if errors[0] - errors[-1] < 100 * _TOLERANCE * errors[0]:
             break
     courses, eeg_channels, spectra = model.factors
-    signs = np.where(np.sum(spectra**3, axis=0) < 0, -1.0, 1.0)
+    summed = spectra.sum(axis=0) / np.sqrt(len(spectra))
+    least = _LEAST_SUM * np.linalg.norm(spectra, axis=0) + TINY
     channels = np.empty((len(tensor), rank))
     channels[~is_meg] = eeg_channels
-    channels[is_meg] = matrix.factors[1] * signs / np.linalg.norm(spectra, axis=0)
+    channels[is_meg] = matrix.factors[1] / np.copysign(np.maximum(np.abs(summed), least), summed)
     return _oriented(channels, spectra, courses, float(1 - errors[-1] / np.sum(tensor**2)))
+
+
+def random(
+    tensor: Array, rank: int, iterations: int, seed: int, progress: Progress = silent
+) -> Factors:
+    """Factors drawn at random, as a control. They are positive where the tensor is."""
+    draw = np.random.default_rng(seed)
+    channels, spectra, courses = (draw.standard_normal((size, rank)) for size in tensor.shape)
+    if tensor.min() >= 0:
+        channels, courses = np.abs(channels), np.abs(courses)
+    return _oriented(channels, np.abs(spectra) ** 3, courses, 0.0)
 
 
 def _start(tensor: Array, rank: int, seed: int) -> Any:

@@ -1,7 +1,6 @@
-"""Signed fields and spatial filters, which the factors of a magnitude tensor do not hold."""
+"""Covariances over the channels, and the spatial filters that they give."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import linalg
 
 from .filters import Array
@@ -13,23 +12,9 @@ def covariance(data: Array, weights: Array | None = None) -> Array:
     return (data * weights) @ data.T / max(weights.sum(), 1e-300)
 
 
-def cross_spectrum(coefficients: NDArray[np.complex64], spectrum: Array, course: Array) -> Array:
-    """The channels' covariance in phase, with a weight for each frequency and for each frame."""
-    frames = np.flatnonzero(course > 0.01 * course.max())
-    total = np.zeros((len(coefficients),) * 2)
-    for row in np.flatnonzero(spectrum > 0.02 * spectrum.max()):
-        part = np.take(coefficients[:, row], frames, axis=1)
-        part = (part * np.sqrt(course[frames], dtype=np.float32)).view(np.float32)
-        total += spectrum[row] * (part @ part.T)
-    return total / max(course[frames].sum(), 1e-300)
-
-
-def signed_field(magnitudes: Array, active: Array) -> Array:
-    """The field, of unit norm, of what dominates a component's channels while it is active."""
-    magnitudes = np.abs(magnitudes) / max(np.abs(magnitudes).max(), 1e-300)
-    signs = np.linalg.eigh(active * np.outer(magnitudes, magnitudes))[1][:, -1]
-    field = active @ (signs * magnitudes)
-    return field / (np.linalg.norm(field) + 1e-300)
+def upright(field: Array) -> Array:
+    """A field, or its negative if that makes its largest value positive."""
+    return field if field.max() >= -field.min() else -field
 
 
 def regularised(matrix: Array, amount: float) -> Array:

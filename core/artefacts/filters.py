@@ -8,6 +8,8 @@ Array = NDArray[np.float64]
 
 #: A band's upper edge (Hz) that lies above any Nyquist frequency, and that JSON can hold.
 NO_LIMIT = 1e6
+#: Added to a divisor that may be zero. Its square is still a normal number.
+TINY = 1e-100
 
 #: The standard deviation of normal noise over its median absolute deviation.
 _MAD_TO_SD = 1.4826

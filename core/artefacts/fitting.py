@@ -1,67 +1,75 @@
 """Fit a decomposition to a recording."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from ..errors import InputError
 from ..progress import Progress, portion, silent
 from ..recording import Recording
 from ..sensors.channels import MEG_TYPES
-from . import factorisations
-from .components import Atom, Evidence, from_ica, from_tensor
-from .excerpts import Excerpts, take_excerpts
+from ..sensors.unusable import usable
+from . import factorisations, rules
+from .components import (
+    Atom,
+    Evidence,
+    Found,
+    atoms_of,
+    from_ica,
+    from_published_factors,
+    from_signed_factors,
+)
+from .effects import with_effects
+from .excerpts import Excerpts, check_fits, take_excerpts
 from .factorisations import Factors
 from .filters import Array
 from .model import Decomposition
-from .params import LABELS, DecomposeParams
-from .timefrequency import TimeFrequency, magnitude_tensor, transform
+from .params import LABELS, REMOVALS, DecomposeParams
+from .tensors import excess_magnitudes, tensor_of
+from .timefrequency import transform
 
+#: Components unless a rank is given. A tensor's take several artefacts and rhythms apart in a few
+#: seconds; ICA needs more, as each source takes one whatever its frequency.
 _TENSOR_RANK = 10
 _ICA_RANK = 20
 
+Factoriser = Callable[[Array, Excerpts, DecomposeParams, Progress], Factors]
+
 
 def fit(
-    recording: Recording, params: DecomposeParams, progress: Progress = silent
+    recording: Recording,
+    params: DecomposeParams,
+    progress: Progress = silent,
+    *,
+    factoriser: Factoriser | None = None,
+    measure: Sequence[str] = REMOVALS,
 ) -> Decomposition:
-    """Decompose excerpts of a recording and label the components, artefacts first."""
+    """Decompose excerpts of a recording and label the components, artefacts first.
+
+    `factoriser` takes the place of the tensor method. `measure` names the kinds of removal whose
+    effects the components get. Unusable stretches are left out of the fit.
+    """
+    check_fits(recording, params)
+    recording = usable(recording)
     excerpts = take_excerpts(recording, params, portion(progress, 0.0, 0.15))
     progress(0.15, "Transforming")
+    step = portion(progress, 0.2, 0.9)
     if params.method == "ica":
-        atoms, transformed, explained = _ica_atoms(excerpts, params, progress)
-        progress(0.85, "Labelling")
-        evidence = Evidence(recording, excerpts, transformed, np.ones(len(transformed.freqs)))
-        components, blink_times = from_ica(atoms, evidence)
+        model = _by_ica(recording, excerpts, params, step)
     else:
-        transformed = transform(excerpts, params)
-        tensor, emphasis = magnitude_tensor(transformed)
-        factors = factorise(tensor, excerpts, params, portion(progress, 0.2, 0.85))
-        atoms, explained = _atoms(factors), factors.fit
-        spare = _tallest_slow_frames(tensor, transformed.freqs)
-        del tensor
-        progress(0.85, "Labelling")
-        evidence = Evidence(recording, excerpts, transformed, emphasis)
-        components, blink_times = from_tensor(atoms, spare, evidence)
-    order = [*LABELS, ""]
-    return Decomposition(
-        params.for_fit(),
-        excerpts.picks,
-        excerpts.channels,
-        excerpts.scales,
-        transformed.freqs,
-        excerpts.times(transformed.columns),
-        tuple(sorted(components, key=lambda c: (order.index(c.label), -c.size))),
-        len(atoms),
-        explained,
-        excerpts.data.shape[1] / excerpts.sfreq,
-        blink_times,
-    )
+        evidence = Evidence(recording, excerpts, transform(excerpts, params))
+        method = _by_rules if params.by_rules else _by_factors
+        model = method(evidence, params, factoriser or factorise, step)
+    progress(0.9, "Measuring the components")
+    return with_effects(model, excerpts, measure)
 
 
 def factorise(
     tensor: Array, excerpts: Excerpts, params: DecomposeParams, progress: Progress
 ) -> Factors:
     """Run the tensor method that the parameters name."""
-    rank = params.rank or min(_TENSOR_RANK, 2 * len(tensor))
-    rank = min(rank, tensor.size // max(tensor.shape))
+    rank = _rank(tensor, params)
     if params.method == "cmtf":
         is_meg = excerpts.rows(*MEG_TYPES)
         if not (is_meg.any() and excerpts.rows("eeg").any()):
@@ -74,47 +82,89 @@ def factorise(
         "rcp": factorisations.randomised_cp,
         "tucker": factorisations.tucker,
         "parafac2": factorisations.parafac2,
-    }[params.method]
+    }[params.factorisation]
     hosvd = params.method == "tucker" and params.tucker == "hosvd"
     return method(tensor, rank, 0 if hosvd else params.iterations, params.seed, progress)
 
 
-def _atoms(factors: Factors) -> list[Atom]:
-    energies = np.sum(factors.channels**2, axis=0)
-    columns = (factors.channels.T, factors.spectra.T, factors.courses.T, energies / energies.sum())
-    return [
-        Atom(channels, spectrum, course, float(size))
-        for channels, spectrum, course, size in zip(*columns, strict=True)
-    ]
+def random_factors(
+    tensor: Array, excerpts: Excerpts, params: DecomposeParams, progress: Progress
+) -> Factors:
+    """The control: factors that owe nothing to the tensor but their shapes."""
+    return factorisations.random(tensor, _rank(tensor, params), 0, params.seed, progress)
 
 
-def _tallest_slow_frames(tensor: Array, freqs: Array) -> Atom:
-    """An atom for what is too rare to earn one by least squares: the half per cent of frames in
-    which one channel rises furthest in the band of blinks."""
-    heights = tensor[:, (freqs >= min(2.0, freqs[-1])) & (freqs <= max(6.0, freqs[0]))].sum(axis=1)
-    course = heights.max(axis=0)
-    course = np.maximum(course - np.quantile(course, 0.995), 0.0) + 1e-30
-    slab = tensor @ course
-    spectrum = slab.sum(axis=0)
-    return Atom(heights @ course, spectrum / np.linalg.norm(spectrum), course, 0.0)
+def _rank(tensor: Array, params: DecomposeParams) -> int:
+    rank = params.rank or min(_TENSOR_RANK, 2 * len(tensor))
+    return min(rank, tensor.size // max(tensor.shape))
 
 
-def _ica_atoms(
-    excerpts: Excerpts, params: DecomposeParams, progress: Progress
-) -> tuple[list[Atom], TimeFrequency, float]:
+def _by_factors(
+    evidence: Evidence, params: DecomposeParams, factoriser: Factoriser, progress: Progress
+) -> Decomposition:
+    tensor = tensor_of(evidence.transformed, params)
+    factors = factoriser(tensor, evidence.excerpts, params, portion(progress, 0, 0.85))
+    del tensor
+    progress(0.85, "Labelling")
+    choose = from_published_factors if params.as_published else from_signed_factors
+    return _model(choose(atoms_of(factors, evidence), evidence), factors.fit, evidence, params)
+
+
+def _by_rules(
+    evidence: Evidence, params: DecomposeParams, factoriser: Factoriser, progress: Progress
+) -> Decomposition:
+    progress(0.0, "Looking for blinks and line noise")
+    blink, removed, left = rules.find_blinks(evidence) or (None, None, None)
+    components = [*rules.find_hum(evidence), *([blink] if blink else [])]
+    blink_times, blinks_left = evidence.times(removed), evidence.times(left)
+    if components:
+        rest = rules.remainder(evidence.excerpts, components)
+        evidence = Evidence(evidence.recording, rest, transform(rest, params))
+    tensor = tensor_of(evidence.transformed, params)
+    factors = factoriser(tensor, evidence.excerpts, params, portion(progress, 0.3, 0.85))
+    del tensor
+    progress(0.85, "Labelling")
+    components += [rules.refined(atom, evidence) for atom in atoms_of(factors, evidence)]
+    model = _model(Found(components, blink_times), factors.fit, evidence, params)
+    return replace(model, blinks_left=blinks_left)
+
+
+def _by_ica(
+    recording: Recording, excerpts: Excerpts, params: DecomposeParams, progress: Progress
+) -> Decomposition:
     """Independent sources, each with the leading spectrum and course of its own transform."""
     from .ica import independent_components
 
-    progress(0.2, "Unmixing")
+    progress(0.0, "Unmixing")
     fields, weights, explained = independent_components(
         excerpts, params.rank or _ICA_RANK, params.seed
     )
     sources = weights.T @ excerpts.data
-    transformed = transform(excerpts, params, sources)
-    sizes = sources.var(axis=1) / sources.var(axis=1).sum()
+    evidence = Evidence(recording, excerpts, transform(excerpts, params, sources))
     atoms = []
-    for index, slab in enumerate(magnitude_tensor(transformed)[0]):
+    for index, slab in enumerate(excess_magnitudes(evidence.transformed)):
         spectrum = np.abs(np.linalg.eigh(slab @ slab.T)[1][:, -1])
-        size = float(sizes[index])
-        atoms.append(Atom(fields[:, index], spectrum, spectrum @ slab, size, weights[:, index]))
-    return atoms, transformed, explained
+        size = float(np.linalg.norm(sources[index]))
+        atoms.append(Atom(fields[:, index], weights[:, index], spectrum, spectrum @ slab, size))
+    progress(0.85, "Labelling")
+    return _model(from_ica(atoms, evidence), explained, evidence, params)
+
+
+def _model(
+    found: Found, explained: float, evidence: Evidence, params: DecomposeParams
+) -> Decomposition:
+    excerpts, order = evidence.excerpts, [*LABELS, ""]
+    return Decomposition(
+        params.for_fit(),
+        excerpts.picks,
+        excerpts.channels,
+        excerpts.scales,
+        evidence.transformed.freqs,
+        excerpts.times(evidence.transformed.columns),
+        tuple(sorted(found.components, key=lambda c: (order.index(c.label), -c.size))),
+        sum(not component.by_rules for component in found.components),
+        explained,
+        excerpts.data.shape[1] / excerpts.sfreq,
+        found.blink_times,
+        joint_blinks=found.joint_blinks,
+    )

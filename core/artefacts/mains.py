@@ -52,6 +52,8 @@ class MainsRule:
         change = np.diff(data, prepend=data[:, :1])  # so that offsets make no edge
         hum = np.zeros_like(data)
         for freq, fields in zip(self.freqs, self.fields, strict=True):
+            if freq >= sfreq / 2:  # in excerpts, which have a lower rate
+                break
             turn = 2j * np.pi * freq / sfreq
             band = 2 * np.real(kernel * np.exp(turn * lags) / (1 - np.exp(-turn)))
             overlap = max(1.0, 2 - (sfreq / 2 - freq) / _HALF_BAND)  # with its image at Nyquist

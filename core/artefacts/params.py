@@ -7,6 +7,7 @@ from ..errors import InputError
 from ..params import Params, param
 
 METHODS = {
+    "rules": "Rule-based",
     "cp": "CP",
     "rcp": "Randomised CP",
     "tucker": "Tucker",
@@ -14,6 +15,8 @@ METHODS = {
     "cmtf": "Coupled EEG and MEG",
     "ica": "ICA",
 }
+
+REMOVALS = ("selective", "oblique", "nullspace")
 
 #: The kinds of artefact that are recognised, as `remove` spells them and as a card does.
 LABELS = {
@@ -42,8 +45,9 @@ class DecomposeParams(Params):
 
     Parameters
     ----------
-    method : {"cp", "rcp", "tucker", "parafac2", "cmtf", "ica"}
-        The factorisation; "cmtf" couples EEG with MEG.
+    method : {"rules", "cp", "rcp", "tucker", "parafac2", "cmtf", "ica"}
+        "rules" finds blinks and line noise by rules, and splits the rest by CP. The others work
+        from their factors alone; "cmtf" couples EEG with MEG.
     rank : int or None
         The number of components; None chooses by the method and the number of channels.
     remove : str
@@ -67,6 +71,8 @@ class DecomposeParams(Params):
         A fit that would need more than this, in MB, is refused.
     seed : int
         The seed of the random start.
+    preset : {"standard", "as-published"}
+        "as-published" is the thesis's pipeline, in which "rules" means "cp".
 
     Examples
     --------
@@ -78,9 +84,11 @@ class DecomposeParams(Params):
     section: ClassVar[str] = "decompose"
 
     method: str = param(
-        "cp",
+        "rules",
         "Method",
-        "CP, randomised CP, Tucker, PARAFAC2, coupled factorisation of EEG with MEG, or ICA.",
+        "Rules find blinks and line noise without a factorisation, and measure best; CP splits "
+        "the rest. The others work from their factors alone: CP, randomised CP, Tucker, PARAFAC2, "
+        "coupled factorisation of EEG with MEG, or ICA.",
         choices=tuple(METHODS),
         labels=tuple(METHODS.values()),
         primary=True,
@@ -108,8 +116,8 @@ class DecomposeParams(Params):
         "Removal",
         "Selective subtracts a component only when and where in frequency it is active; oblique "
         "subtracts it throughout; nullspace is the thesis's orthogonal projection. Auto is "
-        "selective for a tensor and oblique for ICA.",
-        choices=("auto", "selective", "oblique", "nullspace"),
+        "selective, but oblique for ICA and nullspace for a tensor as published.",
+        choices=("auto", *REMOVALS),
         labels=("Automatic", "Selective", "Oblique projection", "Null-space projection"),
         primary=True,
     )
@@ -162,6 +170,36 @@ class DecomposeParams(Params):
         high=1e6,
     )
     seed: int = param(0, "Seed", "The same seed gives the same components.", low=0, high=2**31 - 1)
+    preset: str = param(
+        "standard",
+        "Pipeline",
+        "As published is the thesis's pipeline and nothing else: the scalogram, its factors, and "
+        "projection by their own spatial factors. It has no rules, so that method then means CP.",
+        choices=("standard", "as-published"),
+        labels=("Standard", "As published"),
+        primary=True,
+    )
+
+    @property
+    def as_published(self) -> bool:
+        """Whether the thesis's pipeline is followed."""
+        return self.preset == "as-published"
+
+    @property
+    def by_rules(self) -> bool:
+        """Whether blinks and line noise are found by rules."""
+        return self.method == "rules" and not self.as_published
+
+    @property
+    def factorisation(self) -> str:
+        """The key in `METHODS` of what factorises the signal, or what the rules leave of it."""
+        return "cp" if self.method == "rules" else self.method
+
+    @property
+    def title(self) -> str:
+        """The method in words."""
+        name = METHODS[self.method if self.by_rules else self.factorisation]
+        return f"{name} as published" if self.as_published and self.method != "ica" else name
 
     def check(self) -> None:
         if self.fmax < 2 * self.fmin:

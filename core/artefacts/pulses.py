@@ -28,7 +28,7 @@ _MEASURABLE_SHARE = 0.4
 _FLANKS = (0.1, 0.15)
 
 #: A running median over this long (s) passes under a spike: it is twice a spike's duration.
-_SPIKE_SPAN = 0.17
+SPIKE_SPAN = 0.17
 #: The standard deviation (s) of the window in which a baseline is fitted across a blink.
 _BASELINE_WIDTH = 0.6
 #: A blink decays with this time constant (s) until it is lost in this many SDs of background.
@@ -69,6 +69,12 @@ def find_pulses(
     source: Array, sfreq: float, threshold: float, narrowest: float = WIDTHS[0]
 ) -> Peaks:
     """Upward pulses of a blink's width, unless they are the slow wave after a spike."""
+    peaks = all_pulses(source, sfreq, threshold)
+    return peaks.where(blink_shaped(peaks, source, sfreq, threshold, narrowest))
+
+
+def all_pulses(source: Array, sfreq: float, threshold: float) -> Peaks:
+    """Upward pulses of any width."""
     samples, found = signal.find_peaks(
         source,
         height=_BLINK_HEIGHT_OF_PROMINENCE * threshold,
@@ -76,12 +82,18 @@ def find_pulses(
         width=0,
         wlen=odd_length(_BLINK_WINDOW, sfreq),
     )
-    peaks = Peaks(samples, found["peak_heights"], found["left_ips"], found["right_ips"])
-    widths = found["widths"] / sfreq
-    peaks = peaks.where((widths >= narrowest) & (widths <= WIDTHS[1]))
+    return Peaks(samples, found["peak_heights"], found["left_ips"], found["right_ips"])
+
+
+def blink_shaped(
+    peaks: Peaks, source: Array, sfreq: float, threshold: float, narrowest: float
+) -> NDArray[np.bool_]:
+    """Which pulses have a blink's width, and do not follow a spike."""
+    widths = (peaks.falls - peaks.rises) / sfreq
     spikes, lag = _spike_heights(source, sfreq, threshold), _LEADING_SPIKE_LAG * sfreq
     before = [spikes[max(int(rise - lag), 0) : int(rise) + 1].max() for rise in peaks.rises]
-    return peaks.where(np.array(before) < _LEADING_SPIKE_SHARE * peaks.heights)
+    alone = np.array(before) < _LEADING_SPIKE_SHARE * peaks.heights
+    return alone & (widths >= narrowest) & (widths <= WIDTHS[1])
 
 
 def _spike_heights(source: Array, sfreq: float, threshold: float) -> Array:
@@ -131,7 +143,7 @@ def waveforms(sources: Array, peaks: Peaks, noise: float, sfreq: float) -> Array
     weights = (1 - whole) + _TAIL_WEIGHT * (1 - body) + _BLINK_WEIGHT
     waveforms = np.empty_like(sources)
     for row, source in enumerate(sources):
-        slow = ndimage.median_filter(source, odd_length(_SPIKE_SPAN, sfreq), mode="nearest")
+        slow = ndimage.median_filter(source, odd_length(SPIKE_SPAN, sfreq), mode="nearest")
         waveforms[row] = crest * source + (1 - crest) * slow - _baseline(slow, weights, sfreq)
     return whole * waveforms
 

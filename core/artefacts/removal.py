@@ -4,13 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..recording import Recording, Signal, bridge_missing
 from ..sensors.channels import BRAIN_TYPES
 from ..signal.budget import how_many
 from ..signal.chunks import window_chunks
-from .model import Array, Component, Decomposition
+from .model import Array, Decomposition, Rule
 
 
 def without(
@@ -23,9 +24,7 @@ def without(
     fitted = _locate(model, recording)
     if not len(chosen):
         return recording
-    components = [model.components[index] for index in sorted(set(chosen))]
-    is_brain = np.array([channel.type in BRAIN_TYPES for channel in model.channels])
-    artefact, reach = _estimator(components, model.removal(removal), is_brain, recording.sfreq)
+    artefact, reach = estimator(model, chosen, model.removal(removal), recording.sfreq)
     pad = int(np.ceil(reach * recording.sfreq))
     step = max(how_many(len(fitted)), 2 * pad)
     row_of = {pick: row for row, pick in enumerate(fitted)}
@@ -42,6 +41,32 @@ def without(
         return cleaned
 
     return replace(recording, source=source)
+
+
+def estimator(
+    model: Decomposition, chosen: Sequence[int], removal: str, sfreq: float
+) -> tuple[Callable[[Array], Array], float]:
+    """A function from scaled data, which it may change, to the chosen components' part of them;
+    and how many seconds it looks to either side."""
+    components = [model.components[index] for index in sorted(set(chosen))]
+    is_brain = np.array([channel.type in BRAIN_TYPES for channel in model.channels])
+    if removal == "nullspace":
+        fields = np.column_stack([component.field for component in components])
+        projector = nullspace_projector(fields * is_brain[:, None])
+        return lambda data: projector @ data, 0.0
+    joint = model.joint_blinks if set(model.choose("blinks")) <= set(chosen) else None
+    singles = [c for c in components if not (joint and c.label == "blinks")]
+    if removal == "oblique":
+        sources = [(c.field, c.weights) for c in singles] + (
+            [joint.main_sources()] if joint else []
+        )
+        fields, weights = (np.column_stack(columns) for columns in zip(*sources, strict=True))
+        projector = oblique_projector(fields, weights) * is_brain[:, None]
+        return lambda data: projector @ data, 0.0
+    rules: list[tuple[str, Rule]] = [(c.label, c.rule) for c in singles]
+    rules += [("blinks", joint)] if joint else []
+    rules.sort(key=lambda entry: (entry[0] != "line", entry[0] != "blinks"))
+    return lambda data: _in_turn(rules, data, is_brain, sfreq), sum(r.reach for _, r in rules)
 
 
 def nullspace_projector(fields: Array) -> Array:
@@ -64,30 +89,15 @@ def _locate(model: Decomposition, recording: Recording) -> list[int]:
     return [names.index(name) for name in fitted]
 
 
-def _estimator(
-    components: list[Component], removal: str, is_brain: np.ndarray, sfreq: float
-) -> tuple[Callable[[Array], Array], float]:
-    """A function from data to their artefact, and how many seconds it looks to either side."""
-    if removal == "selective":
-        ordered = sorted(components, key=lambda c: (c.label != "line", c.label != "blinks"))
-        reach = sum(component.rule.reach for component in ordered)
-        return lambda data: _in_turn(ordered, data, is_brain, sfreq), reach
-    fields = np.array([component.field for component in components]).T
-    if removal == "nullspace":
-        projector = nullspace_projector(fields * is_brain[:, None])
-    else:
-        weights = np.array([component.weights for component in components]).T
-        projector = oblique_projector(fields, weights) * is_brain[:, None]
-    return lambda data: projector @ data, 0.0
-
-
-def _in_turn(components: list[Component], data: Array, is_brain: np.ndarray, sfreq: float) -> Array:
-    """Each component is estimated on what the others left, so nothing is subtracted twice."""
+def _in_turn(
+    rules: list[tuple[str, Rule]], data: Array, is_brain: NDArray[np.bool_], sfreq: float
+) -> Array:
+    """Each labelled rule works on what the others left, so nothing is subtracted twice."""
     total = np.zeros_like(data)
-    for component in components:
-        part = component.rule.estimate(data, sfreq)
+    for label, rule in rules:
+        part = rule.estimate(data, sfreq)
         data -= part
-        if component.label != "line":
+        if label != "line":
             part[~is_brain] = 0.0
         total += part
     return total

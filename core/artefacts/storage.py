@@ -10,11 +10,14 @@ import numpy as np
 from ..sensors.channels import Channel
 from .blinks import BlinkRule
 from .bursts import BurstRule
+from .gating import GatedRule
 from .mains import MainsRule
-from .model import Component, Decomposition
+from .model import Component, Decomposition, Effect
 from .params import DecomposeParams
+from .riders import Riders
 
-_KINDS = (Decomposition, DecomposeParams, Channel, Component, BlinkRule, BurstRule, MainsRule)
+_RULES = (BlinkRule, BurstRule, GatedRule, MainsRule, Riders)
+_KINDS = (Decomposition, DecomposeParams, Channel, Component, Effect, *_RULES)
 
 
 def save(model: Decomposition, path: Path) -> None:

@@ -1,4 +1,4 @@
-"""The channel × frequency × time tensor, by Morlet wavelets or the STFT (equation 1)."""
+"""Coefficients over channel, frequency and time, by Morlet wavelets or the STFT (equation 1)."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,11 @@ MAINS = (50.0, 60.0)
 #: A wavelet has this many cycles, or more where its band would be wider than the frames can hold.
 _CYCLES = 2.5
 _WIDEST_BAND = FRAME_RATE / 8
+#: The SD (Hz) of the STFT window's spectrum, and so 0.16 s in time: about a blink.
 _STFT_BAND = 1.0
+#: The highest row, and the highest mains frequency, as shares of the sampling rate.
+_TOP_ROW = 0.48
+_TOP_MAINS = 0.495
 
 
 @dataclass(frozen=True)
@@ -29,10 +33,10 @@ class TimeFrequency:
 
 def frequencies(sfreq: float, params: DecomposeParams) -> Array:
     """Even steps in octaves, with the two nearest moved onto the mains frequencies."""
-    freqs = np.geomspace(params.fmin, min(params.fmax, 0.48 * sfreq), params.n_freqs)
+    freqs = np.geomspace(params.fmin, min(params.fmax, _TOP_ROW * sfreq), params.n_freqs)
     free = np.ones(len(freqs), bool)
     for mains in MAINS[::-1]:
-        if mains <= min(params.fmax, 0.495 * sfreq):
+        if mains <= min(params.fmax, _TOP_MAINS * sfreq):
             nearest = np.argmin(np.where(free, np.abs(np.log(freqs / mains)), np.inf))
             freqs[nearest], free[nearest] = mains, False
     return np.sort(freqs)
@@ -77,29 +81,3 @@ def _transform_piece(
     offsets = np.round(np.arange(n_frames) * n_fft / n_frames).astype(np.int64)
     inside = offsets < data.shape[1]
     return fft.ifft(cut)[..., inside], offsets[inside]
-
-
-def magnitude_tensor(transformed: TimeFrequency) -> tuple[Array, Array]:
-    """The tensor to factorise, and the weight that each frequency was given in it.
-
-    It holds what rises above each channel's steady background, of which hum is no part. The
-    weights undo the background's slope and turn loud hum down, and the largest frames are capped:
-    else the lowest frequencies, the mains or one jolt would take every component.
-    """
-    tensor, freqs = np.abs(transformed.coefficients).astype(np.float64), transformed.freqs
-    plain = ~np.isin(freqs, MAINS)
-    typical = np.array([np.median(rows, axis=1) for rows in tensor])
-    floor = np.array([np.interp(freqs, freqs[plain], row[plain]) for row in typical])
-    tensor -= floor[:, :, None]
-    np.maximum(tensor, 0.0, out=tensor)
-    level = np.maximum(np.median(floor, axis=0), 1e-6 * tensor.mean())
-    slope = np.clip(np.polyfit(np.log(freqs), np.log(level), 1)[0], -0.6, 0.0)
-    weights = freqs**-slope
-    energy = weights * np.sqrt(np.einsum("cft,cft->f", tensor, tensor))
-    limit = 2 * np.quantile(energy[plain], 0.75)
-    weights *= np.where(freqs > 0.8 * MAINS[0], limit / np.maximum(energy, limit), 1.0)
-    tensor *= weights[:, None]
-    norms = np.sqrt(np.einsum("cft,cft->t", tensor, tensor))
-    cap = 2 * np.quantile(norms, 0.99)
-    tensor *= cap / np.maximum(norms, max(cap, 1e-300))
-    return tensor, weights

@@ -6,13 +6,16 @@ import numpy as np
 from dash import dcc, html
 
 from ...components import layout as ui
-from ...components.figures import ACCENT, GREY, Figure, graph, packed
+from ...components.figures import ACCENT, GREY, WARN, Figure, graph, packed
 from ...components.layout import Node
 from ...components.scalp import field_figure
-from ...core.artefacts.model import Component, Decomposition
-from ...core.sensors.channels import BRAIN_TYPES
+from ...core.artefacts.layout import main_rows
+from ...core.artefacts.model import Array, Component, Decomposition, Effect
 
+#: A time course is drawn at about a point a pixel.
 _COURSE_POINTS = 240
+#: Shares under this read "<0.1 %", and those under the second have a decimal.
+_LEAST_SHARE, _FINE_SHARE = 0.0005, 0.0995
 _SMALL = {"tickfont": {"size": 9}, "showgrid": False, "automargin": False, "fixedrange": True}
 
 
@@ -26,13 +29,24 @@ def show_id(index: object) -> dict[str, object]:
     return {"type": "component-show", "index": index}
 
 
-def cards(model: Decomposition, ticked: Collection[int], memory: str) -> list[Node]:
-    """The tab remembers the user's ticks under the name `memory`."""
-    return [_card(model, index, index in ticked, memory) for index in range(len(model.components))]
+def cards(model: Decomposition, removal: str, ticked: Collection[int], memory: str) -> list[Node]:
+    """A key, then the cards under one kind of removal. The tab keeps its ticks as `memory`."""
+    indices = range(len(model.components))
+    return [_key(model), *(_card(model, i, removal, i in ticked, memory) for i in indices)]
 
 
-def _card(model: Decomposition, index: int, ticked: bool, memory: str) -> Node:
+def _key(model: Decomposition) -> Node:
+    entries = {"removed": "spectrum of what is removed", "course": "time course"}
+    if model.params.method != "ica":
+        entries = {**entries, "factor": "frequency factor"}
+    items = [html.Span([html.I(className=name), words]) for name, words in entries.items()]
+    note = "Maps are relative to their peak. Per cent: the power that the card alone removes."
+    return html.Div([*items, html.Span(note)], className="component-key hint")
+
+
+def _card(model: Decomposition, index: int, removal: str, ticked: bool, memory: str) -> Node:
     component = model.components[index]
+    effect = component.effect(removal)
     tick = dcc.Checklist(
         {"on": f"Remove {index + 1}"},
         ["on"] if ticked else [],
@@ -47,44 +61,37 @@ def _card(model: Decomposition, index: int, ticked: bool, memory: str) -> Node:
         title="Go to where it is strongest",
         **ui.aria(label=f"Show component {index + 1}"),
     )
-    head = ui.bar(
-        tick,
-        ui.badge(component.title, "warn" if component.label else "info"),
-        ui.spacer(),
-        html.Small(
-            f"{component.size:.0%}" if component.size >= 0.005 else "<1%",
-            title="Its share of all components' energy",
-        ),
-        show,
+    share = html.Small(
+        _per_cent(effect.share) if effect else "",
+        title=f"The share of the signal's power that {removal} removal of this component takes",
     )
-    picture = graph(content=component_figure(model, component), height=112, staticPlot=True)
+    badge = ui.badge(component.title, "warn" if component.label else "info")
+    picture = graph(content=component_figure(model, component, effect), height=112, staticPlot=True)
+    origin = html.B("By rules. ") if component.by_rules else None
     return html.Section(
-        [head, picture, ui.hint(component.reason)],
+        [
+            ui.bar(tick, badge, ui.spacer(), share, show),
+            picture,
+            ui.hint([origin, component.reason]),
+        ],
         className="card component",
         **ui.aria(label=f"Component {index + 1}: {component.title}"),
     )
 
 
-def component_figure(model: Decomposition, component: Component) -> Figure:
+def _per_cent(share: float) -> str:
+    if share < _LEAST_SHARE:
+        return "<0.1 %"
+    return f"{100 * share:.{1 if share < _FINE_SHARE else 0}f} %"
+
+
+def component_figure(model: Decomposition, component: Component, effect: Effect | None) -> Figure:
     """The field at the left; the spectrum above the time course at the right."""
-    types = [channel.type for channel in model.channels]
-    main = "eeg" if "eeg" in types else next(kind for kind in types if kind in BRAIN_TYPES)
-    rows = [row for row, kind in enumerate(types) if kind == main]
-    field = (component.field * model.scales)[rows]
-    drawn = field_figure(
-        [model.channels[row] for row in rows], field / (np.abs(field).max() or 1), colour_bar=False
-    )
-    layout = drawn["layout"]
-    layout["xaxis"] = {**layout["xaxis"], **_SMALL, "domain": [0, 0.38]}
-    layout["yaxis"] = {**layout.get("yaxis", {}), "visible": False}
-    if "shapes" not in layout:  # bars, whose names need room
-        layout["xaxis"].update(tickangle=-90, nticks=10)
-        layout["yaxis"]["domain"] = [0.2, 1]
+    drawn = _field(model, component)
     ticks = [f for f in (1, 3, 10, 30, 100, 300) if model.freqs[0] <= f <= model.freqs[-1]]
-    times, course = _peaks_of(model.times, component.course)
-    right = {**_SMALL, "domain": [0.45, 0.96]}
+    right = {**_SMALL, "domain": [0.53, 0.96]}
     hidden = {"visible": False, "fixedrange": True, "rangemode": "tozero"}
-    layout.update(
+    drawn["layout"].update(
         xaxis2={
             **right,
             "anchor": "y2",
@@ -98,23 +105,45 @@ def component_figure(model: Decomposition, component: Component) -> Figure:
         margin={"l": 0, "r": 4, "t": 0, "b": 14},
         showlegend=False,
     )
-    line = {"mode": "lines", "fill": "tozeroy"}
-    spectrum = {"x": packed(model.freqs), "y": packed(np.maximum(component.spectrum, 0))}
-    drawn["data"] += [
-        {**line, **spectrum, "xaxis": "x2", "yaxis": "y2", "line": {"color": ACCENT}},
-        {
-            **line,
-            "x": packed(times),
-            "y": packed(np.maximum(course, 0)),
-            "xaxis": "x3",
-            "yaxis": "y3",
-            "line": {"color": GREY, "width": 1},
-        },
-    ]
+    if effect:
+        drawn["data"].append(_curve(2, model.effect_freqs, np.sqrt(effect.density), ACCENT))
+    if model.params.method != "ica" and not component.by_rules:
+        dashed = {"fill": "none", "line": {"color": WARN, "dash": "dot", "width": 1.2}}
+        drawn["data"].append({**_curve(2, model.freqs, component.spectrum, WARN), **dashed})
+    drawn["data"].append(_curve(3, *_peaks_of(model.times, component.course), GREY))
     return drawn
 
 
-def _peaks_of(times: np.ndarray, course: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The course at a card's width, by maxima so that no event vanishes."""
+def _field(model: Decomposition, component: Component) -> Figure:
+    rows = main_rows(model.channels)
+    field = (component.field * model.scales)[rows]
+    drawn = field_figure([model.channels[row] for row in rows], field / (np.abs(field).max() or 1))
+    layout = drawn["layout"]
+    layout["xaxis"] = {**layout["xaxis"], **_SMALL, "domain": [0, 0.35]}
+    scale = {"tickvals": [-1, 0, 1], "ticktext": ["−1", "0", "+1"], "tickfont": {"size": 9}}
+    if "shapes" in layout:
+        bar = {**scale, "x": 0.35, "xpad": 1, "len": 0.95, "thickness": 5}
+        drawn["data"][0] = {**drawn["data"][0], "colorbar": bar}
+    else:  # bars, whose names need room
+        layout["xaxis"].update(tickangle=-90, nticks=10, domain=[0.07, 0.46])
+        layout["yaxis"] = {**_SMALL, **scale, "domain": [0.2, 0.96], "range": [-1, 1]}
+    return drawn
+
+
+def _curve(panel: int, x: Array, y: Array, colour: str) -> dict[str, object]:
+    """A filled curve, scaled to its peak."""
+    return {
+        "x": packed(x),
+        "y": packed(y / (np.abs(y).max() or 1)),
+        "xaxis": f"x{panel}",
+        "yaxis": f"y{panel}",
+        "mode": "lines",
+        "fill": "tozeroy",
+        "line": {"color": colour, "width": 1},
+    }
+
+
+def _peaks_of(times: Array, course: Array) -> tuple[Array, Array]:
+    """The course's size at a card's width, by maxima so that no event vanishes."""
     edges = np.unique(np.linspace(0, len(times), _COURSE_POINTS, endpoint=False).astype(int))
-    return times[edges], np.maximum.reduceat(course, edges)
+    return times[edges], np.maximum.reduceat(np.abs(course), edges)

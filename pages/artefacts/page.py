@@ -12,13 +12,15 @@ from ...components.parameters import panel, params_id
 from ...components.recipe import recipe_button, recipe_id
 from ...components.viewer import viewer
 from ...core.artefacts.model import Decomposition
-from ...core.artefacts.params import LABELS, METHODS, DecomposeParams, parse_choice
+from ...core.artefacts.params import LABELS, DecomposeParams, parse_choice
 from ...core.errors import InputError
+from ...core.sensors.unusable import coverage
 from ...workspace.artefacts.export import ExportWithoutComponents
 from ...workspace.artefacts.results import FittedBlinks, WithoutComponents, open_decomposition
 from ...workspace.artefacts.tasks import Decompose
 from ...workspace.engine.home import current
 from ...workspace.engine.selection import Selection
+from ...workspace.engine.signals import open_signal
 from ...workspace.recipes import Computation
 from ...workspace.viewer.scene import GoTo, Scene
 from ...workspace.viewer.sources import Annotations, signal_of
@@ -38,10 +40,11 @@ _WAITING = "The components will appear here, each with its field, spectrum and t
 
 @dataclass(frozen=True)
 class Cards:
-    """Whose cards are on show, and the value of `remove` that first ticked them."""
+    """Whose cards are on show, the `remove` that first ticked them, and the removal measured."""
 
     run: str
     remove: str
+    removal: str
 
 
 def layout(context: Context) -> Node:
@@ -105,7 +108,7 @@ def _cards(
     workspace, remove = current(), params.remove
     if not run or not workspace.runs.get(run).done:
         return ui.hint(_WAITING), None
-    shown = Cards(run, remove)
+    shown = Cards(run, remove, params.removal)
     if shown == before:
         return no_update, no_update
     model = open_decomposition(workspace, run)
@@ -113,11 +116,15 @@ def _cards(
         ticked, note = model.choose(remove), _not_found(model, remove)
     except InputError as error:
         ticked, note = [], str(error)
+    fitted = workspace.runs.of(Decompose, run).task.signal
+    usable = coverage(open_signal(workspace, fitted))
     summary = ui.hint(
-        f"{METHODS[model.params.method]} of rank {model.rank} explains {model.fit:.0%} of "
-        f"{ui.span_of(model.fitted_seconds)}. Labels are suggestions."
+        f"{model.description} Fitted on {ui.span_of(model.fitted_seconds)} of the "
+        f"{'cleaned' if fitted.cleaned else 'raw'} signal, {len(model.channels)} channels. "
+        f"{usable.sentence('Usable:') if usable.skipped or usable.partly else ''}"
     )
-    parts = [summary, ui.notice(note, "warn"), *cards(model, ticked, f"{run} {remove}")]
+    removal = model.removal(params.removal)
+    parts = [summary, ui.notice(note, "warn"), *cards(model, removal, ticked, f"{run} {remove}")]
     return html.Div(parts, className="stack", key=f"{run} {remove}"), shown
 
 
@@ -157,6 +164,7 @@ def _apply(
         plain,
         signals=[signal_of(fitted.signal.cleaned), choice],
         mode=mode,
+        layers=[Annotations(), FittedBlinks(shown.run)],
         overview=[Annotations(), FittedBlinks(shown.run)],
     )
     return choice, Computation.of(repeated, fitted.signal), scene
@@ -174,7 +182,7 @@ def _show(clicks: list[int | None], shown: Cards | None) -> tuple[Any, Any]:
         return no_update, no_update
     model = open_decomposition(current(), shown.run)
     course = model.components[ctx.triggered_id["index"]].course
-    return GoTo(float(model.times[course.argmax()])), "Signal"
+    return GoTo(float(model.times[abs(course).argmax()])), "Signal"
 
 
 @callbacks.server(

@@ -17,11 +17,13 @@ from ...workspace.artefacts.studies import MethodStudy, RankStudy, SnrStudy
 
 #: CORCONDIA has no lower limit; values below this are drawn at it.
 _FLOOR = -20
-_AGREEMENT = (
-    "Tensor methods that find the same blink or hum agree closely, because its field is then "
-    "refined on the signal."
+_MEASURES = (
+    "Left: the artefact's size after removal over that before; for blinks, the average of the tall "
+    "slow peaks on their channel, which holds some brain signal too. Changed: the relative RMS "
+    "difference away from the artefacts. Doing nothing scores 100 % and 0 %. Random factors go "
+    "through CP's pipeline, so a method earns only what it gains on them."
 )
-_DASHES = ("solid", "solid", "dash", "dot", "dashdot", "longdash", "solid")
+_DASHES = ("solid", "solid", "dash", "dot", "dashdot", "longdash", "solid", "dot", "dash")
 
 
 def rank_view(survey: RankStudy) -> Node:
@@ -71,17 +73,21 @@ def rank_view(survey: RankStudy) -> Node:
 def methods_view(found: MethodStudy, channels: Sequence[Channel]) -> Node:
     """Each method beside the original, on the open recording."""
     outcomes, (unit, factor) = found.outcomes, DISPLAY_UNITS[channels[0].unit]
+    present = [label for label in LABELS if label in outcomes[0].left]
     rows = [
         (
             outcome.name,
             outcome.removed,
+            *(f"{100 * outcome.left[label]:.0f} %" for label in present),
+            "–" if outcome.changed is None else f"{100 * outcome.changed:.0f} %",
             f"{outcome.correlation:.3f}",
             f"{np.mean(outcome.power_change):+.1f} %",
             f"{outcome.seconds:.1f} s",
         )
         for outcome in outcomes[1:]
     ]
-    header = ("Method", "Removed", "Correlation with the original", "Mean power change", "Fit time")
+    left = [f"{LABELS[label]} left" for label in present]
+    header = ("Method", "Removed", *left, "Changed elsewhere", "Correlation", "Power", "Fit time")
     names = [text(channel.short_name) for channel in channels]
     power = [
         {"x": names, "y": packed(outcome.power_change), **_style(outcome.name, number)}
@@ -106,7 +112,7 @@ def methods_view(found: MethodStudy, channels: Sequence[Channel]) -> Node:
     removed = ", ".join(LABELS[label].lower() for label in found.labels.split(","))
     return [
         *(ui.notice(f"{name}: {why}", "warn") for name, why in found.refusals.items()),
-        ui.card(table(header, rows), ui.hint(_AGREEMENT), title=f"Components removed: {removed}"),
+        ui.card(table(header, rows), ui.hint(_MEASURES), title=f"Components removed: {removed}"),
         _blink_maps(found, channels),
         ui.card(graph(content=by_channel, height=260), title="Power change by channel"),
         ui.card(graph(content=by_frequency, height=280), title="Mean spectrum"),
@@ -156,6 +162,6 @@ def snr_view(sweep: SnrStudy) -> Node:
 
 def _style(name: str, number: int) -> dict[str, object]:
     """The original is grey. Methods often agree, so dashes differ as well as colours."""
-    colour = COLOURS[(number - 1) % 7] if number else GREY
-    dash = _DASHES[(number - 1) % 7] if number and name != "ICA" else "solid"
+    colour = COLOURS[(number - 1) % (len(COLOURS) - 1)] if number else GREY
+    dash = _DASHES[(number - 1) % len(_DASHES)] if number else "solid"
     return {"name": name, "mode": "lines", "line": {"color": colour, "dash": dash}}

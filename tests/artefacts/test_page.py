@@ -30,7 +30,8 @@ def open_page(page, server, recording):
 def test_a_tick_changes_the_signal_and_the_download_without_another_fit(page, server, made):
     id = open_page(page, server, made.recording)
     blink = page.get_by_role("region", name="Component 1: Blink")
-    expect(blink).to_contain_text("pulses about")
+    expect(blink).to_contain_text("By rules.")
+    expect(blink.locator(".colorbar")).to_contain_text("+1")
     expect(blink.locator(".heatmaplayer image")).to_have_count(1)
     page.wait_for_function(CHOSEN, arg="0")
 
@@ -60,8 +61,9 @@ def test_the_rank_is_suggested_and_methods_are_compared_without_positions(page, 
     expect(page.locator(".component").first.locator(".barlayer .point")).to_have_count(6)
     tabs = page.locator("#components-tabs")
     tabs.get_by_text("Compare methods").click()
-    expect(page.locator("#components-methods tbody tr")).to_have_count(6)
-    expect(page.locator(".component-maps figure")).to_have_count(7)
+    expect(page.locator("#components-methods tbody tr")).to_have_count(8)
+    expect(page.locator("#components-methods thead")).to_contain_text("Changed elsewhere")
+    expect(page.locator(".component-maps figure")).to_have_count(9)
 
     tabs.get_by_text("Rank").click()
     title = page.locator("#components-ranks h2")

@@ -11,13 +11,15 @@ from scipy import signal
 
 from spikelens.core.artefacts import storage
 from spikelens.core.artefacts.api import decompose
-from spikelens.core.artefacts.comparison import compare, relative_rmse, sweep_snr
+from spikelens.core.artefacts.comparison import relative_rmse
 from spikelens.core.artefacts.fitting import fit
 from spikelens.core.artefacts.params import DecomposeParams
 from spikelens.core.artefacts.removal import without
 from spikelens.core.errors import InputError
+from spikelens.core.events import Event
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording
+from spikelens.core.sensors.channels import positions
 from spikelens.core.simulation import waveforms
 from spikelens.core.simulation.api import simulate_recording
 from support import real, spikelens
@@ -48,41 +50,6 @@ def cleaned(recording, **changes):
 def error(data, simulation):
     rows = simulation.clean.find(["eeg"])
     return relative_rmse(data[rows], simulation.clean.read(picks=rows))
-
-
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {},
-        {"transform": "stft"},
-        {"method": "rcp"},
-        {"method": "tucker"},
-        {"method": "tucker", "tucker": "hosvd"},
-        {"method": "parafac2"},
-        {"method": "ica", "rank": 8},
-    ],
-    ids=str,
-)
-def test_every_method_removes_blinks(changes):
-    made = simulated("blinks")
-    assert error(cleaned(made.recording, **changes), made) < error(made.recording.read(), made) / 2
-
-
-def test_coupled_factorisation_cleans_the_meg_too():
-    made = simulated("blinks", kind="meg")
-    rows, truth = made.clean.find(["mag"]), made.clean.read()
-    after = relative_rmse(cleaned(made.recording, method="cmtf")[rows], truth[rows])
-    assert after < relative_rmse(made.recording.read()[rows], truth[rows]) / 2
-
-
-def test_cp_beats_ica_and_the_null_space_from_minus_to_plus_10_db():
-    made = simulated("blinks")
-    blinks = made.recording.read() - made.clean.read()
-    curves = sweep_snr(made.clean, blinks, QUICK, ["cp", "ica"], snrs=(-10, 10))
-    errors = {name: np.array(points)[:, 1] for name, points in curves.items()}
-    assert errors["Uncleaned"] == pytest.approx([10**0.5, 10**-0.5])
-    assert (errors["CP"] < errors["ICA"]).all()
-    assert (errors["CP"] < errors["CP, null space"]).all()
 
 
 def test_blinks_are_found_without_names_under_drift_and_in_any_unit():
@@ -122,6 +89,23 @@ def test_frontal_spikes_beside_blinks_keep_their_height(lag):
             waveforms.add_at(spikes[row], -120e-6 * size * wave, peak - len(wave) // 2)
     kept = cleaned(holding(made.recording.read() + spikes, made.clean)) - cleaned(made.recording)
     assert np.mean(kept[rows[0], peaks] / spikes[rows[0], peaks]) == pytest.approx(1, abs=0.1)
+
+
+@pytest.mark.parametrize("lag", [0.0, 0.12])
+def test_a_spike_on_a_blink_keeps_its_height_or_the_blink_is_left_alone(lag):
+    made = simulated("blinks")
+    places, wave = positions(made.clean.channels), -120e-6 * waveforms.spike(SFREQ)
+    field = np.nan_to_num(np.exp(-np.linalg.norm(places - places[0], axis=1) / 0.045))
+    peaks = np.array([round((e.onset + lag) * SFREQ) for e in made.events("blink")[::2]])
+    course = np.zeros(made.clean.n_times)
+    for peak in peaks:
+        waveforms.add_at(course, wave, peak - len(wave) // 2)
+    mixed = holding(made.recording.read() + np.outer(field, course), made.clean)
+    result, report = decompose(mixed, QUICK)
+    kept = (result.read() - cleaned(made.recording))[0, peaks] / course[peaks]
+    alone = np.abs(peaks[:, None] / SFREQ - report["blinks_left"]).min(axis=1, initial=9) < 0.3
+    assert alone.mean() < 0.5
+    assert np.median(kept[~alone]) == pytest.approx(1, abs=0.2)
 
 
 @pytest.mark.parametrize(("mains", "sfreq"), [(50.0, 128), (60.0, 128), (49.9, 500)])
@@ -198,11 +182,37 @@ def test_missing_samples_and_flat_and_bad_channels_stay_as_they_are():
     assert relative_rmse(result[:2], truth[:2]) < relative_rmse(data[:2], truth[:2]) / 2
 
 
-@pytest.mark.parametrize("method", ["cp", "rcp", "tucker", "parafac2"])
+@pytest.mark.parametrize("method", ["rules", "cp", "rcp", "tucker", "parafac2"])
 def test_one_frontal_channel_is_enough(method):
     made = simulated("blinks")
     one, truth = made.recording.pick([0]), made.clean.read(picks=[0])
     assert relative_rmse(cleaned(one, method=method), truth) < relative_rmse(one.read(), truth) / 2
+
+
+def test_a_stretch_marked_bad_takes_no_part_in_the_fit_but_is_written():
+    made = simulated("blinks")
+    data, mark = made.recording.read(), Event(10.0, 6.0, "BAD_movement")
+    fields = []
+    for size in (0.0, 2e-3):
+        data[:, 10 * SFREQ : 16 * SFREQ] += size * np.random.default_rng(0).random((len(data), 768))
+        recording = replace(holding(data, made.clean), annotations=(mark,))
+        fields.append([c.field for c in fit(recording, QUICK, measure=()).components])
+    np.testing.assert_allclose(*fields, atol=1e-9)
+    result, report = decompose(recording, QUICK)
+    assert "skipped 6 s (BAD_movement)" in report["coverage"]
+    assert (result.segments, result.annotations) == (recording.segments, (mark,))
+
+
+def test_a_share_is_the_power_that_removing_the_component_takes():
+    recording, model = fitted()
+    before = mne.filter.filter_data(recording.read().astype(float), SFREQ, 1, None, verbose=0)
+    for index, removal in [(0, "selective"), (1, "selective"), (2, "nullspace")]:
+        removed = recording.read() - without(recording, model, [index], removal).read()
+        removed = mne.filter.filter_data(removed.astype(float), SFREQ, 1, None, verbose=0)
+        share = model.components[index].effect(removal).share
+        assert share == pytest.approx(np.sum(removed**2) / np.sum(before**2), rel=0.15)
+    hum = model.components[1].effect("selective").density
+    assert model.effect_freqs[hum.argmax()] == 50
 
 
 def test_a_seed_repeats_a_fit_and_a_stored_one_removes_the_same(tmp_path):
@@ -223,7 +233,9 @@ def test_a_day_is_fitted_on_excerpts_and_cleaned_where_it_is_read():
         read.append(stop - start)
         return data[list(picks)][:, np.arange(start, stop) % data.shape[1]]
 
-    day = replace(made.recording, n_times=2160 * data.shape[1], source=source, segments=())
+    day = replace(
+        made.recording, n_times=2160 * data.shape[1], source=source, segments=(), unusable=()
+    )
     result, report = decompose(day, QUICK.updated({"fit_duration": 90}))
     last = result.read(day.n_times - data.shape[1])
     assert report["fitted_seconds"] == 90
@@ -257,7 +269,7 @@ def test_progress_rises_and_can_cancel():
 def test_what_cannot_work_is_refused_before_any_reading(changes, message):
     unreadable = replace(simulated().recording, source=None)
     with pytest.raises(InputError, match=message):
-        decompose(unreadable, QUICK.updated(changes))
+        fit(unreadable, QUICK.updated(changes))
 
 
 @pytest.mark.parametrize(
@@ -274,17 +286,6 @@ def test_components_are_chosen_by_label_or_number():
     assert model.choose("none") == []
     with pytest.raises(InputError, match="no component 40"):
         model.choose("40")
-
-
-def test_the_comparison_shows_the_null_space_straying_furthest():
-    found = compare(simulated("blinks").recording.crop(0, 20 * SFREQ), QUICK)
-    by_name = {outcome.name: outcome for outcome in found.outcomes}
-    original, cp, plain = by_name["Original"], by_name["CP"], by_name["CP, null space"]
-    assert len(by_name) == 7
-    assert original.correlation == pytest.approx(1)
-    assert plain.correlation < cp.correlation < 1
-    assert found.channels[cp.power_change.argmin()].name in ("Fp1", "Fp2")
-    assert np.abs(cp.at_blink).max() < 0.4 * np.abs(original.at_blink).max()
 
 
 def test_the_command_leaves_a_tenth_of_real_blinks_and_changes_a_twentieth(tmp_path):

@@ -46,5 +46,10 @@ class FittedBlinks(LayerSource):
     run: str
 
     def layers(self, workspace: Workspace, window: Window) -> Iterable[Layer]:
-        times = sorted(open_decomposition(workspace, self.run).blink_times)
-        yield Marks([Event(float(time), label="blink") for time in times], "accent", "line")
+        model = open_decomposition(workspace, self.run)
+        for times, label, colour in (
+            (model.blink_times, "Blink", "accent"),
+            (model.blinks_left, "Blink left alone", "c1"),
+        ):
+            events = [Event(float(time), label=label) for time in sorted(times)]
+            yield Marks(events, colour, "line", label if events else "")

@@ -33,6 +33,8 @@ class MethodOutcome:
     power_change: list[float]
     spectrum: list[float]
     at_blink: list[float] | None
+    left: dict[str, float] = field(default_factory=dict)
+    changed: float | None = None
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class StudyComponents(Task[Study]):
     """`study` is "ranks", "methods" or "snr"."""
 
     name = "component_study"
+    version = "0.2.0"
     signal: Selection
     study: str
     params: DecomposeParams

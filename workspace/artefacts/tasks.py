@@ -14,6 +14,7 @@ class Decompose(Task[None]):
     """Keep the components; any of them can then be removed without another fit."""
 
     name = "decompose"
+    version = "0.2.0"
     signal: Selection
     params: DecomposeParams
 
