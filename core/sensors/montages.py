@@ -178,7 +178,12 @@ def _to_ears(
 def _laplacian(cap: dict[int, Channel]) -> list[Derivation]:
     """Each electrode less the mean of its nearest neighbours. Ear electrodes take no part."""
     indices = [i for i, c in cap.items() if c.short_name.upper() not in (*_EARS[0], *_EARS[1])]
-    apart = distances(positions([cap[index] for index in indices]))
+    places = positions([cap[index] for index in indices])
+    apart = distances(places)
+    mirrored = distances(np.concatenate([places, places * [-1, 1, 1]]))
+    twins = mirrored[: len(places), len(places) :].argmin(axis=1) if indices else np.arange(0)
+    if np.array_equal(twins[twins], np.arange(len(twins))):  # no head is quite symmetric
+        apart = (apart + apart[np.ix_(twins, twins)]) / 2
     np.fill_diagonal(apart, np.inf)
     rows = []
     for index, row in zip(indices, apart, strict=True):

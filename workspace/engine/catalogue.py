@@ -1,4 +1,4 @@
-"""The stored recordings, with their bad channels and annotations."""
+"""The stored recordings, with their corrected channels, annotations and unusable stretches."""
 
 import json
 import math
@@ -10,12 +10,18 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError
-from ...core.events import Event
+from ...core.events import Event, is_bad_mark
 from ...core.io.store import open_store, write_store
 from ...core.progress import Progress, silent
 from ...core.recording import Recording
+from ...core.sensors.corrections import Correction, corrected
+from ...core.sensors.evidence import examine
+from ...core.sensors.faults import find_faults
+from ...core.sensors.unusable import marks_and
+from . import examinations
 from .cache import Cache
 from .database import Database, new_id, now, to_json
+from .examinations import Examination, identity
 from .folders import Folders
 
 MAX_NAME = 200
@@ -42,6 +48,7 @@ class Catalogue:
     """List, add, open and edit recordings."""
 
     def __init__(self, database: Database, folders: Folders, cached: Cache) -> None:
+        self._database = database
         self._connect, self._folders, self._cached = database.connect, folders, cached
 
     def entries(self) -> list[Entry]:
@@ -60,7 +67,19 @@ class Catalogue:
 
     def inputs(self, id: str) -> list[object]:
         """The user's edits that change what a method computes. Each run's key holds them."""
-        return [*self.get(id).bads]
+        entry = self.get(id)
+
+        def edits() -> list[object]:
+            stored = self._stored(id) or Examination(())
+            marks = _bad_marks(event for _, event in self.annotations(id))
+            found = {
+                "corrections": [vars(correction) for correction in stored.corrections],
+                "lifted": _bad_marks(stored.lifted, any_label=True),
+                "marks": marks != _bad_marks(self.open_as_imported(id).annotations) and [marks],
+            }
+            return [{name: value} for name, value in found.items() if value]
+
+        return [*entry.bads, *self._cached(["inputs", id, entry.revision], edits)]
 
     def folder(self, id: str) -> Path:
         """A recording's store."""
@@ -70,15 +89,32 @@ class Catalogue:
         """A recording with its file's own bad channels and annotations."""
         return open_store(self.folder(id))
 
+    def labels(self, id: str) -> list[str]:
+        """A recording's channel names."""
+        return self._cached(["labels", id], lambda: self.open_as_imported(id).ch_names)
+
     def open(self, id: str) -> Recording:
-        """A recording with its present bad channels and annotations."""
+        """A recording with its present channels, annotations and unusable stretches."""
         entry = self.get(id)
 
         def load() -> Recording:
             events = tuple(event for _, event in self.annotations(id))
-            return replace(self.open_as_imported(id), annotations=events).with_bads(entry.bads)
+            unusable = tuple(event for event, lifted in self.stretches(id) if not lifted)
+            recording = self._corrected(id, self.corrections(id), entry.bads)
+            return replace(recording, annotations=events, unusable=unusable)
 
         return self._cached(["recording", id, entry.revision], load)
+
+    def corrections(self, id: str) -> tuple[Correction, ...]:
+        """The user's types, groups and sites of channels."""
+        return (self._stored(id) or Examination(())).corrections
+
+    def stretches(self, id: str) -> list[tuple[Event, bool]]:
+        """The bad marks and the signal's faults, each with whether the user has lifted it."""
+        stored = self._examination(id)
+        found = marks_and(stored.faults, (event for _, event in self.annotations(id)))
+        lifted = {to_json(event) for event in stored.lifted}
+        return [(event, to_json(event) in lifted) for event in map(identity, found)]
 
     def add(
         self,
@@ -92,9 +128,9 @@ class Catalogue:
         scratch: Path | None = None,
     ) -> str:
         """Convert and list a recording, and return its id. It is listed whole or not at all."""
-        id = new_id()
+        id, recording = new_id(), examine(recording)
         with self._folders.building("recordings", id, scratch) as folder:
-            write_store(recording, folder, progress)
+            faults = find_faults(write_store(recording, folder, progress))
         try:
             with self._connect() as db:
                 db.execute(
@@ -116,6 +152,7 @@ class Catalogue:
                     "INSERT INTO annotations (recording, event) VALUES (?, ?)",
                     ((id, to_json(event)) for event in recording.annotations),
                 )
+                examinations.save(db, id, Examination(faults))
         except BaseException:
             self._folders.remove("recordings", id)
             raise
@@ -141,6 +178,52 @@ class Catalogue:
             db.execute("UPDATE recordings SET bads = ? WHERE id = ?", (to_json(bads), id))
             _revise(db, id)
 
+    def correct(
+        self, id: str, corrections: Iterable[Correction], *, reset: Iterable[str] = ()
+    ) -> None:
+        """Add corrections, after the channels `reset` have gone back to what was guessed.
+
+        All of them are taken, or none.
+        """
+        earlier, bads, guessed = self._examination(id), set(self.get(id).bads), self._examined(id)
+        kept = {correction.name: correction for correction in earlier.corrections}
+        for name in reset:
+            kept.pop(name, None)
+            bads.discard(name)
+            bads.update(c.name for c in guessed.channels if c.name == name and c.bad)
+        for correction in corrections:
+            name = correction.name
+            if name not in guessed.ch_names:
+                raise InputError(f"{self.get(id).name} has no channel {name!r}.")
+            if correction.bad is not None:
+                (bads.add if correction.bad else bads.discard)(name)
+            kept[name] = replace(correction, bad=None).after(kept.get(name, Correction(name)))
+        names = [name for name in guessed.ch_names if kept.get(name) not in (None, Correction(name))]
+        stored = replace(earlier, corrections=tuple(kept[name] for name in names))
+        channels = self._corrected(id, stored.corrections, bads).channels
+        ordered = [channel.name for channel in channels if channel.bad]
+        if stored == earlier and ordered == self.get(id).bads:
+            return
+        self._folders.require_writable()
+        with self._connect() as db:
+            examinations.save(db, id, stored)
+            db.execute(
+                "UPDATE recordings SET bads = ?, types = ? WHERE id = ?",
+                (to_json(ordered), to_json(Counter(channel.type for channel in channels)), id),
+            )
+            _revise(db, id)
+
+    def lift(self, id: str, stretch: Event, *, lifted: bool = True) -> None:
+        """Take an unusable stretch into every analysis, or leave it out again."""
+        self._folders.require_writable()
+        stored, present = self._examination(id), self.stretches(id)
+        if all(event != stretch for event, _ in present):
+            raise InputError("This stretch was changed or removed meanwhile.")
+        kept = tuple(event for event, was in present if (lifted if event == stretch else was))
+        with self._connect() as db:
+            examinations.save(db, id, replace(stored, lifted=kept))
+            _revise(db, id)
+
     def delete(self, id: str) -> None:
         """Remove a recording with its runs and reviews. The file it came from is left alone."""
         self._folders.require_writable()
@@ -148,6 +231,11 @@ class Catalogue:
             db.execute("BEGIN IMMEDIATE")
             runs = db.execute("SELECT id FROM runs WHERE recording = ?", (id,)).fetchall()
             db.execute("DELETE FROM recordings WHERE id = ?", (id,))
+            db.execute(  # the run that imported it holds the file's name
+                "DELETE FROM runs WHERE state = 'done' AND id IN"
+                " (SELECT runs.id FROM runs, json_each(result, '$.imported') WHERE value = ?)",
+                (id,),
+            )
         for run in runs:
             self._folders.remove("runs", run["id"])
         self._folders.remove("recordings", id)
@@ -169,6 +257,45 @@ class Catalogue:
             if event:
                 db.execute("INSERT INTO annotations VALUES (?, ?, ?)", (number, id, to_json(event)))
             _revise(db, id)
+
+    def _examined(self, id: str) -> Recording:
+        """As imported. A store that holds no reasons for its channels is examined on opening."""
+
+        def load() -> Recording:
+            recording = self.open_as_imported(id)
+            is_read = all(channel.is_read for channel in recording.channels)
+            return examine(replace(recording, examined=is_read))
+
+        return self._cached(["examined", id], load)
+
+    def _corrected(
+        self, id: str, corrections: Iterable[Correction], bads: Iterable[str]
+    ) -> Recording:
+        recording, bad = self._examined(id), set(bads)
+        wanted = {c.name: Correction(c.name, bad=c.name in bad) for c in recording.channels}
+        wanted |= {c.name: c.after(wanted[c.name]) for c in corrections}
+        return corrected(recording, wanted.values(), "you")
+
+    def _stored(self, id: str) -> Examination | None:
+        with self._connect() as db:
+            return examinations.load(db, id)
+
+    def _examination(self, id: str) -> Examination:
+        if stored := self._stored(id):
+            return stored
+        self.get(id)
+        faults = self._cached(["faults", id], lambda: find_faults(self._examined(id)))
+        with self._connect() as db:
+            db.execute("BEGIN IMMEDIATE")
+            stored = examinations.load(db, id) or Examination(faults)
+            examinations.save(db, id, stored)
+        return stored
+
+
+def _bad_marks(events: Iterable[Event], *, any_label: bool = False) -> list[str]:
+    """Where the bad marks lie, in a form that is equal if methods see no difference."""
+    spans = (event for event in events if any_label or is_bad_mark(event))
+    return sorted(to_json([float(e.onset), float(e.duration), e.channels]) for e in spans)
 
 
 def _check_annotation(event: Event, duration: float) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from ...core.errors import InputError
 from ...core.io.store import open_store
 from ...core.recording import Recording
+from ...core.sensors.unusable import with_marks
 from .home import Workspace
 from .selection import Selection
 
@@ -20,14 +21,20 @@ def signal_folder(workspace: Workspace, recording: str, cleaned: str | None = No
 
 
 def open_signal(workspace: Workspace, selection: Selection) -> Recording:
-    """A stored signal, with the recording's present bad channels and annotations."""
+    """A stored signal, with the recording's present channels, marks and unusable stretches."""
     recording, channels, cleaned = selection.recording, selection.channels, selection.cleaned
     signal = raw = workspace.recordings.open(recording)
     if cleaned:
         folder = signal_folder(workspace, recording, cleaned)
         stored = workspace.cached(["signal", cleaned], lambda: open_store(folder))
-        bads = [channel.name for channel in raw.channels if channel.bad]
-        signal = replace(stored, annotations=raw.annotations).with_bads(bads)
+        present = {channel.name: channel for channel in raw.channels}
+        signal = replace(
+            stored,
+            channels=tuple(present.get(channel.name, channel) for channel in stored.channels),
+            annotations=with_marks(raw),
+            unusable=raw.unusable,
+            examined=True,
+        )
     if channels is None:
         return signal
     wanted = set(channels)
