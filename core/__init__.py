@@ -14,6 +14,7 @@ if TYPE_CHECKING:  # for editors and type checkers; at run time `_HOMES` says th
     from .cleaning.api import clean as clean
     from .cleaning.params import CleanParams as CleanParams
     from .errors import InputError as InputError
+    from .io.channel_table import correct_channels as correct_channels
     from .io.event_tables import read_events as read_events
     from .io.event_tables import write_events as write_events
     from .io.params import ReadParams as ReadParams
@@ -39,6 +40,7 @@ _HOMES = {
     "ReadParams": "io.params",
     "read_recording": "io.reading",
     "write_recording": "io.writing",
+    "correct_channels": "io.channel_table",
     "read_events": "io.event_tables",
     "write_events": "io.event_tables",
     "simulate_recording": "simulation.api",

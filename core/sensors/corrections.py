@@ -81,8 +81,8 @@ def _retyped(channel: Channel, ch_type: str, others: Sequence[Channel]) -> Chann
     if ch_type in BRAIN_TYPES and channel.unit != si_unit(ch_type) and (channel.unit or scaled):
         has = f"is in {channel.unit}" if channel.unit else "has no known unit"
         raise InputError(
-            f"{channel.name} cannot be {ch_type.upper()}, which is in {si_unit(ch_type)}: it {has}. "
-            "Give its type and unit in a channels.tsv beside the file, and open that again."
+            f"{channel.name} cannot be {ch_type.upper()}, which is in {si_unit(ch_type)}: it "
+            f"{has}. Give its type and unit in a channels.tsv beside the file, and open it again."
         )
     return replace(channel, type=ch_type, group="")
 

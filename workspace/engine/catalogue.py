@@ -198,7 +198,9 @@ class Catalogue:
             if correction.bad is not None:
                 (bads.add if correction.bad else bads.discard)(name)
             kept[name] = replace(correction, bad=None).after(kept.get(name, Correction(name)))
-        names = [name for name in guessed.ch_names if kept.get(name) not in (None, Correction(name))]
+        names = [
+            name for name in guessed.ch_names if kept.get(name) not in (None, Correction(name))
+        ]
         stored = replace(earlier, corrections=tuple(kept[name] for name in names))
         channels = self._corrected(id, stored.corrections, bads).channels
         ordered = [channel.name for channel in channels if channel.bad]
@@ -239,6 +241,7 @@ class Catalogue:
         for run in runs:
             self._folders.remove("runs", run["id"])
         self._folders.remove("recordings", id)
+        self._database.scrub()
 
     def annotations(self, id: str) -> list[tuple[int, Event]]:
         """The annotations in order of time, each with the number that edits it."""

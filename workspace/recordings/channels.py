@@ -3,7 +3,7 @@
 import io
 import tempfile
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import flask
@@ -112,7 +112,16 @@ def _row(c: Channel, corrected: bool) -> Row:
     position = [round(_MILLIMETRES * value) for value in c.position] if c.position else None
     reference = c.reference if c.type in BRAIN_TYPES else ""
     return Row(
-        c.name, c.type, c.bad, _group(c), site_of(c), position, reference, c.reason, c.doubtful, corrected
+        c.name,
+        c.type,
+        c.bad,
+        _group(c),
+        site_of(c),
+        position,
+        reference,
+        c.reason,
+        c.doubtful,
+        corrected,
     )
 
 
@@ -133,7 +142,9 @@ def _correct(recording: str) -> Outcome:
     for other in edits.also:
         try:
             names = set(catalogue.open(other).ch_names)
-            catalogue.correct(other, [c for c in catalogue.corrections(recording) if c.name in names])
+            catalogue.correct(
+                other, [c for c in catalogue.corrections(recording) if c.name in names]
+            )
         except InputError as error:
             refusals.append(str(error))
     return Outcome(refusals)
@@ -146,7 +157,9 @@ def _alike(recording: str) -> list[Alike]:
     for entry in catalogue.entries():
         with suppress(OSError, InputError):  # deleted meanwhile
             names = set(catalogue.labels(entry.id))
-            if entry.id != recording and len(own & names) >= _SAME_LABELS * max(len(own), len(names)):
+            if entry.id != recording and len(own & names) >= _SAME_LABELS * max(
+                len(own), len(names)
+            ):
                 shared = [c for c in catalogue.corrections(entry.id) if c.name in own]
                 found.append(Alike(entry.id, entry.name, shared))
     return found

@@ -4,7 +4,7 @@ The user adds one as an annotation whose text starts with "bad", so that exports
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ...core.events import Event, is_bad_mark
 from ...core.sensors.unusable import coverage, stretches
@@ -27,7 +27,9 @@ class Unusable(LayerSource):
         def load() -> list[Event]:
             found = stretches(workspace.recordings.open(window.recording))
             return [  # a mark's own flag already gives its text
-                Event(e.onset, e.duration, "" if is_bad_mark(e) else e.label, (name,) if name else ())
+                Event(
+                    e.onset, e.duration, "" if is_bad_mark(e) else e.label, (name,) if name else ()
+                )
                 for e in found
                 for name in e.channels or ("",)
             ]
