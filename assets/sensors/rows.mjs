@@ -27,18 +27,19 @@ export function channelRow(channel, table, chosen, changed) {
   const mark = el("button", { className: "status", disabled, "aria-label": `${name} is bad` });
   const reason = el("span");
   const undo = el("button", { className: "button quiet", "aria-label": `Go back to the guess for ${name}` }, "Undo");
+  const confirm = el("button", { className: "button quiet", "aria-label": `Confirm the guess for ${name}` }, "Confirm");
   const node = el("tr", {},
     el("th", { scope: "row" }, el("label", { title: name }, use, el("span", {}, name))),
     [type, group, site, mark].map((control) => el("td", {}, control)),
-    el("td", {}, el("div", { className: "reason" }, reason, undo)));
-  let bad = channel.bad, reset = false;
+    el("td", {}, el("div", { className: "reason" }, reason, confirm, undo)));
+  let bad = channel.bad, reset = false, confirmed = false;
   if (channel.position) site.title = `x, y, z: ${channel.position.join(", ")} mm`;
 
   /** What differs from the stored channel; null if nothing does. @returns {Correction | null} */
   function correction() {
     const usual = type.value === channel.type ? channel.group : usualGroups[type.value];
     const changes = {
-      ...(type.value !== channel.type && { type: type.value }),
+      ...((confirmed || type.value !== channel.type) && { type: type.value }),
       ...(group.value !== usual && { group: group.value }),
       ...(!site.disabled && site.value !== channel.site && { site: site.value }),
       ...(bad !== channel.bad && { bad }),
@@ -56,6 +57,7 @@ export function channelRow(channel, table, chosen, changed) {
     const edited = Boolean(correction()), stored = channel.reason + (channel.reference && ` · against ${channel.reference}`);
     reason.textContent = reason.title = edited ? "Changed, not yet applied" : reset ? "Goes back to the guess" : stored;
     node.className = edited || reset ? "edited" : channel.doubtful ? "doubtful" : "";
+    confirm.hidden = disabled || edited || !channel.doubtful;
     undo.hidden = disabled || !(edited || (channel.corrected && !reset));
   }
 
@@ -82,8 +84,13 @@ export function channelRow(channel, table, chosen, changed) {
   };
   group.oninput = site.oninput = () => edit({});
   mark.onclick = () => edit({ bad: !bad });
+  confirm.onclick = () => {
+    confirmed = true;
+    edit({});
+  };
   undo.onclick = () => {
     reset ||= !correction();
+    confirmed = false;
     edit(channel);
   };
   type.value = channel.type;

@@ -11,8 +11,9 @@ from ..recording import Recording
 from ..sensors.channels import BRAIN_TYPES, Channel, known_type
 from ..sensors.corrections import Correction, corrected, site_of
 from .draft import listed
-from .event_tables import cell, read_rows
+from .event_tables import cell
 from .mne_bridge import RecordingLike, as_recording
+from .rows import plain_text, read_rows
 
 COLUMNS = ("name", "type", "units", "group", "site", "status", "description")
 #: BIDS's words, where they are not MNE's in capitals.
@@ -110,7 +111,7 @@ def _quoted(text: str) -> str:
 
 def _called(name: str, channels: Sequence[Channel]) -> Channel | None:
     """By its label, with or without the apostrophe that guards a formula; else by a short name."""
-    for wanted in (name, name.removeprefix("'")):
+    for wanted in (name, plain_text(name)):
         for matches in (
             [c for c in channels if c.name == wanted],
             [c for c in channels if c.name.lower() == wanted.lower()],
@@ -138,4 +139,4 @@ def _correction(channel: Channel, row: dict[str, str], where: str) -> Correction
     site = row.get("site")
     if site == site_of(channel):
         site = None
-    return Correction(channel.name, ch_type, group and group.removeprefix("'"), site, bad)
+    return Correction(channel.name, ch_type, group and plain_text(group), site, bad)

@@ -22,7 +22,7 @@ def test_a_correction_is_stored_shared_downloaded_and_undone(page, server, scalp
     page.locator("#choose-channels").click()
     page.get_by_role("button", name="1 doubtful").click()
     expect(page.locator(".channel-table tbody tr:visible")).to_contain_text(["open input"])
-    page.get_by_label("Type of POL X1").select_option("emg")
+    page.get_by_label("Confirm the guess for POL X1").click()
     page.get_by_label("Search channels").fill("fp")
     page.get_by_label("Type of all rows shown").select_option("eog")
     page.get_by_label("Also correct the").check()
@@ -31,7 +31,7 @@ def test_a_correction_is_stored_shared_downloaded_and_undone(page, server, scalp
     expect(page.locator(".notice.warn")).to_have_count(0)
     for recording in (id, other):
         types = {c.name: c.type for c in catalogue.open(recording).channels}
-        assert (types["Fp1"], types["Fp2"], types["POL X1"]) == ("eog", "eog", "emg")
+        assert (types["Fp1"], types["Fp2"], types["POL X1"]) == ("eog", "eog", "misc")
 
     page.locator("#choose-channels").click()
     with page.expect_download() as download:
@@ -41,6 +41,7 @@ def test_a_correction_is_stored_shared_downloaded_and_undone(page, server, scalp
     page.get_by_label("Position of Cz").fill("nowhere")
     page.get_by_role("button", name="Apply").click()
     expect(page.locator(".toast.bad")).to_contain_text("must be a 10-5 electrode")
+    page.errors.clear()  # the refusal
     page.get_by_label("Go back to the guess for Cz").click()
     page.get_by_role("button", name="Apply").click()
     expect(page.locator(".heading")).to_contain_text("1 EOG")

@@ -16,12 +16,10 @@ from ...core.progress import Progress, silent
 from ...core.recording import Recording
 from ...core.sensors.corrections import Correction, corrected
 from ...core.sensors.evidence import examine
-from ...core.sensors.faults import find_faults
 from ...core.sensors.unusable import marks_and
-from . import examinations
 from .cache import Cache
+from .corrections import Edits, identity, load_edits, save_edits, stored_faults
 from .database import Database, new_id, now, to_json
-from .examinations import Examination, identity
 from .folders import Folders
 
 MAX_NAME = 200
@@ -70,7 +68,7 @@ class Catalogue:
         entry = self.get(id)
 
         def edits() -> list[object]:
-            stored = self._stored(id) or Examination(())
+            stored = self._edits(id)
             marks = _bad_marks(event for _, event in self.annotations(id))
             found = {
                 "corrections": [vars(correction) for correction in stored.corrections],
@@ -107,12 +105,12 @@ class Catalogue:
 
     def corrections(self, id: str) -> tuple[Correction, ...]:
         """The user's types, groups and sites of channels."""
-        return (self._stored(id) or Examination(())).corrections
+        return self._edits(id).corrections
 
     def stretches(self, id: str) -> list[tuple[Event, bool]]:
         """The bad marks and the signal's faults, each with whether the user has lifted it."""
-        stored = self._examination(id)
-        found = marks_and(stored.faults, (event for _, event in self.annotations(id)))
+        stored = self._edits(id)
+        found = marks_and(self._faults(id), (event for _, event in self.annotations(id)))
         lifted = {to_json(event) for event in stored.lifted}
         return [(event, to_json(event) in lifted) for event in map(identity, found)]
 
@@ -130,7 +128,7 @@ class Catalogue:
         """Convert and list a recording, and return its id. It is listed whole or not at all."""
         id, recording = new_id(), examine(recording)
         with self._folders.building("recordings", id, scratch) as folder:
-            faults = find_faults(write_store(recording, folder, progress))
+            stored_faults(folder, write_store(recording, folder, progress))
         try:
             with self._connect() as db:
                 db.execute(
@@ -152,7 +150,6 @@ class Catalogue:
                     "INSERT INTO annotations (recording, event) VALUES (?, ?)",
                     ((id, to_json(event)) for event in recording.annotations),
                 )
-                examinations.save(db, id, Examination(faults))
         except BaseException:
             self._folders.remove("recordings", id)
             raise
@@ -185,7 +182,7 @@ class Catalogue:
 
         All of them are taken, or none.
         """
-        earlier, bads, guessed = self._examination(id), set(self.get(id).bads), self._examined(id)
+        earlier, bads, guessed = self._edits(id), set(self.get(id).bads), self._examined(id)
         kept = {correction.name: correction for correction in earlier.corrections}
         for name in reset:
             kept.pop(name, None)
@@ -208,7 +205,7 @@ class Catalogue:
             return
         self._folders.require_writable()
         with self._connect() as db:
-            examinations.save(db, id, stored)
+            save_edits(db, id, stored)
             db.execute(
                 "UPDATE recordings SET bads = ?, types = ? WHERE id = ?",
                 (to_json(ordered), to_json(Counter(channel.type for channel in channels)), id),
@@ -218,12 +215,12 @@ class Catalogue:
     def lift(self, id: str, stretch: Event, *, lifted: bool = True) -> None:
         """Take an unusable stretch into every analysis, or leave it out again."""
         self._folders.require_writable()
-        stored, present = self._examination(id), self.stretches(id)
+        stored, present = self._edits(id), self.stretches(id)
         if all(event != stretch for event, _ in present):
             raise InputError("This stretch was changed or removed meanwhile.")
         kept = tuple(event for event, was in present if (lifted if event == stretch else was))
         with self._connect() as db:
-            examinations.save(db, id, replace(stored, lifted=kept))
+            save_edits(db, id, replace(stored, lifted=kept))
             _revise(db, id)
 
     def delete(self, id: str) -> None:
@@ -279,20 +276,15 @@ class Catalogue:
         wanted |= {c.name: c.after(wanted[c.name]) for c in corrections}
         return corrected(recording, wanted.values(), "you")
 
-    def _stored(self, id: str) -> Examination | None:
+    def _edits(self, id: str) -> Edits:
         with self._connect() as db:
-            return examinations.load(db, id)
+            return load_edits(db, id)
 
-    def _examination(self, id: str) -> Examination:
-        if stored := self._stored(id):
-            return stored
-        self.get(id)
-        faults = self._cached(["faults", id], lambda: find_faults(self._examined(id)))
-        with self._connect() as db:
-            db.execute("BEGIN IMMEDIATE")
-            stored = examinations.load(db, id) or Examination(faults)
-            examinations.save(db, id, stored)
-        return stored
+    def _faults(self, id: str) -> tuple[Event, ...]:
+        folder, keep = self.folder(id), not self._folders.beneath
+        return self._cached(
+            ["faults", id], lambda: stored_faults(folder, self._examined(id), keep=keep)
+        )
 
 
 def _bad_marks(events: Iterable[Event], *, any_label: bool = False) -> list[str]:

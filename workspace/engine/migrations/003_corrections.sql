@@ -1,8 +1,7 @@
--- What is known of a recording beyond its file. One without a row gets it when it is first opened.
+-- The user's word on a recording's channels and unusable stretches. Most recordings have no row.
 
-CREATE TABLE examinations (
+CREATE TABLE corrections (
     recording TEXT PRIMARY KEY REFERENCES recordings (id) ON DELETE CASCADE,
-    faults TEXT NOT NULL,                    -- JSON: events, the unusable stretches in the signal
-    lifted TEXT NOT NULL DEFAULT '[]',       -- JSON: events, the stretches that the user took in
-    corrections TEXT NOT NULL DEFAULT '[]'   -- JSON: the user's types, groups and sites of channels
+    channels TEXT NOT NULL,     -- JSON: each corrected channel's name, type, group and site
+    lifted TEXT NOT NULL        -- JSON: events, the unusable stretches that are analysed after all
 );
