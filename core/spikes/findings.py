@@ -49,8 +49,8 @@ class Findings:
 
         They pass the clinical display filters, 1 to 70 Hz, and on the scalp the average reference.
         """
-        picks = same_group(recording.channels, recording.ch_names.index(focus.channel))
-        group = recording.pick(picks)
+        own = recording.ch_names.index(focus.channel)
+        group = recording.pick(sorted({own, *same_group(recording.channels, own)}))
         rows = derive(group.channels, "recorded")
         lags = np.arange(-round(_BEFORE * group.sfreq), round(_AFTER * group.sfreq) + 1)
         best = sorted(focus.members, key=lambda member: -(self.spikes[member].score or 0))

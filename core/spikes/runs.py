@@ -54,10 +54,15 @@ class Run:
         return self.frequency > _SEIZURE_ABOVE and self.duration >= _SEIZURE_SECONDS
 
     @property
+    def name(self) -> str:
+        """As a reader would call it: "generalised spike-and-wave"."""
+        kind = "periodic discharges" if self.kind == PERIODIC else self.kind
+        return f"{self.focus} {kind}".strip()
+
+    @property
     def description(self) -> str:
-        """As a reader would say it: "generalised spike-and-wave at 3.0 Hz"."""
-        name = "periodic discharges" if self.kind == PERIODIC else self.kind
-        return f"{self.focus} {name} at {self.frequency:.1f} Hz".strip()
+        """The name with the frequency."""
+        return f"{self.name} at {self.frequency:.1f} Hz"
 
 
 def runs_among(spikes: Sequence[Event]) -> list[Run]:

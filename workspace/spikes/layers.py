@@ -1,12 +1,13 @@
-"""Spikes on the traces."""
+"""Spikes and their runs on the traces."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from ...core.events import Event
 from ..engine.home import Workspace
 from ..viewer.layers import Layer, Marks, Window
 from ..viewer.sources import LayerSource
-from .results import spikes_of
+from .results import findings_of, spikes_of
 
 
 @dataclass(frozen=True)
@@ -25,3 +26,17 @@ class Spikes(LayerSource):
         elsewhere = [replace(e, channels=()) for e in near if self.channel not in e.channels]
         yield Marks(elsewhere, "c7", "line", "Spikes elsewhere")
         yield Marks(here, legend="Spikes")
+
+
+@dataclass(frozen=True)
+class Runs(LayerSource):
+    """Periodic discharges and bursts of spike-and-wave, as labelled spans."""
+
+    name = "spike-runs"
+    run: str
+    threshold: float
+
+    def layers(self, workspace: Workspace, window: Window) -> Iterator[Layer]:
+        runs = findings_of(workspace, self.run, self.threshold).runs
+        spans = [Event(run.start, run.duration, run.description) for run in runs]
+        yield Marks(spans, "c2", "flag", "Runs" if spans else "")

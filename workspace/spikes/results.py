@@ -13,7 +13,7 @@ from ...core.sensors.channels import DISPLAY_UNITS
 from ...core.sensors.montages import derive
 from ...core.sensors.unusable import coverage
 from ...core.signal import display
-from ...core.spikes.findings import Findings, findings_among
+from ...core.spikes.findings import Average, Findings, findings_among
 from ...core.spikes.table import DESCRIPTIONS, labelled
 from ..engine.folders import safe_file_name
 from ..engine.home import Workspace
@@ -44,10 +44,26 @@ def spikes_of(workspace: Workspace, run: str, threshold: float) -> dict[int, Eve
 def findings_of(workspace: Workspace, run: str, threshold: float) -> Findings:
     """The foci, runs and spike-wave index of the events that reach the threshold."""
     stored = workspace.runs.of(DetectSpikes, run)
-    seconds = (
-        stored.result.searched or coverage(open_signal(workspace, stored.task.signal)).searched
-    )
-    return findings_among(list(spikes_of(workspace, run, threshold).values()), seconds)
+
+    def find() -> Findings:
+        signal = stored.task.signal
+        seconds = stored.result.searched or coverage(open_signal(workspace, signal)).searched
+        return findings_among(list(spikes_of(workspace, run, threshold).values()), seconds)
+
+    return workspace.cached(["findings", run, threshold], find)
+
+
+def focus_average(
+    workspace: Workspace, run: str, threshold: float, name: str
+) -> tuple[Average, int] | None:
+    """The average of the focus with this name, if there is one, and the row of its channel."""
+    findings = findings_of(workspace, run, threshold)
+    focus = next((focus for focus in findings.foci if focus.name == name), None)
+    if focus is None:
+        return None
+    signal = open_signal(workspace, workspace.runs.of(DetectSpikes, run).task.signal)
+    mean = findings.average(signal, focus)
+    return mean, [channel.name for channel in mean.channels].index(focus.channel)
 
 
 def waveform(workspace: Workspace, run: str, threshold: float, number: int) -> Waveform:
