@@ -41,7 +41,7 @@ def with_effects(
         )
 
     components = tuple(measured(*pair) for pair in enumerate(model.components))
-    return replace(model, components=components, effect_freqs=freqs[band])
+    return replace(model, components=components, effect_freqs=freqs[band].astype(float))
 
 
 def _compressed(removed: Array) -> Array:
