@@ -19,8 +19,8 @@ _ROW_NUMBERS = {
     **dict.fromkeys(("FP", "I", "N", "OI"), range(1, 3)),
     "O": (1, 2, 9, 10),
 }
-#: Midline electrodes that only a dense cap has.
-_DENSE_MIDLINE = {"AFZ", "FCZ", "CPZ", "POZ"}
+#: Rows that only a dense cap has.
+_DENSE_ROWS = {"AF", "FC", "CP", "PO"}
 #: What amplifiers and programs call their inputs, wherever the electrodes are.
 _INPUTS = re.compile(
     r"(EEG|EXG|MEG|RAW|DATA|VAR|SIG(NAL)?|TRACE|LEAD|SENSOR|SITE|IN(PUT)?|EL|ELEC(TRODE)?|COL(UMN)?"
@@ -61,7 +61,7 @@ def implants(sites: Iterable[str], *, intracranial: bool = False) -> dict[str, s
     landmarks = any(is_electrode(name) and re.search("^FP[12]|Z$", name) for name in names)
     if not (shafts or landmarks or any(map(is_electrode, names))):
         shafts = _short_shafts({s: numbers[s] for s in set(numbers) - inputs - letters}, len(names))
-    if len(names & _DENSE_MIDLINE) < 2:
+    if not _is_dense_cap(names, rows):
         shafts |= {row for row in rows & runs if _is_no_row(row, numbers[row])}
         doubtful = {row for row in rows if numbers[row] >= set(range(1, _SHORTEST_RUN + 1))}
         if landmarks:
@@ -74,6 +74,12 @@ def implants(sites: Iterable[str], *, intracranial: bool = False) -> dict[str, s
         if not landmarks:  # what is left of a shaft when some contacts were not recorded
             shafts |= {s for s in set(numbers) - rows - inputs - letters if len(numbers[s]) > 1}
     return _typed({stem: numbers[stem] for stem in shafts})
+
+
+def _is_dense_cap(names: set[str], rows: set[str]) -> bool:
+    if len(names & {f"{row}Z" for row in _DENSE_ROWS}) > 1:
+        return True
+    return rows >= _DENSE_ROWS and {"FP1", "FP2"} <= names and "FP3" not in names
 
 
 def _short_shafts(numbers: Mapping[str, set[int]], n_sites: int) -> set[str]:
