@@ -51,6 +51,18 @@ def obstacle(before: Piece, after: Piece, longest_gap: float = math.inf) -> str:
     return f"{both} lie {gap / 3600:,.3g} hours apart" if gap > longest_gap else ""
 
 
+def chains(pieces: Sequence[Piece], longest_gap: float) -> list[list[Piece]]:
+    """Sort files into recordings. Those with BIDS names are runs, which stay apart."""
+    found: list[list[Piece]] = []
+    for piece in in_order(pieces):
+        fitting = (chain for chain in found if not obstacle(chain[-1], piece, longest_gap))
+        if not entities(piece.path) and (chain := next(fitting, None)):
+            chain.append(piece)
+        else:
+            found.append([piece])
+    return found
+
+
 def join(pieces: Sequence[Piece], longest_gap: float = math.inf) -> Draft:
     """One draft of all the files, with the time between them kept as gaps."""
     if len(pieces) == 1:

@@ -107,7 +107,7 @@ def read_recording(
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(one) for one in path]
     if not paths:
         raise InputError("The list of files is empty.")
-    return as_one([piece for one in paths for piece in _pieces(one, params)], params)
+    return as_one([piece for one in paths for piece in pieces_of(one, params)], params)
 
 
 def as_one(pieces: Sequence[Piece], params: ReadParams) -> Recording:
@@ -116,7 +116,7 @@ def as_one(pieces: Sequence[Piece], params: ReadParams) -> Recording:
         return examine(assemble(join(pieces), params))
 
 
-def _pieces(path: Path, params: ReadParams) -> list[Piece]:
+def pieces_of(path: Path, params: ReadParams) -> list[Piece]:
     """The files of the one recording that a path names."""
     given = Path(os.path.abspath(path)) if path.name in ("", "..") else path.absolute()
     if not given.exists():

@@ -73,6 +73,12 @@ def sidecars(path: Path) -> list[Path]:
     return [file for file in found if not describes_events(file)]
 
 
+def all_side_files(path: Path) -> list[Path]:
+    """Every side file that could change how a recording is read."""
+    endings = ("channels.tsv", "events.tsv", "electrodes.tsv", "coordsystem.json")
+    return [*sidecars(path), *(f for e in endings for f in side_files(path, e, ["space"]))]
+
+
 def describes_events(sidecar: Path) -> bool:
     """Whether a JSON file explains the columns of an events table."""
     try:

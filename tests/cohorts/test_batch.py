@@ -4,12 +4,15 @@ import socket
 import subprocess
 import sys
 import time
+from unittest import mock
 
+import distributed
 import pytest
 
 from spikelens import core
 from spikelens.core.io.event_tables import read_events
-from spikelens.workspace.cohorts.plan import Settings, plan
+from spikelens.workspace.cohorts.cluster import on_dask
+from spikelens.workspace.cohorts.plan import Item, Row, Settings, plan
 from support import spikelens
 
 SETTINGS = Settings(core.ReadParams(), core.CleanParams(), core.DetectParams())
@@ -117,12 +120,10 @@ def cluster(tmp_path):
 
 
 def test_a_dask_cluster_finishes_after_losing_a_worker_midway(tmp_path, cluster):
-    from distributed import Client
-
     (address, workers), output = cluster, tmp_path / "out"
     for seed in range(4):
         planted(tmp_path / f"in/patient{seed}.edf", seed, duration=60)
-    with Client(address, timeout=90, set_as_default=False) as client:
+    with distributed.Client(address, timeout=90, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=90)
     command = [sys.executable, "-m", "spikelens.cli", "batch", tmp_path / "in", "-o", output]
     with subprocess.Popen([*command, "--scheduler", address], stderr=subprocess.DEVNULL) as batch:
@@ -138,3 +139,51 @@ def test_a_dask_cluster_finishes_after_losing_a_worker_midway(tmp_path, cluster)
 
     assert spikelens("batch", tmp_path / "in", "-o", tmp_path / "local").returncode == 0
     assert summary(tmp_path / "local") == summary(output)
+
+
+class FakeCluster:
+    """Stands in for Dask's client. Its workers die of whatever they hold beside `fatal`."""
+
+    status, fatal = "running", "bad.edf"
+
+    def __init__(self, *_, **__):
+        self.held = []
+
+    def nthreads(self):
+        self.held = []
+        return {"worker": 2}
+
+    def submit(self, _, item, pure):
+        self.held.append(item.source)
+        held = self.held
+
+        def result():
+            if self.fatal in held:
+                raise distributed.KilledWorker(item.source, None, 3)
+            return Row(item.source, "done")
+
+        return mock.Mock(result=result)
+
+    def close(self, timeout):
+        pass
+
+
+def test_recordings_that_shared_a_dying_worker_are_tried_again_alone(tmp_path, monkeypatch):
+    monkeypatch.setattr(distributed, "Client", FakeCluster)
+    items = [Item(tmp_path, name, tmp_path, "sub-a", SETTINGS) for name in ("bad.edf", "good.edf")]
+    rows = on_dask(items, "tcp://127.0.0.1:1", 1, print)
+    assert {row.source: row.status for row in rows} == {"bad.edf": "failed", "good.edf": "done"}
+
+
+def test_a_cluster_without_workers_or_scheduler_is_said_in_a_line(tmp_path):
+    items, said = [Item(tmp_path, "a.edf", tmp_path, "sub-a", SETTINGS)], []
+    options = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with distributed.LocalCluster(n_workers=0, processes=True, **options) as empty:
+        with pytest.raises(core.InputError, match="has no workers"):
+            list(on_dask(items, empty.scheduler_address, 0, said.append))
+        with pytest.raises(core.InputError, match="was lost"):
+            list(on_dask(items, empty.scheduler_address, 60, lambda _: empty.close()))

@@ -1,14 +1,19 @@
 import multiprocessing
 import time
 import zipfile
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
 
 from spikelens import core
+from spikelens.workspace.engine.home import Workspace
+from spikelens.workspace.engine.job import run_here
 from spikelens.workspace.engine.selection import Selection
 from spikelens.workspace.engine.serving import serving
 from spikelens.workspace.recordings import imports
+from spikelens.workspace.recordings.importing import ImportRecordings
 from spikelens.workspace.recordings.sources import Source, source_path
 from spikelens.workspace.spikes.tasks import DetectSpikes
 
@@ -117,3 +122,63 @@ def test_work_that_a_stopped_server_left_is_reported_and_cleared(tmp_path, noise
     with serving(tmp_path) as second:
         assert "server stopped" in second.runs.get(run.id).message
         assert not list(tmp_path.glob("partial/*")) and len(second.recordings.entries()) == 1
+
+
+def imported(workspace, source):
+    return run_here(workspace, ImportRecordings(source, core.ReadParams(), source.name)).result
+
+
+def test_an_uploads_marks_are_imported_and_what_goes_unused_is_named(
+    workspace, connect, noise, tmp_path
+):
+    core.write_recording(noise, tmp_path / "a.edf")
+    edf, marks = (tmp_path / "a.edf").read_bytes(), b"onset\tduration\ttrial_type\n1\t0\tspike\n"
+    files = {"P1.edf": edf, "P1.tsv": marks, "P1 b.edf": edf, "P10.tsv": marks, "letter.pdf": b"%"}
+    result = imported(workspace, send(connect(workspace), files))
+    counts = {
+        e.name: len(workspace.recordings.annotations(e.id)) for e in workspace.recordings.entries()
+    }
+    assert counts == {"P1": len(noise.annotations) + 1, "P1 b": len(noise.annotations)}
+    assert [failure.name for failure in result.failures] == ["P10.tsv, letter.pdf"]
+
+
+def test_consecutive_files_of_an_upload_become_one_recording(workspace, connect, noise, tmp_path):
+    files, start = {}, datetime(2020, 3, 2, 10, tzinfo=UTC)
+    for name, seconds in (("b.edf", 0), ("a.edf", noise.duration + 5), ("next day.edf", 86_400)):
+        later = replace(noise, start_time=start + timedelta(seconds=seconds))
+        core.write_recording(later, tmp_path / name)
+        files[name] = (tmp_path / name).read_bytes()
+    joined, alone = imported(workspace, send(connect(workspace), files)).imported
+    assert workspace.recordings.open(joined).gaps == [(noise.duration, 5)]
+    assert workspace.recordings.get(alone).name == "next day"
+
+
+def test_links_are_followed_within_the_operators_folder_and_no_further(noise, tmp_path):
+    (store := tmp_path / "open/.git/annex/objects").mkdir(parents=True)
+    (folder := tmp_path / "open/sub-01/eeg").mkdir(parents=True)
+    core.write_recording(noise, store / "MD5E-1.edf")
+    (folder / "sub-01_eeg.edf").symlink_to(store / "MD5E-1.edf")
+    (folder / "sub-01_events.tsv").write_text("onset\ttrial_type\n1\tours\n")
+    (tmp_path / "private.tsv").write_text(f"name\tstatus\n{noise.ch_names[0]}\tbad\n")
+    (folder / "sub-01_channels.tsv").symlink_to(tmp_path / "private.tsv")
+    (folder / "a.ds").mkdir()
+    (folder / "a.ds/a.res4").symlink_to(tmp_path / "private.tsv")
+    workspace = Workspace(tmp_path / "data", open_folder=tmp_path / "open")
+    (id,) = imported(workspace, Source("edf", path="sub-01/eeg/sub-01_eeg.edf")).imported
+    entry, recording = workspace.recordings.get(id), workspace.recordings.open(id)
+    assert (entry.name, entry.bads) == ("sub-01_eeg", [])
+    assert "ours" in [event.label for event in recording.annotations]
+    (failure,) = imported(workspace, Source("ds", path="sub-01/eeg/a.ds")).failures
+    assert "a.res4 in a.ds leads outside" in failure.message
+
+
+def test_a_deleted_recording_leaves_no_trace_of_its_name(workspace, connect, noise, tmp_path):
+    np.save(tmp_path / "a.npy", 1e6 * noise.read())
+    source = send(connect(workspace), {"Lovelace.npy": (tmp_path / "a.npy").read_bytes()})
+    asked = finished(workspace, imports.start_import(workspace, source, core.ReadParams()))
+    answered = imports.answer(workspace, asked.id, {"sfreq": noise.sfreq, "unit": "uV"})
+    (id,) = finished(workspace, answered).result.imported
+    imports.open_imports(workspace)
+    workspace.recordings.delete(id)
+    files = [path for path in workspace.folders.root.rglob("*") if path.is_file()]
+    assert [file.name for file in files if b"Lovelace" in file.read_bytes()] == []

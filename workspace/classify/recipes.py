@@ -1,11 +1,9 @@
 """The command, and the Python, that repeat a classifier's run."""
 
-import shlex
-
 from ...core.classify.params import ClassifyParams
 from ...core.io.params import ReadParams
 from ..engine.home import Workspace
-from ..recipes import Recipe, constructor_of, flags_of, name_list
+from ..recipes import Recipe, command_line, constructor_of, flags_of, name_list
 from .origins import FromFiles, FromReviews, Origin
 from .tasks import Classify
 
@@ -33,7 +31,7 @@ def recipe_of(workspace: Workspace, task: Classify) -> Recipe:
     if isinstance(origin, FromReviews):
         words += ["--events", *(f"reviewed-{n + 1}.tsv" for n in range(len(files)))]
     words += [f"--channels={name_list(picks)}"] if picks else []
-    shell = shlex.join([*words, *flags_of(reading), *flags_of(params)])
+    shell = command_line([*words, *flags_of(reading), *flags_of(params)])
     python = _python(files, count, origin, reading, params)
     return Recipe("\n".join([*notes, shell]), "\n".join([*notes, *python]))
 

@@ -14,6 +14,7 @@ from ...core.classify.preparation import derived_layout, prepare
 from ...core.classify.summary import Summary
 from ...core.classify.trials import Rows
 from ...core.io.event_tables import write_events
+from ...core.io.guard import guarding
 from ...core.progress import portion
 from ...core.sensors.channels import DISPLAY_UNITS
 from ...core.signal.display import extremes
@@ -33,7 +34,9 @@ def train(job: Job, origin: Origin, params: ClassifyParams) -> Summary:
     """Leave the model, its predictions and its scores to download, and the page's details."""
     unpacked = job.scratch / "unpacked"
     unpacked.mkdir()
-    trials, test = open_origin(job.workspace, origin, params, unpacked)
+    allowed = (unpacked, job.workspace.folders.root / "uploads", job.workspace.open_folder)
+    with guarding(*filter(None, allowed)):
+        trials, test = open_origin(job.workspace, origin, params, unpacked)
     result = evaluate(design(trials, params, test), portion(job.progress, 0, 0.7))
     result.final_model(portion(job.progress, 0.7, 0.75)).save(job.download("model", ".zip"))
     write_predictions(result, job.download("predictions", ".tsv"))

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Literal
@@ -10,13 +11,18 @@ from ...core.cleaning.params import CleanParams
 from ...core.errors import InputError
 from ...core.io.params import ReadParams
 from ...core.io.reading import find_recordings
+from ...core.io.side_files import all_side_files, entities, stated_kind
 from ...core.spikes.params import DetectParams
 from ...core.version import VERSION
+from ..cleaning.tasks import Clean
 from ..engine.database import digest
 from ..engine.wire import decode
+from ..spikes.tasks import DetectSpikes
 
 #: BIDS folders that hold no raw recordings.
 _NOT_RAW = ("derivatives", "sourcedata", "code", "stimuli")
+#: The entities that a result's name keeps, in BIDS's order.
+_ENTITIES = ("sub", "ses", "task", "acq", "run", "proc")
 _BIDS_NAME = re.compile(r"(sub-[a-zA-Z0-9+]+(?:_[a-z]+-[a-zA-Z0-9+]+)*)_(?:eeg|ieeg|meg)")
 
 
@@ -29,6 +35,7 @@ class Settings:
     detect: DetectParams
     channels: tuple[str, ...] = ()
     bads: tuple[str, ...] | None = None
+    include_bad: bool = False
 
     def to_dict(self) -> dict[str, object]:
         """Plain data, for JSON."""
@@ -42,6 +49,7 @@ class Row:
     source: str
     status: Literal["done", "failed"]
     duration: float | None = None
+    searched: float | None = None
     n_channels: int | None = None
     sfreq: float | None = None
     n_steps: int | None = None
@@ -50,6 +58,7 @@ class Row:
     top_channel: str | None = None
     events: str | None = None
     message: str | None = None
+    coverage: str | None = None
 
 
 @dataclass(frozen=True)
@@ -64,29 +73,39 @@ class Record:
 
 @dataclass(frozen=True)
 class Item:
-    """One recording's work. `source` is relative to `folder`; `stem` is its BIDS entities."""
+    """One recording's work. `source` is relative to `folder`; `name` is its record's.
+
+    That is its BIDS entities and, where another recording has the same, its data type.
+    """
 
     folder: Path
     source: str
     output: Path
-    stem: str
+    name: str
     settings: Settings
+
+    @property
+    def stem(self) -> str:
+        """The BIDS entities of its results."""
+        return _without_kind(self.name)
 
     @property
     def record(self) -> Path:
         """The file that is written last, and so says that the recording is finished."""
-        return _records(self.output) / f"{self.stem}.json"
+        return _records(self.output) / f"{self.name}.json"
 
     @property
     def key(self) -> str:
-        """Changes with the version, the settings, or any file of the recording."""
+        """Changes with the methods, the settings, or any file of the recording."""
         path = self.folder / self.source
         prefix = path.name.split(".")[0]
         prefix = match[1] + "_" if (match := _BIDS_NAME.fullmatch(prefix)) else prefix + "."
         beside = (file for file in path.parent.iterdir() if file.name.startswith(prefix))
-        files = sorted({path, *beside, *(path.rglob("*") if path.is_dir() else ())})
+        files = sorted(
+            {path, *beside, *all_side_files(path), *(path.rglob("*") if path.is_dir() else ())}
+        )
         stamps = [(f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in files if f.is_file()]
-        return digest([VERSION, self.settings, stamps])
+        return digest([VERSION, Clean.method(), DetectSpikes.method(), self.settings, stamps])
 
     def finished(self) -> Row | None:
         """The summary row of an earlier run, if that still holds and its files are there."""
@@ -114,24 +133,35 @@ def plan(folder: Path, output: Path, settings: Settings) -> list[Item]:
     if not sources:
         raise InputError(f"{folder} holds no recording in a format that SpikeLens reads.")
     files = _records(output).glob("*.json")
-    stems = {record.source: file.stem for file in files if (record := _read(file))}
-    taken = {stem.lower() for stem in stems.values()}
-    for source in sources:
-        if source not in stems:
-            stem = _stem(source)
-            if stem.lower() in taken:
-                stem = re.sub(r"^sub-[^_]*", rf"\g<0>X{digest(source)[:6]}", stem)
-            stems[source] = stem
-            taken.add(stem.lower())
-    return [Item(folder, source, output, stems[source], settings) for source in sources]
+    names = {record.source: file.stem for file in files if (record := _read(file))}
+    kinds: dict[str, set[str | None]] = defaultdict(set)
+    for source, name in names.items():
+        kinds[_without_kind(name).lower()].add(stated_kind(Path(source)))
+    for source in (source for source in sources if source not in names):
+        stem, kind = _stem(source), stated_kind(Path(source))
+        if (taken := kinds[stem.lower()]) and (not kind or taken & {kind, None}):
+            stem = _stem(source, f"X{digest(source)[:6]}")
+        names[source] = f"{stem}_{kind}" if kinds[stem.lower()] else stem
+        kinds[stem.lower()].add(kind)
+    return [Item(folder, source, output, names[source], settings) for source in sources]
 
 
-def _stem(source: str) -> str:
-    """A BIDS file's own entities, or else a subject made of the path's letters and digits."""
+def _stem(source: str, mark: str = "") -> str:
+    """A BIDS file's own entities, or else a subject made of the path's letters and digits.
+
+    The `mark` tells it from another that comes to the same.
+    """
     path = PurePosixPath(source.removesuffix(".gz")).with_suffix("") if source != "." else None
-    if path and (match := _BIDS_NAME.fullmatch(path.name)):
-        return re.sub(r"_(desc|split)-[^_]+", "", match[1])
-    return f"sub-{re.sub(r'[^a-zA-Z0-9]', '', str(path or ''))[-80:] or 'unnamed'}_task-unknown"
+    if not (path and _BIDS_NAME.fullmatch(path.name)):
+        subject = re.sub(r"[^a-zA-Z0-9]", "", str(path or ""))[-80:] or "unnamed"
+        return f"sub-{subject}{mark}_task-unknown"
+    own = {"task": "unknown"} | entities(Path(source))
+    own["acq"] = own.get("acq", "") + mark
+    return "_".join(f"{key}-{own[key]}" for key in _ENTITIES if own.get(key))
+
+
+def _without_kind(name: str) -> str:
+    return re.sub(r"_(i?eeg|meg)$", "", name)
 
 
 def _records(output: Path) -> Path:

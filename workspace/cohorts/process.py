@@ -2,11 +2,14 @@
 
 import tempfile
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from ...core.errors import explain
-from .derivatives import write_json, write_results
+from ...core.io.guard import guarding
+from ...core.sensors.unusable import coverage
+from .channels import with_storable_names
+from .derivatives import data_type, write_json, write_results
 from .plan import Item, Record, Row
 
 
@@ -14,9 +17,12 @@ def process(item: Item) -> Row:
     """Clean, detect and write; return the summary's row. A bad file gives a row, not an error."""
     try:
         # Beside the results: the system's temporary folder may be held in memory.
-        with tempfile.TemporaryDirectory(
-            prefix=".partial-", dir=item.output, ignore_cleanup_errors=True
-        ) as scratch:
+        with (
+            tempfile.TemporaryDirectory(
+                prefix=".partial-", dir=item.output, ignore_cleanup_errors=True
+            ) as scratch,
+            guarding(),
+        ):
             return _process(item, Path(scratch))
     except Exception as error:
         return failed(item, explain(error))
@@ -38,9 +44,15 @@ def _process(item: Item, scratch: Path) -> Row:
     recording = read_recording(item.folder / item.source, settings.read)
     recording = recording.select(settings.channels, settings.bads)
     require_units(recording)
+    recording, originals = with_storable_names(recording, data_type(item, recording) != "meg")
+    if settings.include_bad:
+        recording = replace(recording, unusable=())
     cleaned, _, report = clean_recording(recording, settings.clean, scratch, pyramid=False)
+    if settings.include_bad:
+        cleaned = replace(cleaned, unusable=())
+    covered = coverage(cleaned)
     events = find_spikes(cleaned, settings.detect)
-    files, warnings = write_results(item, cleaned, events, report)
+    files, warnings = write_results(item, cleaned, events, report, originals)
     names = [file.relative_to(item.output).as_posix() for file in files]
     peaks = Counter(event.channel for event in events if event.label == "spike")
     duration = recording.n_stored / recording.sfreq
@@ -52,7 +64,9 @@ def _process(item: Item, scratch: Path) -> Row:
         sfreq=recording.sfreq,
         n_steps=len(report["steps"]),
         n_spikes=peaks.total(),
-        spikes_per_minute=round(60 * peaks.total() / duration, 3),
+        spikes_per_minute=round(60 * peaks.total() / covered.searched, 3),
+        searched=round(covered.searched, 3),
+        coverage=covered.sentence(),
         top_channel=max(peaks, key=peaks.__getitem__, default=None),
         events=names[0],
         message=" ".join([*recording.warnings, *warnings]) or None,

@@ -47,6 +47,9 @@ def open_imports(workspace: Workspace) -> list[Run]:
     in_use = {_upload(run) for run in waiting if run.active or outcome(run).questions}
     for upload in {_upload(run) for run in runs} - in_use - {None}:
         workspace.folders.remove("uploads", str(upload))
+    for run in runs:  # an attempt that came to nothing would keep its file's name for ever
+        if run not in waiting and not outcome(run).imported:
+            workspace.runs.delete(run.id)
     return sorted(waiting, key=lambda run: run.created)
 
 

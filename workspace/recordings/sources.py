@@ -1,5 +1,6 @@
 """The only files that a browser can name: its uploads, and those in the operator's folder."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,9 @@ from ...core.errors import InputError
 from ..engine.folders import inside
 from ..engine.home import Workspace
 from .uploads import uploaded_files
+
+#: Between the names of a recording's consecutive files, in its entry. No name holds a slash.
+SEVERAL_FILES = " / "
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,12 @@ def source_path(workspace: Workspace, source: Source) -> Path:
         return uploaded_files(workspace, source.upload or "")
     if not workspace.open_folder:
         raise InputError("This server has no folder to open recordings from.")
-    return inside(workspace.open_folder, source.path)
+    # A link that stays inside keeps its own name and folder, where its side files lie.
+    relative = os.path.normpath(source.path)
+    inside(workspace.open_folder, relative)
+    if os.path.isabs(relative) or relative.split(os.sep)[0] == os.pardir:
+        raise InputError(f"{source.path!r} lies outside the folder that may be opened.")
+    return workspace.open_folder / relative
 
 
 def offered_recordings(workspace: Workspace) -> list[str]:
