@@ -19,6 +19,7 @@ from ..core.scattering.params import ScatterParams
 from ..core.spikes.params import DetectParams
 from .engine.home import Workspace
 from .engine.selection import Selection
+from .recordings.sources import SEVERAL_FILES
 
 #: For each command: its function in `core`, its output file, and the Python's last line.
 _COMMANDS = {
@@ -75,10 +76,12 @@ def recipe(workspace: Workspace, computation: Computation) -> Recipe:
         script = f"from spikelens import core; core.write_recording({making}, {file!r})"
         shell.append(f'python -c "{script}"')
         python.append(f"recording = {making}")
+        files = [file]
     else:
-        file = f"./{entry.source}" if entry.source.startswith("-") else entry.source
+        files = [f"./{n}" if n.startswith("-") else n for n in entry.source.split(SEVERAL_FILES)]
         options = f", {constructor_of(reading)}" if entry.options else ""
-        python.append(f"recording = core.read_recording({file!r}{options})")
+        given = files if len(files) > 1 else files[0]
+        python.append(f"recording = core.read_recording({given!r}{options})")
     flags = flags_of(reading)
     stored = workspace.recordings.open_as_imported(recording)
     if entry.bads != [channel.name for channel in stored.channels if channel.bad]:
@@ -93,10 +96,10 @@ def recipe(workspace: Workspace, computation: Computation) -> Recipe:
             flags.append(f"--channels={name_list(picks)}")
             python.append(f"recording = recording.select({picks!r})")
         shell.append(
-            command_line(["spikelens", name, file, "-o", output, *flags, *flags_of(values)])
+            command_line(["spikelens", name, *files, "-o", output, *flags, *flags_of(values)])
         )
         python.append(f"result = core.{function}(recording, {constructor_of(values)})")
-        file, flags = output, []
+        files, flags = [output], []
     return Recipe("\n".join(shell), "\n".join([*python, writing.format(output)]))
 
 

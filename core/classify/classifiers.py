@@ -22,21 +22,22 @@ from ..errors import InputError
 from .folds import inner_splits
 from .metrics import kl_divergence
 from .params import ClassifyParams
+from .portable import Chain
 from .presets import Member
 from .steps import RESAMPLINGS, resample, steps_for
-from .trials import Floats, Rows, Trials
+from .trials import Floats, Trials
 
 #: The linear model's C, in units of one over the features' total variance; strongest penalty first.
 _STRENGTHS = (0.1, 1.0, 10.0, 100.0, 1000.0)
 #: Takes an SVM's margin of ±1 to a probability of 0.95.
-_MARGIN_GAIN = 3.0
+MARGIN_GAIN = 3.0
 
 
 @dataclass
 class Shallow:
     """Fitted steps and a fitted classifier. `curves` are losses by iteration, where it has any."""
 
-    steps: Pipeline
+    steps: Pipeline | Chain
     estimator: Any
     n_classes: int
     curves: dict[str, list[float]] = field(default_factory=dict)
@@ -131,8 +132,7 @@ def _probabilities(estimator: Any, features: Floats, n_classes: int) -> Floats:
     else:
         margins = estimator.decision_function(features)
         margins = np.column_stack([-margins, margins]) / 2 if margins.ndim == 1 else margins
-        found = softmax(_MARGIN_GAIN * margins, axis=1)
-    seen: Rows = estimator.classes_
+        found = softmax(MARGIN_GAIN * margins, axis=1)
     full = np.zeros((len(features), n_classes))
-    full[:, seen] = found
+    full[:, list(estimator.classes_)] = found
     return full

@@ -15,6 +15,7 @@ from ..progress import Progress
 from .folds import inner_splits
 from .metrics import kl_divergence
 from .params import ClassifyParams
+from .portable import Chain
 from .presets import Member
 from .steps import RESAMPLINGS, resample, steps_for
 from .trials import Floats, Rows, Trials
@@ -36,7 +37,7 @@ class Deep:
     """
 
     network: nn.Module
-    steps: Pipeline | None = None
+    steps: Pipeline | Chain | None = None
     level: tuple[float, ...] = ()
     curves: dict[str, list[float]] = field(default_factory=dict)
 

@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..events import Event
 from ..recording import Recording, Signal
+from ..sensors.unusable import stretches
 from .folds import MIN_PER_CLASS
 from .params import ClassifyParams
 from .trials import Layout, Trials, choose_labels, listing, locate, one_hot
@@ -49,7 +50,7 @@ def from_recordings(
     found = sorted({(n, round((e.onset + tmin) * sfreq), e.label) for n, e in events})
     kept = [t for t in found if _is_whole(recordings[t[0]], bad[t[0]], t[1], t[1] + n_times)]
     if len(kept) < len(found):
-        reason = "a gap, a stretch marked bad or an end of the recording"
+        reason = "a gap, an unusable stretch or an end of the recording"
         if not kept:
             raise InputError(f"Every window from {tmin:g} to {tmax:g} s meets {reason}.")
         notes.append(f"{len(found) - len(kept)} of {len(found)} trials meet {reason}: left out.")
@@ -140,8 +141,8 @@ def _window(events: Sequence[Event], params: ClassifyParams, delay: float) -> tu
 def _bad_spans(recording: Recording, labels: Sequence[str]) -> list[tuple[float, float]]:
     return [
         (event.onset * recording.sfreq, (event.onset + event.duration) * recording.sfreq)
-        for event in recording.annotations
-        if event.label.lower().startswith("bad") and event.label not in labels
+        for event in stretches(recording)
+        if event.label not in labels
     ]
 
 

@@ -1,138 +1,122 @@
 """Read a saved model, trusting nothing in the file."""
 
-import io
 import json
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import skops.io
-from sklearn.svm import SVC
 
 from ..errors import InputError
-from ..io import limits
 from ..io.archives import open_zip
 from ..sensors.channels import Channel
 from .classifiers import Shallow
+from .freezing import freeze
 from .model import Learner, Model, require_extra
 from .params import ClassifyParams
+from .portable import Chain, Step
 from .presets import Member, Recipe
-from .saving import FORMAT
-from .steps import BoundedScaler, MostRelevant, Subspace
-from .trials import Layout, listing
-
-#: What a file may hold besides the types that skops trusts by itself.
-_TRUSTED = [
-    *(f"{kind.__module__}.{kind.__name__}" for kind in (BoundedScaler, MostRelevant, Subspace)),
-    "numpy.dtype",
-    "pyriemann.spatialfilters.CSP",
-    "pyriemann.tangentspace.TangentSpace",
-    "sklearn.neural_network._stochastic_optimizers.AdamOptimizer",
-    "sklearn.tree._tree.Tree",
-]
-#: skops stores each class under its module's name. Files of version 0.1.0 use the first of these.
-_MODULE_ALIASES = {"spikelens.core.learning.steps": Subspace.__module__}
+from .saving import FORMAT, versions
+from .trials import Layout
 
 
 def load_model(path: str | Path) -> Model:
     """Read what `Model.save` wrote. A file that holds any other kind of object is refused."""
     path = Path(path)
     path.stat()
-    refusal = InputError(f"{path.name} is not a model that SpikeLens saved, or it is damaged.")
+    refusal = f"{path.name} is not a model that SpikeLens saved, or it is damaged."
     if not zipfile.is_zipfile(path):
-        raise refusal
+        raise InputError(refusal)
     with open_zip(path) as archive:
         try:
             return _load(archive)
         except (InputError, MemoryError):
             raise
         except Exception:  # any part of a stranger's file may have any shape
-            raise refusal from None
+            with suppress(Exception):
+                if changed := _changed_libraries(archive):
+                    refusal = (
+                        f"{path.name} cannot be read. It was saved under {changed}. Install those "
+                        "versions, or train it again; otherwise the file is damaged."
+                    )
+            raise InputError(refusal) from None
+
+
+def _changed_libraries(archive: zipfile.ZipFile) -> str:
+    header = json.loads(archive.read("model.json"))
+    if header["format"] == 1:
+        from .first_format import libraries
+
+        header["libraries"] = libraries(archive.read("0.skops"))
+    then, now = header["libraries"], versions("torch" in header["libraries"])
+    return ", ".join(
+        f"{name} {str(then[name])[:20]} (this is {now[name]})"
+        for name in now
+        if then.get(name, now[name]) != now[name]
+    )
 
 
 def _load(archive: zipfile.ZipFile) -> Model:
     header = json.loads(archive.read("model.json"))
-    if header["format"] != FORMAT:
-        raise InputError(f"This model was saved by SpikeLens {header['version']}. Train it again.")
+    if header["format"] > FORMAT:
+        raise InputError(
+            f"This model was saved by SpikeLens {header['version']}. Upgrade to use it."
+        )
     members = tuple(Member(**member) for member in header["members"])
     recipe = Recipe(str(header["title"]), members, bool(header["hard"]))
     require_extra(recipe)
-    channels = tuple(
-        Channel(str(name), kind, unit) for name, kind, unit in header["layout"]["channels"]
-    )
+    channels = tuple(_channel(*map(str, entry)) for entry in header["layout"]["channels"])
     layout = Layout(**{**header["layout"], "channels": channels})
     params, classes = ClassifyParams.from_dict(header["params"]), tuple(map(str, header["classes"]))
-    learners = [_learner(archive, n, m, len(classes), params) for n, m in enumerate(members)]
+    learners: list[Learner] = []
+    for number, member in enumerate(members):
+        steps, rest = _fitted(archive, header, number, member)
+        if member.is_deep:
+            from .deep import Deep, load_network
+
+            weights = archive.read(f"{number}.safetensors")
+            network = load_network(weights, member, len(classes), params)
+            learners.append(Deep(network, steps, tuple(map(float, rest))))
+        else:
+            assert steps
+            learners.append(Shallow(steps, rest, len(classes)))
+            with np.errstate(all="ignore"):
+                learners[-1].predict(steps.example())  # arrays that do not fit together raise
     shift, amplitude = tuple(map(float, header["shift"])), float(header["amplitude"])
     return Model(recipe, tuple(learners), classes, layout, params, shift, amplitude)
 
 
-def _learner(
-    archive: zipfile.ZipFile, index: int, member: Member, n_classes: int, params: ClassifyParams
-) -> Learner:
-    content = _with_present_modules(archive.read(f"{index}.skops"))
-    if strangers := sorted(set(skops.io.get_untrusted_types(data=content)) - set(_TRUSTED)):
-        raise InputError(f"The model holds {listing(strangers, 3)}, which is never loaded.")
-    steps, rest = skops.io.loads(content, trusted=_TRUSTED)
-    if not all(map(_is_sound, _parts([steps, rest]))):
-        raise ValueError("Its indices lead outside its arrays.")
-    if not member.is_deep:
-        return Shallow(steps, rest, n_classes)
-    from .deep import Deep, load_network
-
-    weights = archive.read(f"{index}.safetensors")
-    return Deep(load_network(weights, member, n_classes, params), steps, rest)
+def _channel(
+    name: str, kind: str, unit: str, site: str = "", partner: str = "", group: str = ""
+) -> Channel:
+    read_from = name if site else None
+    return Channel(name, kind, unit, site=site, partner=partner, group=group, read_from=read_from)
 
 
-def _with_present_modules(content: bytes) -> bytes:
-    """A skops file, itself a zip, whose schema names our classes by the modules that hold them."""
+def _fitted(
+    archive: zipfile.ZipFile, header: Mapping[str, Any], number: int, member: Member
+) -> tuple[Chain | None, Any]:
+    """A member's steps, and its classifier or its images' level."""
+    if header["format"] == 1:
+        from .first_format import read_member
 
-    def renamed(node: dict[str, Any]) -> dict[str, Any]:
-        module = node.get("__module__")
-        known = isinstance(module, str) and _MODULE_ALIASES.get(module)
-        return {**node, "__module__": known} if known else node
-
-    result = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(result, "w") as new:
-        unpacked = sum(entry.file_size for entry in old.infolist())
-        limits.check_expansion("The model", len(content), unpacked)
-        for name in dict.fromkeys(old.namelist()):
-            if name == "schema.json":
-                new.writestr(name, json.dumps(json.loads(old.read(name), object_hook=renamed)))
-            else:
-                new.writestr(name, old.read(name))
-    return result.getvalue()
+        steps, rest = read_member(archive.read(f"{number}.skops"))
+        return None if steps is None else freeze(steps), rest if member.is_deep else freeze(rest)
+    about = header["fitted"][number]
+    steps = about["steps"] and _chain(archive, f"{number}/steps", about["steps"])
+    if member.is_deep:
+        return steps, about["level"]
+    return steps, _chain(archive, f"{number}/estimator", about["estimator"])
 
 
-def _parts(item: Any) -> Iterator[Any]:
-    yield item
-    inner = list(getattr(item, "__dict__", {}).values())
-    for part in item if isinstance(item, list | tuple) else inner:
-        yield from _parts(part)
-
-
-def _is_sound(part: Any) -> bool:
-    """Trees and SVMs are run by compiled code that believes their indices; skops checks none."""
-    if isinstance(part, SVC) and hasattr(part, "support_"):
-        count = len(part.support_vectors_)
-        sizes = part._dual_coef_.shape, part._intercept_.shape, part._n_support.shape
-        return bool(
-            sizes == ((1, count), (1,), (2,))
-            and part._n_support.min() >= 0
-            and part._n_support.sum() == len(part.support_) == count
-            and part.support_vectors_.shape[1] == part.n_features_in_
-            and part.kernel in ("linear", "rbf")
-        )
-    if (tree := getattr(part, "tree_", None)) is None:
-        return True
-    if not 0 < tree.node_count <= tree.capacity:
-        return False
-    inner = np.flatnonzero(tree.children_left != -1)
-    children = np.array([tree.children_left[inner], tree.children_right[inner]])
-    features = tree.feature[inner]
-    return bool(
-        ((children > inner) & (children < tree.node_count)).all()
-        and ((features >= 0) & (features < part.n_features_in_)).all()
-    )
+def _chain(archive: zipfile.ZipFile, folder: str, about: Mapping[str, Any]) -> Chain:
+    steps = []
+    for number, kind in enumerate(about["kinds"]):
+        arrays = {}
+        for name in (name for name in archive.namelist() if name.startswith(f"{folder}/{number}/")):
+            with archive.open(name) as file:
+                arrays[Path(name).stem] = np.lib.format.read_array(file, allow_pickle=False)
+        steps.append(Step(kind, arrays))
+    return Chain(tuple(steps), tuple(map(int, about["classes"])))

@@ -19,6 +19,7 @@ from .metrics import confusion, macro_f1
 from .params import ClassifyParams
 from .preparation import in_display_units
 from .presets import Member, Recipe
+from .saving import write_model
 from .steps import prior_shift
 from .trials import Floats, Layout, Rows, Trials
 
@@ -69,9 +70,10 @@ class Model:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write one file, without pickle. It holds no signals; an SVM keeps some features."""
-        from .saving import write_model  # skops is slow to import
-
-        channels = [[c.name, c.type, c.unit] for c in self.layout.channels]
+        channels = [
+            [c.name, c.type, c.unit, *((c.site, c.partner) if c.is_read else ("", "")), c.group]
+            for c in self.layout.channels
+        ]
         header = {
             "title": self.recipe.title,
             "hard": self.recipe.hard,

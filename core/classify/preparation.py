@@ -8,7 +8,7 @@ from scipy import signal
 from ..errors import InputError
 from ..recording import bridge_missing
 from ..sensors import montages
-from ..sensors.channels import DISPLAY_UNITS, bare_name
+from ..sensors.channels import DISPLAY_UNITS
 from .params import ClassifyParams
 from .trials import Floats, Layout
 
@@ -43,7 +43,10 @@ def derived_layout(layout: Layout, params: ClassifyParams) -> Layout:
     """The layout after the montage."""
     rows = derivations(layout, params)
     channels = (
-        replace(layout.channels[row.plus], name=row.label if row.minus else bare_name(row.label))
+        replace(
+            layout.channels[row.plus],
+            name=row.label if row.minus else layout.channels[row.plus].short_name,
+        )
         for row in rows
     )
     return replace(layout, channels=tuple(channels))

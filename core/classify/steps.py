@@ -16,7 +16,7 @@ from .trials import Floats, Rows
 #: Covariances of more channels are reduced to this many principal components.
 MAX_COMPONENTS = 64
 #: Standardised features are held within this many deviations, so that one artefact is no outlier.
-_LIMIT = 6.0
+SCALED_LIMIT = 6.0
 RESAMPLINGS = ("smote", "undersample", "both")
 
 
@@ -61,7 +61,7 @@ class BoundedScaler(StandardScaler):
     """Centre and scale, then clip."""
 
     def transform(self, features: Floats, copy: bool | None = None) -> Floats:
-        return np.asarray(np.clip(super().transform(features, copy), -_LIMIT, _LIMIT))
+        return np.asarray(np.clip(super().transform(features, copy), -SCALED_LIMIT, SCALED_LIMIT))
 
 
 class MostRelevant(TransformerMixin, BaseEstimator):

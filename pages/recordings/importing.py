@@ -21,6 +21,7 @@ from ...workspace.engine.home import current
 from ...workspace.engine.run import Run
 from ...workspace.recordings import imports
 from ...workspace.recordings.importing import Failure
+from ...workspace.recordings.leftovers import UNUSED
 from ...workspace.recordings.sources import Source, offered_recordings
 from ...workspace.review.searching import reading_address
 from ...workspace.worklist.queueing import queue_searches
@@ -59,7 +60,8 @@ def controls(context: Context) -> Node:
         "offered", offered, placeholder="Choose a file on the server", searchable=True
     )
     overrides = [
-        labelled({"type": "read", "path": name}, _spec(name), None) for name in ("sfreq", "unit")
+        labelled({"type": "read", "path": name}, _spec(name), getattr(ReadParams(), name))
+        for name in ("sfreq", "unit", "encoding", "projectors")
     ]
     own = [
         drop_zone("uploaded", "Drop a recording here", FORMATS),
@@ -68,9 +70,7 @@ def controls(context: Context) -> Node:
             ui.switch("import-search", "Search and read after import", False, persistence=True),
             title="Search for spikes and seizures, and open the reading view",
         ),
-        ui.fold(
-            "Override the file's rate or unit", ui.hint("For the next import only."), *overrides
-        ),
+        ui.fold("Override how the file is read", ui.hint("For the next import only."), *overrides),
     ]
     return ui.section(
         "Add",
@@ -229,8 +229,21 @@ def _progress(run: Run) -> Node:
 
 def _failure(run: Run) -> Node:
     failures = imports.outcome(run).failures or [Failure(_name(run), run.message)]
-    lines = [html.P([html.Strong(f"{f.name} was not imported. "), f.message]) for f in failures]
-    return ui.notice(ui.bar(html.Div(lines, className="spacer"), _dismiss(run, "Dismiss")), "bad")
+    lines = [
+        html.P(
+            [
+                html.Strong(
+                    f"Not used: {f.name}. "
+                    if f.message == UNUSED
+                    else f"{f.name} was not imported. "
+                ),
+                f.message,
+            ]
+        )
+        for f in failures
+    ]
+    tone = "warn" if all(failure.message == UNUSED for failure in failures) else "bad"
+    return ui.notice(ui.bar(html.Div(lines, className="spacer"), _dismiss(run, "Dismiss")), tone)
 
 
 def _question(run: Run) -> Node:

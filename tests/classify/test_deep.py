@@ -43,11 +43,13 @@ def test_the_mlp_and_three_image_models_are_mixed_saved_and_applied(tmp_path):
     with zipfile.ZipFile(tmp_path / "model.zip") as archive:
         assert {name.split(".")[1] for name in archive.namelist()} == {
             "json",
-            "skops",
+            "npy",
             "safetensors",
         }
     model = load_model(tmp_path / "model.zip")
-    np.testing.assert_allclose(model.opinions(result.blocks, result.study.tested), result.opinions)
+    np.testing.assert_allclose(
+        model.opinions(result.blocks, result.study.tested), result.opinions, atol=1e-5
+    )
     noise = 1e-5 * np.random.default_rng(0).normal(size=(19, 60 * 40))
     course = apply_classifier(Recording.from_array(noise, 40, SCALP), model)
     assert course.times.tolist() == [25, 30, 35]

@@ -6,10 +6,12 @@ from sklearn.metrics import f1_score
 
 from spikelens.core.classify import metrics, model, sources
 from spikelens.core.classify.api import classify
+from spikelens.core.classify.classifiers import Shallow, fit_shallow
 from spikelens.core.classify.datasets import from_arrays
 from spikelens.core.classify.description import learning_curve
 from spikelens.core.classify.extraction import extract
 from spikelens.core.classify.folds import plan_folds
+from spikelens.core.classify.freezing import freeze
 from spikelens.core.classify.params import ClassifyParams
 from spikelens.core.classify.presets import CLASSIFIERS, PRESETS, Member, Recipe
 from spikelens.core.errors import InputError
@@ -36,7 +38,30 @@ def test_classifiers_find_a_planted_rhythm_and_are_saved_unchanged(name, tmp_pat
     result.model.save(tmp_path / "model.zip")
     again = load_model(tmp_path / "model.zip").opinions(result.blocks, result.study.tested)
     assert result.accuracy >= 0.9
-    np.testing.assert_allclose(again, result.opinions)
+    np.testing.assert_allclose(again, result.opinions, atol=1e-5)
+
+
+@pytest.mark.parametrize("n_classes", [2, 3])
+@pytest.mark.parametrize(
+    ("features", "name", "shape"),
+    [
+        *(("ar", name, (6,)) for name in CLASSIFIERS if name != "mlp"),
+        ("tsfresh", "lda", (30,)),
+        ("raw", "lda", (1100,)),
+        ("csp", "logistic", (5, 5)),
+        ("tangent", "logistic", (5, 5)),
+    ],
+)
+def test_plain_arrays_answer_as_scikit_learn_does(features, name, shape, n_classes):
+    rng, labels = np.random.default_rng(0), np.arange(36) % n_classes
+    values = rng.normal(size=(72, *shape)) * (1 + np.tile(labels, 2).reshape(-1, *[1] * len(shape)))
+    if len(shape) == 2:
+        values = values @ values.swapaxes(1, 2) + np.eye(shape[0])
+    values[40] = np.nan
+    trials = from_arrays(np.zeros((36, 1, 8)), labels, 100.0)
+    fitted = fit_shallow(Member(features, name), values[:36], trials, ClassifyParams())
+    frozen = Shallow(freeze(fitted.steps), freeze(fitted.estimator), n_classes)
+    np.testing.assert_allclose(frozen.predict(values[36:]), fitted.predict(values[36:]), atol=1e-7)
 
 
 def test_the_series_presets_find_a_rare_class():

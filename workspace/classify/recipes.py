@@ -4,6 +4,7 @@ from ...core.classify.params import ClassifyParams
 from ...core.io.params import ReadParams
 from ..engine.home import Workspace
 from ..recipes import Recipe, command_line, constructor_of, flags_of, name_list
+from ..recordings.sources import SEVERAL_FILES
 from .origins import FromFiles, FromReviews, Origin
 from .tasks import Classify
 
@@ -20,9 +21,9 @@ def recipe_of(workspace: Workspace, task: Classify) -> Recipe:
         reading = ReadParams.from_dict(entries[0].options)
         if any(item.cleaned for item in items):
             notes.append("# Name the cleaned recordings, as exported from Clean, for these files.")
-        if any(entry.revision or entry.simulated for entry in entries):
+        if any(e.revision or e.simulated or SEVERAL_FILES in e.source for e in entries):
             notes.append(
-                "# Annotations and bad channels were set here: export, and name the exports."
+                "# These recordings were edited or joined here: export them, and name the exports."
             )
     count = len(origin.train)
     files = [f"./{file}" if file.startswith("-") else file for file in files]

@@ -18,6 +18,7 @@ class Classify(Task[Summary]):
     """Train and evaluate. The run belongs to the first `recording` of its origin, if any."""
 
     name = "classify"
+    version = "0.2.0"
     recording: str | None
     origin: Origin
     params: ClassifyParams

@@ -13,8 +13,8 @@ from ...core.io.joining import Piece
 from ...core.io.params import ReadParams
 
 UNUSED = (
-    "No recording of the upload has a use for it. A table of marks is read if its name starts with "
-    "its recording's."
+    "A table of marks is read if its name starts with its recording's, and other files only if "
+    "a recording needs them."
 )
 
 
