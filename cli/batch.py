@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..core.cleaning.params import CleanParams
 from ..core.errors import InputError
+from ..core.io.guard import note_read
 from ..core.io.params import ReadParams
 from ..core.spikes.params import DetectParams
 from .options import add_output, add_params, add_reading, channel_choice, params_from
@@ -44,7 +45,8 @@ def run(args: argparse.Namespace) -> None:
         params_from(args, CleanParams),
         params_from(args, DetectParams),
     )
-    settings = Settings(*params, *channel_choice(args), args.include_bad)
+    table = str(note_read(args.channel_table.resolve(strict=True))) if args.channel_table else None
+    settings = Settings(*params, *channel_choice(args), args.include_bad, table)
     items = plan(args.folder, args.output, settings)
     derivatives.describe_dataset(args.output, settings)
     rows = {item.source: row for item in items if (row := item.finished())}

@@ -44,6 +44,12 @@ def add_reading(parser: argparse.ArgumentParser, *, file: bool = True, skips: bo
         )
     parser.add_argument("--channels", metavar="A,B", help="use only these channels, or types")
     parser.add_argument("--bads", metavar="A,B", help="the bad channels, in place of the file's")
+    parser.add_argument(
+        "--channel-table",
+        metavar="FILE.tsv",
+        type=Path,
+        help="correct the channels by this BIDS channels.tsv",
+    )
     if skips:
         parser.add_argument(
             "--include-bad",
@@ -95,11 +101,14 @@ def open_recording(
     args: argparse.Namespace, path: Path | None = None, *, need_units: bool = True
 ) -> Recording:
     """Open the recording that the flags describe, and pass the reader's warnings on."""
+    from ..core.io.channel_table import correct_channels
     from ..core.io.questions import require_units
     from ..core.io.reading import read_recording
 
     files = [path] if path else [args.file, *getattr(args, "later_files", ())]
     recording = read_recording(files, params_from(args, ReadParams))
+    if args.channel_table:
+        recording = correct_channels(recording, args.channel_table)
     check_outputs(args)
     recording = recording.select(*channel_choice(args))
     if getattr(args, "include_bad", False):

@@ -12,9 +12,11 @@ import flask
 from ..core.artefacts.params import DecomposeParams
 from ..core.cleaning.params import CleanParams
 from ..core.errors import InputError
+from ..core.events import is_bad_mark
 from ..core.io.params import ReadParams
 from ..core.onsets.params import OnsetParams
 from ..core.params import Params, flag
+from ..core.recording import Recording
 from ..core.scattering.params import ScatterParams
 from ..core.spikes.params import DetectParams
 from .engine.home import Workspace
@@ -84,6 +86,15 @@ def recipe(workspace: Workspace, computation: Computation) -> Recipe:
         python.append(f"recording = core.read_recording({given!r}{options})")
     flags = flags_of(reading)
     stored = workspace.recordings.open_as_imported(recording)
+    notes = []
+    if workspace.recordings.corrections(recording):
+        notes.append("# Download channels.tsv from the recording's channel table first.")
+        flags.append("--channel-table=channels.tsv")
+        python.append('recording = core.correct_channels(recording, "channels.tsv")')
+    if _has_edited_stretches(workspace, recording, stored):
+        notes.append(
+            "# Unusable stretches were added or lifted here, which this code does not repeat."
+        )
     if entry.bads != [channel.name for channel in stored.channels if channel.bad]:
         flags.append(f"--bads={name_list(entry.bads)}")
         python.append(f"recording = recording.with_bads({entry.bads!r})")
@@ -100,7 +111,15 @@ def recipe(workspace: Workspace, computation: Computation) -> Recipe:
         )
         python.append(f"result = core.{function}(recording, {constructor_of(values)})")
         files, flags = [output], []
-    return Recipe("\n".join(shell), "\n".join([*python, writing.format(output)]))
+    return Recipe("\n".join([*notes, *shell]), "\n".join([*notes, *python, writing.format(output)]))
+
+
+def _has_edited_stretches(workspace: Workspace, id: str, imported: Recording) -> bool:
+    now, then = (
+        sorted((e.onset, e.duration, e.channels) for e in signal.annotations if is_bad_mark(e))
+        for signal in (workspace.recordings.open(id), imported)
+    )
+    return now != then or any(lifted for _, lifted in workspace.recordings.stretches(id))
 
 
 def is_for_windows() -> bool:

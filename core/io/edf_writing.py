@@ -13,7 +13,8 @@ from ..errors import InputError
 from ..events import Event
 from ..progress import Progress, portion
 from ..recording import Recording, bridge_missing
-from ..sensors.channels import BRAIN_TYPES, DISPLAY_UNITS, type_from_name
+from ..sensors.channels import BRAIN_TYPES, DISPLAY_UNITS
+from ..sensors.labels import named
 from ..signal.budget import how_many
 from .draft import listed
 from .edf_fields import DIGITAL, Scale, labels_for, record_shape, scale_for
@@ -94,7 +95,9 @@ def _losses(
         "the names of {} had to be shortened or respelled": [
             name for name, label in labels.items() if name != label
         ],
-        "the bad-channel marks of {} are lost": [c.name for c in recording.channels if c.bad],
+        "the bad-channel marks of {} are lost": [
+            c.name for c in recording.channels if c.bad and not c.doubtful
+        ],
         "the scores and details of the annotations {} are lost": list(
             {e.label: None for e in recording.annotations if e.details or e.score is not None}
         ),
@@ -171,9 +174,10 @@ def _signal_header(
     recording: Recording, labels: dict[str, str], scales: Sequence[Scale], size: int, n_bytes: int
 ) -> bytes:
     rows = []
-    for channel, scale in zip(recording.channels, scales, strict=True):
+    guesses = named(list(labels.values()))
+    for channel, scale, guess in zip(recording.channels, scales, guesses, strict=True):
         label = labels[channel.name]
-        transducer = "" if channel.type == (type_from_name(label) or "eeg") else channel.type
+        transducer = channel.type if channel.stated or channel.type != guess.type else ""
         filters = channel.prefilter
         if channel.type in BRAIN_TYPES:
             filters = prefilter(

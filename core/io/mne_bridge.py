@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..events import Event, from_annotations, is_bad_mark, to_annotations
 from ..recording import Recording, Signal
-from ..sensors.channels import Channel, si_unit
+from ..sensors.channels import INTRACRANIAL_TYPES, Channel, si_unit
 from ..sensors.evidence import examine
 from .passband import narrowed
 from .projectors import projected
@@ -101,7 +101,15 @@ def same_kind(result: Recording, given: Any) -> Any:
     if isinstance(given, Recording):
         return result
     if hasattr(given, "get_data"):
-        return to_raw(replace(result, first_samp=given.first_samp))
+        # A program that picks "eeg" from its result must find the channels that it gave.
+        own = dict(zip(given.ch_names, given.get_channel_types(), strict=True))
+        channels = tuple(
+            replace(c, type="eeg")
+            if c.type in INTRACRANIAL_TYPES and own.get(c.name) == "eeg"
+            else c
+            for c in result.channels
+        )
+        return to_raw(replace(result, channels=channels, first_samp=given.first_samp))
     return result.read().reshape(np.shape(given))
 
 

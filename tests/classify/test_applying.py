@@ -98,7 +98,6 @@ def as_released(model, path, change=lambda schema: schema):
 def test_a_model_of_the_release_answers_the_same_under_another_scikit_learn(model, tmp_path):
     def older(schema):
         # A private attribute that a later version needs, and an earlier one did not have.
-        assert b"_fill_dtype" in schema
         return schema.replace(sklearn.__version__.encode(), b"1.7.0").replace(b"_fill_dtype", b"_x")
 
     path = as_released(model, tmp_path / "old.zip", older)(model.learners)

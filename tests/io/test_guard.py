@@ -103,3 +103,12 @@ def test_a_command_that_is_told_to_stop_tidies_up(tmp_path):
         process.terminate()
     assert process.returncode == 128 + signal.SIGTERM
     assert [file.name for file in tmp_path.iterdir()] == ["a.edf"]
+
+
+def test_a_table_of_corrections_is_applied_and_is_an_input_too(folder, capsys):
+    (folder / "lab.tsv").write_text("name\ttype\nO2\tECG\n")
+    words = ["sub-01_task-a_eeg.edf", "--channel-table", "lab.tsv", "-o"]
+    assert main(["convert", *words, "a.fif", "--channels", "ecg"]) == 0
+    assert mne.io.read_raw("a.fif", verbose="error").ch_names == ["O2"]
+    assert main(["detect", *words, "lab.tsv"]) == 1
+    assert "is one of the inputs" in capsys.readouterr().err

@@ -1,12 +1,16 @@
 """What is written from each reference file, as MNE and pyedflib read it back."""
 
+import warnings
+
 import mne
+import mne_bids
 import numpy as np
 import pyedflib
 import pytest
 from numpy.testing import assert_allclose
 
 from spikelens.cli.main import main
+from spikelens.core import CleanParams, DetectParams
 from spikelens.core.io.edf_fields import labels_for
 from spikelens.core.io.mne_bridge import annotations_with_gaps
 from spikelens.core.io.params import ReadParams
@@ -14,6 +18,9 @@ from spikelens.core.io.questions import NeedsAnswer, require_units
 from spikelens.core.io.reading import find_recordings, read_recording
 from spikelens.core.io.store import recorded
 from spikelens.core.io.writing import write_recording
+from spikelens.workspace.cohorts.channels import with_storable_names
+from spikelens.workspace.cohorts.derivatives import data_type, write_results
+from spikelens.workspace.cohorts.plan import Item, Settings
 from support import SHARED, real
 
 FOLDER = SHARED / "data" / "formats"
@@ -91,6 +98,23 @@ def test_edf_in_mne_and_pyedflib(recording, tmp_path):
         second = recording.start_time.replace(microsecond=0)
         assert raw.info["meas_date"].replace(microsecond=0) == second
         assert start.replace(microsecond=0) == second.replace(tzinfo=None)
+
+
+def test_a_cohorts_files_in_mne_bids(recording, tmp_path):
+    settings = Settings(ReadParams(), CleanParams(), DetectParams())
+    item = Item(tmp_path, "source.edf", tmp_path, "sub-01_task-a", settings)
+    stored, originals = with_storable_names(recording, data_type(item, recording) != "meg")
+    files, _ = write_results(item, stored, [], {"stages": {}}, originals)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of the optional files that are not there
+        raw = mne_bids.read_raw_bids(mne_bids.get_bids_path_from_fname(files[1]), verbose="error")
+    assert raw.ch_names == stored.ch_names
+    assert set(raw.info["bads"]) == {channel.name for channel in stored.channels if channel.bad}
+    brain = stored.brain_picks()
+    assert [raw.get_channel_types()[i] for i in brain] == [stored.channels[i].type for i in brain]
+    expected = stored.read(*stored.segments[0], brain)
+    found = raw.get_data()[brain, slice(*stored.segments[0])]
+    assert_allclose(found, expected, atol=1e-4 * np.abs(stored.read(picks=brain)).max(initial=0))
 
 
 @pytest.mark.parametrize("channels", [[], ["--channels", "ref_meg,mag"]])

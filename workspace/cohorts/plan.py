@@ -28,7 +28,10 @@ _BIDS_NAME = re.compile(r"(sub-[a-zA-Z0-9+]+(?:_[a-z]+-[a-zA-Z0-9+]+)*)_(?:eeg|i
 
 @dataclass(frozen=True)
 class Settings:
-    """What is done to every recording. `channels` and `bads` are names or types."""
+    """What is done to every recording.
+
+    `channels` and `bads` are names or types; `channel_table` is the path of corrections.
+    """
 
     read: ReadParams
     clean: CleanParams
@@ -36,10 +39,12 @@ class Settings:
     channels: tuple[str, ...] = ()
     bads: tuple[str, ...] | None = None
     include_bad: bool = False
+    channel_table: str | None = None
 
     def to_dict(self) -> dict[str, object]:
         """Plain data, for JSON."""
-        return {k: v.to_dict() if hasattr(v, "to_dict") else v for k, v in vars(self).items()}
+        plain = {k: v.to_dict() if hasattr(v, "to_dict") else v for k, v in vars(self).items()}
+        return plain | {"channel_table": self.channel_table and Path(self.channel_table).name}
 
 
 @dataclass(frozen=True)
@@ -104,6 +109,7 @@ class Item:
         files = sorted(
             {path, *beside, *all_side_files(path), *(path.rglob("*") if path.is_dir() else ())}
         )
+        files += [Path(table)] if (table := self.settings.channel_table) else []
         stamps = [(f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in files if f.is_file()]
         return digest([VERSION, Clean.method(), DetectSpikes.method(), self.settings, stamps])
 

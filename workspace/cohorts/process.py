@@ -35,6 +35,7 @@ def failed(item: Item, message: str) -> Row:
 
 def _process(item: Item, scratch: Path) -> Row:
     from ...core.cleaning.pipeline import clean_recording
+    from ...core.io.channel_table import correct_channels
     from ...core.io.questions import require_units
     from ...core.io.reading import read_recording
     from ...core.spikes.detector import find_spikes
@@ -42,6 +43,8 @@ def _process(item: Item, scratch: Path) -> Row:
     settings, key = item.settings, item.key
     item.record.unlink(missing_ok=True)
     recording = read_recording(item.folder / item.source, settings.read)
+    if settings.channel_table:
+        recording = correct_channels(recording, settings.channel_table)
     recording = recording.select(settings.channels, settings.bads)
     require_units(recording)
     recording, originals = with_storable_names(recording, data_type(item, recording) != "meg")
