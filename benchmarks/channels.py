@@ -6,8 +6,9 @@ python benchmarks/channels.py DATA
 import argparse
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from spikelens import core
 from spikelens.core.io.store import write_store
 from spikelens.core.recording import Recording
 from spikelens.core.sensors.evidence import examine
-from spikelens.core.sensors.faults import find_faults
+from spikelens.core.sensors.faults import FaultScan, find_faults
 
 #: Folders of recordings in which every EEG channel is one.
 BRAINS = ("clinical/*", "spikes", "patterns", "seizures", "trials/eegmmidb")
@@ -77,22 +78,29 @@ def cost() -> None:
     long = Recording.from_array(np.tile(short.read(), 120), short.sfreq, short.ch_names)
     with tempfile.TemporaryDirectory() as folder:
         core.write_recording(long, Path(folder, "long.edf"))
-        times = []
-        for _ in range(3):
-            marks = [time.process_time()]
-            recording = core.read_recording(Path(folder, "long.edf"))
-            stored = write_store(recording, Path(folder, "store"))
-            marks.append(time.process_time())
-            examine(replace(recording, examined=False))
-            marks.append(time.process_time())
-            find_faults(stored)
-            times.append(np.diff([*marks, time.process_time()]))
-    whole, channels, faults = np.min(times, axis=0)
-    rest = whole - channels
-    print(
-        f"Importing 2 h of EDF takes {rest:.2f} s of CPU; examining the channels adds "
-        f"{channels / rest:.1%}, and finding the faults {faults / rest:.1%}"
-    )
+        whole, added = np.min([_import(Path(folder)) for _ in range(5)], axis=0)
+    print(f"Converting 2 h of EDF takes {whole - added:.2f} s of CPU; ", end="")
+    print(f"examining its channels and finding its faults add {added / (whole - added):.1%}")
+
+
+def _import(folder: Path) -> tuple[float, float]:
+    """Seconds of CPU for an import, and for the part of it that is examination."""
+    added = 0.0
+
+    def timed(function: Callable[..., object], *arguments: object) -> None:
+        nonlocal added
+        before = time.process_time()
+        function(*arguments)
+        added += time.process_time() - before
+
+    begun = time.process_time()
+    recording = core.read_recording(folder / "long.edf")
+    scan = FaultScan(recording)
+    write_store(recording, folder / "store", watch=partial(timed, scan.feed))
+    timed(scan.faults)
+    whole = time.process_time() - begun
+    timed(examine, replace(recording, examined=False))  # what `read_recording` has done
+    return whole, added
 
 
 if __name__ == "__main__":

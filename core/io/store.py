@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from datetime import datetime
@@ -118,12 +118,19 @@ def recorded(recording: Recording, start: int, stop: int) -> NDArray[np.bool_]:
     return inside
 
 
-def write_store(recording: Recording, folder: Path, progress: Progress = silent) -> Recording:
-    """Convert a recording, a chunk at a time, and open the result."""
+def write_store(
+    recording: Recording,
+    folder: Path,
+    progress: Progress = silent,
+    watch: Callable[[int, Signal], None] | None = None,
+) -> Recording:
+    """Convert a recording, a chunk at a time, and open the result. `watch` sees each chunk."""
     writer = StoreWriter(folder, recording)
     for chunk in recording.chunks(_step(len(recording.channels))):
         progress(0.9 * chunk.start / recording.n_times, "Converting")
-        writer.write(chunk.start, recording.read(chunk.start, chunk.stop))
+        writer.write(chunk.start, data := recording.read(chunk.start, chunk.stop))
+        if watch:
+            watch(chunk.start, data)
     progress(0.9, "Building the overview")
     with ThreadPoolExecutor(1) as background:  # the disk works while the overview is built
         synced = background.submit(sync, folder / "samples.f32")

@@ -25,6 +25,8 @@ _HELD, _AT_TWO_LEVELS, _LEVEL_WIDTH = 0.9, 0.9, 0.05
 _FLAT = 0.03
 #: An open input's hum is this many times its other signal, and this many times the others' hum.
 _HUM_OVER_SIGNAL, _HUM_OVER_OTHERS = 2.5, 5.0
+#: Hum this many times the others' signal leaves no EEG to bring back.
+_OVERWHELMING = 50.0
 #: An electrode is within this factor of the others' size, and correlates this much with one.
 _LIKE_SIZE, _LIKE_CORRELATION = 3.0, 0.3
 #: This many inputs under one name are a bank, which is EEG only if this share of it is like EEG.
@@ -137,6 +139,7 @@ def _dead(
     size, hum = np.median(own.size[live]), np.median(own.hum[live])
     # An electrode with a poor contact hums too, but a notch filter brings its EEG back.
     empty = own.white | (own.size < size / _LIKE_SIZE) | [peer.reason == STRAY for peer in peers]
+    empty |= own.hum > _OVERWHELMING * size
     found = np.select(
         [
             constant | ((own.size < _FLAT * size) & own.white & ~humming),
@@ -159,7 +162,7 @@ def _electric(
         return channels
     qrs = _band(data[live], sfreq)
     named = [channels[row].reason != STRAY for row in live]
-    hearts = heartbeats(qrs, sfreq, named)
+    hearts = heartbeats(qrs, sfreq, named, [channels[row].type != "eeg" for row in live])
     for place, rate in hearts.items():
         reason = f"Its signal is a heartbeat, {rate:.0f} a minute"
         channels[live[place]] = _judged(channels[live[place]], _HEART, reason)

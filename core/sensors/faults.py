@@ -13,7 +13,7 @@ from ..signal.budget import how_many
 from .channels import MEG_TYPES
 from .groups import rows_by_group
 from .lead_in import electrodes_off
-from .spans import Span, merged, runs, shared_by, without
+from .spans import Span, merged, shared_by, without
 
 #: Hz. The pass over the whole recording looks at this many samples a second, and at all of them
 #: only where those repeat.
@@ -46,64 +46,85 @@ def find_faults(recording: Recording) -> tuple[Event, ...]:
 
     It reads the recording once. A stretch names channels if it spoils no more than half of them.
     """
-    picks = recording.brain_picks()
-    if not picks:
-        return ()
-    brain = recording.pick(picks)
-    scan = _Scan(brain)
-    step = how_many(len(picks), copies=2, multiple=scan.second)
-    for chunk in brain.chunks(step, scan.shortest):
-        scan.feed(brain.read(chunk.first, chunk.last), chunk.first, chunk.inner)
-    whole, partial = scan.flat_stretches()
-    whole += [(span, "calibration") for span in scan.calibration()]
-    whole += electrodes_off(brain, [span for span, _ in whole])
-    if not without(brain.segments, [span for span, _ in whole]):
-        whole = []
-
-    def event(span: Span, reason: str, names: Sequence[str] = ()) -> Event:
-        return Event(span[0] / brain.sfreq, (span[1] - span[0]) / brain.sfreq, reason, tuple(names))
-
-    events = [event(*stretch) for stretch in whole]
-    events += [event(span, reason, names) for (span, reason), names in partial.items()]
-    return tuple(sorted(events, key=lambda found: found.onset))
+    scan = FaultScan(recording)
+    if scan.picks:
+        step = how_many(len(recording.channels), copies=2, multiple=scan.second)
+        for chunk in recording.chunks(step):
+            scan.feed(chunk.start, recording.read(chunk.start, chunk.stop))
+    return scan.faults()
 
 
-class _Scan:
-    """What one pass keeps: flat runs, extremes, and two numbers a second."""
+class FaultScan:
+    """`find_faults` for a caller that is reading the whole recording anyway.
 
-    def __init__(self, brain: Recording) -> None:
-        self.brain, n_channels = brain, len(brain.channels)
+    It keeps flat runs, each channel's extremes, and three numbers a second.
+    """
+
+    def __init__(self, recording: Recording) -> None:
+        self.picks = recording.brain_picks()
+        self.brain = brain = recording.pick(self.picks or [0])
         self.stride = max(int(brain.sfreq / _GLANCE_RATE), 1)
         self.second = self.stride * _GLANCE_RATE
         self.shortest = max(round(_FLAT_SECONDS * brain.sfreq), _FLAT_SAMPLES)
-        self.flats: list[list[_Flat]] = [[] for _ in range(n_channels)]
-        self.low, self.high = np.full(n_channels, np.inf), np.full(n_channels, -np.inf)
+        self.flats: list[list[_Flat]] = [[] for _ in self.picks]
+        self.low, self.high = np.full(len(self.picks), np.inf), np.full(len(self.picks), -np.inf)
         groups = rows_by_group(brain.channels).values()
         electric = [rows for rows in groups if brain.channels[rows[0]].type not in MEG_TYPES]
         self.compared = max(electric, key=len, default=[])
         self.seconds: list[NDArray[np.float64]] = []
 
-    def feed(self, data: Signal, first: int, inner: slice) -> None:
-        glance = np.ascontiguousarray(data[:, inner.start % self.stride :: self.stride])
+    def feed(self, first: int, data: Signal) -> None:
+        """Take all channels' samples from `first` on. Stretches come in order, without overlap."""
+        if not self.picks:
+            return
+        glance = data[:, :: self.stride].astype(np.float32)[self.picks]
         self.low = np.fmin(self.low, np.fmin.reduce(glance, axis=1))
         self.high = np.fmax(self.high, np.fmax.reduce(glance, axis=1))
         held = _held(glance)
-        for row in np.flatnonzero((held[:, 2:] & held[:, 1:-1] & held[:, :-2]).any(axis=1)):
-            self.flats[row] += [
-                _Flat(first + start, first + stop + 1, float(data[row, start]))
-                for start, stop in runs(_held(data[row]), self.shortest - 1)
-            ]
-        n_seconds = (inner.stop - inner.start) // self.second
+        suspect = (held[:, 2:] & held[:, 1:-1] & held[:, :-2]).any(axis=1)
+        for edge in (data[self.picks, :2], data[self.picks, -2:]):  # a run may cross the border
+            suspect |= _held(edge).any(axis=1)
+        for row in np.flatnonzero(suspect).tolist():
+            self._note_flats(self.flats[row], first, data[self.picks[row]])
+        n_seconds = data.shape[1] // self.second
         if len(self.compared) >= _FEWEST_TO_COMPARE and n_seconds:
-            own = glance[self.compared, inner.start // self.stride :][:, : n_seconds * _GLANCE_RATE]
             with np.errstate(invalid="ignore"):
-                changes = np.diff(own.reshape(len(own), n_seconds, -1))
+                changes = np.diff(glance[self.compared, : n_seconds * _GLANCE_RATE])
                 common = changes.mean(axis=0)
-                left = np.abs(changes - common).mean(axis=0).mean(axis=1)
-            starts = first + inner.start + self.second * np.arange(n_seconds)
-            self.seconds.append(np.array([starts, np.abs(common).mean(axis=1), left]))
+                changes -= common
+                sizes = np.array([np.abs(common), np.abs(changes, out=changes).mean(axis=0)])
+            by_second = np.pad(sizes, [(0, 0), (0, 1)]).reshape(2, n_seconds, -1)[..., :-1]
+            starts = first + self.second * np.arange(n_seconds)
+            self.seconds.append(np.array([starts, *by_second.mean(axis=2)]))
 
-    def calibration(self) -> list[Span]:
+    def faults(self) -> tuple[Event, ...]:
+        """What was found, once all has been fed."""
+        if not self.picks:
+            return ()
+        brain, sfreq = self.brain, self.brain.sfreq
+        self.flats = [[f for f in row if f.stop - f.start >= self.shortest] for row in self.flats]
+        whole, partial = self._flat_stretches()
+        whole += [(span, "calibration") for span in self._calibration()]
+        whole += electrodes_off(brain, [span for span, _ in whole])
+        if not without(brain.segments, [span for span, _ in whole]):
+            whole = []
+        found = [*((stretch, []) for stretch in whole), *partial.items()]
+        return tuple(
+            Event(start / sfreq, (stop - start) / sfreq, reason, tuple(names))
+            for ((start, stop), reason), names in sorted(found)
+        )
+
+    def _note_flats(self, flats: list[_Flat], first: int, signal: Signal) -> None:
+        held = _held(signal)
+        edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2)
+        at_border = (edges[:, 0] == 0) | (edges[:, 1] == len(held))
+        for start, stop in edges[at_border | (np.diff(edges)[:, 0] + 1 >= self.shortest)].tolist():
+            flat = _Flat(first + start, first + stop + 1, float(np.float32(signal[start])))
+            if flats and flats[-1].stop == flat.start and not start:
+                flat = flats.pop()._replace(stop=flat.stop)
+            flats.append(flat)
+
+    def _calibration(self) -> list[Span]:
         if not self.seconds:
             return []
         starts, common, left = np.nan_to_num(np.concatenate(self.seconds, axis=1))
@@ -113,7 +134,7 @@ class _Scan:
         long = [(a, b) for a, b in spans if b - a >= _CALIBRATION_SECONDS * self.second]
         return self._widened(long, self.second)  # its first and last second are mixed
 
-    def flat_stretches(self) -> tuple[list[tuple[Span, str]], dict[tuple[Span, str], list[str]]]:
+    def _flat_stretches(self) -> tuple[list[tuple[Span, str]], dict[tuple[Span, str], list[str]]]:
         """Those of all channels with their reasons, and the names of those that share others."""
         brain = self.brain
         margin, join = (round(s * brain.sfreq) for s in (_MARGIN_SECONDS, _JOIN_SECONDS))
@@ -168,5 +189,5 @@ class _Scan:
 
 def _held(data: Signal) -> NDArray[np.bool_]:
     """Where the next sample repeats this one; a missing sample repeats a missing one."""
-    missing = np.isnan(data)
-    return np.asarray((data[..., 1:] == data[..., :-1]) | (missing[..., 1:] & missing[..., :-1]))
+    held, missing = np.asarray(data[..., 1:] == data[..., :-1]), np.isnan(data)
+    return held | (missing[..., 1:] & missing[..., :-1]) if missing.any() else held

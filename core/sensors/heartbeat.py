@@ -24,9 +24,10 @@ _PROMINENCE, _OF_TALLEST = 7.0, 0.5
 _LIKENESS = 0.9
 #: The longest interval of an excerpt over its shortest, in sinus rhythm.
 _REGULAR = 1.4
-#: The most of a beat that an electrode on the head shows.
+#: The most of a beat that an electrode on the head shows. An irregular train on a named electrode
+#: is allowed half of this, and one on a spare input twice.
 _FIELD = 0.15
-#: The share of excerpts that must beat: for a spare input, and for a named electrode.
+#: The share of excerpts that must beat, and that must beat regularly for the train to be regular.
 _MOSTLY, _ALWAYS = 0.5, 0.8
 _FEWEST_BEATS, _FEWEST_BEATS_IF_NAMED = 4, 10
 
@@ -40,10 +41,13 @@ class Beats(NamedTuple):
     regular: float
 
 
-def heartbeats(qrs: Floats, sfreq: float, named: Sequence[bool]) -> dict[int, float]:
+def heartbeats(
+    qrs: Floats, sfreq: float, named: Sequence[bool], implanted: Sequence[bool]
+) -> dict[int, float]:
     """The rows of (n_rows, n_excerpts, n_times), filtered to `BAND`, that are an ECG; with rates.
 
-    A row that is `named` as an electrode or contact needs the stronger evidence.
+    A row that is `named` as an electrode or contact needs the stronger evidence. An `implanted`
+    contact can have discharges that no other shows, so its beats must be regular too.
     """
     size = np.abs(qrs)
     prominent = size.max(axis=2) > _PROMINENCE * np.median(size[..., ::2], axis=2)
@@ -54,8 +58,10 @@ def heartbeats(qrs: Floats, sfreq: float, named: Sequence[bool]) -> dict[int, fl
     for row, beats in found.items():
         others = electrodes[electrodes != row]
         if named[row]:
-            steady = beats.regular >= _ALWAYS and len(beats.samples) >= _FEWEST_BEATS_IF_NAMED
-            if not steady or len(others) < 2 or _field(qrs, beats, row, others) > _FIELD:
+            regular = beats.regular >= _ALWAYS
+            limit = _FIELD if regular else 0 if implanted[row] else _FIELD / 2
+            enough = len(beats.samples) >= _FEWEST_BEATS_IF_NAMED and len(others) > 1
+            if not enough or _field(qrs, beats, row, others) >= limit:
                 continue
         elif len(others) and _field(qrs, beats, row, others) > 2 * _FIELD:
             continue

@@ -91,6 +91,9 @@ def _guess(channels: list[Channel], sites: list[Site], stated_kind: str | None) 
             return replace(channel, type=placed, reason=f"Its position is {where}")
         if stem in shafts and not _is_spare(site):
             reason = f"A contact of the numbered run {(shaft_and_number(site.name) or stem)[0]}"
+            if said or is_electrode(f"{stem}Z"):
+                reason += f", though alone it would be {said.upper() if said else 'on the scalp'}"
+                return replace(channel, type=shafts[stem], reason=reason, doubtful=True)
             return replace(channel, type=shafts[stem], reason=reason)
         if is_electrode(key) or _OTHER_ELECTRODES.fullmatch(key):
             return replace(channel, reason="Its label names a scalp electrode")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..recording import Recording
+from ..signal.budget import batches
 from .excerpts import Levels, levels, spread_over
 from .groups import rows_by_group
 from .spans import Span, without
@@ -14,7 +15,7 @@ from .spans import Span, without
 _SHORTEST_SEGMENT, _SHORTEST_LEAD_IN = 15, 2
 #: Hz. Below this the bands that tell noise from a brain were not recorded.
 _LOWEST_RATE = 64
-_EXCERPTS = 32
+_EXCERPTS = 24
 #: Shorted inputs give less than this share of the recording's usual size.
 _QUIET = 0.25
 #: Volts. Brain signal is never below the first; amplifier noise, which is white, stays below the
@@ -49,8 +50,15 @@ def electrodes_off(brain: Recording, known: Sequence[Span]) -> list[tuple[Span, 
     if not rows or second < _LOWEST_RATE or not any(b - a >= second for a, b in live):
         return []
     brain = brain.pick(rows)
+    left = [found for segment in long if (found := without([segment], known))]
+    edges = [edge for spans in left for edge in (spans[0][0], spans[-1][1] - second)]
+    outermost = _measure(
+        brain, [(a, a + second) for a in edges if 0 <= a <= brain.n_times - second]
+    )
+    if not any(_state(level, _Usual(np.inf, 0, 0)) for level in outermost):
+        return []  # nothing that could be, whatever is usual
     excerpts = spread_over(live, second, _EXCERPTS)
-    sampled = [_measure(brain, span) for span in excerpts]
+    sampled = _measure(brain, excerpts)
     sizes, hums, _ = np.array(sampled).T
     usual = _Usual(*np.quantile(sizes, [0.85, 0.5]), np.quantile(hums, 0.15))
     found = []
@@ -79,7 +87,7 @@ def _off_for(brain: Recording, starts: range, usual: _Usual, *, at_start: bool) 
     """Samples, from one end inwards, that are not brain signal."""
     second, count, state = abs(starts.step), 0, ""
     for start in starts:
-        level = _measure(brain, (start, start + second))
+        level = _measure(brain, [(start, start + second)])[0]
         now = _state(level, usual)
         # A recording may well end in a seizure, or in the suppression that follows one.
         doubtful = now == "swing" or (now == "quiet" and level.size > _SILENT)
@@ -91,8 +99,13 @@ def _off_for(brain: Recording, starts: range, usual: _Usual, *, at_start: bool) 
     return count * second + (second // 4 if state == "quiet" else second)  # the mixed second
 
 
-def _measure(brain: Recording, span: Span) -> Levels:
-    return Levels(*np.median(levels(brain.read(*span), brain.sfreq), axis=1))
+def _measure(brain: Recording, spans: Sequence[Span]) -> list[Levels]:
+    """For each span, the median over the channels."""
+    found = []
+    for batch in batches(len(spans), len(brain.channels) * round(brain.sfreq), copies=8):
+        data = np.stack([brain.read(*span) for span in spans[batch]])
+        found += [Levels(*row) for row in np.median(levels(data, brain.sfreq), axis=2).T]
+    return found
 
 
 def _state(level: Levels, usual: _Usual) -> str:

@@ -16,9 +16,10 @@ from ...core.progress import Progress, silent
 from ...core.recording import Recording
 from ...core.sensors.corrections import Correction, corrected
 from ...core.sensors.evidence import examine
+from ...core.sensors.faults import FaultScan
 from ...core.sensors.unusable import marks_and
 from .cache import Cache
-from .corrections import Edits, identity, load_edits, save_edits, stored_faults
+from .corrections import Edits, identity, load_edits, save_edits, save_faults, stored_faults
 from .database import Database, new_id, now, to_json
 from .folders import Folders
 
@@ -128,7 +129,9 @@ class Catalogue:
         """Convert and list a recording, and return its id. It is listed whole or not at all."""
         id, recording = new_id(), examine(recording)
         with self._folders.building("recordings", id, scratch) as folder:
-            stored_faults(folder, write_store(recording, folder, progress))
+            scan = FaultScan(recording)
+            write_store(recording, folder, progress, scan.feed)
+            save_faults(folder, scan.faults())
         try:
             with self._connect() as db:
                 db.execute(

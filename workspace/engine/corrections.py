@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,6 +13,8 @@ from ...core.recording import Recording
 from ...core.sensors.corrections import Correction
 from ...core.sensors.faults import find_faults
 from .database import to_json
+
+_FAULTS = "faults.json"
 
 
 @dataclass(frozen=True)
@@ -48,11 +51,15 @@ def save_edits(db: sqlite3.Connection, recording: str, edits: Edits) -> None:
 
 def stored_faults(store: Path, recording: Recording, *, keep: bool = True) -> tuple[Event, ...]:
     """The faults of a store's signal. They are found once, and with `keep` left in the store."""
-    path = store / "faults.json"
     with suppress(FileNotFoundError, ValueError):
-        return tuple(map(Event.from_dict, json.loads(path.read_text(encoding="utf-8"))))
+        return tuple(map(Event.from_dict, json.loads((store / _FAULTS).read_bytes())))
     faults = find_faults(recording)
     if keep:
-        with replacing(path) as partial:
-            partial.write_text(to_json(faults), encoding="utf-8")
+        save_faults(store, faults)
     return faults
+
+
+def save_faults(store: Path, faults: Sequence[Event]) -> None:
+    """Leave the faults of a store's signal in it."""
+    with replacing(store / _FAULTS) as partial:
+        partial.write_text(to_json(faults), encoding="utf-8")
