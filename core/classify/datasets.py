@@ -7,7 +7,7 @@ import zipfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..io.archives import open_zip
 from ..io.decoding import decode, read_text
+from ..io.disk import DiskArray
 from ..io.finding import beside
 from ..io.params import ReadParams
 from ..io.units import MICROVOLT, Unit, parse_unit
@@ -31,7 +32,7 @@ _UNKNOWN = Unit("", 1.0)
 
 
 def from_arrays(
-    data: ArrayLike,
+    data: ArrayLike | DiskArray,
     labels: ArrayLike,
     sfreq: float | None,
     *,
@@ -40,17 +41,22 @@ def from_arrays(
     unit: Unit = _UNKNOWN,
 ) -> Trials:
     """Trials from (n_trials, n_channels, n_times), with a label or a row of votes for each."""
-    array, given = np.asarray(data), np.asarray(labels)
-    array = array[:, None] if array.ndim == 2 else array
-    if array.ndim != 3 or array.dtype.kind not in "fiu" or not array.size:
+    array, given = data if isinstance(data, DiskArray) else np.asarray(data), np.asarray(labels)
+    array = array[:, None] if len(array.shape) == 2 else array
+    if len(array.shape) != 3 or array.dtype.kind not in "fiu" or 0 in array.shape:
         raise InputError(
             f"Expected real numbers shaped (n_trials, n_channels, n_times), not {array.dtype} "
             f"shaped {array.shape}."
         )
     names = [str(number + 1) for number in range(array.shape[1])] if names is None else names
     for what, count, wanted, of in (
-        ("labels", len(np.atleast_1d(given)), len(array), "trials"),
-        ("groups", len(array if groups is None else np.atleast_1d(groups)), len(array), "trials"),
+        ("labels", len(np.atleast_1d(given)), array.shape[0], "trials"),
+        (
+            "groups",
+            array.shape[0] if groups is None else len(np.atleast_1d(groups)),
+            array.shape[0],
+            "trials",
+        ),
         ("names", len(names), array.shape[1], "channels"),
     ):
         if count != wanted:
@@ -67,7 +73,7 @@ def from_arrays(
         lambda index: array[index].astype(np.float64) * unit.factor,
         classes,
         targets,
-        tuple(f"Trial {number + 1}" for number in range(len(array))),
+        tuple(f"Trial {number + 1}" for number in range(array.shape[0])),
         None if groups is None else np.asarray(groups).astype(str),
         "" if groups is None else "group",
     )
@@ -106,7 +112,7 @@ def read_clips(signals: Path, labels: Path, params: ClassifyParams, reading: Rea
     """An `.npz` (`data`, and perhaps `ids`, `fs`, `ch_names`) or `.npy`, and its table."""
     arrays, table = _read_arrays(signals), read_table(labels)
     data = next((arrays[key] for key in ("data", "signals", "X", "x") if key in arrays), None)
-    if data is None or data.ndim < 2:
+    if data is None or len(data.shape) < 2:
         raise InputError(f"{signals.name} needs an array 'data' of (trial, channel, sample).")
     rate = next((arrays[key] for key in ("fs", "sfreq") if key in arrays), None)
     if rate is not None and not reading.sfreq:
@@ -114,11 +120,13 @@ def read_clips(signals: Path, labels: Path, params: ClassifyParams, reading: Rea
             raise InputError(f"The sampling rate in {signals.name} must be one number above 0.")
         reading = replace(reading, sfreq=float(rate.item()))
     names = _texts(arrays["ch_names"]) if "ch_names" in arrays else None
-    trials = from_arrays(data, np.zeros(len(data)), reading.sfreq, names=names, unit=_unit(reading))
+    trials = from_arrays(
+        data, np.zeros(data.shape[0]), reading.sfreq, names=names, unit=_unit(reading)
+    )
     if "ids" in arrays and "id" in table:
-        trials = trials.take(_joined(_texts(arrays["ids"]), len(data), table["id"], signals))
-    elif (n_rows := len(next(iter(table.values())))) != len(data):
-        raise InputError(f"{labels.name} has {n_rows} rows for {len(data)} trials.")
+        trials = trials.take(_joined(_texts(arrays["ids"]), data.shape[0], table["id"], signals))
+    elif (n_rows := len(next(iter(table.values())))) != data.shape[0]:
+        raise InputError(f"{labels.name} has {n_rows} rows for {data.shape[0]} trials.")
     return _labelled(replace(trials, ids=tuple(table.get("id", trials.ids))), table, params)
 
 
@@ -138,7 +146,10 @@ def _joined(ids: list[str], n_trials: int, wanted: list[str], signals: Path) -> 
 def _read_arrays(path: Path) -> dict[str, Any]:
     try:
         if path.suffix.lower() == ".npy":
-            return {"data": np.load(path, mmap_mode="r", allow_pickle=False)}
+            # Windows cannot remove a file that is mapped, and a `DiskArray` keeps no map.
+            stored = np.load(path, mmap_mode="r", allow_pickle=False)
+            order: Literal["C", "F"] = "F" if np.isfortran(stored) else "C"
+            return {"data": DiskArray(path, stored.dtype, stored.shape, stored.offset, order)}
         with open_zip(path), np.load(path, allow_pickle=False) as stored:
             return {key: np.asarray(stored[key]) for key in stored.files}
     except InputError:
