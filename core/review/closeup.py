@@ -10,6 +10,7 @@ from ..events import Event
 from ..recording import Recording, Signal
 from ..scattering.params import ScatterParams
 from ..sensors.montages import Derivation, derive
+from .chains import ends
 from .waveforms import DISPLAY, cut
 
 #: Seconds on either side of a stretch from which Lx takes its background level.
@@ -52,11 +53,6 @@ def rows_showing(recording: Recording, event: Event, montage: str, count: int) -
         return min(ranks.get(names[i], len(names)) for i in ends(rows[place])), abs(place - first)
 
     return [rows[place] for place in sorted(sorted(range(len(rows)), key=remoteness)[:count])]
-
-
-def ends(row: Derivation) -> tuple[int, ...]:
-    """The channels that a row stands for: both of a bipolar pair, else the one."""
-    return (row.plus, *row.minus) if len(row.minus) == 1 else (row.plus,)
 
 
 def field_at(recording: Recording, time: float, picks: Sequence[int]) -> Signal:

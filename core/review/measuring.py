@@ -8,15 +8,12 @@ from ..errors import InputError
 from ..events import Event
 from ..recording import Recording
 from ..sensors.channels import BRAIN_TYPES
-from ..spikes.shape import AFTER, BEFORE, height_and_width
-from ..spikes.traces import RATE
-from .waveforms import Grid, cut
+from .waveforms import DISPLAY, Grid, cut
 
 #: Seconds that a click may be off the peak.
 REACH = 0.08
 #: The band in which a spike stands out from slow waves, at a step of 1 ms.
 _SHARP = Grid(-REACH, REACH, 1000.0, 8.0, 70.0)
-_SNIPPET = Grid(-BEFORE / RATE, AFTER / RATE, RATE, 1.0, 70.0)
 
 
 def measure_spike(recording: Recording, time: float, names: Sequence[str]) -> Event:
@@ -25,6 +22,9 @@ def measure_spike(recording: Recording, time: float, names: Sequence[str]) -> Ev
     `amplitude` and `width` are defined as the detector's. The channels involved are those of the
     same type that reach half of the peak.
     """
+    from ..spikes.shape import AFTER, BEFORE, height_and_width
+    from ..spikes.traces import RATE
+
     sample = time * recording.sfreq
     if not any(start <= sample < stop for start, stop in recording.segments):
         raise InputError(f"Nothing was recorded at {time:.2f} s.")
@@ -42,7 +42,8 @@ def measure_spike(recording: Recording, time: float, names: Sequence[str]) -> Ev
         raise InputError(f"{', '.join(names)} has no signal at {time:.2f} s.")
     row, peak = map(int, np.unravel_index(near.argmax(), near.shape))
     onset = (round(sample) + _SHARP.times[peak] * recording.sfreq) / recording.sfreq
-    wave = cut(recording, [onset], [picks[row]], _SNIPPET)[0] * np.sign(sharp[row, peak])
+    snippet = DISPLAY._replace(start=-BEFORE / RATE, stop=AFTER / RATE, rate=RATE)
+    wave = cut(recording, [onset], [picks[row]], snippet)[0] * np.sign(sharp[row, peak])
     scale = float(np.ptp(wave))  # teslas would fall under the detector's guards against zero
     [height], [width], _ = height_and_width(wave / scale)
     heights = np.abs(sharp[:, peak])

@@ -21,16 +21,23 @@ class Span(NamedTuple):
         """Whether another lies wholly within this one's time."""
         return self.start - _EDGE <= other.start and other.stop <= self.stop + _EDGE
 
+    def middle_half(self) -> "Span":
+        """Without its first and last quarter: what holds this holds most of the span."""
+        quarter = (self.stop - self.start) / 4
+        return Span(self.start + quarter, self.stop - quarter, self.side)
+
 
 def containing(parts: Sequence[Span], wholes: Sequence[Span]) -> list[int]:
-    """For each part, in order of time, the last whole that holds it; -1 if none does.
+    """For each part, the last whole that holds it; -1 if none does.
 
     A whole on one side of the head holds nothing of the other side.
     """
     starts, found = np.array([part.start for part in parts]), [-1] * len(parts)
+    order = np.argsort(starts)
+    starts = starts[order]
     for index, whole in enumerate(wholes):
         first, last = np.searchsorted(starts, [whole.start - 2 * _EDGE, whole.stop + 2 * _EDGE])
-        for row in range(first, last):
+        for row in order[first:last].tolist():
             if whole.holds(parts[row]) and parts[row].side != _OPPOSITE.get(whole.side):
                 found[row] = index
     return found

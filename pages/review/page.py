@@ -1,4 +1,6 @@
-"""The Review page. The scripts in `assets/review/` fill its parts."""
+"""The reading view. The modules in `assets/review/` fill its parts."""
+
+from dataclasses import dataclass
 
 from dash import Input, Output, dcc, html
 
@@ -6,37 +8,44 @@ from ...components import layout as ui
 from ...components.layout import Node
 from ...components.recipe import recipe_button
 from ...components.viewer import viewer
-from ...core.spikes.params import DetectParams
-from ...workspace.review import routes
+from ...workspace.engine.wire import encode
+from ...workspace.review.searching import LONG_FROM
+from ...workspace.review.trends import TRENDS
+from ...workspace.review.whose import is_shared
 from ...workspace.viewer.scene import Scene
 from ..shell.callbacks import Callbacks
 from ..shell.context import Context
 
-#: Seconds of context around the current event.
-CONTEXT = 10.0
-
 callbacks = Callbacks()
+
+
+@dataclass(frozen=True)
+class Start:
+    """What the modules need before they ask for the findings."""
+
+    recording: str
+    title: str
+    cleaned: str | None
+    shared: bool
+    long: bool
+    trends: list[tuple[str, str]]
 
 
 def layout(context: Context) -> Node:
     """The page."""
-    recording = context.entry.id
-    traces = viewer(Scene(recording, channels=context.channels, duration=CONTEXT))
-    start = {
-        "recording": recording,
-        "cleaned": context.cleaned,
-        "tabThreshold": context.params(DetectParams).changed().get("threshold"),
-        "shared": routes.is_shared(),
-    }
-    return ui.page(
+    entry = context.entry
+    is_long = entry.duration >= LONG_FROM
+    start = Start(entry.id, entry.name, context.cleaned, is_shared(), is_long, list(TRENDS.items()))
+    page = ui.page(
         [
             _part("review"),
             html.Div(recipe_button("review"), id="review-code"),
-            dcc.Store(id="review-start", data=start),
+            dcc.Store(id="review-start", data=encode(start)),
         ],
-        [_part("review-bar"), traces],
+        [_part("review-bar"), viewer(Scene(entry.id, channels=context.channels))],
         _part("review-detail", "card"),
     )
+    return html.Div(page, className="reading", disable_n_clicks=True)
 
 
 def _part(id: str, look: str = "") -> Node:
@@ -44,7 +53,7 @@ def _part(id: str, look: str = "") -> Node:
 
 
 callbacks.client(
-    "(start) => { SpikeLens.review.page.mount(start); return dash_clientside.no_update; }",
+    "(start) => { SpikeLens.review.mount(start); return dash_clientside.no_update; }",
     Output("review", "title"),
     Input("review-start", "data"),
 )

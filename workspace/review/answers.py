@@ -7,6 +7,7 @@ from .details import GroupCard
 from .log import Entry
 from .queue import Item
 from .references import Compared
+from .searching import Search
 
 
 class EventRow(Struct, array_like=True, gc=False):
@@ -44,14 +45,18 @@ class Queue(Struct):
     entries: list[Entry]
 
 
-class News(Struct, omit_defaults=True):
+class News(Struct, omit_defaults=True, rename="camel"):
     """The events where a step met a conflict; the reviewer's entries after a cursor, from
-    whichever tab; those of their events that the set on screen lacks; and the latest detection."""
+    whichever tab; those of their events that the set on screen lacks; and the latest detection.
+    Without a step come also the searches, the trends and the annotations' revision."""
 
     run: str | None
     conflicts: list[int]
     entries: list[Entry] | None = None
     events: list[EventRow] | None = None
+    searches: list[Search] | None = None
+    trend_run: Search | None = None
+    annotations: int | None = None
 
 
 class History(Struct):
@@ -95,9 +100,10 @@ class Comparison(Struct):
 
 
 class Imported(Struct):
-    """The key by which an imported table is compared with."""
+    """The key by which an imported table is compared with, and what was skipped or guessed."""
 
     source: str
+    notes: list[str]
 
 
 class Files(Struct):

@@ -49,12 +49,13 @@ class AskHistory(Whose, kw_only=True):
 
 
 class AskCloseUp(OfSet, kw_only=True):
-    """An event as it was `found`, to be drawn around `onset` as the viewer is set."""
+    """An event as it was `found`, to be drawn around `onset` and `channel` as the viewer is set."""
 
     id: int
     kind: str
     found: float | None = None
     onset: float = 0.0
+    channel: str = ""
     cleaned: str | None = None
     montage: str = "recorded"
     highpass: float | None = None

@@ -10,28 +10,29 @@ from ...core.errors import InputError
 from ...core.events import Event
 from ...core.recording import Recording
 from ...core.review import closeup
+from ...core.review.chains import chains_showing, ends
 from ...core.review.grouping import UNGROUPED
 from ...core.review.measuring import measure_spike
 from ...core.review.waveforms import DISPLAY
 from ...core.sensors import topography
-from ...core.sensors.channels import DISPLAY_UNITS, bare_name, positions
+from ...core.sensors.channels import DISPLAY_UNITS, positions
+from ...core.sensors.custom_montages import CustomMontage, rows_of
 from ...core.sensors.groups import same_group
 from ...core.signal import display
 from ..engine.home import Workspace
 from ..viewer.layers import MapLane, Window, floats
 from . import sorting
-from .markup import elapsed, listed
+from .marking import LENGTHS
 from .sets import EventSet
 
 #: Seconds before and after an event that its close-up shows.
-_AROUND = {"spike": (0.4, 0.6), "seizure": (10.0, 20.0)}
-#: Seconds that a seizure added by hand lasts until its end is entered.
-ADDED_SEIZURE = 10.0
+_AROUND = {"spike": (0.4, 0.6), "seizure": (2.0, 6.0)}
+_AROUND_OTHERS = (0.5, 2.5)
 _IN_SD = {"prominence": "Prominence", "slow_wave": "Slow wave"}
-#: Characters of channel names among the measurements.
-_LIST_LENGTH = 14
-#: Rows and pixels across a close-up, traces in a group's overlay, and pixels across a map.
-_ROWS, _PIXELS, _OVERLAID, _MAP_PIXELS = 5, 400, 25, 28
+#: Channels that are named among the measurements.
+_NAMED = 3
+#: Pixels across a close-up, traces in a group's overlay, and pixels across a map.
+_PIXELS, _OVERLAID, _MAP_PIXELS = 400, 25, 28
 _FEWEST_FOR_A_MAP = 4
 
 
@@ -41,6 +42,7 @@ class Row(Struct):
     label: str
     peak: bool
     values: str
+    chain: int
 
 
 class VoltageMap(Struct):
@@ -78,15 +80,21 @@ class GroupCard(Struct):
 
 
 def describe(
-    signal: Recording, kind: str, event: Event, montage: str, filters: display.Filters
+    signal: Recording,
+    kind: str,
+    event: Event,
+    montage: str | CustomMontage,
+    filters: display.Filters,
 ) -> CloseUp:
     """An event's close-up, Lx, measurements and, for a spike, voltage map."""
-    (before, after), sfreq = _AROUND[kind], signal.sfreq
+    (before, after), sfreq = _AROUND.get(kind, _AROUND_OTHERS), signal.sfreq
     first, last = round((event.onset - before) * sfreq), round((event.onset + after) * sfreq)
-    peak, rows = (
-        closeup.peak_pick(signal, event),
-        closeup.rows_showing(signal, event, montage, _ROWS),
-    )
+    peak, derived = closeup.peak_pick(signal, event), rows_of(signal.channels, montage)
+    if not any(peak in ends(row) for row in derived):
+        derived = rows_of(signal.channels, "recorded")
+    chains = chains_showing(signal.channels, derived, peak)
+    rows = [row for chain in chains for row in chain]
+    numbers = [number for number, chain in enumerate(chains) for _ in chain]
     unit, factor = DISPLAY_UNITS[signal.channels[peak].unit]
     data = factor * display.shown(signal, rows, first, last + 1, filters)
     data -= display.centre_and_spread(data)[0][:, None]
@@ -101,14 +109,17 @@ def describe(
         rows=[
             Row(
                 row.label if row.minus else signal.channels[row.plus].short_name,
-                peak in closeup.ends(row),
+                peak in ends(row),
                 floats(values),
+                number,
             )
-            for row, values in zip(rows, data, strict=True)
+            for row, values, number in zip(rows, data, numbers, strict=True)
         ],
         lx=_lx(signal, peak, window, unit, factor),
-        map=_map(signal, peak, event.onset) if kind == "spike" else None,
-        measurements=_measurements(event, kind, unit, factor),
+        map=_map(signal, peak, event.onset)
+        if kind == "spike" or "frequency" in event.details
+        else None,
+        measurements=_measurements(signal, event, kind),
     )
 
 
@@ -119,7 +130,7 @@ def pointed_at(signal: Recording, kind: str, time: float, channels: Sequence[str
     if not 0 <= time < signal.duration:
         raise InputError(f"Nothing was recorded at {time:.2f} s.")
     names = tuple(signal.ch_names[pick] for pick in signal.find(channels[:1]))
-    return Event(round(time, 2), min(ADDED_SEIZURE, signal.duration - time), kind, names)
+    return Event(round(time, 2), min(LENGTHS[kind], signal.duration - time), kind, names)
 
 
 def group_cards(workspace: Workspace, detection: EventSet, ids: list[int]) -> list[GroupCard]:
@@ -186,12 +197,22 @@ def _map(signal: Recording, peak: int, time: float) -> VoltageMap | None:
     return VoltageMap(sensors, grid, float(np.abs(values).max()) or 1.0, unit)
 
 
-def _measurements(event: Event, kind: str, unit: str, factor: float) -> list[tuple[str, str]]:
+def _measurements(signal: Recording, event: Event, kind: str) -> list[tuple[str, str]]:
     details, rows = event.details, []
-    names = listed([bare_name(name) for name in event.channels], _LIST_LENGTH) or "All"
+    unit, factor = DISPLAY_UNITS[signal.channels[closeup.peak_pick(signal, event)].unit]
+    short = {channel.name: channel.short_name for channel in signal.channels}
+    names = ", ".join(short.get(name, name) for name in event.channels[:_NAMED]) or "All"
+    if len(event.channels) > _NAMED:
+        names += f" and {len(event.channels) - _NAMED} more"
     if kind == "seizure":
-        rows = [("Alarm", elapsed(details["alarm"], 1))] if "alarm" in details else []
+        if "alarm" not in details:
+            return []
+        rows = [("Alarm", f"{details['alarm'] - event.onset:.1f} s after onset")]
         return [*rows, ("Order (unvalidated)", names)]
+    if details.get("frequency") is not None:
+        rows.append(("Frequency", f"{details['frequency']:.1f} Hz"))
+    if details.get("meets_seizure_criterion"):
+        rows.append(("ACNS", "As fast and long as a seizure"))
     if details.get("amplitude") is not None:
         rows.append(("Amplitude", f"{_rounded(factor * details['amplitude'], 3)} {unit}"))
     if details.get("width") is not None:

@@ -1,24 +1,37 @@
 """A review as files: events tables, EDF+ with annotations, and the log."""
 
 import csv
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...core.events import Event
 from ...core.io.event_tables import cell, write_events
 from ...core.recording import Recording
+from ...core.review.kinds import DISCHARGES, KINDS, RUNS, SIDES
 from ..engine.home import Workspace
 from . import log
-from .queue import Item, Review, open_review
+from .findings import Finding, Findings, open_findings, repeats
+from .items import UNREVIEWED
+from .queue import Review, open_review
 from .sets import TASKS
 
+#: What a reviewer can correct, and so overrides the detector's column of that name.
+_CORRECTED = ("kind", "place", "side", "focus")
 _COLUMNS = {
     "verdict": "Accepted, rejected, unsure or unreviewed. Unless it is accepted, trial_type ends "
     "in it.",
     "reviewer": "Who gave the verdict.",
     "reviewed_at": "When the verdict was stored, in UTC.",
-    "origin": "Detected; added by the reviewer; or earlier, if only an earlier detection found it.",
+    "origin": "Detected; added by the reviewer; earlier, if only an earlier detection found it; "
+    "annotated, if typed as an annotation; or file, if one of the recording's own annotations.",
+    "kind": f"What the finding is: {', '.join(KINDS)}.",
+    "place": "The electrode or contact where it is largest, or the reviewer's word for its place.",
+    "side": f"One of {', '.join(SIDES)}.",
+    "focus": "The focus that its place and side make.",
+    "frequency": "A run's discharges a second.",
+    "discharges": "How many discharges were detected in a run.",
+    "meets_seizure_criterion": "Whether a detected run is above 2.5 Hz for 10 s or more.",
+    "within": "The kind of seizure or run that it is part of.",
     "ifcn_criteria": f"The IFCN criteria that the reviewer ticked: {', '.join(log.CRITERIA)}.",
     "comment": "The reviewer's comment.",
     "peak_score": "The highest that the seizure alarm's score rose.",
@@ -52,24 +65,40 @@ def open_reviews(workspace: Workspace, recording: str, choices: Choices) -> dict
     return reviews
 
 
-def exported(reviews: Mapping[str, Review], choices: Choices) -> list[Event]:
-    """The events of all kinds by time. Only an accepted one is plainly "spike" or "seizure"."""
-    events = [_event(item, kind, choices) for kind, r in reviews.items() for item in r.items]
-    return sorted(events, key=lambda event: event.onset)
+def chosen_findings(workspace: Workspace, recording: str, choices: Choices) -> Findings:
+    """The findings that the choices mean."""
+    return open_findings(workspace, recording, choices.reviewer, choices.runs, choices.thresholds)
 
 
-def write_table(reviews: Mapping[str, Review], choices: Choices, path: Path) -> None:
+def exported(findings: Findings, choices: Choices) -> list[Event]:
+    """A row for each discharge, run, seizure and mark, by time. Only an accepted one is plainly
+    "spike" or "seizure". An annotation has a row if it states a finding that has a verdict, and
+    repeats no other."""
+    repeated = repeats([f for f in findings.all if f.verdict == "accepted"])
+    kinds = {finding.id: finding.kind for finding in findings.all}
+    return [
+        _event(finding, kinds.get(finding.seizure or finding.run or 0), choices)
+        for finding in findings.all
+        if finding.type != "annotation"
+        or not (finding.kind == "note" or finding.verdict == UNREVIEWED or finding.id in repeated)
+    ]
+
+
+def write_table(findings: Findings, choices: Choices, path: Path) -> None:
     """BIDS `events.tsv`, and its JSON beside it."""
-    from ...core.spikes.detector import DESCRIPTIONS
+    from ...core.spikes.table import DESCRIPTIONS
 
-    write_events(exported(reviews, choices), path, {**DESCRIPTIONS, **_COLUMNS})
+    write_events(exported(findings, choices), path, {**DESCRIPTIONS, **_COLUMNS})
 
 
-def annotated(recording: Recording, reviews: Mapping[str, Review], choices: Choices) -> Recording:
-    """The recording with every event that was not rejected as an annotation on its peak channel."""
+def annotated(recording: Recording, findings: Findings, choices: Choices) -> Recording:
+    """The recording with each event that was not rejected as an annotation; a spike's is on its
+    peak channel."""
     marks = [
-        Event(e.onset, e.duration, e.label, e.channels[:1] if e.label.startswith("spike") else ())
-        for e in exported(reviews, choices)
+        Event(
+            e.onset, e.duration, e.label, e.channels[:1] if e.details["kind"] in DISCHARGES else ()
+        )
+        for e in exported(findings, choices)
         if e.details["verdict"] != "rejected"
     ]
     marks += recording.annotations if choices.annotations else ()
@@ -96,15 +125,21 @@ def write_log(workspace: Workspace, recording: str, choices: Choices, path: Path
                 writer.writerow(map(cell, row))
 
 
-def _event(item: Item, kind: str, choices: Choices) -> Event:
-    verdict = item.notes.get("verdict")
+def _event(finding: Finding, within: str | None, choices: Choices) -> Event:
+    item = finding.item
+    found = {} if finding.type == "annotation" else finding.event.details
     details = {
-        "verdict": item.verdict,
-        "reviewer": verdict and verdict.reviewer,
-        "reviewed_at": verdict and verdict.time,
+        **{name: value for name, value in found.items() if name not in _CORRECTED},
+        "verdict": finding.verdict,
+        "reviewer": finding.reviewer,
+        "reviewed_at": finding.decided,
         "origin": item.origin,
         "ifcn_criteria": item.note("criteria"),
         **({"comment": item.note("comment")} if choices.comments else {}),
+        **{name: getattr(finding, name) or None for name in _CORRECTED},
+        "within": within,
     }
-    label = kind if item.verdict == "accepted" else f"{kind}_{item.verdict}"
-    return replace(item.event, label=label, details={**item.event.details, **details})
+    is_spike = finding.kind in DISCHARGES or (finding.type == "spike" and finding.kind in RUNS)
+    label = "spike" if is_spike else finding.kind
+    label += "" if finding.verdict == "accepted" else f"_{finding.verdict}"
+    return replace(finding.event, label=label, details=details)

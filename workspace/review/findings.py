@@ -8,11 +8,12 @@ from ...core.events import Event
 from ...core.review import kinds
 from ...core.review.comparison import compare
 from ...core.review.nesting import Span, containing
+from ...core.spikes.regions import Where
 from ..engine.home import Workspace
 from . import log, readers, sets
 from .annotations import annotation_items
 from .items import UNREVIEWED, Item, items_of
-from .places import Place, Places
+from .places import Places, led_by
 
 #: Seconds within which an annotation repeats a discharge, since marks are placed by eye.
 _SAME_DISCHARGE = 0.15
@@ -65,6 +66,12 @@ class Finding:
     def frequency(self) -> float | None:
         """A detected run's discharges a second."""
         return self.event.details.get("frequency") if self.type == "run" else None
+
+    @property
+    def located(self) -> Event:
+        """Its event, with the corrected place, side and focus where `core.spikes` reads them."""
+        where = Where(self.place, self.side, self.focus)._asdict()
+        return replace(self.event, details={**self.event.details, **where})
 
     @property
     def is_whole(self) -> bool:
@@ -159,7 +166,7 @@ def open_findings(
     )
 
 
-def as_found(item: Item, type: str, places: Places) -> tuple[str, Place]:
+def as_found(item: Item, type: str, places: Places) -> tuple[str, Where]:
     """An event's kind and place before any correction."""
     event = item.found
     if type == "annotation":
@@ -167,7 +174,7 @@ def as_found(item: Item, type: str, places: Places) -> tuple[str, Place]:
         side = "" if kind == "note" else kinds.side_in(event.label)
         return kind, places.corrected(places.at(event.channel), side=side or None)
     if type == "seizure":  # the order in which channels are recruited is no localisation
-        return "seizure", Place()
+        return "seizure", Where()
     if type == "spike":
         return "spike", places.of(event)
     return event.label, places.of(event)
@@ -183,7 +190,9 @@ def finding_of(item: Item, type: str, places: Places) -> Finding:
     verdict = item.note("verdict") or ("accepted" if item.origin == "annotated" else UNREVIEWED)
     entry = item.notes.get("verdict")
     by = (entry.reviewer, entry.time) if entry else (None, None)
-    return Finding(item, type, item.note("kind") or kind, item.event, *where, verdict, *by)
+    channel = places.channel(item.note("place"))
+    event = led_by(item.event, channel) if channel else item.event
+    return Finding(item, type, item.note("kind") or kind, event, *where, verdict, *by)
 
 
 def repeats(findings: list[Finding]) -> set[int]:
@@ -214,7 +223,8 @@ def _nested(found: list[Finding], queued: set[int], named: Mapping[int, int]) ->
     """Put discharges into runs, and both into the seizures that are not rejected.
 
     `named` gives the detector's run for a discharge. A run that the reader drew, or that only an
-    earlier search found, takes the discharges of its time and side.
+    earlier search found, takes the discharges of its time and side. A run that lies mostly within
+    a seizure belongs to it whole.
     """
     runs = {f.id: f for f in found if f.type == "run"}
     detected = set(named.values())
@@ -225,17 +235,20 @@ def _nested(found: list[Finding], queued: set[int], named: Mapping[int, int]) ->
     seizures.sort(key=lambda seizure: seizure.verdict == "accepted")
     spans = [_span(finding) for finding in found]
     in_drawn = containing(spans, [_span(run) for run in drawn])
-    in_seizure = containing(spans, [_span(seizure)._replace(side="") for seizure in seizures])
+    middles = [span.middle_half() for span in spans]
+    in_seizure = containing(middles, [_span(seizure)._replace(side="") for seizure in seizures])
+    seizure_of = {f.id: index for f, index in zip(found, in_seizure, strict=True)}
     nested = []
-    for finding, span, of_drawn, of_seizure in zip(found, spans, in_drawn, in_seizure, strict=True):
+    for finding, span, of_drawn in zip(found, spans, in_drawn, strict=True):
         is_discharge = finding.type == "spike" and finding.kind in kinds.DISCHARGES
         run = runs.get(named.get(finding.id, 0)) if is_discharge else None
         if run and not _span(run).holds(span):
             run = None
         if is_discharge and not run and of_drawn >= 0 and finding.id in queued:
             run = drawn[of_drawn]
+        of_seizure = seizure_of[finding.id]
         if run:
-            finding = _in_run(finding, run)
+            finding, of_seizure = _in_run(finding, run), max(of_seizure, seizure_of[run.id])
         if of_seizure >= 0 and finding.type in ("spike", "run") and finding.kind != "seizure":
             finding = replace(finding, seizure=seizures[of_seizure].id)
         nested.append(finding)

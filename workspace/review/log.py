@@ -24,7 +24,7 @@ CRITERIA = {
     "disturbs": "Disturbs the background",
     "field": "Field fits a brain source",
 }
-FIELDS = ("verdict", "comment", "criteria", "span", "kind", "place", "side")
+FIELDS = ("verdict", "comment", "criteria", "span", "kind", "place", "side", "example")
 MAX_COMMENT, _MAX_PLACE, _MAX_TOKEN = 2000, 60, 64
 #: Seconds that an end may lie beyond the recording's, since the page rounds it.
 _ROUNDING = 0.01
@@ -200,6 +200,8 @@ def _check_value(field: str, value: Value, duration: float) -> None:
         raise InputError(f"A finding's kind is one of {', '.join(KINDS)}, not {value!r}.")
     if field == "side" and value not in SIDES:
         raise InputError(f"A side is one of {', '.join(SIDES)}, not {value!r}.")
+    if field == "example" and value != "yes":
+        raise InputError(f"A finding is an example for the report with 'yes', not {value!r}.")
     if field == "place" and not (isinstance(value, str) and 0 < len(value) <= _MAX_PLACE):
         raise InputError(f"A place is text of 1 to {_MAX_PLACE} characters.")
     if field == "span" and not _is_span(value, duration):

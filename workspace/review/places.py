@@ -1,39 +1,51 @@
 """A finding's place, side and focus: the detector's, or those of a channel that a reader names."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 from ...core.events import Event
-from ...core.sensors.channels import Channel
+from ...core.sensors.channels import BRAIN_TYPES, Channel
+from ...core.spikes.foci import where
+from ...core.spikes.regions import GENERALISED, Where, where_of
 
 
-class Place(NamedTuple):
-    """An electrode or contact, a side of the head, and the focus that they make; "" if unknown."""
-
-    place: str = ""
-    side: str = ""
-    focus: str = ""
+def led_by(event: Event, channel: str) -> Event:
+    """An event with another main channel."""
+    return replace(event, channels=tuple(dict.fromkeys((channel, *event.channels))))
 
 
 class Places:
     """The places of one recording's channels."""
 
     def __init__(self, channels: Sequence[Channel]) -> None:
-        self._known = {c.name: Place(c.short_name, "", c.short_name) for c in channels}
-        self._known |= {where.place: where for where in self._known.values()}
+        brain = [channel for channel in channels if channel.type in BRAIN_TYPES]
+        self._wheres = {channel.name: where_of(channel) for channel in brain}
+        self._channels = {self._wheres[channel.name].place: channel for channel in brain}
 
-    def at(self, name: str) -> Place:
-        """A channel's or electrode's. Any other text is a place and a focus of its own."""
-        return self._known.get(name) or Place(name, "", name)
+    @property
+    def names(self) -> list[str]:
+        """The places that a reviewer can choose from."""
+        return list(self._channels)
 
-    def of(self, event: Event) -> Place:
+    def channel(self, place: str | None) -> str | None:
+        """The name of the channel that records a place."""
+        return self._channels[place].name if place in self._channels else None
+
+    def at(self, channel: str) -> Where:
+        """A channel's; nowhere for one that does not record the brain."""
+        return self._wheres.get(channel, Where())
+
+    def of(self, event: Event) -> Where:
         """Where the detector put an event, or else its main channel's."""
-        details = event.details
-        if "focus" not in details:
-            return self.at(event.channel)
-        return Place(*(str(details.get(name) or "") for name in Place._fields))
+        return where(event) if "focus" in event.details else self.at(event.channel)
 
-    def corrected(self, where: Place, place: str | None = None, side: str | None = None) -> Place:
-        """With the reviewer's place, side or both."""
-        where = self.at(place) if place else where
-        return where._replace(side=side) if side else where
+    def corrected(self, found: Where, place: str | None = None, side: str | None = None) -> Where:
+        """With the reviewer's place, side or both. A place brings its own side."""
+        if not (place or side):
+            return found
+        place = place or found.place
+        channel = self._channels.get(place) or Channel(place)
+        if side and side != GENERALISED and {side, where_of(channel).side} == {"left", "right"}:
+            place = ""  # the electrode that was found lies on the other side
+        own = where_of(channel, side)
+        return Where(place, own.side, own.focus or own.side)

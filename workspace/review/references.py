@@ -12,7 +12,8 @@ from ...core.events import Event
 from ...core.review.comparison import cohens_kappa, compare
 from ..engine.home import Workspace
 from . import log, sets
-from .queue import UNREVIEWED, Review, open_review
+from .findings import open_findings
+from .queue import UNREVIEWED, Review, verdict_as
 
 #: Seconds that may lie between two marks of one event; for seizures, SzCORE's allowance before one.
 TOLERANCE = {"spike": 0.15, "seizure": 30.0}
@@ -25,6 +26,9 @@ _DOUBTFUL = re.compile(r"^bad|^bckg$|^ignore$|_(rejected|unsure|unreviewed)$", r
 _LISTED = 200
 #: Seconds; marks further apart cannot be of one event.
 _MOST_TOLERANCE = 600
+
+#: A reviewer's decided events by id, each labelled with its verdict.
+Judged = dict[int, Event]
 
 
 class Figures(Struct):
@@ -87,7 +91,8 @@ def against(
     tolerance = TOLERANCE[review.kind] if tolerance is None else tolerance
     if not 0 <= tolerance <= _MOST_TOLERANCE:
         raise InputError(f"The tolerance must be from 0 to {_MOST_TOLERANCE} s, not {tolerance:g}.")
-    marks, other = _marks(workspace, review, source)
+    mine = _judged(workspace, review, review.reviewer)
+    marks, theirs = _marks(workspace, review, source)
     counts = Counter(mark.label for mark in marks)
     chosen = set(_likely(list(counts), review.kind) if labels is None else labels)
     marks = [mark for mark in marks if mark.label in chosen]
@@ -98,12 +103,12 @@ def against(
         tolerance=tolerance,
         marks=len(marks),
         detector=_figures([e for e in detected if (e.score or 0) >= limit], marks, tolerance),
-        accepted=_figures(_accepted(review), marks, tolerance),
-        verdicts=_agreement(review, other) if other else None,
+        accepted=_figures(_accepted(mine), marks, tolerance),
+        verdicts=None if theirs is None else _agreement(mine, theirs),
     )
 
 
-def _marks(workspace: Workspace, review: Review, source: str) -> tuple[list[Event], Review | None]:
+def _marks(workspace: Workspace, review: Review, source: str) -> tuple[list[Event], Judged | None]:
     if source not in dict(sources(workspace, review)):
         raise InputError("There is nothing of that name to compare with.")
     origin, _, name = source.partition(":")
@@ -112,9 +117,15 @@ def _marks(workspace: Workspace, review: Review, source: str) -> tuple[list[Even
     if origin == "table":
         table = sets.get_set(workspace, review.recording, int(name))
         return list(sets.members(workspace, table).values()), None
-    run = review.detection.source if review.detection else None
-    other = open_review(workspace, review.recording, review.kind, name, run)
-    return [replace(event, label="accepted") for event in _accepted(other)], other
+    theirs = _judged(workspace, review, name)
+    return _accepted(theirs), theirs
+
+
+def _judged(workspace: Workspace, review: Review, reviewer: str) -> Judged:
+    runs = {review.kind: review.detection.source if review.detection else None}
+    findings = open_findings(workspace, review.recording, reviewer, runs).all
+    verdicts = ((finding, verdict_as(review.kind, finding)) for finding in findings)
+    return {f.id: replace(f.event, label=v) for f, v in verdicts if v and v != UNREVIEWED}
 
 
 def _likely(labels: list[str], kind: str) -> list[str]:
@@ -124,8 +135,8 @@ def _likely(labels: list[str], kind: str) -> list[str]:
     return named or [label for label in plain if not any(rule.search(label) for rule in others)]
 
 
-def _accepted(review: Review) -> list[Event]:
-    return [item.event for item in review.items if item.verdict == "accepted"]
+def _accepted(judged: Judged) -> list[Event]:
+    return [event for event in judged.values() if event.label == "accepted"]
 
 
 def _figures(found: list[Event], marks: list[Event], tolerance: float) -> Figures:
@@ -145,10 +156,8 @@ def _figures(found: list[Event], marks: list[Event], tolerance: float) -> Figure
     )
 
 
-def _agreement(review: Review, other: Review) -> Agreement:
+def _agreement(mine: Judged, theirs: Judged) -> Agreement:
     """Over the events that both reviewers decided."""
-    theirs = {item.id: item.verdict for item in other.items}
-    pairs = [(item.verdict, theirs.get(item.id, UNREVIEWED)) for item in review.items]
-    pairs = [pair for pair in pairs if UNREVIEWED not in pair]
-    same = sum(mine == their for mine, their in pairs)
+    pairs = [(event.label, theirs[id].label) for id, event in mine.items() if id in theirs]
+    same = sum(first == second for first, second in pairs)
     return Agreement(len(pairs), same, cohens_kappa(pairs))

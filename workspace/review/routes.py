@@ -1,6 +1,5 @@
-"""The routes that the Review page calls."""
+"""The routes of the log, the close-up, comparisons and exports, and of a queue of one type."""
 
-import getpass
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -9,7 +8,8 @@ import flask
 
 from ...core.errors import InputError
 from ...core.events import Event
-from ...core.io.event_tables import read_events
+from ...core.io.event_reading import read_table
+from ...core.io.limits import check_table
 from ...core.signal.display import Filters
 from ..engine.api import Routes, body
 from ..engine.folders import safe_file_name
@@ -17,15 +17,18 @@ from ..engine.home import current
 from ..engine.selection import Selection
 from ..engine.signals import open_signal
 from ..recipes import Computation
+from ..viewer.montages import resolved
 from . import answers, bodies, details, log, references, sets, sorting
 from .answers import EventRow
 from .exports import Choices
 from .items import Item, as_reviewed, outsider
+from .places import led_by
 from .queue import Review, open_review
-from .readers import reviewer_name
+from .readers import moved_thresholds
+from .searching import searches, trend_run
 from .tasks import ExportReview
+from .whose import reviewer_of, shown_to
 
-MAX_TABLE_BYTES = 50 << 20
 #: Exports kept for each recording, so that a few can be fetched again.
 _KEPT_EXPORTS = 4
 
@@ -57,7 +60,9 @@ def _queue(recording: str) -> answers.Queue:
 def _append(recording: str) -> answers.News:
     """Answers only once the step is on disk."""
     sent = body(bodies.NewStep)
-    step = log.Step(sent.token, _reviewer(sent), sent.changes, sent.action, sent.scope, sent.set)
+    step = log.Step(
+        sent.token, reviewer_of(sent.reviewer), sent.changes, sent.action, sent.scope, sent.set
+    )
     conflicts = log.append(current(), recording, step)
     if sent.cursor is None:
         return answers.News(None, conflicts)
@@ -71,17 +76,22 @@ def _news(recording: str) -> answers.News:
 
 def _news_after(recording: str, asked: bodies.AskNews, conflicts: list[int]) -> answers.News:
     workspace, kind = current(), asked.kind or ""
-    entries = log.entries(workspace, recording, _reviewer(asked), after=asked.cursor or 0)
+    entries = log.entries(workspace, recording, shown_to(asked.reviewer), after=asked.cursor or 0)
     shown = sets.get_set(workspace, recording, asked.shown) if asked.shown else None
     absent = list({entry.event for entry in entries} - sets.members(workspace, shown).keys())
     rows = [EventRow.of(outsider(*row)) for row in as_reviewed(workspace, recording, kind, absent)]
-    return answers.News(_latest_run(recording, kind), conflicts, entries, rows)
+    news = answers.News(_latest_run(recording, kind), conflicts, entries, rows)
+    if not isinstance(asked, bodies.NewStep):
+        news.searches = searches(workspace, recording)
+        news.trend_run = trend_run(workspace, recording)
+        news.annotations = workspace.recordings.get(recording).revision
+    return news
 
 
 @routes.post("/review/<recording>/history")
 def _history(recording: str) -> answers.History:
     asked = body(bodies.AskHistory)
-    entries = log.entries(current(), recording, _reviewer(asked))
+    entries = log.entries(current(), recording, shown_to(asked.reviewer))
     return answers.History([entry for entry in entries if entry.event == asked.id])
 
 
@@ -97,7 +107,9 @@ def _event(recording: str) -> details.CloseUp:
     signal = open_signal(workspace, Selection(recording, cleaned=asked.cleaned))
     filters = Filters(asked.highpass or 0.0, asked.lowpass or 0.0, asked.notch or 0.0)
     event = replace(event, onset=asked.onset)
-    return details.describe(signal, asked.kind, event, asked.montage, filters)
+    if asked.channel in signal.ch_names:
+        event = led_by(event, asked.channel)
+    return details.describe(signal, asked.kind, event, resolved(workspace, asked.montage), filters)
 
 
 @routes.post("/review/<recording>/add")
@@ -118,7 +130,9 @@ def _add(recording: str) -> answers.Added:
 @routes.post("/review/<recording>/ranks")
 def _ranks(recording: str) -> answers.Ranks:
     asked = body(bodies.OfSet)
-    scores = sorting.learnt_scores(current(), _detection(recording, asked), _reviewer(asked))
+    scores = sorting.learnt_scores(
+        current(), _detection(recording, asked), shown_to(asked.reviewer)
+    )
     return answers.Ranks(list(scores), [round(score, 6) for score in scores.values()])
 
 
@@ -137,7 +151,7 @@ def _groups(recording: str) -> answers.Cards:
 @routes.post("/review/<recording>/comparison")
 def _comparison(recording: str) -> answers.Comparison:
     workspace, asked = current(), body(bodies.AskComparison)
-    review = _review(recording, asked)
+    review = _review(recording, asked, shown_to(asked.reviewer))
     sources = dict(references.sources(workspace, review))
     source = asked.source if asked.source in sources else next(iter(sources), None)
     chosen = asked.labels, asked.threshold, asked.tolerance
@@ -150,15 +164,15 @@ def _import(recording: str) -> answers.Imported:
     workspace, given = current(), Path(flask.request.args.get("name", ""))
     workspace.require_writable()
     workspace.recordings.get(recording)
-    if not 0 < (flask.request.content_length or 0) <= MAX_TABLE_BYTES:
-        raise InputError(
-            f"An events file must hold something, and {MAX_TABLE_BYTES >> 20} MB at most."
-        )
+    if not flask.request.content_length:
+        raise InputError(f"{given.name} is empty.")
+    check_table(given.name, flask.request.content_length)
     name = f"{safe_file_name(given.stem)[:50]}.{safe_file_name(given.suffix)[:8]}"
     with tempfile.TemporaryDirectory(dir=workspace.folders.root / "partial") as folder:
         (Path(folder) / name).write_bytes(flask.request.get_data())
-        events = read_events(Path(folder) / name)
-    return answers.Imported(f"table:{sets.import_events(workspace, recording, name, events)}")
+        events, notes = read_table(Path(folder) / name, workspace.recordings.open(recording))
+    id = sets.import_events(workspace, recording, name, events)
+    return answers.Imported(f"table:{id}", notes)
 
 
 @routes.post("/review/<recording>/exports")
@@ -167,7 +181,7 @@ def _export(recording: str) -> answers.ExportState:
     entry, limits = workspace.recordings.get(recording), asked.thresholds
     found = [sets.current_set(workspace, recording, k, asked.runs.get(k)) for k in sets.TASKS]
     choices = Choices(
-        _reviewer(asked),
+        reviewer_of(asked.reviewer),
         {one.kind: one.source for one in found if one},
         {one.kind: limits[one.source] for one in found if one and one.source in limits},
         asked.montage,
@@ -176,6 +190,7 @@ def _export(recording: str) -> answers.ExportState:
         asked.identifiers,
     )
     state: list[int | str] = [log.revision(workspace, recording), entry.revision, entry.name]
+    state.append(str(moved_thresholds(workspace, recording)))
     task = ExportReview(recording, asked.format, choices, state)
     return _export_state(workspace.runs.start(task, keep=_KEPT_EXPORTS).id)
 
@@ -192,11 +207,12 @@ def _cancel_export(run_id: str) -> None:
     current().runs.cancel(run_id)
 
 
-def _review(recording: str, asked: bodies.OfQueue) -> Review:
+def _review(recording: str, asked: bodies.OfQueue, reviewer: str | None = None) -> Review:
     """Unless a kind is named: spikes, or seizures where only they were searched for."""
     current().recordings.get(recording)
     kind = asked.kind or next((k for k in sets.TASKS if _latest_run(recording, k)), "spike")
-    return open_review(current(), recording, kind, _reviewer(asked), asked.run)
+    name = reviewer_of(asked.reviewer) if reviewer is None else reviewer
+    return open_review(current(), recording, kind, name, asked.run)
 
 
 def _latest_run(recording: str, kind: str) -> str | None:
@@ -206,23 +222,3 @@ def _latest_run(recording: str, kind: str) -> str | None:
 
 def _detection(recording: str, asked: bodies.OfSet) -> sets.EventSet:
     return sets.get_set(current(), recording, asked.set or 0)
-
-
-def is_shared() -> bool:
-    """Whether several people may record decisions here, so that each must give a name."""
-    return bool(flask.current_app.config.get("SHARED")) and not current().demo
-
-
-def _reviewer(asked: bodies.Whose) -> str:
-    """The name that the browser gives; else, on one's own machine, that of the account."""
-    name = asked.reviewer
-    if name is None and current().demo:
-        name = "Visitor"
-    elif name is None and is_shared():
-        raise InputError("Enter your name as the reviewer.")
-    elif name is None:
-        try:
-            name = getpass.getuser()
-        except (KeyError, OSError):
-            name = "reviewer"
-    return reviewer_name(name)

@@ -9,7 +9,10 @@ from ..engine.job import Task
 from ..engine.selection import Selection
 from ..onsets.tasks import DetectOnsets
 from ..spikes.tasks import DetectSpikes
+from ..trends.tasks import ComputeTrends
 
+#: Seconds from which a recording is read from its trends; a routine EEG is paged through.
+LONG_FROM = 1800.0
 _TASKS: dict[str, type[Task[Any]]] = {"spike": DetectSpikes, "seizure": DetectOnsets}
 
 
@@ -36,23 +39,38 @@ class Search:
 
 def searches(workspace: Workspace, recording: str) -> list[Search]:
     """The search for spikes, and that for seizures."""
-    found = []
-    for kind, task in _TASKS.items():
-        runs = workspace.runs.all(task, recording)
-        done = next((run for run in runs if run.done), None)
-        last = next((run for run in runs if run.active), done or next(iter(runs), None))
-        state = (last.state, last.progress, last.message) if last else ("none", 0.0, "")
-        older = workspace.runs.why_older(done) if done else ""
-        found.append(Search(kind, *state, done.id if done else None, older))
-    return found
+    return [_search(workspace, recording, kind, task) for kind, task in _TASKS.items()]
+
+
+def trend_run(workspace: Workspace, recording: str) -> Search:
+    """How the computing of the trends stands."""
+    return _search(workspace, recording, ComputeTrends.name, ComputeTrends)
+
+
+def start_trends(workspace: Workspace, recording: str) -> None:
+    """Compute the raw signal's trends, unless they are stored."""
+    workspace.runs.start(ComputeTrends(Selection(recording)), keep=1)
+
+
+def _search(workspace: Workspace, recording: str, kind: str, task: type[Task[Any]]) -> Search:
+    runs = workspace.runs.all(task, recording)
+    done = next((run for run in runs if run.done), None)
+    last = next((run for run in runs if run.active), next(iter(runs), None))
+    last = done if done and last and last.state == "cancelled" else last
+    state = (last.state, last.progress, last.message) if last else ("none", 0.0, "")
+    older = workspace.runs.why_older(done) if done else ""
+    return Search(kind, *state, done.id if done else None, older)
 
 
 def start_search(workspace: Workspace, recording: str, *, again: bool = False) -> None:
     """Search the raw signal for whichever of spikes and seizures has no result and is not running.
 
-    With `again`, older results are computed anew too. Decisions carry over.
+    With `again`, older results are computed anew too. Decisions carry over. A long recording gets
+    its trends first, so that it can be looked over meanwhile.
     """
-    signal = Selection(workspace.recordings.get(recording).id)
+    signal = Selection(recording)
+    if workspace.recordings.get(recording).duration >= LONG_FROM:
+        start_trends(workspace, recording)
     tasks = [DetectSpikes(signal), DetectOnsets(signal, OnsetParams())]
     for search, task in zip(searches(workspace, recording), tasks, strict=True):
         if not search.active and (search.run is None or (again and search.older)):

@@ -13,7 +13,7 @@ from ...core.version import VERSION
 from ..engine.database import now, to_json
 from ..engine.home import Workspace
 from ..engine.selection import Selection
-from .runs import runs_among
+from .runs import runs_as_events
 
 #: What is searched for, and the task that finds each.
 TASKS = {"spike": "detect", "seizure": "onsets"}
@@ -84,7 +84,9 @@ def runs_by_discharge(workspace: Workspace, sets: Mapping[str, EventSet]) -> dic
 
 def _runs_in(workspace: Workspace, spikes: EventSet) -> list[tuple[Event, list[int]]]:
     key = ["review runs", spikes.recording, spikes.id]
-    return workspace.cached(key, lambda: runs_among(members(workspace, spikes)))
+    return workspace.cached(
+        key, lambda: runs_as_events(members(workspace, spikes), threshold_of(spikes))
+    )
 
 
 def threshold_of(spikes: EventSet | None) -> float:
@@ -122,6 +124,21 @@ def members(workspace: Workspace, found: EventSet | None) -> dict[int, Event]:
         return dict(sorted(events.items(), key=lambda pair: pair[1].onset))
 
     return workspace.cached(["review set", found.recording, found.id], load)
+
+
+def events_by_id(
+    workspace: Workspace, recording: str, found: EventSet | None, ids: Sequence[int]
+) -> list[Event]:
+    """Those of the ids that are stored with a recording, as a set has them if it does."""
+    known = members(workspace, found)
+    query = (
+        "SELECT id, event FROM review_events"
+        " WHERE recording = ? AND id IN (SELECT value FROM json_each(?))"
+    )
+    with workspace.database.connect() as db:
+        absent = json.dumps([id for id in ids if id not in known])
+        known = known | decoded(db.execute(query, (recording, absent)))
+    return [known[id] for id in ids if id in known]
 
 
 def cleaned_run(workspace: Workspace, detection: EventSet) -> str | None:

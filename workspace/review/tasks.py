@@ -19,6 +19,7 @@ class ExportReview(Task[Written]):
     """`state` changes with whatever the file depends on, so that no stale one is handed out."""
 
     name = "review_export"
+    version = "0.2.0"
     recording: str
     format: str
     choices: exports.Choices
@@ -31,18 +32,18 @@ class ExportReview(Task[Written]):
 
         workspace, id, choices = job.workspace, self.recording, self.choices
         stem = workspace.recordings.get(id).name if choices.identifiers else "review"
-        reviews = exports.open_reviews(workspace, id, choices)
-        annotated = exports.annotated(workspace.recordings.open(id), reviews, choices)
+        findings = exports.chosen_findings(workspace, id, choices)
+        annotated = exports.annotated(workspace.recordings.open(id), findings, choices)
         if self.format == "edf":
             path = job.download(stem, ".edf")
             return Written(write_recording(annotated, path, progress=job.progress))
         if self.format == "events":
-            exports.write_table(reviews, choices, job.download(stem, "_events.tsv"))
+            exports.write_table(findings, choices, job.download(stem, "_events.tsv"))
         elif self.format == "report":
             text = render_report(workspace, id, choices, job.progress)
             job.download(stem, "_report.html").write_text(text, encoding="utf-8", errors="replace")
         elif self.format == "szcore":
-            events = exports.exported(reviews, choices)
+            events = exports.exported(findings, choices)
             write_szcore(events, annotated, job.download(stem, "_szcore.tsv"))
         elif self.format == "log":
             exports.write_log(workspace, id, choices, job.download(stem, "_log.tsv"))

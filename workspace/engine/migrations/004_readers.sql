@@ -1,6 +1,6 @@
 -- Readers, whose names can be corrected; and findings other than spikes and seizures.
 -- review_sets.kind may also be run, and review_events.kind run, mark or annotation.
--- review_log.field may also be kind, place or side.
+-- review_log.field may also be kind, place, side or example.
 
 -- One person's reading of one recording. review_steps.reviewer stays the name as then entered.
 CREATE TABLE review_readers (
