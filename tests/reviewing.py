@@ -17,16 +17,19 @@ FOCI = ({"T7": 1, "F7": 0.6, "P7": 0.6}, {"C4": 1, "F4": 0.6, "P4": 0.6})
 _TOKENS = itertools.count()
 
 
-def two_foci(count, names=NAMES, **details):
-    """A spike every 2 s from 6 s on, by turns at T7 and C4; their scores fall from 0.99 to 0.6."""
+def two_foci(count, names=NAMES, every=2.0, **details):
+    """A spike `every` 2 s from 6 s on, by turns at T7 and C4; scores fall from 0.99 to 0.6.
+
+    Six at one focus, at most 4 s apart, are a run of periodic discharges.
+    """
     rng, t = np.random.default_rng(0), np.arange(-40, 80) / SFREQ
     wave = -120e-6 * np.exp(-0.5 * (t / 0.014) ** 2) - 40e-6 * np.exp(
         -0.5 * ((t - 0.17) / 0.06) ** 2
     )
-    data = 6e-6 * rng.standard_normal((len(NAMES), round((2 * count + 12) * SFREQ)), np.float32)
+    data = 6e-6 * rng.standard_normal((len(NAMES), round((every * count + 12) * SFREQ)), np.float32)
     events = []
     for number, score in enumerate(np.linspace(0.99, 0.6, count)):
-        onset, rows = 6.0 + 2 * number, [NAMES.index(name) for name in FOCI[number % 2]]
+        onset, rows = 6.0 + every * number, [NAMES.index(name) for name in FOCI[number % 2]]
         first = round(onset * SFREQ) - 40
         data[rows, first : first + len(t)] += np.outer(list(FOCI[number % 2].values()), wave)
         channels, sizes = tuple(names[row] for row in rows), {"amplitude": 120e-6, "width": 0.033}

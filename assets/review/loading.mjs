@@ -28,7 +28,7 @@ export async function openReading(start, reviewer, { runs, threshold, keepsUndo,
   await after;
   if (mine !== opening) return false;
   emit("review:leaving");
-  const about = { ...reading, ...start, named: reviewer !== null };
+  const about = { ...start, ...reading, named: reviewer !== null };
   const findings = new Map(reading.findings.map((row) => [row.id, row]));
   const current = (state.about?.recording === start.recording && state.current && findings.get(state.current.id)) || null;
   Object.assign(state, { about, findings, current, wholes: [], parts: new Map(), list: [], opened: null, threshold: threshold ?? reading.threshold }, queue.habits());

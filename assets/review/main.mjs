@@ -45,7 +45,7 @@ const isOpen = () => stage.isUp() && root?.dataset.state === "ready";
 
 function drawName() {
   const { named, shared, editable, reviewer: name, reviewers, entries } = state.about, rest = reviewers.filter((one) => one !== name);
-  reviewer.value = named || reviewers.includes(name) ? name : "";
+  reviewer.value = named || !editable || reviewers.includes(name) ? name : "";
   reviewer.disabled = !editable;
   others.replaceChildren(...reviewers.map((value) => el("option", { value })));
   notice.className = "notice";

@@ -10,6 +10,8 @@ const { emit, on, toast } = SpikeLens;
 const LONGEST_PAGE = 60, USUAL_PAGE = 10;
 /** Steps across the page or the overview within which marks are drawn once; and pixels from a mark that a click still selects it. */
 const STEPS = 500, REACH = 7;
+/** A flag on a channel that no montage has draws its label, and shades nothing. */
+const LABEL_ONLY = " ";
 const LEGENDS = { bad: "Seizure", accent: "Unreviewed", good: "Accepted", muted: "Rejected", warn: "Unsure" };
 /** @type {Mark[]} */
 let missed = [];
@@ -65,6 +67,9 @@ async function show({ move }) {
   emit("review:shown", ahead);
 }
 
+/** @param {Finding} finding */
+const labelOf = (finding) => `${titleOf(finding)}${verdictOf(finding) === "accepted" ? "" : `, ${verdictOf(finding) ?? "unreviewed"}`}`;
+
 /** The findings to draw: annotations are the viewer's own, and a closed seizure hides its parts. */
 function* drawable() {
   yield* state.wholes;
@@ -85,7 +90,7 @@ function drawMarks() {
     const isOwn = isSeizure || (isNear && view.duration <= 2 * LONGEST_PAGE) || duration > total / STEPS;
     const step = isNear ? Math.floor((STEPS * onset) / view.duration) + 0.5 : Math.floor((STEPS * onset) / total);
     events.set(isOwn ? -finding.id : step, [onset, duration, duration ? "" : finding.channel, ""]);
-    if (isOwn && isNear && finding.type !== "spike") flags.push([Math.max(onset, 0), duration, "", `${titleOf(finding)}${verdictOf(finding) === "accepted" ? "" : `, ${verdictOf(finding) ?? "unreviewed"}`}`, null]);
+    if (isOwn && isNear && finding.type !== "spike") flags.push([onset, duration, LABEL_ONLY, labelOf(finding)]);
   }
   /** @type {Marks[]} */
   const marks = layers.flatMap(({ colour, legend, events, flags }) => [{ colour, legend, style: "ring", events: [...events.values()] }, { colour, style: "flag", events: flags }]);

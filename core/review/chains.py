@@ -115,8 +115,9 @@ def _by_place(channels: Sequence[Channel], rows: list[Derivation], here: int) ->
         near = [n for n in np.argsort(apart).tolist() if n not in taken and np.isfinite(apart[n])]
         return sorted(near[:_NEAREST], key=lambda n: -places[n, 1])
 
-    own = nearest(places[here], [])
     if abs(places[here, 0]) < _MIDLINE:
-        return [own]
-    other = nearest(places[here] * (-1, 1, 1), own)
+        return [nearest(places[here], [])]
+    across = np.flatnonzero(places[:, 0] * np.sign(places[here, 0]) < -_MIDLINE).tolist()
+    own = nearest(places[here], across)
+    other = nearest(places[here] * (-1, 1, 1), [n for n in range(len(rows)) if n not in across])
     return [chain for chain in ((own, other) if places[here, 0] < 0 else (other, own)) if chain]

@@ -11,10 +11,10 @@ from spikelens.workspace.review.queue import open_review
 
 @pytest.fixture
 def case(tmp_path):
-    """A workspace with one patient's recording, in which twelve spikes were detected."""
+    """A workspace with one patient's recording, in which ten spikes were detected."""
     marks = [Event(t, label="Spike") for t in (6.05, 8.0, 31.0)] + [Event(1, label="Jane blinks")]
     start = datetime(2019, 3, 14, 9, 26, tzinfo=UTC)
-    recording, events = two_foci(12, annotations=tuple(marks), start_time=start)
+    recording, events = two_foci(10, annotations=tuple(marks), start_time=start)
     workspace = Workspace(tmp_path)
     id = workspace.recordings.add(recording, "Jane Doe", source="doe.edf")
     run = finish_detection(workspace, id, events, threshold=0.5)

@@ -31,7 +31,7 @@ def export(case):
     note(case.workspace, case.review(kind="seizure"), 0, [13.5, 25], "span")
 
     def export(format, **choices):
-        choices = {"reviewer": "Ada", "thresholds": {"spike": 0.84}, **choices}
+        choices = {"reviewer": "Ada", "thresholds": {"spike": 0.8}, **choices}
         run = run_here(case.workspace, ExportReview(case.id, format, Choices(**choices)))
         assert run.message == ""
         return sorted((case.workspace.runs.folder(run.id) / "downloads").iterdir())
@@ -94,7 +94,7 @@ def test_the_report_has_its_sections_and_loads_nothing(export):
         *("Spike rates by peak channel", "Spike rate over time", "Group averages", "Examples"),
         *("Seizure onsets", "Comments", "Parameters"),
     ]
-    assert "1.67 per minute" in text  # one accepted spike in 36 s
+    assert "1.88 per minute" in text  # one accepted spike in 32 s
     assert "Group 1, T7: 1 accepted, 1 unsure, 1 unreviewed" in text
     assert "SpikeLens 0." in text
     assert "&lt;b&gt;sharp" in text

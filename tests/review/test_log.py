@@ -68,7 +68,7 @@ def test_detecting_again_keeps_each_decision_on_its_event_as_it_was_judged(case)
     finish_detection(case.workspace, case.id, [elsewhere, *moved], threshold=0.1)
     again = case.review()
     assert decided(again) == [(6.0, "accepted", "earlier"), (8.0, "rejected", "detected")]
-    assert len(again.items) == 13
+    assert len(again.items) == 11
     assert [item.event.score for item in again.items[:4]] == [None, 0.9, 0.2, 0.2]
     assert decided(case.review(run=case.run))[0] == (6.0, "accepted", "detected")
 
@@ -76,16 +76,16 @@ def test_detecting_again_keeps_each_decision_on_its_event_as_it_was_judged(case)
 def test_a_review_outlives_its_run(case):
     note(case.workspace, case.review(), 2, "unsure")
     case.workspace.runs.delete(case.run)
-    assert len(case.review().items) == 12
+    assert len(case.review().items) == 10
     assert decided(case.review()) == [(10.0, "unsure", "detected")]
 
 
 def test_an_added_spike_that_a_later_detection_finds_is_one_event(case):
     id, _ = sets.add_event(case.workspace, case.id, "spike", Event(3.0, channels=("Cz",)))
-    assert len(case.review().items) == 12
+    assert len(case.review().items) == 10
     step = log.Step("add", "Ada", [log.Change(id, "verdict", None, "accepted")])
     log.append(case.workspace, case.id, step)
-    assert len(sorting.learnt_scores(case.workspace, case.review().detection, "Ada")) == 12
+    assert len(sorting.learnt_scores(case.workspace, case.review().detection, "Ada")) == 10
     finish_detection(case.workspace, case.id, [Event(3.02, channels=("Pz", "Cz"), score=0.7)])
     assert [(item.id, item.verdict) for item in case.review().items] == [(id, "accepted")]
 

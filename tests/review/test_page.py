@@ -1,21 +1,24 @@
-"""The Review page, as a reviewer uses it."""
+"""The reading view, as a reader uses it."""
 
+import re
 from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import expect
+from reading import at, drag, point, press, read_as, settled
 from reviewing import finish_detection, two_foci
 
 from dashboard import drawn
 from spikelens.core.events import Event
 from spikelens.core.io.store import write_store
 from spikelens.workspace.review import log
+from spikelens.workspace.review.findings import open_findings
 from spikelens.workspace.review.queue import reviewed_events
 
 
-def prepare(server, count=8, detected=slice(None)):
-    recording, events = two_foci(count)
+def prepare(server, count=8, detected=slice(None), every=2.0):
+    recording, events = two_foci(count, every=every)
     id, workspace = server.add(recording), server.workspace
     finish_detection(workspace, id, events[detected])
     return SimpleNamespace(
@@ -25,36 +28,19 @@ def prepare(server, count=8, detected=slice(None)):
         events=events,
         url=f"{server.url}/review?rec={id}",
         verdicts=lambda: {round(e.onset): e.label for e in reviewed_events(workspace, id)},
+        accepted=lambda name="Ada": open_findings(workspace, id, name).accepted,
     )
 
 
-def visit(page, url, order="time"):
+def visit(page, url, name="Ada"):
+    if name:
+        read_as(page, name)
     page.goto(url)
-    page.wait_for_selector("#review[data-state=ready][data-drawn]")
-    page.select_option("#review-order", order)
+    settled(page)
 
 
-def press(page, *keys):
-    for key in keys:
-        page.keyboard.press(key)
-    page.wait_for_selector("#review-saved[data-state=saved]")
-
-
-def at(page, text):
-    expect(page.locator("#review-event")).to_contain_text(text)
-
-
-def click_trace(page, time, channel):
-    drawn(page)
-    position = page.evaluate(
-        """([time, channel]) => {
-            const { scale, layout, frame } = SpikeLens.viewer.state.picture;
-            const row = frame.rows.findIndex((row) => row.channels[0] === channel);
-            return { x: scale.x(time), y: layout.panels[0].ys[row] };
-        }""",
-        [time, channel],
-    )
-    page.locator(".viewer-pointer").click(position=position)
+def toast(page, text):
+    expect(page.locator(".toast", has_text=text)).to_be_visible()
 
 
 def test_keys_decide_annotate_undo_and_redo_and_a_reload_loses_nothing(server, page):
@@ -65,8 +51,8 @@ def test_keys_decide_annotate_undo_and_redo_and_a_reload_loses_nothing(server, p
     press(page, "1", "4", "t")
     page.keyboard.type("a rare <b>one</b>")
     press(page, "Enter", "a", "r", "u", "z", "z", "y")
+    toast(page, "Undone: unsure on the spike at 0:10.00, T7.")
     assert case.verdicts() == {6: "accepted", 8: "rejected"}
-    page.wait_for_function("review.dataset.drawn == SpikeLens.review.queue.state.current.id")
     page.reload()
     at(page, "0:08.00")
     press(page, "y", "k", "k")
@@ -75,6 +61,9 @@ def test_keys_decide_annotate_undo_and_redo_and_a_reload_loses_nothing(server, p
     expect(page.locator("#review-detail input:checked")).to_have_count(2)
     press(page, "h")
     expect(page.get_by_role("dialog")).to_contain_text("comment: a rare <b>one</b>")
+    press(page, "Escape", ".", ".")
+    page.get_by_role("button", name="Show the code").press("Enter")
+    expect(page.locator(".recipe-shell")).to_contain_text("-o spikes.tsv --threshold=0.6")
 
 
 def test_a_decision_shows_as_saved_only_once_stored_and_survives_a_killed_server(
@@ -87,49 +76,100 @@ def test_a_decision_shows_as_saved_only_once_stored_and_survives_a_killed_server
     server.kill()
     assert case.verdicts() == {6: "accepted", 8: "rejected"}
     page.keyboard.press("u")
-    expect(page.locator("#review-saved")).to_have_text("1 not saved; retrying")
+    expect(page.locator("#review-saved")).to_have_text("1 step not saved; retrying")
     page.goto("about:blank")
     server.start()
     visit(page, case.url)
-    press(page)
     assert case.verdicts() == {6: "accepted", 8: "rejected", 10: "unsure"}
     assert len(log.entries(case.workspace, case.id)) == 3
     assert all("net::" in error for error in page.errors)
     page.errors.clear()
 
 
-def test_two_tabs_see_each_other_and_neither_overwrites_the_other(server, page):
+def test_two_tabs_see_each_other_and_a_new_search_keeps_their_decisions(server, page):
     case, other = prepare(server), page.context.new_page()
     visit(page, case.url)
     visit(other, case.url)
     press(page, "a")
     press(other, "r")
-    expect(other.locator(".toast")).to_contain_text("another tab")
-    assert case.verdicts() == {6: "accepted"}
+    toast(other, "another tab")
     assert [e.value for e in log.entries(case.workspace, case.id)] == ["accepted", "rejected"]
     press(other, "l", "u")
     expect(page.locator("#review-counts")).to_have_attribute("data-unsure", "1")
-
-
-def test_detecting_again_while_reviewing_keeps_the_decisions(server, page):
-    case = prepare(server)
-    visit(page, case.url)
-    press(page, "a", "r")
+    other.close()
     again = [replace(event, onset=event.onset + 0.02) for event in case.events[1:5]]
     finish_detection(case.workspace, case.id, again, threshold=0.3)
     page.get_by_role("button", name="Load it").click()
-    expect(page.locator("#review-counts")).to_have_text("1accepted1rejected0unsure3left")
-    assert case.verdicts() == {6: "accepted", 8: "rejected"}
+    expect(page.locator("#review-counts")).to_have_text("1accepted0rejected1unsure3left")
+    assert case.verdicts() == {6: "accepted", 8: "unsure"}
 
 
-def test_a_group_is_decided_whole_then_corrected_singly(server, page):
+def test_the_name_is_asked_first_and_a_correction_is_told_from_a_second_reviewer(server, page):
     case = prepare(server)
-    visit(page, case.url, "group")
-    expect(page.locator(".review-card header")).to_have_text(
-        ["Group 1 · T74 events, 4 left", "Group 2 · C44 events, 4 left"]
-    )
+    visit(page, case.url, None)
+    press(page, "a", "Escape")
+    assert case.verdicts() == {}
+    press(page, "a")
+    page.get_by_label("Your name").fill("Adaa")
+    page.keyboard.press("Enter")
+    at(page, "0:08.00")
+    for name, answer, accepted in ("Adah", "Correct my name", "1"), ("Ben", "Second reviewer", "0"):
+        page.locator("#review-reviewer").fill(name)
+        page.keyboard.press("Enter")
+        page.get_by_role("button", name=answer).click()
+        page.wait_for_function(f"localStorage['spikelens:reviewer'] === '{name}'")
+        expect(page.locator("#review-counts")).to_have_attribute("data-accepted", accepted)
+    assert [(f.event.onset, f.reviewer) for f in case.accepted("Adah")] == [(6, "Adah")]
+
+
+def test_a_verdict_needs_its_finding_on_screen_and_a_mark_is_deliberate(server, page):
+    case = prepare(server, 10, detected=slice(1, None))
+    cleaning = finish_detection(case.workspace, case.id, [], "clean")
+    write_store(case.recording, case.workspace.runs.folder(cleaning) / "signal")
+    visit(page, case.url)
+    press(page, "PageDown", "PageDown", "PageDown")
+    drawn(page)
+    press(page, "r")
+    toast(page, "the spike at 0:08.00, C4 is not on screen")
+    expect(page.locator("#review-reject")).to_be_disabled()
+    press(page, "l")
+    page.mouse.click(*point(page, 10.0, "T7"))
+    at(page, "0:10.00")
+    page.mouse.click(*point(page, 6.03, "T7"))
+    assert log.entries(case.workspace, case.id) == []
+    press(page, "s")
+    at(page, "0:06.00 · Spike")
+    page.select_option("#review-kind", "sharp")
+    page.select_option("#review-place", "F3")
+    expect(page.locator("#review-side")).to_have_value("left")
+    page.mouse.click(*point(page, 4.0, "Cz"))
+    press(page, "b")
+    assert page.locator("#review-marks").bounding_box()["y"] < point(page, 4.0, "Fp1")[1] - 100
+    press(page, "t")
+    page.keyboard.type("Eyes <b>open\n")
+    at(page, "0:04.00 · Eyes <b>open")
+    press(page, "v")
+    expect(page.locator(".viewer-legend")).to_contain_text("Cleaned")
+    assert [(f.kind, f.focus, f.comment) for f in case.accepted()] == [
+        ("note", "midline central", "Eyes <b>open"),
+        ("sharp", "left frontal", ""),
+    ]
+    press(page, "z")
+    toast(page, "Undone: marking the note at 0:04.00")
+    page.locator("nav").get_by_role("link", name="Recordings").click()
+    expect(page.locator(".viewer-legend")).to_contain_text("Accepted in review")
+
+
+def test_a_focus_is_decided_whole_once_its_overlay_shows_then_corrected_singly(server, page):
+    case = prepare(server)
+    visit(page, case.url)
     press(page, "u", "Shift+A")
-    page.get_by_role("button", name="Reject group 2").click()
+    toast(page, "Look at the focus's overlay")
+    expect(page.locator(".review-card header")).to_have_text(
+        ["Left temporal4 spikes, 3 left", "Right central4 spikes, 4 left"]
+    )
+    page.get_by_role("button", name="Accept left temporal").click()
+    page.get_by_role("button", name="Reject right central").click()
     press(page, "k", "r")
     left = {6: "unsure", 10: "accepted", 14: "accepted", 18: "rejected"}
     assert case.verdicts() == left | dict.fromkeys((8, 12, 16, 20), "rejected")
@@ -137,68 +177,79 @@ def test_a_group_is_decided_whole_then_corrected_singly(server, page):
     assert case.verdicts() == left | {18: "accepted"}
 
 
-def test_the_threshold_is_live_and_decisions_bring_like_events_forward(server, page):
-    case = prepare(server, 20)
-    visit(page, case.url, "score")
+def test_the_threshold_is_live_and_decisions_bring_like_spikes_forward(server, page):
+    case = prepare(server, 20, every=2.5)
+    visit(page, case.url)
     press(page, *"." * 6)
     expect(page.locator("#review-counts")).to_have_attribute("data-left", "10")
     press(page, "a", "r")
     expected = ["T7", "C4", "T7", "C4", "T7", "T7", "T7", "C4", "C4", "C4"]
-    expect(page.locator(".review-rows span")).to_have_text(expected)
+    expect(page.locator(".review-rows span")).to_have_text([f"Spike · {e}" for e in expected])
     expect(page.locator("#review-promote")).to_contain_text("Queue 5 similar")
     press(page, "q")
     expect(page.locator("#review-counts")).to_have_attribute("data-left", "13")
 
 
-def test_a_click_adds_a_missed_spike_and_one_key_shows_the_cleaned_signal(server, page):
-    case = prepare(server, detected=slice(1, None))
-    cleaning = finish_detection(case.workspace, case.id, [], "clean")
-    write_store(case.recording, case.workspace.runs.folder(cleaning) / "signal")
-    visit(page, case.url)
-    click_trace(page, 6.03, "T7")
-    at(page, "0:06.00 · T7")
-    expect(page.locator("#review-measurements")).to_contain_text("Added by hand")
-    press(page, "v")
-    assert case.verdicts() == {6: "accepted"}
-    expect(page.locator(".viewer-legend")).to_contain_text("Cleaned")
-    press(page, "z")
-    expect(page.locator(".review-rows > div")).to_have_count(7)
-
-
-def test_onsets_are_reviewed_compared_and_exported_like_spikes(server, page, tmp_path):
-    case = prepare(server)
-    seizure = Event(9.0, 8.0, "seizure", tuple(case.recording.ch_names), 0.7, {"alarm": 12.0})
+def test_seizures_lead_runs_open_and_times_are_typed_as_shown_or_dragged(server, page, tmp_path):
+    case = prepare(server, 36)
+    found = [*case.events[0:12:2], case.events[15], case.events[29]]
+    finish_detection(case.workspace, case.id, found)
+    seizure = Event(62.0, 6.0, "seizure", tuple(case.recording.ch_names), 0.7, {"alarm": 65.0})
     finish_detection(case.workspace, case.id, [seizure], "onsets")
     visit(page, case.url)
-    press(page, "a", "s")
-    expect(page.locator("#review-measurements")).to_contain_text("0:12.0")
-    expect(page.locator("#review-measurements")).to_contain_text(" more")
-    press(page, "a", "d")
-    (tmp_path / "marks.tsv").write_text("onset\tduration\ttrial_type\n10\t5\tseizure\n")
+    titles = ["Seizure", "Periodic discharges · T7", "Spike · C4"]
+    expect(page.locator(".review-rows span")).to_have_text(titles)
+    for typed in "1:0x", "1:00":
+        page.get_by_label("Onset", exact=True).fill(typed)
+        press(page, "Enter")
+        if typed == "1:0x":
+            expect(page.locator("#review-detail .notice")).to_contain_text("not “1:0x”")
+    at(page, "1:00.00 · Seizure")
+    drag(page, 60.0, 61.0, "Cz")
+    at(page, re.compile(r"1:0(1\.0|0\.9)"))
+    page.mouse.click(*point(page, 63.0, "Cz"))
+    press(page, "b", "7")
+    toast(page, "is in the queue already")
+    press(page, "a", "Enter")
+    expect(page.locator(".review-rows [data-part=true]")).to_have_count(6)
+    press(page, "j", "r", "Enter", "a")
+    at(page, "0:36.00 · Spike")
+    assert [(f.kind, round(f.event.onset)) for f in case.accepted()] == [
+        ("periodic", 6),
+        ("seizure", 61),
+    ]
+
+    press(page, "d")
+    page.locator(".review-form select").first.select_option("seizure")
+    (tmp_path / "marks.tsv").write_text("onset\tduration\ttrial_type\n60\t5\tseizure\n")
     page.get_by_label("Import an events file").set_input_files(tmp_path / "marks.tsv")
     accepted = page.locator("#review-comparison tbody tr").last.locator("td")
     expect(accepted).to_have_text(["Your accepted events", "1", "0", "0", *["1.00"] * 3])
     press(page, "Escape", "e")
     with page.expect_download(lambda file: file.suggested_filename.endswith(".tsv")) as download:
         page.get_by_role("button", name="Events", exact=True).click()
-    rows = [line.split("\t") for line in download.value.path().read_text().splitlines()[1:4]]
-    assert [row[2] for row in rows] == ["spike", "spike_unreviewed", "seizure"]
+    rows = [line.split("\t") for line in download.value.path().read_text().splitlines()[1:]]
+    assert [row[2] for row in rows] == [
+        *("periodic", "spike_rejected", *["spike"] * 5),
+        *("spike_unreviewed", "seizure", "spike_unreviewed"),
+    ]
 
 
-@pytest.mark.parametrize(("events", "why"), [(None, "Transients page"), ([], "found no spike")])
-def test_an_empty_queue_says_why(server, page, events, why):
+def test_folded_the_traces_get_three_quarters_and_an_empty_queue_says_why(server, page):
     id = server.add(two_foci(1)[0])
-    if events is not None:
-        finish_detection(server.workspace, id, events)
-    page.goto(f"{server.url}/review?rec={id}")
-    expect(page.locator("#review-empty")).to_contain_text(why)
-    press(page, *"arujk1thv]qz")
+    visit(page, f"{server.url}/review?rec={id}")
+    expect(page.locator("#review-empty")).to_contain_text("has not been searched")
+    expect(page.get_by_role("button", name="Search for spikes and seizures")).to_be_visible()
+    finish_detection(server.workspace, id, [])
+    expect(page.locator("#review-empty")).to_contain_text("found no spike")
+    press(page, *"arujk1thv]qzsb", "Shift+A", "Enter", "w")
     assert log.entries(server.workspace, id) == []
-
-
-def test_the_code_repeats_the_detection_at_the_threshold_on_show(page, server):
-    visit(page, prepare(server).url)
-    page.locator(".viewer-stage").focus()
-    press(page, ".", ".")
-    page.get_by_role("button", name="Show the code").press("Enter")
-    expect(page.locator(".recipe-shell")).to_contain_text("-o spikes.tsv --threshold=0.6")
+    page.wait_for_function("SpikeLens.viewer.state.picture.scale.span > 1000")
+    area, seconds = page.evaluate(
+        """() => {
+            const { layout } = SpikeLens.viewer.state.picture, { clientWidth } = SpikeLens.viewer.state.parts.main;
+            return [clientWidth * (layout.tracesBottom - layout.top), SpikeLens.viewer.durationAt(30)];
+        }"""  # noqa: E501
+    )
+    assert area / (1366 * 768) > 0.75
+    assert seconds == pytest.approx(11, abs=0.5)

@@ -30,7 +30,7 @@ _AROUND = {"spike": (0.4, 0.6), "seizure": (2.0, 6.0)}
 _AROUND_OTHERS = (0.5, 2.5)
 _IN_SD = {"prominence": "Prominence", "slow_wave": "Slow wave"}
 #: Channels that are named among the measurements.
-_NAMED = 3
+_NAMED = 2
 #: Pixels across a close-up, traces in a group's overlay, and pixels across a map.
 _PIXELS, _OVERLAID, _MAP_PIXELS = 400, 25, 28
 _FEWEST_FOR_A_MAP = 4
@@ -203,7 +203,7 @@ def _measurements(signal: Recording, event: Event, kind: str) -> list[tuple[str,
     short = {channel.name: channel.short_name for channel in signal.channels}
     names = ", ".join(short.get(name, name) for name in event.channels[:_NAMED]) or "All"
     if len(event.channels) > _NAMED:
-        names += f" and {len(event.channels) - _NAMED} more"
+        names += f" +{len(event.channels) - _NAMED}"
     if kind == "seizure":
         if "alarm" not in details:
             return []

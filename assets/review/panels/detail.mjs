@@ -98,7 +98,7 @@ function offer(select, options, chosen) {
 function drawChoosers(finding) {
   const { kinds, discharges, places, sides } = state.about.words, kind = kindOf(finding);
   const fitting = kinds.filter(([name]) => name === kind || !(["run", "seizure"].includes(finding.type) && discharges.includes(name)));
-  const unset = (/** @type {Field} */ field) => [["", ledger.value(finding.id, field) ? "As found" : `No ${field}`]];
+  const unset = (/** @type {Field} */ field) => [["", ledger.value(finding.id, field) ? "As found" : `${capitalised(field)}?`]];
   offer(choosers.kind, fitting, kind);
   offer(choosers.place, [...(finding.place && !ledger.value(finding.id, "place") ? [] : unset("place")), ...places.map((name) => [name, name])], ledger.value(finding.id, "place") ?? finding.place);
   offer(choosers.side, [...(finding.side && !ledger.value(finding.id, "side") ? [] : unset("side")), ...sides.map((name) => [name, capitalised(name)])], ledger.value(finding.id, "side") ?? finding.side);
@@ -179,7 +179,7 @@ export async function history() {
 on("review:opened", () => {
   draft = null;
   criteria.replaceChildren(met, ...state.about.words.criteria.map(([name, text], index) =>
-    el("label", { title: text }, el("input", { type: "checkbox", name, onchange: () => tick(index) }), el("kbd", { "aria-hidden": true }, index + 1), el("span", {}, text))));
+    el("label", { title: text }, el("input", { type: "checkbox", name, "aria-label": text, onchange: () => tick(index) }), el("kbd", { "aria-hidden": true }, index + 1), capitalised(name.replace("_", " ")))));
 });
 on("review:leaving", () => {
   saveComment();
