@@ -34,7 +34,11 @@ const reviewer = el("input", { id: "review-reviewer", maxLength: 60, autocomplet
 const notice = el("div", { className: "notice", id: "review-notice", role: "status" });
 const cleaned = keyed("cleaned", "Cleaned", "V", stage.toggleCleaned);
 reviewer.setAttribute("list", others.id);
-reviewer.onkeydown = ({ key }) => void (["Enter", "Escape"].includes(key) && backToTraces());
+reviewer.onkeydown = (event) => {
+  if (!["Enter", "Escape"].includes(event.key)) return;
+  event.preventDefault(); // or it would press a button of the dialog that opens
+  backToTraces();
+};
 reviewer.onchange = () => {
   const typed = reviewer.value.trim();
   inTurn(async () => typed && (await changeName(typed).finally(drawName)));

@@ -29,9 +29,11 @@ export const strip = el("div", { id: "review-marks", role: "group", "aria-label"
   PRESETS.map(([title, label], n) => el("button", { className: "button", onclick: () => mark(label) }, el("kbd", { "aria-hidden": true }, n + 1), title)),
   text, el("button", { className: "button quiet", onclick: () => close() }, "Cancel", el("kbd", { "aria-hidden": true }, "Esc")));
 
-text.onkeydown = ({ key, isComposing }) => {
-  if (key === "Escape") close();
-  if (key === "Enter" && !isComposing && text.value.trim()) mark({ text: text.value });
+text.onkeydown = (event) => {
+  if (event.key === "Escape") close();
+  if (event.key !== "Enter" || event.isComposing || !text.value.trim()) return;
+  event.preventDefault();
+  mark({ text: text.value });
 };
 
 export const typeWords = () => text.focus();

@@ -196,7 +196,8 @@ def test_reviews_in_the_released_format_open_whole_and_stay_append_only(night, t
         db.executescript(script.read_text())
     db.executescript(f"""
         PRAGMA user_version = 2;
-        INSERT INTO recordings VALUES ('{night.id}', 'Old', '', '{{}}', 0, '', 200, 36, '{{}}', '[]', 0);
+        INSERT INTO recordings VALUES ('{night.id}', 'Old', '', '{{}}', 0, '',
+            200, 36, '{{}}', '[]', 0);
         INSERT INTO review_sets VALUES (1, '{night.id}', 'spike', 'gone', '{{}}', '0.1.0', '');
         INSERT INTO review_events VALUES (1, '{night.id}', 'spike', 'detected', '{spike}'),
             (2, '{night.id}', 'seizure', 'added', '{seizure}');

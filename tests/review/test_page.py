@@ -16,6 +16,13 @@ from spikelens.workspace.review import log
 from spikelens.workspace.review.findings import open_findings
 from spikelens.workspace.review.queue import reviewed_events
 
+#: A message passes in seconds, which a test on a busy machine can miss.
+KEEP_TOASTS = """window.toasts = [];
+new MutationObserver((changes) => toasts.push(...changes
+    .filter(({ target }) => target.className === "toasts")
+    .flatMap(({ addedNodes }) => [...addedNodes].map((node) => node.textContent))
+)).observe(document, { childList: true, subtree: true });"""
+
 
 def prepare(server, count=8, detected=slice(None), every=2.0):
     recording, events = two_foci(count, every=every)
@@ -35,12 +42,13 @@ def prepare(server, count=8, detected=slice(None), every=2.0):
 def visit(page, url, name="Ada"):
     if name:
         read_as(page, name)
+    page.add_init_script(KEEP_TOASTS)
     page.goto(url)
     settled(page)
 
 
 def toast(page, text):
-    expect(page.locator(".toast", has_text=text)).to_be_visible()
+    page.wait_for_function("(text) => toasts.some((one) => one.includes(text))", arg=text)
 
 
 def test_keys_decide_annotate_undo_and_redo_and_a_reload_loses_nothing(server, page):
