@@ -148,7 +148,7 @@ def _open_recording(entry: Entry, picks: list[str] | None) -> Node:
             f"{chosen} channel{'s' * (total > 1)}{bad}",
             "choose-channels",
             action="channels",
-            title="Choose channels and mark bad ones",
+            title="The channel table: types, groups, bad channels",
             **{"data-recording": entry.id},
         ),
     ]
