@@ -137,6 +137,7 @@ def _add_electrodes(draft: Draft, path: Path) -> None:
         for row, place in zip(rows, places, strict=True)
         if np.isfinite(place).all() and place.any()
     }
+    n_placed = 0
     for label in draft.labels:
         name = bare_name(label.name).casefold()
         ends = [name] if name in known else [end.strip() for end in name.split("-")]
@@ -145,7 +146,9 @@ def _add_electrodes(draft: Draft, path: Path) -> None:
             ends = ends[:1] if is_reference else ends
         if ends := [end for end in ends if end in known and ends[0] in known]:
             x, y, z = np.mean([known[end] for end in ends], axis=0).tolist()
-            label.position = (x, y, z)
+            label.position, n_placed = (x, y, z), n_placed + 1
+    if not n_placed:
+        raise InputError("It names none of the recording's channels.")
 
 
 def _coordinates(electrodes: Path, kind: str | None) -> tuple[str, str]:

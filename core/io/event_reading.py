@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Protocol
 
@@ -42,6 +42,14 @@ _ONSET = re.compile("|".join(_ROLES["onset"]))
 #: What SzCORE and TUH write for an event on no channel in particular, and for no event.
 _EVERYWHERE, _BACKGROUND = ("all", "term"), "bckg"
 _DAY = 86_400.0
+#: A date that is not ISO 8601's, and the time after it.
+_DATED = re.compile(
+    r"(?!\d{4}-)(\w+[-/., ]+\w+[-/., ]+\d+),? +(\d\d?:\d\d:[\d.,]+ ?(?:[AaPp][Mm])?)"
+)
+_DATE_LAYOUTS = (
+    "%Y %m %d",
+    *(f"{order} {year}" for order in ("%d %m", "%m %d", "%d %b", "%b %d") for year in ("%Y", "%y")),
+)
 
 
 class Timed(Protocol):
@@ -70,6 +78,9 @@ def read_table(
     if not rows:
         return [], notes
     columns = _Columns.of([row for _, row in rows], recording)
+    if recording and recording.start_time:
+        titles = list(filter(None, (columns.onset, columns.roles["end"])))
+        _put_years_first([row for _, row in rows], titles, recording.start_time)
     origin = _origin(path, [row[columns.onset] for _, row in rows], preamble, recording, notes)
     events, skipped = [], []
     for line, row in rows:
@@ -89,6 +100,18 @@ def read_table(
             skipped += [f"line {line} has no onset"] * (tidy(row[columns.onset]) != MISSING)
         elif event.label != _BACKGROUND:
             events.append(event)
+    outside = (
+        sum(
+            event.onset > recording.duration + 1 or event.onset + event.duration < -1
+            for event in events
+        )
+        if recording
+        else 0
+    )
+    if outside and not lenient:
+        notes.append(
+            f"Events of {path.name} lie outside the recording: {outside:,} of {len(events):,}."
+        )
     if skipped:
         notes.append(f"Rows of {path.name} were skipped: {listed(skipped, 3)}.")
     if re.match(r"#\s*version\s*=\s*csv_v", preamble):  # TUH repeats an event for each channel
@@ -116,6 +139,24 @@ class _Origin:
     def elapsed(self, time: float) -> float:
         passed = time - self.seconds
         return round(passed % _DAY if self.wraps else passed, 6) if self.seconds else time
+
+
+def _put_years_first(
+    rows: Sequence[dict[str, str]], titles: Sequence[str], start: datetime
+) -> None:
+    """Respell dates such as 02/03/2020 in the order, of day and month, that is the recording's."""
+    cells = [(row, t, m) for row in rows for t in titles if (m := _DATED.fullmatch(tidy(row[t])))]
+    readings = []
+    for layout in _DATE_LAYOUTS if cells else ():
+        with suppress(ValueError):
+            texts = (" ".join(re.findall(r"[^\W_]+", match[1])) for _, _, match in cells)
+            readings.append([datetime.strptime(text, layout).date() for text in texts])
+    days = min(readings, key=lambda some: max(abs(day - start.date()) for day in some), default=[])
+    for (row, title, match), day in zip(cells, days, strict=False):
+        seconds = clock_seconds(match[2])
+        row[title] = (
+            datetime.combine(day, datetime.min.time()) + timedelta(seconds=seconds)
+        ).isoformat()
 
 
 def _origin(

@@ -147,3 +147,15 @@ def test_tuh(tmp_path):
         Event(4, 5, "seiz", (), 1),
         Event(20, 5, "fnsz", ("F7-T3", "T3-T5"), 1),
     ]
+
+
+@pytest.mark.parametrize("day", ["02/03/2020", "3/2/20", "02.03.2020", "2020/03/02", "2 Mar 2020"])
+def test_the_recording_tells_day_from_month(day, tmp_path):
+    (tmp_path / "a.csv").write_text(f"start,end\n{day} 10:01:43.5,{day} 10:01:45\n")
+    assert read_events(tmp_path / "a.csv", late_raw()) == [Event(3.5, 1.5)]
+
+
+def test_events_outside_the_recording_are_mentioned(tmp_path):
+    (tmp_path / "a.csv").write_text("onset\n43892.417\n")
+    with pytest.warns(UserWarning, match="outside the recording: 1 of 1"):
+        read_events(tmp_path / "a.csv", late_raw())

@@ -209,3 +209,10 @@ def test_samples_that_the_openbci_counter_skips_are_reported(read, microvolts):
     frame = pd.DataFrame(microvolts.T, np.arange(1000) % 256).add_prefix("EXG Channel ")
     text = frame.iloc[np.r_[:300, 307:1000]].to_csv(index_label="Sample Index")
     assert "skips 7 samples" in read(text, sfreq=250).warnings[-1]
+
+
+def test_a_row_of_units_may_have_dashes(microvolts, tmp_path):
+    rows = [f"{n / 250},{a},{b}" for n, (a, b) in enumerate(microvolts[:2].T)]
+    (tmp_path / "a.csv").write_text("\n".join(["time,C3 (uV),C4 (uV)", "s,-,-", *rows]))
+    recording = read_recording(tmp_path / "a.csv")
+    assert [(c.name, c.unit) for c in recording.channels] == [("C3", "V"), ("C4", "V")]

@@ -14,6 +14,7 @@ from ..decoding import LEGACY, encoding_of
 from ..params import ReadParams
 from ..questions import NeedsAnswer
 from ..units import parse_unit
+from .columns import seconds_in
 
 #: Any run of blanks.
 SPACES = " "
@@ -189,7 +190,7 @@ def _take_header(sheet: Sheet) -> None:
             continue
         if not any(character.isalnum() for character in line):
             continue
-        if not units and index and 2 * sum(bool(parse_unit(cell)) for cell in cells) >= len(cells):
+        if not units and index and _are_units(cells):
             units = cells
             continue
         if 2 * len(cells) < width or (len(cells) == 1 < width and not is_number(sheet.head[0][0])):
@@ -204,9 +205,18 @@ def _take_header(sheet: Sheet) -> None:
                 f"{sheet.first} has {len(_trimmed(sheet.head[0]))} values."
             )
         pairs = zip_longest(cells, units, fillvalue="")
-        sheet.header = [f"{name} ({unit.strip('()[]')})" if unit else name for name, unit in pairs]
+        sheet.header = [
+            name if is_missing(unit) else f"{name} ({unit.strip('()[]')})" for name, unit in pairs
+        ]
         del sheet.preamble[index:]
         return
+
+
+def _are_units(cells: Sequence[str]) -> bool:
+    """Whether half of a row's cells are units of a signal, or all that are filled are units."""
+    of_signals = sum(bool(parse_unit(cell)) for cell in cells)
+    others = sum(is_missing(cell) or bool(seconds_in(cell.strip("()[] "))) for cell in cells)
+    return 2 * of_signals >= len(cells) or of_signals + others == len(cells)
 
 
 def _header_cells(line: str, delimiter: str, width: int) -> list[str]:
