@@ -11,8 +11,9 @@ from ..events import Event
 from ..recording import Recording, Signal
 from ..signal.budget import how_many
 from .channels import MEG_TYPES
+from .excerpts import Levels, levels
 from .groups import rows_by_group
-from .lead_in import electrodes_off
+from .lead_in import SILENT, electrodes_off
 from .spans import Span, merged, shared_by, without
 
 #: Hz. The pass over the whole recording looks at this many samples a second, and at all of them
@@ -31,8 +32,14 @@ _SHORTEST_LIFE = 2.0
 _FEWEST_PADDED = 12
 #: In calibration all inputs carry one signal: their differences fall to this share of the usual,
 #: and what they have in common is this many times larger than those.
-_CALIBRATION_LEFT, _CALIBRATION_COMMON = 0.25, 8.0
-_FEWEST_TO_COMPARE, _CALIBRATION_SECONDS = 4, 2
+_CALIBRATION_LEFT, _CALIBRATION_COMMON = 0.5, 8.0
+#: That ratio must also be this many times the recording's usual one.
+_OVER_USUAL = 3.0
+#: It takes this many channels to tell, and must hold in this many seconds, and this share of them.
+_FEWEST_TO_COMPARE, _CALIBRATION_SECONDS, _STEPPING = 4, 2, 0.2
+#: Seconds of nothing but amplifier noise, below this share of the usual size, that are a
+#: disconnection wherever they lie.
+_SILENCE_SECONDS, _SILENCE = 10, 0.2
 
 
 class _Flat(NamedTuple):
@@ -88,14 +95,15 @@ class FaultScan:
             self._note_flats(self.flats[row], first, data[self.picks[row]])
         n_seconds = data.shape[1] // self.second
         if len(self.compared) >= _FEWEST_TO_COMPARE and n_seconds:
-            with np.errstate(invalid="ignore"):
-                changes = np.diff(glance[self.compared, : n_seconds * _GLANCE_RATE])
-                common = changes.mean(axis=0)
-                changes -= common
-                sizes = np.array([np.abs(common), np.abs(changes, out=changes).mean(axis=0)])
-            by_second = np.pad(sizes, [(0, 0), (0, 1)]).reshape(2, n_seconds, -1)[..., :-1]
+            own = glance[self.compared, : n_seconds * _GLANCE_RATE]
+            own = own.reshape(len(own), n_seconds, _GLANCE_RATE)
+            with np.errstate(invalid="ignore", over="ignore"):
+                own -= own @ np.full((_GLANCE_RATE, 1), 1 / _GLANCE_RATE, np.float32)
+                common = own.mean(axis=0)
+                own -= common
+                power = [(common**2).sum(axis=1), np.einsum("cst,cst->s", own, own) / len(own)]
             starts = first + self.second * np.arange(n_seconds)
-            self.seconds.append(np.array([starts, *by_second.mean(axis=2)]))
+            self.seconds.append(np.array([starts, *np.sqrt(np.divide(power, _GLANCE_RATE))]))
 
     def faults(self) -> tuple[Event, ...]:
         """What was found, once all has been fed."""
@@ -104,8 +112,11 @@ class FaultScan:
         brain, sfreq = self.brain, self.brain.sfreq
         self.flats = [[f for f in row if f.stop - f.start >= self.shortest] for row in self.flats]
         whole, partial = self._flat_stretches()
-        whole += [(span, "calibration") for span in self._calibration()]
+        if calibration := self._calibration():  # a square wave is flat between its steps
+            whole = [(rest, why) for span, why in whole for rest in without([span], calibration)]
+            whole += [(span, "calibration") for span in calibration]
         whole += electrodes_off(brain, [span for span, _ in whole])
+        whole += [(span, "no signal") for span in self._silences([span for span, _ in whole])]
         if not without(brain.segments, [span for span, _ in whole]):
             whole = []
         found = [*((stretch, []) for stretch in whole), *partial.items()]
@@ -129,10 +140,44 @@ class FaultScan:
             return []
         starts, common, left = np.nan_to_num(np.concatenate(self.seconds, axis=1))
         gone = left < _CALIBRATION_LEFT * np.quantile(left, 0.75)
-        found = starts[gone & (common > _CALIBRATION_COMMON * left)].astype(int).tolist()
-        spans = merged([(start, start + self.second) for start in found], self.second)
-        long = [(a, b) for a, b in spans if b - a >= _CALIBRATION_SECONDS * self.second]
-        return self._widened(long, self.second)  # its first and last second are mixed
+        spans = merged(
+            [(a, a + self.second) for a in starts[gone].astype(int).tolist()], self.second
+        )
+        if not gone.any():
+            return []
+        # Where the reference is always large, so is what the channels have in common.
+        usual = np.median(common[~gone]) / np.median(left[~gone])
+        alike = starts[
+            gone & (common > max(_CALIBRATION_COMMON, _OVER_USUAL * usual) * left)
+        ].astype(int)
+        found = []
+        for start, stop in spans:
+            inside = alike[np.searchsorted(alike, start) : np.searchsorted(alike, stop)].tolist()
+            # A slow square wave has seconds without a step.
+            if len(inside) >= max(_CALIBRATION_SECONDS, _STEPPING * (stop - start) / self.second):
+                level = self._levels(inside[len(inside) // 2])
+                if np.median(level.size) > np.median(level.hum):  # not a humming reference
+                    found.append((start, stop))
+        return self._widened(found, self.second)  # its first and last second are mixed
+
+    def _levels(self, start: int) -> Levels:
+        return levels(self.brain.read(start, start + self.second, self.compared), self.brain.sfreq)
+
+    def _silences(self, known: Sequence[Span]) -> list[Span]:
+        brain = self.brain
+        if not self.seconds or brain.channels[self.compared[0]].unit != "V":
+            return []
+        starts, common, left = np.nan_to_num(np.concatenate(self.seconds, axis=1))
+        size = np.hypot(common, left)
+        quiet = starts[size < min(2 * SILENT, _SILENCE * np.quantile(size, 0.75))].astype(int)
+        spans = merged([(start, start + self.second) for start in quiet.tolist()], self.second)
+        found = []
+        for start, stop in without(spans, known):
+            if stop - start >= _SILENCE_SECONDS * self.second:
+                level = self._levels((start + stop) // 2)
+                if np.median(level.size) < SILENT and level.white.mean() > 0.5:
+                    found.append((start, stop))
+        return self._widened(found, self.second)
 
     def _flat_stretches(self) -> tuple[list[tuple[Span, str]], dict[tuple[Span, str], list[str]]]:
         """Those of all channels with their reasons, and the names of those that share others."""

@@ -17,10 +17,10 @@ _SHORTEST_SEGMENT, _SHORTEST_LEAD_IN = 15, 2
 _LOWEST_RATE = 64
 _EXCERPTS = 24
 #: Shorted inputs give less than this share of the recording's usual size.
-_QUIET = 0.25
-#: Volts. Brain signal is never below the first; amplifier noise, which is white, stays below the
-#: second.
-_SILENT, _NOISE = 0.7e-6, 4e-6
+_QUIET = 0.33
+#: Volts from 1.5 to 35 Hz. Even a suppressed brain gives more than the first. Amplifier noise stays
+#: below the second, and if it is white, below the third.
+SILENT, _NOISE, _WHITE_NOISE = 0.7e-6, 1.5e-6, 4e-6
 #: Open inputs pick up hum this many times their other signal, and the recording's usual hum.
 _HUM_OVER_SIGNAL, _HUM_OVER_USUAL = 4.0, 10.0
 #: Handled leads swing by this many times the usual size, and by this many volts.
@@ -40,7 +40,7 @@ class _Usual(NamedTuple):
 def electrodes_off(brain: Recording, known: Sequence[Span]) -> list[tuple[Span, str]]:
     """The lead-in and lead-out of each segment, beyond the `known` faults at its ends.
 
-    Only ends are judged: in the middle, suppression looks the same and is a finding.
+    Only ends are judged so: in the middle, suppression looks much the same and is a finding.
     """
     electric = [row for row, channel in enumerate(brain.channels) if channel.unit == "V"]
     rows = max(rows_by_group(brain.channels, electric).values(), key=len, default=[])
@@ -90,7 +90,7 @@ def _off_for(brain: Recording, starts: range, usual: _Usual, *, at_start: bool) 
         level = _measure(brain, [(start, start + second)])[0]
         now = _state(level, usual)
         # A recording may well end in a seizure, or in the suppression that follows one.
-        doubtful = now == "swing" or (now == "quiet" and level.size > _SILENT)
+        doubtful = now == "swing" or (now == "quiet" and level.size > SILENT)
         if not now or (doubtful and not at_start):
             break
         count, state = count + 1, now
@@ -113,5 +113,5 @@ def _state(level: Levels, usual: _Usual) -> str:
         return "hum"
     if level.size > max(_SWING, _SWING_OVER_USUAL * usual.median):
         return "swing"
-    limit = min(_QUIET * usual.active, _NOISE if level.white else _SILENT)
+    limit = min(_QUIET * usual.active, _WHITE_NOISE if level.white else _NOISE)
     return "quiet" if level.size < limit else ""

@@ -1,5 +1,7 @@
 """The list of recordings, and the open one with its traces."""
 
+from collections import Counter
+
 from dash import Input, Output, State, ctx, dcc, html
 
 from ...components import layout as ui
@@ -7,6 +9,7 @@ from ...components.jobs import job, job_id
 from ...components.layout import Node
 from ...components.viewer import viewer
 from ...core.recording import Recording
+from ...core.sensors.unusable import coverage
 from ...workspace.engine.catalogue import MAX_NAME, Entry
 from ...workspace.engine.home import current
 from ...workspace.engine.selection import Selection
@@ -85,8 +88,9 @@ def _opened(context: Context) -> list[Node]:
             "delete-dialog",
             "Delete this recording?",
             html.P(
-                f"“{entry.name}” goes, with its results, annotations and review decisions. "
-                "This cannot be undone. The file that you imported is not touched."
+                f"“{entry.name}” goes, with its results, annotations and review decisions, and "
+                "any classifier that was trained on it. This cannot be undone. The file that you "
+                "imported is not touched."
             ),
             ui.bar(
                 ui.spacer(),
@@ -114,7 +118,10 @@ def _opened(context: Context) -> list[Node]:
         ),
         *dialogs,
     )
-    warnings = [html.P(text) for text in recording.warnings]
+    warnings: list[Node] = [html.P(text) for text in recording.warnings]
+    if any(channel.doubtful for channel in recording.channels):
+        opener = ui.button("Check the channels", action="channels", **{"data-recording": entry.id})
+        warnings = [ui.bar(html.Div(warnings, className="spacer"), opener)]
     return [
         head,
         ui.notice(warnings, "warn") if warnings else None,
@@ -124,15 +131,18 @@ def _opened(context: Context) -> list[Node]:
 
 def _particulars(entry: Entry, recording: Recording) -> str:
     gaps, start = len(recording.gaps), recording.start_time
+    types = Counter(channel.type for channel in recording.channels)
+    unusable = sum(s for reason, s in coverage(recording).skipped.items() if reason != "gaps")
     parts = [
-        ", ".join(f"{count} {kind.upper()}" for kind, count in entry.types.items()),
+        ", ".join(f"{count} {kind.upper()}" for kind, count in types.items()),
         f"{entry.sfreq:.6g} Hz",
         ui.span_of(entry.duration),
         gaps and f"{gaps} gap{'s' * (gaps > 1)}",
+        unusable and f"{ui.span_of(unusable)} unusable",
         start and f"from {start:%Y-%m-%d %H:%M}",
         "the annotations mark what was planted" if entry.simulated else entry.source,
     ]
-    return " · ".join(part for part in parts if part)
+    return " · ".join(str(part) for part in parts if part)
 
 
 @callbacks.server(

@@ -19,7 +19,7 @@ def test_a_correction_is_stored_shared_downloaded_and_undone(page, server, scalp
     catalogue = server.workspace.recordings
     page.goto(f"{server.url}/recordings?rec={id}")
     expect(page.locator(".notice.warn")).to_contain_text("Taken as MISC: POL X1")
-    page.locator("#choose-channels").click()
+    page.get_by_role("button", name="Check the channels").click()
     page.get_by_role("button", name="1 doubtful").click()
     expect(page.locator(".channel-table tbody tr:visible")).to_contain_text(["open input"])
     page.get_by_label("Confirm the guess for POL X1").click()

@@ -42,6 +42,7 @@ HUM = 3e-4 * np.linspace(0.5, 2, 19)[:, None] * np.sin(2 * np.pi * 50 * T) + noi
         ("lead-in", 0, 26, noise(3e-6)),
         ("lead-in", 0, 12, HUM),
         ("lead-out", 31, 40, HUM),
+        ("no signal", 12, 25, noise(5e-7)),
         ("calibration", 0, 8, SQUARE + noise(5e-7)),
         ("calibration", 16, 24, 5e-5 * np.sin(2 * np.pi * 10 * T) + noise(5e-7)),
     ],
@@ -62,7 +63,8 @@ def test_brain_signal_that_looks_like_a_fault_is_kept(scalp):
     seizure = data + (T > 20) * 3e-4 * np.sin(2 * np.pi * 3 * T)
     postictal = np.where(T > 30, data / 8, data)
     clipped_tips = np.clip(sosfilt(butter(2, 1, "high", fs=RATE, output="sos"), data), -6e-5, 1)
-    for signal in (data, bursts, seizure, postictal, clipped_tips):
+    humming = bursts + 1e-4 * np.sin(2 * np.pi * 50 * T)
+    for signal in (data, bursts, humming, seizure, postictal, clipped_tips):
         assert stretches(core.Recording.from_array(signal, RATE, names)) == []
 
 

@@ -229,9 +229,13 @@ class Catalogue:
     def delete(self, id: str) -> None:
         """Remove a recording with its runs and reviews. The file it came from is left alone."""
         self._folders.require_writable()
+        if all(entry.id != id for entry in self.entries()):
+            return
         with self._connect() as db:
             db.execute("BEGIN IMMEDIATE")
-            runs = db.execute("SELECT id FROM runs WHERE recording = ?", (id,)).fetchall()
+            made_from = "FROM runs WHERE recording = :id OR instr(args, :id)"  # also with others
+            runs = db.execute(f"SELECT id {made_from}", {"id": id}).fetchall()
+            db.execute(f"DELETE {made_from}", {"id": id})
             db.execute("DELETE FROM recordings WHERE id = ?", (id,))
             db.execute(  # the run that imported it holds the file's name
                 "DELETE FROM runs WHERE state = 'done' AND id IN"
