@@ -1,6 +1,7 @@
 """Find the side files of a recording, by BIDS's rule of inheritance."""
 
 import json
+import os
 import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -38,7 +39,7 @@ def side_files(path: Path, ending: str, free: Collection[str] = ()) -> list[Path
     entities are the recording's, but for the `free` ones.
     """
     own, stem = entities(path), _MODALITY.sub("", _stem(path))
-    found = [file for file in path.parent.iterdir() if _is_named(file, f"{stem}_{ending}")]
+    found = _named(path.parent, f"{stem}_{ending}")
     for folder in _levels(path) if own else ():
         fitting = []
         for file in sorted(folder.glob(f"*{ending}")):
@@ -48,13 +49,16 @@ def side_files(path: Path, ending: str, free: Collection[str] = ()) -> list[Path
                 fitting.append((-sum(k not in free for k, _, _ in pairs), file))
         found += [file for _, file in sorted(fitting)]
     if not own:
-        bare = [file for file in path.parent.iterdir() if _is_named(file, ending)]
+        bare = _named(path.parent, ending)
         found += bare if bare and find_recordings(path.parent) == [path] else []
     return [file for file in dict.fromkeys(found) if lies_beside(file, path) or not file.exists()]
 
 
-def _is_named(file: Path, name: str) -> bool:
-    return file.name.lower() == name.lower()
+def _named(folder: Path, name: str) -> list[Path]:
+    """The file of this name, in the usual cases. Listing a cohort's folder would be slow."""
+    stem, _, suffix = name.rpartition(".")
+    spellings = (name, f"{stem}.{suffix.upper()}", name.lower(), name.upper())
+    return [folder / found for found in spellings if os.path.lexists(folder / found)][:1]
 
 
 def _levels(path: Path) -> Iterator[Path]:
@@ -67,7 +71,7 @@ def _levels(path: Path) -> Iterator[Path]:
 
 def sidecars(path: Path) -> list[Path]:
     """The JSON files that describe a recording, the most specific first."""
-    own = [f for f in path.parent.iterdir() if _is_named(f, f"{_stem(path)}.json")]
+    own = _named(path.parent, f"{_stem(path)}.json")
     inherited = side_files(path, f"{kind}.json") if (kind := stated_kind(path)) else []
     found = dict.fromkeys([*(file for file in own if lies_beside(file, path)), *inherited])
     return [file for file in found if not describes_events(file)]
