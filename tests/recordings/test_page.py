@@ -94,7 +94,7 @@ def test_a_link_to_a_missing_recording_or_page_explains_itself(page, server):
 
 def test_back_leaves_a_page_that_a_link_to_the_demo_opened(page, server):
     page.goto(f"{server.url}/recordings?demo=scalp&then=review")
-    expect(page.locator("#review-empty a")).to_have_text("Detect them on the Transients page")
+    expect(page.get_by_role("button", name="Search for spikes and seizures")).to_be_visible()
     page.go_back()
     opened(page, "Simulated scalp EEG")
     assert "demo=" not in page.url
