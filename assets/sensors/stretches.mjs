@@ -84,7 +84,7 @@ async function openStretches() {
 }
 
 export function addStretchTool() {
-  const title = "Unusable stretches (B)";
+  const title = "Unusable stretches (Shift+B)";
   on("viewer:mounted", ({ parts }) => parts.tools.prepend(el("button", { className: "button quiet icon icon-unusable", title, "aria-label": title, onclick: openStretches })));
-  keys.register("Unusable stretches", "#viewer[data-start]", [{ keys: ["b"], help: "List them, add or lift one", run: openStretches }], 0);
+  keys.register("Unusable stretches", "#viewer[data-start]", [{ keys: ["Shift+b"], help: "List them, add or lift one", run: openStretches }], 0);
 }

@@ -221,7 +221,7 @@ class FaultScan:
         if last - first < _SHORTEST_LIFE * brain.sfreq + 2 * self.shortest:
             return
         head = _held(brain.read(first, first + self.shortest)).all(axis=0)
-        tail = _held(brain.read(last - self.shortest, last)).all(axis=0)[::-1]
+        tail = _held(brain.read(last - self.shortest, last)[:, ::-1]).all(axis=0)
         n_head, n_tail = (int(np.argmin(held)) for held in (head, tail))
         if n_head * len(brain.channels) >= _FEWEST_PADDED:
             yield first, first + n_head + 1

@@ -30,7 +30,7 @@ class Cap(NamedTuple):
 
 def makers_cap(sites: Iterable[str]) -> Cap | None:
     """The BioSemi or EGI cap whose numbering these labels follow, if any."""
-    numbered = {found: s.upper() for s in sites if (found := shaft_and_number(s.upper()))}
+    numbered = {parts: s.upper() for s in sites if (parts := shaft_and_number(s.upper()))}
     banks = {
         "ABCDEFGH".index(stem) * _BANK + number: site
         for (stem, number), site in numbered.items()

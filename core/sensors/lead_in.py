@@ -50,7 +50,7 @@ def electrodes_off(brain: Recording, known: Sequence[Span]) -> list[tuple[Span, 
     if not rows or second < _LOWEST_RATE or not any(b - a >= second for a, b in live):
         return []
     brain = brain.pick(rows)
-    left = [found for segment in long if (found := without([segment], known))]
+    left = [spans for segment in long if (spans := without([segment], known))]
     edges = [edge for spans in left for edge in (spans[0][0], spans[-1][1] - second)]
     outermost = _measure(
         brain, [(a, a + second) for a in edges if 0 <= a <= brain.n_times - second]
@@ -60,7 +60,7 @@ def electrodes_off(brain: Recording, known: Sequence[Span]) -> list[tuple[Span, 
     excerpts = spread_over(live, second, _EXCERPTS)
     sampled = _measure(brain, excerpts)
     sizes, hums, _ = np.array(sampled).T
-    usual = _Usual(*np.quantile(sizes, [0.85, 0.5]), np.quantile(hums, 0.15))
+    usual = _Usual(np.quantile(sizes, 0.85), np.median(sizes), np.quantile(hums, 0.15))
     found = []
     for segment in long:
         for span, reason in _ends(brain, without([segment], known), usual):
@@ -109,7 +109,7 @@ def _measure(brain: Recording, spans: Sequence[Span]) -> list[Levels]:
 
 
 def _state(level: Levels, usual: _Usual) -> str:
-    if level.hum > max(_HUM_OVER_SIGNAL * level.size, _HUM_OVER_USUAL * usual.hum):
+    if float(level.hum) > max(_HUM_OVER_SIGNAL * float(level.size), _HUM_OVER_USUAL * usual.hum):
         return "hum"
     if level.size > max(_SWING, _SWING_OVER_USUAL * usual.median):
         return "swing"

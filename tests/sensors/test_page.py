@@ -57,7 +57,7 @@ def test_a_stretch_is_drawn_added_and_lifted(page, server, scalp):
     page.goto(f"{server.url}/recordings?rec={id}")
     drawn(page)
     expect(page.locator("#viewer")).to_contain_text("Unusable")
-    page.keyboard.press("b")
+    page.keyboard.press("Shift+B")
     dialog = page.locator("dialog[open]")
     expect(dialog).to_contain_text("Analysed 36.8 s; skipped 3.2 s (flat)")
     dialog.get_by_label("Reason").fill("chewing")
