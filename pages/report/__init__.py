@@ -1,0 +1,1 @@
+"""The Report page: write a report beside its preview, and sign it off."""
