@@ -38,6 +38,7 @@ def features() -> list[Feature]:
     from spikelens.pages.lessons.feature import FEATURE as LESSONS
     from spikelens.pages.onsets.feature import FEATURE as ONSETS
     from spikelens.pages.recordings.feature import FEATURE as RECORDINGS
+    from spikelens.pages.report.feature import FEATURE as REPORT
     from spikelens.pages.review.feature import FEATURE as REVIEW
     from spikelens.pages.scattering.feature import FEATURE as SCATTERING
     from spikelens.pages.spikes.feature import FEATURE as SPIKES
@@ -52,6 +53,7 @@ def features() -> list[Feature]:
         SPIKES,
         TRENDS,
         REVIEW,
+        REPORT,
         ONSETS,
         ARTEFACTS,
         CLASSIFY,
