@@ -160,6 +160,15 @@ def test_samples_past_the_declared_end_are_mentioned(kind, microvolts, tmp_path)
     assert "goes on for 4 s past" in " ".join(read_recording(path).warnings)
 
 
+@pytest.mark.parametrize("name", ["a_raw.fif", "a.npy"])
+def test_a_second_file_appended_to_the_first_is_mentioned(name, microvolts, tmp_path):
+    path, params = tmp_path / name, ReadParams(250, "uV")
+    np.save(path, microvolts) if name == "a.npy" else raw_of(microvolts).save(path, verbose="error")
+    assert "goes on" not in " ".join(read_recording(path, params).warnings)
+    path.write_bytes(2 * path.read_bytes())
+    assert "goes on for 4" in " ".join(read_recording(path, params).warnings)
+
+
 @pytest.mark.parametrize(
     ("names", "maker"),
     [(["a.dat", "a.dap", "a.rs3"], "Curry"), (["a.cdt"], "Curry"), (["a.TRC"], "Micromed")],

@@ -37,6 +37,7 @@ class _Survey(NamedTuple):
     following: Path | None
     is_cut: bool
     values_lost: int
+    bytes_unread: int
 
 
 def read(path: Path, params: ReadParams) -> Draft:
@@ -81,6 +82,7 @@ def _read_parts(path: Path, parts: list[_Survey], params: ReadParams) -> Draft:
     draft.marks = [_restored(mark, lead) for mark in draft.marks]
     if last.is_cut:
         draft.note_cut()
+    draft.note_unread(last.bytes_unread // (4 * len(draft.labels)))
     if last.following:
         draft.warnings.append(
             f"The recording goes on in {last.following.name}, which is missing. Only the first "
@@ -124,7 +126,7 @@ def _parts(path: Path) -> list[_Survey]:
 
 def _survey(path: Path) -> _Survey:
     """Walk the tags: which blocks there are, and whether the file ends within one."""
-    blocks, depth, lost = set(), 0, 0
+    blocks, depth, lost, unread = set(), 0, 0, 0
     with gzip.open(path) if path.suffix == ".gz" else open(path, "rb") as file:
         if file.read(8) != struct.pack(">ii", 100, 31):
             raise InputError(f"{path.name} is not a FIF file: it does not begin like one.")
@@ -141,9 +143,10 @@ def _survey(path: Path) -> _Survey:
                 lost = size // _SAMPLE_BYTES.get(dtype, 4) if kind == _DATA_BUFFER else 0
                 break
             if following < 0:
+                unread = path.stat().st_size - end if path.suffix != ".gz" else 0
                 break
             file.seek(max(following, end))
-    return _Survey(path, blocks, _next_part(path) if blocks else None, depth > 0, lost)
+    return _Survey(path, blocks, _next_part(path) if blocks else None, depth > 0, lost, unread)
 
 
 def _next_part(path: Path) -> Path | None:

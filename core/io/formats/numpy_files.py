@@ -40,6 +40,9 @@ def read(path: Path, params: ReadParams) -> Draft:
         raise InputError(f"{path.name} {_PICKLED}")
     draft = array_draft(variables, params)
     draft.warnings += [f"The variable {name!r} {_PICKLED}" for name in pickled]
+    if isinstance(lone := variables.get("array"), DiskArray) and lone.file == path:
+        beyond = (path.stat().st_size - lone.offset) // lone.dtype.itemsize - math.prod(lone.shape)
+        draft.note_unread(beyond // len(draft.labels))  # as when np.save is called twice on a file
     return draft
 
 
