@@ -153,7 +153,7 @@ export function grid(pen, scale, top, bottom) {
   pen.stroke();
   pen.restore();
   if (scale.duration > SECONDS_SHOWN) return;
-  for (const time of multiples(scale, 1)) fill(pen, step ? "line" : "grid", 1, Math.round(scale.x(time)), top, 1, bottom - top);
+  for (const time of multiples(scale, 1)) fill(pen, "c7", step ? 0.5 : 0.25, Math.round(scale.x(time)), top, 1, bottom - top);
 }
 
 /** Elapsed time and, where the recording has one, the time of day. @type {(pen: Pen, scale: Scale, y: number, startOfDay?: number | null) => void} */

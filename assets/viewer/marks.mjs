@@ -89,7 +89,7 @@ export function paintMarks(pen, picture, panel, layer, trace) {
 export function paintFocus(pen, { scale }, panel, focus) {
   const lasts = focus.duration > 1 || (focus.draggable && focus.duration > 0);
   const from = scale.x(focus.onset - (lasts ? 0 : FOCUS_REACH)), to = scale.x(focus.onset + (lasts ? focus.duration : FOCUS_REACH));
-  fill(pen, "accent", lasts ? 0.07 : 0.12, from, panel.top, Math.max(to - from, 3), panel.height);
+  fill(pen, "accent", lasts ? 0.03 : 0.12, from, panel.top, Math.max(to - from, 3), panel.height);
   for (const x of focus.draggable && lasts ? [from, to] : []) {
     fill(pen, "accent", 0.8, x - 0.5, panel.top, 1, panel.height);
     fill(pen, "accent", 1, x - 3, panel.top + panel.height / 2 - 14, 6, 28);

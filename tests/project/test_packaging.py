@@ -1,14 +1,12 @@
-import os
 import shutil
 import subprocess
 import sys
-import urllib.request
 import zipfile
 
 import pytest
+from main_job import do_main_job, simulated_file
 
 from dashboard import Server
-from spikelens import core
 from support import ROOT
 
 SHIPPED = ("assets", "cli", "components", "core", "pages", "workspace")
@@ -47,7 +45,7 @@ def test_the_wheel_holds_every_module_and_asset_under_one_name(wheel):
     assert held == wanted | {"spikelens/__init__.py", "spikelens/app.py", "spikelens/py.typed"}
 
 
-def test_the_wheel_serves_and_detects_outside_the_checkout(wheel, tmp_path, monkeypatch):
+def test_the_wheel_runs_the_main_job_outside_the_checkout(page, wheel, tmp_path, monkeypatch):
     site = tmp_path / "site"
     subprocess.run(
         [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", site, wheel],
@@ -60,21 +58,11 @@ def test_the_wheel_serves_and_detects_outside_the_checkout(wheel, tmp_path, monk
     )
     assert where.startswith(str(site))
 
-    core.write_recording(
-        core.simulate_recording(duration=40, include=["spikes"]).recording, "a.edf"
-    )
-    subprocess.run(
-        [site / "bin" / "spikelens", "detect", "a.edf", "-o", "a.tsv"], check=True, env=os.environ
-    )
-    assert "\tspike\t" in (tmp_path / "a.tsv").read_text()
+    file = simulated_file(tmp_path)
+    subprocess.run([site / "bin" / "spikelens", "info", file], check=True)
     server = Server(tmp_path / "data")
     try:
-        for path, text in (
-            ("/healthz", b"ok"),
-            ("/", b"viewer/main.mjs"),
-            ("/assets/base.js", b"SpikeLens"),
-        ):
-            with urllib.request.urlopen(server.url + path) as response:
-                assert text in response.read()
+        do_main_job(page, server, file, tmp_path)
+        page.goto("about:blank")
     finally:
         server.stop()

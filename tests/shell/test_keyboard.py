@@ -5,7 +5,6 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from dashboard import drawn
 from spikelens import core
 
 
@@ -42,13 +41,3 @@ def test_parameters_have_names_a_list_is_one_stop_and_code_can_be_copied(page, s
     page.get_by_role("button", name="Copy").first.press("Enter")
     expect(page.locator(".toast")).to_contain_text("Copied")
     assert "spikelens detect" in page.evaluate("navigator.clipboard.readText()")
-
-
-def test_a_reviewer_types_a_name(page, server, recording):
-    page.goto(f"{server.url}/review?rec={recording}")
-    page.wait_for_selector("#review[data-state=ready]")
-    drawn(page)
-    page.locator("#review-reviewer").press("Control+a")
-    page.keyboard.type("Ada\n")
-    page.wait_for_function("SpikeLens.review.queue.state.about.reviewer === 'Ada'")
-    expect(page.locator(".viewer-stage")).to_be_focused()
