@@ -1,7 +1,8 @@
 // The Report page: the form, the preview, and signing off.
 /** @import {Paper, Start, State} from "./types" */
+import { givenName } from "../review/names.mjs";
 import { rung } from "../viewer/gain.mjs";
-import { readerName, recalled } from "../viewer/memory.mjs";
+import { recalled } from "../viewer/memory.mjs";
 import { Draft } from "./draft.mjs";
 import { controls, examples, fill, section, versionTitle, whose } from "./form.mjs";
 import { Preview } from "./preview.mjs";
@@ -164,12 +165,13 @@ class ReportPage {
 
 /** @param {Start} start */
 function mount(start) {
-  const root = document.getElementById("report"), reviewer = start.reviewer || readerName();
+  const root = document.getElementById("report"), reviewer = start.reviewer || givenName();
   if (!root) return;
   if (reviewer) return void new ReportPage(root, start, reviewer);
   root.replaceChildren(
     whose(start.readers, (name) => {
       localStorage.setItem("spikelens:reviewer", name);
+      SpikeLens.session.set("reviewer", name);
       mount(start);
     }),
   );

@@ -32,7 +32,8 @@ class Anatomy(NamedTuple):
     """Where a field lies. `frontal` is None without positions.
 
     `symmetry` runs from 1 (the same on both sides) to -1 (opposite); `focus` is the strongest
-    channel's share of the energy; `on_eog` says that an EOG channel is among the strongest.
+    channel's share of the energy; `on_eog` says that an EOG channel is among the strongest, and
+    `eog_leads` that it has more volts than any electrode on the scalp.
     """
 
     channel: str
@@ -42,6 +43,7 @@ class Anatomy(NamedTuple):
     positive: bool
     focus: float
     on_eog: bool
+    eog_leads: bool
 
 
 def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
@@ -64,7 +66,8 @@ def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
             frontal = bool(places[peak, 1] > max(_BEFORE_EARS, front - _FRONT_DEPTH))
         if kind == "scalp":
             symmetry = _symmetry(values[placed], places[placed])
-    on_eog = np.abs(field[excerpts.rows("eog")]).max(initial=0.0) > _EOG_SHARE * np.abs(field).max()
+    eog, volts = excerpts.rows("eog"), np.abs(field * excerpts.scales)
+    on_eog = np.abs(field[eog]).max(initial=0.0) > _EOG_SHARE * np.abs(field).max()
     # A field that peaks on depth contacts beside the scalp is the brain's.
     in_depth = (
         np.abs(field[excerpts.intracranial_rows]).max(initial=0.0) > np.abs(field[rows]).max()
@@ -77,6 +80,7 @@ def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
         bool(values[peak] > 0 or kind != "scalp"),
         focus if len(channels) >= _CHANNELS_FOR_FOCUS else 0.0,
         bool(on_eog),
+        bool(on_eog and (kind != "scalp" or volts[eog].max() > volts[rows].max())),
     )
 
 

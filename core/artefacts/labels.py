@@ -162,7 +162,11 @@ def as_eye_movement(field: Array, spectrum: Array, freqs: Array, excerpts: Excer
         return (
             f"{slow:.0%} under {_EYE_BELOW:g} Hz, with opposite signs left and right at the front."
         )
-    return f"{slow:.0%} under {_EYE_BELOW:g} Hz, and strong on the EOG." if where.on_eog else None
+    return (
+        f"{slow:.0%} under {_EYE_BELOW:g} Hz, and strongest on the EOG."
+        if where.eog_leads
+        else None
+    )
 
 
 def as_muscle(field: Array, spectrum: Array, freqs: Array, excerpts: Excerpts) -> str | None:

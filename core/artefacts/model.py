@@ -138,8 +138,8 @@ class Decomposition:
                 f"{self.params.title} {fitted}: {count}, explaining {self.fit:.0%} of the tensor."
             )
         found = [c.title.lower() for c in self.components if c.by_rules]
-        named = f"{len(found)} ({', '.join(found)})" if found else "no blinks or line noise"
+        first = f"{len(found)} found by rules ({', '.join(found)})"
+        first = first if found else "the rules found no blinks or line noise"
         return (
-            f"Rule-based: rules found {named}, without a factorisation. CP {fitted} splits "
-            f"what they leave into {count}."
+            f"Rule-based, with no factorisation: {first}. CP {fitted} splits the rest into {count}."
         )

@@ -153,9 +153,9 @@ def test_identifiers_stay_out_unless_asked_for(case):
 
 
 def test_text_stays_text(case):
-    recording, _ = two_foci(6, [f"<i>{name}&" for name in NAMES])
+    recording, _ = two_foci(6, [*NAMES[:-1], "a<i>b"])
     case.id = case.workspace.recordings.add(recording, "<u>name")
-    case.workspace.recordings.annotate(case.id, Event(6.0, 0, "<s>spike", ("<i>T7&",)))
+    case.workspace.recordings.annotate(case.id, Event(6.0, 0, "<s>spike", ("a<i>b",)))
     write(case, impression="</p><script>alert(1)</script>", identifiers="yes")
     html = document(case)
     assert all(text in html for text in ("&lt;i&gt;", "&lt;s&gt;spike", "&lt;script&gt;"))

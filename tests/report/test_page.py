@@ -24,8 +24,8 @@ def sign_off(page):
 
 def test_a_report_is_written_signed_off_printed_and_changed(page, server):
     id = prepared(server)
-    page.add_init_script("localStorage['spikelens:display:'] = '{\"montage\": \"longitudinal\"}'")
     page.goto(f"{server.url}/report?rec={id}")
+    page.evaluate("""localStorage["spikelens:display:"] = '{"montage": "longitudinal"}'""")
     page.get_by_role("button", name="I am Ada").click()
     paper = page.frame_locator(".report-paper").locator("body")
     expect(paper).to_contain_text("The review is incomplete. 1 possible finding has no verdict")
