@@ -8,6 +8,7 @@ import { offerExports } from "./panels/exports.mjs";
 import * as foci from "./panels/foci.mjs";
 import * as layout from "./panels/layout.mjs";
 import { ORDERS } from "./panels/list.mjs";
+import { openReport } from "./panels/report.mjs";
 import * as trends from "./panels/trends.mjs";
 import * as queue from "./queue.mjs";
 import * as stage from "./stage.mjs";
@@ -55,6 +56,7 @@ export function registerKeys() {
     { keys: ["q"], help: "Queue similar candidates under the threshold", run: afterVerdicts(() => queue.promising().length && queue.promote()) },
     { keys: ["d"], help: "Compare with other marks", run: afterVerdicts(compare) },
     { keys: ["e"], help: "Export", run: afterVerdicts(offerExports) },
+    { keys: ["Shift+e"], help: "Write the report", run: once(openReport) },
   ]);
   SpikeLens.keys.register("Marking", "#review-marks:not([hidden])", [
     ...marking.PRESETS.map(([help, label], n) => ({ keys: [String(n + 1)], help, run: once(() => marking.mark(label)) })),

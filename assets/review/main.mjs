@@ -16,6 +16,7 @@ import { offerExports } from "./panels/exports.mjs";
 import * as layout from "./panels/layout.mjs";
 import * as list from "./panels/list.mjs";
 import { backToTraces, keyed } from "./panels/parts.mjs";
+import * as report from "./panels/report.mjs";
 import * as searches from "./panels/searches.mjs";
 import { areComputing } from "./panels/trends.mjs";
 import * as queue from "./queue.mjs";
@@ -109,7 +110,7 @@ function mount(start) {
   panel.closest(".reading")?.classList.toggle("folded", layout.isFolded());
   panel.replaceChildren(
     el("label", { className: "review-line", title: "Decisions are stored under this name" }, "Reviewer", reviewer, others), notice,
-    el("div", { className: "review-body" }, searches.root, list.parts,
+    el("div", { className: "review-body" }, searches.root, list.parts, report.inPanel,
       el("div", { className: "row" }, keyed("compare", "Compare", "D", compare), keyed("export", "Export", "E", offerExports)), cleaned));
   document.getElementById("review-bar")?.replaceChildren(...bar.parts);
   document.getElementById("review-detail")?.replaceChildren(...detail.parts);

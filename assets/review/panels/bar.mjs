@@ -6,6 +6,7 @@ import * as marking from "../marking.mjs";
 import { isSeen, isUp, turn } from "../stage.mjs";
 import * as layout from "./layout.mjs";
 import { keyed } from "./parts.mjs";
+import * as report from "./report.mjs";
 import { isSearching } from "./searches.mjs";
 import * as trends from "./trends.mjs";
 
@@ -24,7 +25,7 @@ const position = el("span", { id: "review-position" }), saved = el("span", { id:
 mark.title = "Mark a finding at the cursor";
 panels.title = "Fold the panels away, or bring them back";
 
-export const parts = [...Object.values(verdicts), undo, redo, mark, what, position, saved, recording, ...trends.parts, panels, marking.strip];
+export const parts = [...Object.values(verdicts), undo, redo, mark, what, position, saved, recording, ...trends.parts, panels, report.inBar, marking.strip];
 
 function placeInQueue() {
   const { current, wholes, opened, list } = state, left = wholes.filter(isLeft).length;
