@@ -115,7 +115,7 @@ async function send() {
 function post(action, scope, changes) {
   if (!about) return;
   const token = crypto.getRandomValues(new Uint32Array(4)).join("-"), { recording, reviewer, sets } = about;
-  const step = { token, recording, reviewer, set: sets.spike, action, scope, changes, made: performance.timeOrigin + performance.now() };
+  const step = { token, recording, reviewer, set: sets.spike, sets: Object.values(sets), action, scope, changes, made: performance.timeOrigin + performance.now() };
   outbox.push(step);
   attempt(() => localStorage.setItem(STORED + token, JSON.stringify(step)));
   changed(changes.map(([id]) => id));

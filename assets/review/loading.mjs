@@ -16,6 +16,14 @@ export function admit(row) {
   return finding;
 }
 
+/** The reviewer's own threshold; else one that version 0.1.0 left in this browser, or this tab's from the Transients page. @param {About} about */
+function thresholdOf({ threshold, recipe, runs, asked, named }) {
+  const key = `spikelens:threshold:${runs.spike}`, left = localStorage.getItem(key);
+  if (named) localStorage.removeItem(key);
+  const isMoved = threshold !== (recipe?.params.threshold ?? threshold);
+  return isMoved ? threshold : Number(left ?? asked ?? threshold);
+}
+
 /**
  * Open a reviewer's reading, or that of the account. False if another was asked for meanwhile.
  * @param {Start} start @param {string | null} reviewer
@@ -30,8 +38,9 @@ export async function openReading(start, reviewer, { runs, threshold, keepsUndo,
   emit("review:leaving");
   const about = { ...start, ...reading, named: reviewer !== null };
   const findings = new Map(reading.findings.map((row) => [row.id, row]));
-  const current = (state.about?.recording === start.recording && state.current && findings.get(state.current.id)) || null;
-  Object.assign(state, { about, findings, current, wholes: [], parts: new Map(), list: [], opened: null, threshold: threshold ?? reading.threshold }, queue.habits());
+  const [current, opened] = [state.current, state.opened].map((one) => (state.about?.recording === start.recording && one && findings.get(one.id)) || null);
+  threshold ??= thresholdOf(about);
+  Object.assign(state, { about, findings, current, wholes: [], parts: new Map(), list: [], opened, threshold }, queue.habits());
   emit("review:opened");
   ledger.open(about, { keepsUndo });
   queue.rebuild();

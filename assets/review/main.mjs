@@ -144,6 +144,12 @@ on("viewer:painted", () => isOpen() && cleaned.setAttribute("aria-pressed", Stri
 on("viewer:annotated", () => isOpen() && refresh());
 addEventListener("focus", () => isOpen() && ledger.poll());
 
+// A button that kept the focus after a click would be pressed again by Space or Enter, which have other work here.
+document.addEventListener("click", ({ target, detail: clicks }) => {
+  const isControl = target instanceof Element && target.closest(":is(#review, #review-bar, #review-detail) :is(button, label:has([type=checkbox]))");
+  if (clicks && isControl && isOpen()) setTimeout(() => document.activeElement?.matches(".reading :is(button, [type=checkbox])") && backToTraces());
+});
+
 // The code repeats the search for spikes that is under review, at the threshold on show.
 document.addEventListener("click", ({ target }) => {
   if (!(target instanceof Element) || !target.closest("#review-code > span > .button")) return;

@@ -73,6 +73,7 @@ export interface Start {
   title: string;
   cleaned: string | null;
   long: boolean;
+  asked: number | null;
   shared: boolean;
   trends: [name: string, title: string][];
 }

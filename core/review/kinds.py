@@ -1,5 +1,6 @@
 """What a finding can be, and what an annotation's text says that it is."""
 
+import functools
 import re
 
 #: Each kind of finding, as readers name it.
@@ -46,6 +47,7 @@ _SIDE_WORDS = {
 }
 
 
+@functools.lru_cache(maxsize=1024)
 def kind_in(text: str) -> str:
     """The kind of finding that an English text states; "note" if it states none."""
     words = _words(text)

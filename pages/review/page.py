@@ -8,6 +8,7 @@ from ...components import layout as ui
 from ...components.layout import Node
 from ...components.recipe import recipe_button
 from ...components.viewer import viewer
+from ...core.spikes.params import DetectParams
 from ...workspace.engine.wire import encode
 from ...workspace.review.searching import LONG_FROM
 from ...workspace.review.trends import TRENDS
@@ -21,13 +22,17 @@ callbacks = Callbacks()
 
 @dataclass(frozen=True)
 class Start:
-    """What the modules need before they ask for the findings."""
+    """What the modules need before they ask for the findings.
+
+    `asked` is the threshold for spikes, if this tab moved it on the Transients page.
+    """
 
     recording: str
     title: str
     cleaned: str | None
     shared: bool
     long: bool
+    asked: object
     trends: list[tuple[str, str]]
 
 
@@ -35,7 +40,9 @@ def layout(context: Context) -> Node:
     """The page."""
     entry = context.entry
     is_long = entry.duration >= LONG_FROM
-    start = Start(entry.id, entry.name, context.cleaned, is_shared(), is_long, list(TRENDS.items()))
+    asked = context.params(DetectParams).changed().get("threshold")
+    trends = list(TRENDS.items())
+    start = Start(entry.id, entry.name, context.cleaned, is_shared(), is_long, asked, trends)
     page = ui.page(
         [
             _part("review"),

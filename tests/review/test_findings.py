@@ -27,6 +27,7 @@ TOKENS = itertools.count()
 def night(tmp_path):
     """Periodic discharges at T7 from 6 to 18 s, two spikes at C4, and a seizure over the last."""
     marks = (Event(2, label="Eyes closed"), Event(1, 1, "BAD_movement"), Event(9.05, label="spike"))
+    marks += (Event(21, label="sharp"),)
     recording, events = two_foci(24, every=1.0, annotations=marks)
     found = sorted([*events[0:13:2], events[3], events[19]], key=lambda event: event.onset)
     workspace = Workspace(tmp_path)
@@ -61,11 +62,12 @@ def test_a_run_and_a_seizure_are_one_finding_each_and_a_remark_needs_no_verdict(
     assert told(night.findings().left) == [
         ("periodic", 6, "left temporal"),
         ("spike", 9, "right central"),
-        ("spike", 9.05, ""),
+        ("sharp", 21, ""),
         ("seizure", 23, ""),
     ]
     assert len(night.findings().parts(night.one("run", 6))) == 7
-    assert [f.text for f in night.findings().all if f.text] == ["Eyes closed", "spike"]
+    assert [f.text for f in night.findings().all if f.text] == ["Eyes closed", "spike", "sharp"]
+    assert night.one("annotation", 9.05).run == night.one("spike", 9).id
     assert night.findings().accepted == []
 
 
@@ -82,7 +84,7 @@ def test_a_runs_verdict_holds_for_its_discharges_but_those_judged_singly(night):
 def test_shortening_a_run_or_rejecting_a_seizure_puts_their_spikes_back_in_the_queue(night):
     night.set(night.one("run", 6), verdict="accepted", span=[6, 17])
     night.set(night.one("seizure", 23), verdict="rejected")
-    assert [finding.event.onset for finding in night.findings().left] == [9, 9.05, 18, 25]
+    assert [finding.event.onset for finding in night.findings().left] == [9, 18, 21, 25]
 
 
 def test_a_spike_accepted_in_a_seizure_counts_only_until_the_seizure_is_accepted(night):
@@ -98,6 +100,15 @@ def test_a_runs_verdict_outlasts_a_new_search(night):
     finish_detection(night.workspace, night.id, again)
     [run] = night.findings().accepted
     assert (run.origin, len(night.findings().parts(run))) == ("detected", 7)
+
+
+def test_a_seizure_is_kept_as_the_search_on_screen_had_it(night):
+    night.findings()
+    finish_detection(night.workspace, night.id, [Event(24, 5, "seizure", ("C4",), 0.9)], "onsets")
+    shown = [detection.id for detection in night.findings().detections.values()]
+    change = log.Change(night.one("seizure", 24).id, "verdict", None, "accepted")
+    log.append(night.workspace, night.id, log.Step("t", "Ada", [change], also_shown=shown))
+    assert told(night.findings().accepted) == [("seizure", 24, "")]
 
 
 def test_a_typed_annotation_is_a_finding_and_one_that_repeats_another_counts_once(night):

@@ -33,13 +33,14 @@ class AskNews(Whose, kw_only=True):
 
 
 class NewStep(AskNews, kw_only=True):
-    """A step to store. With a `cursor`, the news come back too."""
+    """A step to store. With a `cursor`, the news come back too. `set` and `sets` are on screen."""
 
     token: str
     changes: list[Change]
     action: str
     scope: str
     set: int | None = None
+    sets: list[int] = []
 
 
 class AskHistory(Whose, kw_only=True):

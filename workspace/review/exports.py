@@ -80,7 +80,11 @@ def exported(findings: Findings, choices: Choices) -> list[Event]:
         _event(finding, kinds.get(finding.seizure or finding.run or 0), choices)
         for finding in findings.all
         if finding.type != "annotation"
-        or not (finding.kind == "note" or finding.verdict == UNREVIEWED or finding.id in repeated)
+        or (
+            finding.kind != "note"
+            and finding.verdict != UNREVIEWED
+            and not (finding.run or finding.id in repeated)
+        )
     ]
 
 

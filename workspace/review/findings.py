@@ -26,7 +26,8 @@ class Finding:
     `type` is how it is stored: spike, run, seizure, mark or annotation. `kind` is what it is, a key
     of `core.review.kinds.KINDS`. `place`, `side` and `focus` are "" where unknown. `run` and
     `seizure` are the ids of the findings that it belongs to. A discharge without a verdict of its
-    own has its run's; a typed annotation is accepted, by no named reviewer, until it is judged.
+    own has its run's; the `run` of a file's annotation is the finding that it repeats. A typed
+    annotation is accepted, by no named reviewer, until it is judged.
     """
 
     item: Item
@@ -155,6 +156,7 @@ def open_findings(
     queued = {finding.id for finding in found if reaches(finding)}
     nested = _nested(found, queued, named)
     queued |= {finding.id for finding in nested if finding.run in queued}
+    nested = _with_repeats(nested, queued)
     return Findings(
         recording,
         reviewer,
@@ -195,9 +197,9 @@ def finding_of(item: Item, type: str, places: Places) -> Finding:
     return Finding(item, type, item.note("kind") or kind, event, *where, verdict, *by)
 
 
-def repeats(findings: list[Finding]) -> set[int]:
-    """The ids of the annotations that mark the same seizure, run or discharge as another."""
-    ids: set[int] = set()
+def repeats(findings: list[Finding]) -> dict[int, Finding]:
+    """For each annotation that marks the same seizure, run or discharge as another, that other."""
+    ids: dict[int, Finding] = {}
     for family, tolerance in (
         (("seizure",), 0),
         (kinds.RUNS, 0),
@@ -205,9 +207,9 @@ def repeats(findings: list[Finding]) -> set[int]:
     ):
         alike = [finding for finding in findings if finding.kind in family]
         texts = [finding for finding in alike if finding.type == "annotation"]
-        others = [finding.event for finding in alike if finding.type != "annotation"]
-        hits = compare([text.event for text in texts], others, tolerance).hits
-        ids |= {texts[index].id for index, _ in hits}
+        others = [finding for finding in alike if finding.type != "annotation"] if texts else []
+        hits = compare([f.event for f in texts], [f.event for f in others], tolerance).hits
+        ids |= {texts[text].id: others[other] for text, other in hits}
     return ids
 
 
@@ -253,6 +255,15 @@ def _nested(found: list[Finding], queued: set[int], named: Mapping[int, int]) ->
             finding = replace(finding, seizure=seizures[of_seizure].id)
         nested.append(finding)
     return nested
+
+
+def _with_repeats(findings: list[Finding], queued: set[int]) -> list[Finding]:
+    """A file's annotation of something that is in the queue anyway shares that one's verdict."""
+    by_id = {finding.id: finding for finding in findings}
+    repeated = repeats([f for f in findings if f.id in queued and f.origin != "annotated"])
+    for id, other in repeated.items():
+        by_id[id] = replace(_in_run(by_id[id], by_id[other.run or other.id]), seizure=other.seizure)
+    return list(by_id.values())
 
 
 def _in_run(discharge: Finding, run: Finding) -> Finding:

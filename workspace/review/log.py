@@ -44,7 +44,10 @@ class Change(NamedTuple):
 
 @dataclass(frozen=True)
 class Step:
-    """One act of a reviewer; `migrations/002_reviews.sql` describes the fields."""
+    """One act of a reviewer; `migrations/002_reviews.sql` describes the fields.
+
+    `also_shown` are the other sets on screen, beside `review_set`.
+    """
 
     token: str
     reviewer: str
@@ -52,6 +55,7 @@ class Step:
     action: str = "decide"
     scope: str = "event"
     review_set: int | None = None
+    also_shown: Sequence[int] = ()
 
 
 class Entry(Struct, frozen=True, gc=False):
@@ -89,11 +93,12 @@ def entries(
     workspace: Workspace, recording: str, reviewer: str | None = None, *, after: int = 0
 ) -> list[Entry]:
     """The log in order: everyone's or one reviewer's, from the entry that follows `after`."""
+    join = "CROSS JOIN" if after else "JOIN"  # the few latest entries are best found from the end
     with workspace.database.connect() as db:
         rows = db.execute(
             "SELECT l.id, event_id, field, value, applied, name, time, action, scope"
-            " FROM review_readers r JOIN review_steps s ON s.reader = r.id"
-            " JOIN review_log l ON l.step = s.id"
+            f" FROM review_log l {join} review_steps s ON s.id = l.step"
+            f" {join} review_readers r ON r.id = s.reader"
             " WHERE l.id > ? AND r.recording = ? AND name = coalesce(?, name) ORDER BY l.id",
             (after, recording, reviewer),
         ).fetchall()
@@ -147,7 +152,7 @@ def _insert(db: sqlite3.Connection, recording: str, step: Step) -> int:
         query = "SELECT 1 FROM review_events WHERE id = ? AND recording = ?"
         if not db.execute(query, (change.event, recording)).fetchone():
             raise InputError("That event is not one of this recording's. Reload the page.")
-        _freeze(db, change.event, step.review_set)
+        _freeze(db, change.event, [step.review_set, *step.also_shown])
         applied = _value(db, reader, change) in (change.before, change.after)
         db.execute(
             "INSERT INTO review_log VALUES (NULL, ?, ?, ?, ?, ?)",
@@ -156,13 +161,14 @@ def _insert(db: sqlite3.Connection, recording: str, step: Step) -> int:
     return id or 0
 
 
-def _freeze(db: sqlite3.Connection, event: int, review_set: int | None) -> None:
+def _freeze(db: sqlite3.Connection, event: int, shown: list[int | None]) -> None:
     """Keep an event as it was when first reviewed, whatever later detections make of it."""
     db.execute(
         "UPDATE review_events SET event = coalesce("
-        " (SELECT event FROM review_members WHERE review_set = ?2 AND event_id = ?1), event)"
+        " (SELECT event FROM review_members WHERE event_id = ?1"
+        " AND review_set IN (SELECT value FROM json_each(?2))), event)"
         " WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM review_log WHERE event_id = ?1)",
-        (event, review_set),
+        (event, json.dumps(shown)),
     )
 
 

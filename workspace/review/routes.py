@@ -60,9 +60,8 @@ def _queue(recording: str) -> answers.Queue:
 def _append(recording: str) -> answers.News:
     """Answers only once the step is on disk."""
     sent = body(bodies.NewStep)
-    step = log.Step(
-        sent.token, reviewer_of(sent.reviewer), sent.changes, sent.action, sent.scope, sent.set
-    )
+    about = sent.action, sent.scope, sent.set, sent.sets
+    step = log.Step(sent.token, reviewer_of(sent.reviewer), sent.changes, *about)
     conflicts = log.append(current(), recording, step)
     if sent.cursor is None:
         return answers.News(None, conflicts)

@@ -27,7 +27,7 @@ export const parts = [chains, el("div", { className: "review-facts" }, measureme
 /** @param {Finding} finding */
 function request(finding) {
   const { montage, highpass, lowpass, notch } = viewer.state.view, { id, type, onset, channel } = finding;
-  return { id, kind: type, set: state.about.sets[type], found: onset, onset: extent(finding)[0], channel, cleaned: cleanedRun(), montage, highpass, lowpass, notch };
+  return { id, kind: type, set: state.about.sets[type], found: onset, onset: extent(finding)[0], channel, cleaned: cleanedRun(), montage, highpass, lowpass, notch, revision: state.about.annotations };
 }
 
 /** @param {Finding} finding */

@@ -10,7 +10,7 @@ import { isUp } from "../stage.mjs";
 const { api, el, emit, on, toast } = SpikeLens;
 export const root = el("div", { id: "review-searches", className: "stack", role: "status" });
 /** The latest runs when the reading opened, where the page stood then, and what is drawn. */
-let latest = /** @type {Record<string, string | null>} */ ({}), openedAt = 0, drawnFor = "";
+let latest = /** @type {Record<string, string | null>} */ ({}), openedAt = 0, drawnFor = "", wantsNewer = false;
 
 /** @param {Search} search */
 const isActive = (search) => ["queued", "running"].includes(search.state);
@@ -22,7 +22,7 @@ const button = (text, onclick, look = "") => el("button", { className: `button $
 
 /** @param {Promise<{searches: Search[]}>} request */
 const follow = (request) => request.then(({ searches }) => take(searches), (error) => toast(error.message));
-export const start = (again = false) => follow(ask("search", { again }));
+export const start = (again = false) => follow(ask("search", { again: (wantsNewer = again) }));
 const cancel = () => follow(api(`review/${state.about.recording}/search`, undefined, { method: "DELETE" }));
 
 /** @param {Search} search */
@@ -46,19 +46,21 @@ function draw() {
   ].filter((part) => part !== false));
 }
 
-/** A first result comes in by itself. One that would replace what is being read is only offered. @param {Search[]} searches */
+/** A first result comes in by itself. One that would replace what is being read is only offered, unless it was asked for here. @param {Search[]} searches */
 function take(searches) {
   if (!isUp()) return;
   const { about } = state;
   about.searches = searches;
-  if (searches.some(({ kind, run }) => run && !about.runs[kind])) refresh();
+  if (wantsNewer && !isSearching()) refresh({});
+  else if (searches.some(({ kind, run }) => run && !about.runs[kind])) refresh();
+  wantsNewer &&= isSearching();
   draw();
   emit("review:searches");
 }
 
 on("review:opened", () => {
   latest = Object.fromEntries(state.about.searches.map(({ kind, run }) => [kind, run]));
-  openedAt = viewer.state.view.start;
+  [openedAt, wantsNewer] = [viewer.state.view.start, false];
   draw();
 });
 on("review:news", (/** @type {News} */ { searches }) => searches && take(searches));
