@@ -192,6 +192,8 @@ def test_the_summary_follows_the_reading_and_the_threshold(night):
     assert (summary().state, summary().left) == ("started", {"spike": 1})
     detection = night.findings().detections["spike"].id
     readers.keep_threshold(night.workspace, night.id, "Ada", detection, 0.97)
+    assert told(night.findings().left) == [("spike", 9.05, "")]  # the annotation, on its own now
+    night.set(night.one("annotation", 9.05), verdict="rejected")
     assert (summary().state, summary().accepted) == ("reviewed", {"periodic": 1, "seizure": 1})
     assert [reading.reviewer for reading in summary().readings] == ["Ada"]
 

@@ -263,7 +263,12 @@ def _with_repeats(findings: list[Finding], queued: set[int]) -> list[Finding]:
     repeated = repeats([f for f in findings if f.id in queued and f.origin != "annotated"])
     for id, other in repeated.items():
         by_id[id] = replace(_in_run(by_id[id], by_id[other.run or other.id]), seizure=other.seizure)
-    return list(by_id.values())
+    return [
+        replace(finding, seizure=repeated[finding.seizure].id)
+        if finding.seizure in repeated
+        else finding
+        for finding in by_id.values()
+    ]
 
 
 def _in_run(discharge: Finding, run: Finding) -> Finding:
