@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..events import Event
@@ -41,7 +42,7 @@ class Stretch:
         """The time of `part`'s first sample in the recording, in seconds."""
         return self.first / self.part.sfreq
 
-    def holds(self, times: Floats) -> Floats:
+    def holds(self, times: Floats) -> NDArray[np.bool_]:
         """Which times, counted in `part`, are the stretch's own."""
         samples = np.round(times * self.part.sfreq) + self.first
         return np.asarray((samples >= self.start) & (samples < self.stop))
@@ -64,7 +65,8 @@ def lx_spikes(
     bank = bank_of_detector(recording, params)
     spans, events, searched = background_spans(recording), [], False
     for done, span in enumerate(spans):
-        stretch, scores, sharp = stretch_of(recording, span, bank), [], []
+        stretch, sharp = stretch_of(recording, span, bank), []
+        scores: list[Floats] = []
         for score, deflected in _each_channel(stretch, picks, bank, params):
             progress((done + len(scores) / len(picks)) / len(spans), "Scoring Lx")
             scores.append(score.level)

@@ -94,7 +94,8 @@ def marks_among(events: Iterable[Event], labels: Sequence[str] | None = None) ->
 
     Seizures, marked runs and "ignore" marks become stretches in which calls do not count.
     """
-    spikes, uncounted = [], []
+    spikes: list[Event] = []
+    uncounted: list[Event] = []
     for event in sorted(events, key=lambda event: event.onset):
         says_spike = _SPIKE.search(event.label) and not _NOT_A_MARK.search(event.label)
         if says_spike if labels is None else event.label in labels:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..events import Event
 from ..progress import Progress, silent
@@ -33,7 +34,7 @@ class Judged:
     states: Clustering
 
     @property
-    def strongest(self) -> Floats:
+    def strongest(self) -> NDArray[np.bool_]:
         """Which frames are in the strongest state. One state alone is only background."""
         return np.asarray((self.states.labels == self.states.k - 1) & (self.states.k > 1))
 
@@ -43,7 +44,7 @@ class Judged:
         return paper_score(self.level, self.strongest)
 
 
-def paper_score(level: Floats, strongest: Floats | bool) -> Floats:
+def paper_score(level: Floats, strongest: NDArray[np.bool_] | bool) -> Floats:
     """From 0.5 to 1 in the strongest state and under 0.5 in the others, rising with Lx in both."""
     return np.asarray((strongest + level / (level + 1)) / 2)
 
@@ -71,7 +72,8 @@ def paper_spikes(
     bank, spans = bank_for(recording, params), background_spans(recording)
     names, events = [recording.channels[pick].name for pick in picks], []
     for done, span in enumerate(spans):
-        stretch, channels = stretch_of(recording, span, bank), []
+        stretch = stretch_of(recording, span, bank)
+        channels: list[tuple[Judged, Deflections]] = []
         for channel in thread_stream(partial(_search, stretch, bank, params), picks):
             progress((done + len(channels) / len(picks)) / len(spans), "Clustering Lx")
             channels.append(channel)

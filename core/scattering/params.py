@@ -9,7 +9,8 @@ from ..params import Params, param
 #: The parameters that each stage adds to those of the stages before it.
 _STAGES = {
     "transform": ("j1", "q1", "j2", "q2", "averaging", "all_paths"),
-    "reduction": ("p", "quantile", "median_window", "reduction", "bands"),
+    "background": ("quantile", "median_window"),
+    "reduction": ("p", "reduction", "bands"),
     "states": ("cluster_on", "standardise", "k"),
 }
 
@@ -181,7 +182,11 @@ class ScatterParams(Params):
             raise InputError(f"lx.{idle[0]} has no effect: it sets the states, and lx uses none.")
 
     def up_to(self, stage: str) -> Self:
-        """A copy with defaults for what comes after "transform" or "reduction": a cache key."""
+        """A copy with defaults for what comes after a stage, such as "transform": a cache key."""
+        return self.from_dict({name: getattr(self, name) for name in self.names_up_to(stage)})
+
+    @staticmethod
+    def names_up_to(stage: str) -> list[str]:
+        """The parameters that a stage depends on."""
         stages = list(_STAGES)
-        names = [name for s in stages[: stages.index(stage) + 1] for name in _STAGES[s]]
-        return self.from_dict({name: getattr(self, name) for name in names})
+        return [name for s in stages[: stages.index(stage) + 1] for name in _STAGES[s]]

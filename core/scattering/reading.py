@@ -20,7 +20,10 @@ _N_MOMENTS = 3
 _DOMINANT_SHARE, _DOMINANT_RATIO = 0.5, 4.0
 
 #: A row's colour scale ends at this quantile of its frames at p = 2, judged on so many frames.
-_SCALE_QUANTILE, _SCALE_FRAMES = 0.99, 2000
+_SCALE_QUANTILE, _SCALE_FRAMES = 0.98, 2000
+
+#: It ends no lower than an excess of this many backgrounds would reach, so that noise stays dark.
+_LEAST_EXCESS = 2.0
 
 
 @dataclass(frozen=True)
@@ -101,14 +104,18 @@ def row_scales(excess: Sequence[Excess], bands: Sequence[slice]) -> Floats:
     for index, over in enumerate(excess):
         every = max(over.logs.shape[-1] // _SCALE_FRAMES, 1)
         rx = Excess(*(part[..., ::every] for part in over)).to_the(2)[:, 0].astype(np.float64)
-        lengths = [np.linalg.norm(rx[rows], axis=0) for rows in bands]
-        scales[:, index] = np.quantile(lengths, _SCALE_QUANTILE, axis=1)
+        m, peak = (part.mean(axis=(1, 2), dtype=np.float64) for part in (over.m, over.peak))
+        least = np.minimum(_LEAST_EXCESS * m / np.where(peak > m, peak - m, np.inf), 1) ** 2 * peak
+        for band, rows in enumerate(bands):
+            usual = np.quantile(np.linalg.norm(rx[rows], axis=0), _SCALE_QUANTILE)
+            scales[band, index] = max(usual, np.linalg.norm(least[rows]))
     return np.where(scales > 0, scales, scales.max() or 1.0)
 
 
 def _moments(times: Floats, values: Floats) -> list[float]:
     """The times of the highest values that lie well apart."""
-    left, moments = values.copy(), []
+    left = values.copy()
+    moments: list[float] = []
     while len(moments) < _N_MOMENTS and left.max() > 0:
         moments.append(float(times[left.argmax()]))
         left[np.abs(times - moments[-1]) <= 2 * _MOMENT] = 0

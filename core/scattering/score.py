@@ -4,10 +4,13 @@ A spike raises Lx in the spike band at middle rates λ2. Muscle and pops raise i
 bursts and rhythms raise it at slow λ2 and around the peak too, and each of these counts against.
 """
 
+import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from ..threads import gram
 from .bank import FilterBank, Floats, Layer, hertz
@@ -31,8 +34,21 @@ _SURROUNDINGS = (0.15, 0.45)
 #: which a filter has emptied does not turn rounding into a signal.
 _LEAST_BACKGROUND = 0.15
 
+#: A level is at most this share of S1's own rise at the frame. Lx spreads over half a second, and
+#: the flanks of a very large spike would otherwise be spikes too.
+_OF_THE_RISE = 0.7
+
 #: The level that scores one half: about where calls become more often right than wrong.
 _HALF_LEVEL = 1.15
+
+
+class Term(NamedTuple):
+    """Which λ1 and λ2 make one part of the score, and what it is multiplied by."""
+
+    name: str
+    first: NDArray[np.bool_]
+    second: NDArray[np.bool_]
+    weight: float
 
 
 @dataclass(frozen=True)
@@ -79,39 +95,50 @@ def out_of_reach(bank: FilterBank) -> str:
 
 def spike_score(found: Coefficients, params: ScatterParams) -> Score:
     """Score every frame of one channel."""
-    level, bank = np.zeros(len(found.times), np.float32), found.bank
+    level = np.zeros(len(found.times), np.float32)
     if found.valid.any():
-        spike, brief = _spike_rows(bank), _brief_rows(bank)
-        fast = _within(bank.freqs1, _FAST_BAND) & ~spike
-        lasting = _within(bank.freqs2, _LASTING_RATES) & ~brief
-        level[found.valid] = (
-            _relative_lx(found, spike, brief, params)
-            - _FAST_SHARE * _relative_lx(found, fast, brief, params)
-            - _LASTING_SHARE * _relative_lx(found, spike, lasting, params)
-        )
-        level = np.maximum(level, 0) / np.maximum(_surroundings(found, spike, params), 1)
+        for term in terms(found.bank):
+            lx = relative_lx(found, term, params).mean(axis=0)
+            level[found.valid] += term.weight * in_backgrounds(lx, params.p)
+        at_peak, around = _activity(found, _spike_rows(found.bank), params)
+        level /= np.maximum(around, 1)
+        level[:] = np.minimum(level, _OF_THE_RISE * (at_peak - 1)).clip(min=0)
     return Score(found.times, level, found.valid)
 
 
-def _relative_lx(
-    found: Coefficients, first: NDArray[np.bool_], second: NDArray[np.bool_], params: ScatterParams
-) -> Floats:
-    """Lx of some paths at the valid frames, averaged over λ2, in multiples of the background.
+def in_backgrounds(lx: Floats, p: float) -> Floats:
+    """Relative Lx as a level. The p-th root of noise's power grows about as √p, and that is
+    divided out, so that one threshold serves every p."""
+    return np.asarray(lx ** (1 / p) / math.sqrt(p / 2))
+
+
+def terms(bank: FilterBank) -> list[Term]:
+    """The parts of Lx that the score adds up, as far as the bank holds them."""
+    spike, brief = _spike_rows(bank), _brief_rows(bank)
+    fast = _within(bank.freqs1, _FAST_BAND) & ~spike
+    lasting = _within(bank.freqs2, _LASTING_RATES) & ~brief
+    parts = [
+        Term("Spike band, brief", spike, brief, 1.0),
+        Term("Spike band, lasting", spike, lasting, -_LASTING_SHARE),
+        Term("Faster band", fast, brief, -_FAST_SHARE),
+    ]
+    return [term for term in parts if term.first.any() and term.second.any()]
+
+
+def relative_lx(found: Coefficients, term: Term, params: ScatterParams) -> Floats:
+    """Lx of a term's paths, (n_λ2, n_valid), against the background.
 
     ρ rescales each path to its background m and not to its maximum, so that the largest event of a
-    stretch has no say in the others' size. The p-th root at the end undoes the units of the power.
+    stretch has no say in the others' size.
     """
-    if not (first.any() and second.any()):
-        return np.zeros(1, np.float32)
-    s2 = found.s2[np.ix_(first, second)]
+    s2 = found.s2[np.ix_(term.first, term.second)]
     s2 = s2 if found.valid.all() else s2.compress(found.valid, axis=-1)
     m = ambient(s2, params.quantile, window_frames(found.bank, params))
     excess = np.maximum(s2 - m, 0) / _background(m)
     rx = (excess.astype(np.float64) ** params.p).swapaxes(0, 1)
     reduce = _along_principal_axis if params.reduction == "pca" else _maximum
     bands = np.array_split(rx, min(params.bands, rx.shape[1]), axis=1)
-    lx = np.mean([reduce(band) for band in bands], axis=(0, 1))
-    return np.asarray(lx ** (1 / params.p), np.float32)
+    return np.asarray(np.mean([reduce(band) for band in bands], axis=0))
 
 
 def _along_principal_axis(rx: Floats) -> Floats:
@@ -130,8 +157,10 @@ def _maximum(rx: Floats) -> Floats:
     return np.asarray(rx.max(axis=1))
 
 
-def _surroundings(found: Coefficients, rows: NDArray[np.bool_], params: ScatterParams) -> Floats:
-    """S1 of some λ1 before and after each frame, in multiples of its background."""
+def _activity(
+    found: Coefficients, rows: NDArray[np.bool_], params: ScatterParams
+) -> tuple[Floats, Floats]:
+    """S1 of some λ1 in multiples of its background: at each frame, and before and after it."""
     s1 = found.s1[rows].compress(found.valid, axis=-1)
     m = ambient(s1, params.quantile, window_frames(found.bank, params))
     activity = np.ones(len(found.times), np.float32)
@@ -139,7 +168,8 @@ def _surroundings(found: Coefficients, rows: NDArray[np.bool_], params: ScatterP
     frame_rate = found.bank.sfreq / found.bank.hop
     near, far = (max(round(seconds * frame_rate), 1) for seconds in _SURROUNDINGS)
     taps = (np.abs(np.arange(-far, far + 1)) >= near).astype(np.float32)
-    return np.convolve(np.pad(activity, far, mode="edge"), taps / taps.sum(), mode="valid")
+    around = np.convolve(np.pad(activity, far, mode="edge"), taps / taps.sum(), mode="valid")
+    return ndimage.maximum_filter1d(activity, 2 * (near // 2) + 1), around
 
 
 def _background(m: Floats) -> Floats:

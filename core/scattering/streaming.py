@@ -102,7 +102,8 @@ def _reduce(
     products, sums, m = np.zeros((n1, n1)), np.zeros(n1), np.zeros(n1)
     for number in frames.pieces:
         rx, level = (part.astype(np.float64) for part in rectified(number))
-        products, sums = products + rx @ rx.T, sums + rx.sum(axis=1)
+        products += rx @ rx.T
+        sums += rx.sum(axis=1)
         m += np.broadcast_to(level, rx.shape).sum(axis=1)
     covariance = products - np.outer(sums, sums) / max(frames.total, 1)
     axes = [first_component(covariance[rows, rows]) for rows in bands]

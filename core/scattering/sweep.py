@@ -177,7 +177,8 @@ def _calls(
     found: list[list[Floats]] = [[] for _ in settings]
     message = f"Trying J = {settings[0].j1 or 'auto'}, Q = {settings[0].q1}"
     for done, span in enumerate(spans):
-        stretch, levels, sharp = stretch_of(recording, span, bank), [], []
+        stretch, sharp = stretch_of(recording, span, bank), []
+        levels: list[Floats] = []
         for level, deflected in thread_stream(partial(_levels, stretch, bank, settings), picks):
             progress((done + len(levels) / len(picks)) / len(spans), message)
             levels.append(level)

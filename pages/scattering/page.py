@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from dash import Input, Output, State, html
+from dash import Input, Output, State, dcc, html
 
 from ...components import layout as ui
 from ...components.jobs import job
@@ -10,88 +10,118 @@ from ...components.layout import Node
 from ...components.parameters import control_id, labelled, panel, params_id
 from ...components.recipe import recipe_button
 from ...components.viewer import viewer
+from ...core.errors import InputError
 from ...core.params import Params, specs
 from ...core.scattering.params import ScatterParams
 from ...core.spikes.params import DetectParams
 from ...workspace.engine.database import digest
+from ...workspace.engine.home import current
 from ...workspace.engine.selection import Selection
-from ...workspace.scattering.analysis import first_channel
+from ...workspace.scattering.analysis import first_view
+from ...workspace.scattering.judging import Detection, JudgedSpikes
 from ...workspace.scattering.lanes import ScatteringLanes
-from ...workspace.spikes.layers import Spikes
+from ...workspace.spikes.layers import Runs, Spikes
 from ...workspace.viewer.scene import Scene
 from ...workspace.viewer.sources import Annotations, Events, LayerSource, signal_of
 from ..shell.callbacks import Callbacks
 from ..shell.context import Context
 from ..shell.signal import signal_switch, switched
 from ..spikes import panel as spikes
-from . import details
-from .wiring import CHANNEL, SIGNAL
+from ..spikes import patterns
+from . import comparing, details, sweeping
+from .wiring import CHANNEL, SETTLED, SIGNAL, setter
 
 callbacks = Callbacks()
 
+#: The scene without its parameters, which the browser puts in so that a move needs no callback.
+_SCENE = "transients-scene"
+
 #: The share of the viewer's height that one trace takes, and all; and what is left of it when S2
 #: and Rx are shown too.
-_SHARE, _SHARE_OF_ALL, _WHILE_INSPECTING = 0.28, 0.6, 0.7
+_SHARE, _SHARE_OF_ALL, _WHILE_INSPECTING = 0.24, 0.55, 0.7
+
+#: Seconds of the first page before the spike that it opens on.
+_LEAD = 3.0
+
 _TRACES = {"one": "This channel", "all": "All"}
 _TYPED = ("j1", "q1", "j2", "q2", "averaging")
-_LX = {"all": "Lx", "representatives": "Representatives", "weighted": "Weighted by θ"}
+_LX = {
+    "all": "Lx",
+    "representatives": "Representatives",
+    "weighted": "Weighted by θ",
+    "scored": "As scored",
+}
+_SCALE_HELP = (
+    "Colour each λ2 up to what its strongest 2 % reaches at p = 2. Off, all rows share the largest "
+    "of these scales. Neither follows p. As scored, all rows are in multiples of their background."
+)
 
 
 def layout(context: Context) -> Node:
     """The page."""
-    recording, params = context.recording(), context.params(ScatterParams)
-    names = [channel.name for channel in recording.channels if channel.type != "stim"]
-    channel = first_channel(context.workspace, context.entry.id, recording)
-    kept = context.kept
-    kept_channel = {**kept, "persistence": digest([context.entry.id, names])}
-    source = html.Div(
-        [
-            ui.field("Channel", ui.select(CHANNEL, names, channel, **kept_channel)),
-            signal_switch(SIGNAL, context),
-        ],
-        className="row",
+    channel, time = first_view(context.workspace, context.selection.raw)
+    detection, kept = context.params(DetectParams), context.kept
+    inspect = ui.select("transients-inspect", [], placeholder="off", clearable=True)
+    views = ui.bar(
+        ui.choice("transients-traces", _TRACES, "one", **kept),
+        ui.choice("transients-lx", _LX, "all", **kept),
+        html.Div(ui.switch("transients-scale", "Scale rows", True), title=_SCALE_HELP),
+        ui.spacer(),
+        html.Div(ui.field("S2, Rx at λ2", inspect), className="transients-inline"),
     )
-    layers = html.Div(
-        [_layer(params, 1), _layer(params, 2), _typed(params, "averaging")], className="stack"
+    tuning = ui.bar(
+        html.Div(_typed(detection, "method", "Detector"), className="transients-inline"),
+        *comparing.controls(),
+        *sweeping.controls(context),
+        html.Span(id="transients-tally", role="status"),
     )
-    detection = context.params(DetectParams)
-    side = [
+    first = Scene(
+        context.entry.id,
+        channels=[channel],
+        trace_share=_SHARE,
+        montage="recorded",
+        start=max(time - _LEAD, 0),
+    )
+    main = [
+        tuning,
+        views,
+        html.Div(id="transients-problem", className="notice bad", role="alert"),
+        html.Div(id="transients-dominant", className="notice warn", role="status"),
+        viewer(first),
+        dcc.Store(id=_SCENE),
+        dcc.Store(id="transients-asked-channel"),
+    ]
+    aside = [details.card(context), spikes.card(context, patterns.button())]
+    return ui.page(_side(context, channel, detection), main, aside)
+
+
+def _side(context: Context, channel: str, detection: DetectParams) -> list[Node]:
+    params = context.params(ScatterParams)
+    names = [channel.name for channel in context.recording().channels if channel.type != "stim"]
+    kept = {**context.kept, "persistence": digest([context.entry.id, names])}
+    source = [
+        ui.field("Channel", ui.select(CHANNEL, names, channel, **kept)),
+        signal_switch(SIGNAL, context),
+    ]
+    layers = [_layer(params, 1), _layer(params, 2), _typed(params, "averaging")]
+    return [
         ui.section(
             "Scattering",
-            source,
-            panel(params, hide=_TYPED, after={"p": layers}),
+            html.Div(source, className="row"),
+            panel(params, hide=_TYPED, after={"p": html.Div(layers, className="stack")}),
+            html.Div(id="transients-follows", className="hint"),
             ui.hint("", id="transients-stretch"),
             ui.bar(
                 ui.button("Features", "transients-features", look="icon-download"),
                 recipe_button("transients"),
             ),
             job("transients-features", download=True),
+            dcc.Store(id=SETTLED, data=params.to_dict()),
         ),
         ui.section(
-            "Spike detection",
-            panel(
-                detection,
-                hide=["method", "paper"],
-                after={"threshold": _typed(detection, "method")},
-                presets=False,
-            ),
+            "Spike detection", panel(detection, hide=["method", "paper", "lx"], presets=False)
         ),
     ]
-    views = ui.bar(
-        ui.choice("transients-traces", _TRACES, "one", **kept),
-        ui.choice("transients-lx", _LX, "all", **kept),
-        ui.spacer(),
-        html.Div(
-            ui.field(
-                "S2 and Rx at λ2",
-                ui.select("transients-inspect", [], placeholder="off", clearable=True),
-            ),
-            className="transients-inspect",
-        ),
-    )
-    first = Scene(context.entry.id, channels=[channel], trace_share=_SHARE, montage="recorded")
-    problem = html.Div(id="transients-problem", className="notice bad", role="alert")
-    return ui.page(side, [views, problem, viewer(first)], [details.card(), spikes.card(context)])
 
 
 def _typed(params: Params, name: str, label: str = "") -> Node:
@@ -109,46 +139,105 @@ def _layer(params: ScatterParams, number: int) -> Node:
 
 
 @callbacks.server(
-    Output("viewer-scene", "data", allow_duplicate=True),
-    Input(params_id("scatter"), "data"),
+    Output(_SCENE, "data"),
     Input(CHANNEL, "value"),
     Input(SIGNAL, "value"),
     Input("transients-traces", "value"),
     Input("transients-lx", "value"),
+    Input("transients-scale", "value"),
     Input("transients-inspect", "value"),
     Input(spikes.SHOWN, "data"),
+    Input(comparing.MARKS, "value"),
+    Input(comparing.PINNED, "data"),
     State("selection", "data"),
-    prevent_initial_call="initial_duplicate",
 )
 def _scene(
-    params: ScatterParams,
     channel: str,
     signal: str,
     traces: str,
     lx: str,
+    scaled: list[str],
     inspect: float | None,
-    shown: spikes.Shown | None,
+    shown: Detection | None,
+    marks: str,
+    stored: comparing.Pin | None,
     selection: Selection,
 ) -> Scene:
     cleaned, alone = switched(selection, signal).cleaned, traces == "one"
-    everywhere: list[LayerSource] = [Events(shown.run, shown.threshold)] if shown else []
-    marks = [Spikes(shown.run, shown.threshold, channel)] if shown and alone else everywhere
+    pin = comparing.pin_of(stored, selection)
+
+    def events(only: str | None) -> list[LayerSource]:
+        if not shown:
+            return []
+        run, threshold = shown.run, shown.threshold
+        points: LayerSource = Spikes(run, threshold, only) if only else Events(run, threshold)
+        if pin or marks:
+            points = JudgedSpikes(shown, marks, pin.detection if pin else None, only)
+        return [Runs(run, threshold), points]
+
+    lanes = ScatteringLanes(channel, cleaned, ScatterParams(), lx, inspect, bool(scaled))
     return Scene(
         selection.recording,
         channels=[channel] if alone else selection.channels,
         signals=[signal_of(cleaned)],
-        layers=[Annotations(), *marks, ScatteringLanes(channel, cleaned, params, lx, inspect)],
-        overview=[Annotations(), *everywhere],
+        layers=[
+            Annotations(),
+            *events(channel if alone else None),
+            replace(lanes, pinned=pin.setting if pin else None),
+        ],
+        overview=[Annotations(), *events(None)],
         trace_share=(_SHARE if alone else _SHARE_OF_ALL) * (_WHILE_INSPECTING if inspect else 1),
         montage="recorded" if alone else None,
     )
 
 
 callbacks.client(
-    """(click, names) => click && !click.lane && names.includes(click.channel)
-        ? click.channel : dash_clientside.no_update""",
+    "(...values) => { SpikeLens.transients.tune(...values); }",
+    Input(_SCENE, "data"),
+    Input(params_id("scatter"), "data"),
+    Input(params_id("detect"), "data"),
+)
+
+
+@callbacks.server(
+    Output("transients-follows", "children"),
+    Input(params_id("detect"), "data"),
+    Input(SETTLED, "data"),
+    State("selection", "data"),
+)
+def _follows(detection: DetectParams, params: ScatterParams, selection: Selection) -> Node:
+    """Say when the scattering controls do not move the detection, or cannot move it well."""
+    from ...core.scattering.methods import lx_warning
+
+    if detection.method == "default":
+        switch = setter("Detect with Lx", [(control_id("detect", "method"), "lx")])
+        return ["These move the pictures, but not the chosen detector. ", switch]
+    try:
+        warning = lx_warning(current().recordings.open(selection.recording), params)
+    except InputError:  # the notice above the viewer names it
+        return None
+    return ui.notice(warning, "warn") if warning and detection.method == "lx" else None
+
+
+callbacks.client(
+    """(click, asked, names, channel) => {
+        const isClick = dash_clientside.callback_context.triggered_id === "viewer-click";
+        const name = isClick ? !click?.lane && click?.channel : asked?.[0];
+        return name !== channel && names.includes(name) ? name : dash_clientside.no_update;
+    }""",
     Output(CHANNEL, "value", allow_duplicate=True),
     Input("viewer-click", "data"),
+    Input("transients-asked-channel", "data"),
     State(CHANNEL, "options"),
+    State(CHANNEL, "value"),
+    prevent_initial_call=True,
+)
+
+callbacks.client(
+    """(dragged, id) => {
+        if (dragged) SpikeLens.setProps(id, {value: Number(dragged.value.toFixed(2))});
+    }""",
+    Input("viewer-threshold", "data"),
+    State(control_id("detect", "threshold"), "id"),
     prevent_initial_call=True,
 )

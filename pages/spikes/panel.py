@@ -20,7 +20,7 @@ from ...workspace.recipes import Computation
 from ...workspace.spikes.results import events_file, spikes_of, waveform
 from ...workspace.spikes.tasks import DetectSpikes
 from ..scattering.figures import spike_figure
-from ..scattering.wiring import CHANNEL, SIGNAL
+from ..scattering.wiring import SETTLED, SIGNAL
 from ..shell.callbacks import Callbacks
 from ..shell.context import Context, rerun
 from ..shell.signal import switched
@@ -68,11 +68,13 @@ class Row:
     score: float | None
 
 
-def card(context: Context) -> Node:
-    """The lower card of the right column."""
+def card(context: Context, patterns: Node) -> Node:
+    """The lower card of the right column; `patterns` opens the foci and runs."""
     review = ui.link("Review", f"/review?rec={context.entry.id}", look="primary", id=_REVIEW)
     return ui.card(
-        ui.bar(html.H2("Spikes", id="transients-count", role="status"), ui.spacer(), review),
+        ui.bar(
+            html.H2("Spikes", id="transients-count", role="status"), ui.spacer(), patterns, review
+        ),
         job(_JOB),
         ui.button("Detect again", "transients-again"),
         grid(_LIST, _COLUMNS, suppressNoRowsOverlay=True),
@@ -107,7 +109,7 @@ def card(context: Context) -> Node:
     Output(_ASKED, "data"),
     Output(recipe_id(_JOB), "data"),
     Input(params_id("detect"), "data"),
-    Input(params_id("scatter"), "data"),
+    Input(SETTLED, "data"),
     Input(SIGNAL, "value"),
     Input("transients-again", "n_clicks"),
     State(_ASKED, "data"),
@@ -127,6 +129,8 @@ def _detect(
     signal = switched(selection, switch)
     if params.method == "paper":
         params = replace(params, paper=scattering)
+    elif params.method == "lx":
+        params = replace(params, lx=scattering.up_to("reduction"))
     task = DetectSpikes(signal, replace(params, threshold=DetectParams().threshold))
     computation = Computation.of(params, signal)
     if task == before and ctx.triggered_id != "transients-again":
@@ -172,10 +176,8 @@ def _list(shown: Shown | None) -> tuple[list[Row], str, bool, bool]:
 
 
 callbacks.client(
-    "(rows, channel) => SpikeLens.transients.visit(rows?.[0], channel)",
-    Output(CHANNEL, "value", allow_duplicate=True),
+    "(rows) => { SpikeLens.transients.visit(rows?.[0]); }",
     Input(_LIST, "selectedRows"),
-    State(CHANNEL, "value"),
     prevent_initial_call=True,
 )
 

@@ -71,7 +71,8 @@ def test_every_view_of_the_method_and_its_features_download(page, server, simula
 
     enter(page, "scatter", "p", 4)
     page.get_by_text("Weighted by θ").click()
-    assert lane(page, "Lx weighted")["data"].count(1) > before["data"].count(1)
+    weighted = lane(page, "Lx weighted by θ, by λ2, at p = 4")
+    assert weighted["data"].count(1) > before["data"].count(1)
 
     choose(page, "transients-inspect", "8 Hz")
     s2, rx = (np.array(lane(page, f"{name} at λ2 = 8 Hz")["data"]) for name in ("S2", "Rx"))
@@ -88,6 +89,11 @@ def test_every_view_of_the_method_and_its_features_download(page, server, simula
     page.get_by_text("More parameters").click()
     page.get_by_text("Plain scattering").click()
     assert lane(page, "States of plain scattering")["data"]
+    enter(page, "scatter", "bands", 2)
+    choose(page, "transients-band", "0.5 Hz to 5.7 Hz")
+    moment = page.locator("#transients-clusters .moment").first
+    moment.click()
+    page.wait_for_function("SpikeLens.viewer.state.focus")
 
 
 def test_spikes_are_listed_visited_thresholded_and_downloaded(page, server, simulation):
@@ -125,6 +131,7 @@ def test_the_published_detector_follows_the_scattering_controls(page, server, si
     one = simulation.recording.select(["LH2"])
     open_page(page, server, one)
     page.get_by_text("As published", exact=True).click()
+    assert lane(page, "States that the published detector used")["data"]
     counts = []
     for p in (2, 0.5):
         enter(page, "scatter", "p", p)
@@ -136,15 +143,79 @@ def test_the_published_detector_follows_the_scattering_controls(page, server, si
     expect(page.locator("dialog[open]")).to_contain_text("--method=paper --paper-p=0.5")
 
 
+def test_lx_is_judged_pinned_dragged_swept_and_taken_to_review(page, server, simulation):
+    planted = tuple(simulation.events("spike"))
+    two = replace(simulation.recording.select(["LH2", "LH3"]), annotations=planted)
+    open_page(page, server, two)
+    count, tally = page.locator("#transients-count"), page.locator("#transients-tally")
+
+    def detected(threshold=0.5, **values):
+        params = core.DetectParams(threshold, method="lx", lx=ScatterParams(**values))
+        return core.detect_spikes(two, params).onset
+
+    page.get_by_role("button", name="Detect with Lx").click()
+    page.wait_for_function(f"{LANES}.some((lane) => lane.title.startsWith('Lx score'))")
+    first = detected()
+    hits = sum(abs(first - mark.onset).min() <= 0.15 for mark in planted)
+    expect(page.locator("#transients-comparison")).to_contain_text("Lx, ≥")
+    expect(tally).to_contain_text(f"({hits} hits, {len(planted) - hits} miss")
+
+    page.get_by_role("button", name="Pin", exact=True).click()
+    enter(page, "scatter", "j2", 3)
+    expect(page.locator("#transients-follows")).to_contain_text("Raise J2")
+    assert len(lane(page, "Now: Lx")["rows"]) == 6 < len(lane(page, "Pinned: Lx")["rows"])
+    second = detected(j2=3)
+    lost = sum(abs(second - time).min(initial=9) > 0.15 for time in first)
+    expect(tally).to_contain_text(f"{len(second) - len(first) + lost} gained, {lost} lost")
+    page.get_by_role("button", name="Unpin").click()
+
+    page.get_by_role("button", name="Sweep…").click()
+    for name, values in {"p": "1, 3", "j": "3, 7", "q": "2"}.items():
+        page.fill(f"#transients-sweep-{name}", values)
+    page.get_by_role("button", name="Run the sweep").click()
+    sweep = core.sweep_scattering(two, None, ScatterParams(j2=3), p=[1, 3], j=[3, 7], q=[2])
+    expect(page.locator("#transients-sweep-summary")).to_contain_text(sweep.summary()[1])
+    cell = page.locator("#transients-sweep-map .hm image").last.bounding_box()
+    page.mouse.click(cell["x"] + 0.75 * cell["width"], cell["y"] + 0.75 * cell["height"])
+    expect(page.locator("#transients-sweep-dialog")).to_be_hidden()
+    taken = {"p": 3, "j1": 7, "j2": 7}
+    expect(page.locator("#transients-comparison")).to_contain_text("p 3, J1 7, J2 7")
+    expect(count).to_have_text(f"{len(detected(sweep.trials[-1].threshold, **taken))} spikes")
+
+    drawn(page)
+    x, y, height = page.evaluate(
+        """() => {
+            const {picture, parts} = SpikeLens.viewer.state;
+            const at = parts.main.getBoundingClientRect();
+            const {lane, top, height} = picture.layout.boxes.find((box) => box.lane.draggable);
+            return [at.x + 300, at.y + top + height - 2 - lane.threshold * (height - 4), height];
+        }"""
+    )
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x, y + 0.2 * height, steps=3)
+    page.mouse.up()
+    box = control(page, "detect", "threshold").locator("input[type=number]")
+    expect(box).not_to_have_value(f"{sweep.trials[-1].threshold:g}")
+    threshold = float(box.input_value())
+    assert threshold == pytest.approx(sweep.trials[-1].threshold - 0.2, abs=0.03)
+    expect(count).to_have_text(f"{len(detected(threshold, **taken))} spikes")
+    expect(page.locator("#transients-review")).to_have_attribute(
+        "href", re.compile(f"run=.*threshold={threshold}$")
+    )
+
+
 def test_a_long_recording_is_analysed_around_the_view_and_faults_are_named(page, server):
     data = np.random.default_rng(0).standard_normal((2, 100 * 1200)) * 1e-5
-    data[1] = 0
+    data[1], data[0, 70_000] = 0, 0.1
     recording = Recording.from_array(data, 100, [Channel("<b>C3</b>"), Channel("C4")])
     open_page(page, server, replace(recording, segments=((0, 75_200), (75_500, 120_000))), "&t=750")
     expect(page.locator("#transients-stretch")).to_contain_text("5 min around the view")
     blank = np.array(lane(page, "States")["data"]) == 0
     assert blank.mean() == pytest.approx(0.3, abs=0.02)
     assert lane(page, "Scalogram S1 of <b>C3</b>")
+    expect(page.locator("#transients-dominant")).to_contain_text("One event, at 700.0 s")
+    expect(page.get_by_role("link", name="Clean the recording")).to_be_visible()
 
     problem = page.locator("#transients-problem")
     enter(page, "scatter", "j1", 16)

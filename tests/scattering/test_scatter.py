@@ -6,27 +6,16 @@ from dataclasses import replace
 import mne
 import numpy as np
 import pytest
-from scipy.signal import lfilter
+from planted_transients import SFREQ, SPIKES, planted
 
 from spikelens.cli.main import main
 from spikelens.core.errors import InputError
 from spikelens.core.events import Event
 from spikelens.core.recording import Recording
-from spikelens.core.scattering import archive, detector, features, paper
+from spikelens.core.scattering import archive, features
 from spikelens.core.scattering.api import scatter
 from spikelens.core.scattering.overview import transient_map
 from spikelens.core.scattering.params import ScatterParams
-
-SFREQ = 200.0
-SPIKES = np.arange(3.0, 40, 4.1)
-
-
-def planted(seconds=40):
-    """Two channels of red noise; the first holds spikes at `SPIKES`."""
-    times = np.arange(round(seconds * SFREQ)) / SFREQ
-    data = lfilter([1], [1, -0.9], np.random.default_rng(0).standard_normal((2, len(times))))
-    data[0] -= 40 * np.exp(-0.5 * ((times - SPIKES[:, None]) / 0.012) ** 2).sum(axis=0)
-    return data * 1e-5
 
 
 def raw_of(data):
@@ -134,17 +123,6 @@ def test_a_bad_stretch_keeps_its_frames_and_stays_out_of_the_background():
     np.testing.assert_array_equal(found.times, whole.times)
     assert (found.states[:, found.times >= 20] == -1).all()
     np.testing.assert_allclose(found.m[1, :6, 4:10], whole.m[1, :6, 4:10], rtol=0.3)
-
-
-def test_the_papers_detector_finds_planted_spikes_once_across_stretches(monkeypatch):
-    monkeypatch.setattr(detector, "STRETCH", 20)
-    data = planted()
-    data[1] += 0.5 * data[0]
-    events = paper.paper_spikes(Recording.from_array(data, SFREQ, ["C3", "C4"]))
-    for spike in SPIKES:
-        (near,) = (event for event in events if abs(event.onset - spike) < 0.2)
-        assert near.onset == pytest.approx(spike, abs=0.011)
-        assert near.score > 0.5 and near.channels == ("C3", "C4")
 
 
 def test_the_overview_singles_out_the_channel_with_transients():

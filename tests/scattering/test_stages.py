@@ -25,6 +25,7 @@ def test_each_stage_reruns_only_for_its_own_parameters(analysis):
     first = analysis()
     assert analysis(p=3).coefficients is first.coefficients
     assert analysis(p=3).representation is not first.representation
+    assert analysis(p=3, reduction="max").excess is first.excess
     assert analysis(k=3).representation is first.representation
     assert analysis(k=3).states is not first.states
     assert analysis(q1=1).coefficients is not first.coefficients

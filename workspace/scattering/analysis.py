@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, TypeVar
 
 from ...core.errors import InputError
 from ...core.recording import Recording
-from ...core.scattering.bank import FilterBank
+from ...core.scattering.bank import FilterBank, Floats
 from ...core.scattering.params import ScatterParams
+from ...core.sensors.unusable import usable
+from ...core.threads import thread_map
 from ..engine.home import Workspace
 from ..engine.selection import Selection
 from ..engine.signals import open_signal
@@ -19,6 +22,7 @@ from ..recipes import Computation, Recipe, recipe
 if TYPE_CHECKING:
     from ...core.scattering.clustering import Clustering
     from ...core.scattering.features import Coefficients, Representation
+    from ...core.scattering.reduction import Excess
 
 T = TypeVar("T")
 
@@ -26,7 +30,10 @@ T = TypeVar("T")
 WHOLE, STRETCH, _SHORTEST = 450.0, 300.0, 20.0
 
 #: What a redraw can afford: bytes of S2, and samples times wavelets of the first layer.
-_BYTES, _WORK = 160e6, 25e6
+_BYTES, _WORK = 120e6, 25e6
+
+#: The first view is chosen among this many channels, so that the page opens at once.
+_GUESSED_CHANNELS = 64
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,7 @@ class Analysis:
     signal: Recording
     span: tuple[int, int]
     params: ScatterParams
+    check: Callable[[], None]
 
     @property
     def start(self) -> float:
@@ -61,11 +69,31 @@ class Analysis:
 
         part = self.signal.crop(*self.span)
         bank = bank_for(part, self.params)
-        found = self._stage("transform", lambda: coefficients(part, 0, bank))
+        found = self._stage(
+            "transform", lambda: coefficients(part, 0, bank, lambda *_: self.check())
+        )
         if not found.valid.any():
             name = self.signal.ch_names[0]
-            raise InputError(f"{name} is flat or missing (NaN) here. Choose another channel.")
+            raise InputError(f"{name} is flat, missing or unusable here. Choose another channel.")
         return found
+
+    @cached_property
+    def excess(self) -> list[Excess]:
+        """S2 over its background at each λ2, which p does not change."""
+        from ...core.scattering.features import excess_at
+
+        found = self.coefficients
+        at = partial(excess_at, found, self.params)
+        return self._stage("background", lambda: thread_map(at, range(len(found.bank.second))))
+
+    @cached_property
+    def row_scales(self) -> Floats:
+        """Where each row of Lx reaches full colour, (n_bands, n_λ2). p does not change it."""
+        from ...core.scattering.features import band_rows
+        from ...core.scattering.reading import row_scales
+
+        bands = band_rows(len(self.coefficients.bank.first), self.params)
+        return self._stage("background", lambda: row_scales(self.excess, bands), len(bands))
 
     @cached_property
     def representation(self) -> Representation:
@@ -73,7 +101,7 @@ class Analysis:
         from ...core.scattering.features import represent
 
         found = self.coefficients
-        return self._stage("reduction", lambda: represent(found, self.params))
+        return self._stage("reduction", lambda: represent(found, self.params, self.excess))
 
     @cached_property
     def states(self) -> Clustering:
@@ -97,34 +125,56 @@ class Analysis:
             ),
         )
 
-    def _stage(self, name: str, compute: Callable[[], T]) -> T:
-        key = ["scatter", name, vars(self.source), self.span, self.params.up_to(name)]
-        return self.workspace.cached(key, compute)
+    def _stage(self, name: str, compute: Callable[[], T], variant: int = 0) -> T:
+        self.check()
+        key = [signal_key(self.workspace, self.source), self.span, self.params.up_to(name)]
+        return self.workspace.cached(["scatter", name, variant, key], compute)
 
 
 def analyse(
-    workspace: Workspace, source: Selection, time: float, params: ScatterParams
+    workspace: Workspace,
+    source: Selection,
+    time: float,
+    params: ScatterParams,
+    check: Callable[[], None] = lambda: None,
 ) -> Analysis:
-    """The analysis that covers a time, of a `source` of one channel."""
+    """The analysis that covers a time, of a `source` of one channel. `check` may raise to stop."""
     from ...core.scattering.features import bank_for
 
-    signal = open_signal(workspace, source)
-    return Analysis(
-        workspace, source, signal, _span(signal, bank_for(signal, params), time), params
-    )
+    signal = channel_signal(workspace, source)
+    span = _span(signal, bank_for(signal, params), time)
+    return Analysis(workspace, source, signal, span, params, check)
 
 
-def first_channel(workspace: Workspace, id: str, recording: Recording) -> str:
-    """The channel to open with."""
+def channel_signal(workspace: Workspace, source: Selection, *, cut: bool = False) -> Recording:
+    """One channel whose unusable stretches are missing, or with `cut`, as the detectors see it."""
+    from ...core.scattering.channels import unusable_as_missing
+
+    name = open_signal(workspace, source).ch_names[0]
+    whole = open_signal(workspace, replace(source, channels=None))
+    whole = usable(whole) if cut else unusable_as_missing(whole)
+    return whole.pick([whole.ch_names.index(name)])
+
+
+def signal_key(workspace: Workspace, source: Selection) -> list[object]:
+    """What a cached result depends on in the signal, edits to unusable stretches included."""
+    return [vars(source), workspace.recordings.inputs(source.recording)]
+
+
+def first_view(workspace: Workspace, signal: Selection) -> tuple[str, float]:
+    """The channel to open with, and the time of one of its clear transients."""
     from ...core.scattering.features import default_picks
     from ...core.scattering.overview import clearest
 
-    picks = default_picks(recording)[:64]
-    names = [recording.channels[pick].name for pick in picks]
-    return workspace.cached(
-        ["first channel", id, names],
-        lambda: recording.channels[clearest(recording, picks).pick].name,
-    )
+    def guess() -> tuple[str, float]:
+        recording = open_signal(workspace, signal)
+        picks = default_picks(recording)[:_GUESSED_CHANNELS]
+        with suppress(InputError):  # with nothing usable, the lanes will say so
+            recording = usable(recording)
+        pick, time = clearest(recording, picks)
+        return recording.channels[pick].name, float(time)
+
+    return workspace.cached(["first view", signal_key(workspace, signal)], guess)
 
 
 def _span(signal: Recording, bank: FilterBank, time: float) -> tuple[int, int]:

@@ -1,8 +1,10 @@
-"""The viewer's layer "scattering": scalogram, S2, Rx, Lx and states under the trace."""
+"""The viewer's layer "scattering": scalogram, S2, Rx, Lx, score and states under the trace."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,17 +15,45 @@ from ...core.scattering.reduction import theta_clusters, weighted
 from ...core.sensors.channels import DISPLAY_UNITS
 from ..engine.home import Workspace
 from ..engine.selection import Selection
-from ..viewer.layers import Layer, MapLane, StateLane, Window
+from ..viewer.layers import Layer, LineLane, MapLane, StateLane, Window
 from ..viewer.sources import LayerSource
 from .analysis import Analysis, analyse
+from .scores import Searched, searched_in
 
-#: From the weakest state to the strongest; fewer states use the first and the last ones.
-_STATE_COLOURS = ("grid", "c7", "c2", "c3", "c5", "c1")
+if TYPE_CHECKING:
+    from ...core.scattering.features import Coefficients
+
+#: From the weakest state to the strongest, as `assets/scattering/scattering.css` names them.
+_STATE_COLOURS = ("grid", "state2", "state3", "state4", "state5", "state6")
+
+#: The scalogram's colours span these quantiles, and at most so many dB.
+_DECIBEL_QUANTILES, _DECIBEL_RANGE = (0.05, 0.999), 50
+
+#: S2 and Rx reach full colour at this quantile, judged on about so many values.
+_FULL_COLOUR, _SCALE_VALUES = 0.985, 40_000
+
+#: The parts of the score reach full colour at this many backgrounds, as a clear spike does.
+_FULL_LEVEL = 4.0
+
+_TITLES = {"weighted": "Lx weighted by θ", "representatives": "Lx at the representatives"}
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The parameters of a picture, on the raw signal or a cleaned one."""
+
+    params: ScatterParams
+    cleaned: str | None = None
 
 
 @dataclass(frozen=True)
 class ScatteringLanes(LayerSource):
-    """`lx` is "all", "representatives" or "weighted"; `inspect` a λ2 in Hz to show S2 and Rx at."""
+    """One channel's lanes.
+
+    `lx` is "all", "representatives", "weighted" or "scored", and `inspect` a λ2 in Hz to show S2
+    and Rx at. The `method` "lx" or "paper" adds its score. A `pinned` setting gets a map of its
+    own, and sets the colour scale of both. With `quick` the states are left blank.
+    """
 
     name = "scattering"
     channel: str
@@ -31,88 +61,249 @@ class ScatteringLanes(LayerSource):
     params: ScatterParams
     lx: str
     inspect: float | None
+    scale_rows: bool = True
+    method: str = "default"
+    threshold: float = 0.5
+    pinned: Setting | None = None
+    quick: bool = False
 
     def layers(self, workspace: Workspace, window: Window) -> Iterator[Layer]:
-        source = Selection(window.recording, [self.channel], self.cleaned)
-        analysis = analyse(workspace, source, (window.start + window.stop) / 2, self.params)
-        return _lanes(analysis, window, self.lx, self.inspect)
+        now = _View(workspace, window, self.channel, Setting(self.params, self.cleaned))
+        before = replace(now, setting=self.pinned) if self.pinned else None
+        analysis = now.analysis()
+        grid = _Grid.over(window, analysis.coefficients, analysis.start)
+        if not before:
+            yield _scalogram(analysis, grid)
+        if self.inspect:
+            yield from _inspected(analysis, grid, self.inspect)
+        locked = before.analysis() if before else analysis
+        for view, word in ((before, "Pinned: "), (now, "Now: ")) if before else ((now, ""),):
+            lane = _scored(view) if self.lx == "scored" else self._lx(view, locked)
+            yield replace(lane, title=word + lane.title)
+        if self.method == "paper":
+            yield from self._published(now)
+            return
+        if self.method == "lx":
+            yield self._score(now, before)
+        labels = None if self.quick else analysis.states.labels
+        clustered = "Lx" if self.params.cluster_on == "lx" else "plain scattering"
+        shown = np.full(len(grid.times), -1) if labels is None else grid.cut(labels, -1)
+        yield _states(f"States of {clustered}", shown, grid, 0 if self.quick else analysis.states.k)
+
+    def _lx(self, view: _View, locked: Analysis) -> MapLane:
+        """The bands of λ1 lie one above the other. The colours are `locked`'s, whatever p."""
+        analysis = view.analysis()
+        reduced, freqs = analysis.representation, analysis.coefficients.bank.freqs2
+        grid = _Grid.over(view.window, analysis.coefficients, analysis.start)
+        lx = grid.cut(reduced.lx)
+        lx = weighted(lx, reduced.theta) if self.lx == "weighted" else lx
+        kept = [
+            [cluster.best for cluster in theta_clusters(theta)]
+            if self.lx == "representatives"
+            else list(range(len(freqs)))
+            for theta in reduced.theta
+        ]
+        unit, factor = DISPLAY_UNITS[analysis.signal.channels[0].unit]
+        scales = _scales_at(locked, freqs, len(kept)) * factor
+        starts = np.cumsum([0, *map(len, kept)]).tolist()
+        spans = [f"λ1 {hertz(low)} to {hertz(high)}" for high, low in reduced.band_freqs]
+        lane = MapLane(
+            f"{_TITLES.get(self.lx, 'Lx')}, by λ2, at p = {analysis.params.p:g}",
+            np.vstack([band[rows] for band, rows in zip(lx, kept, strict=True)]) * factor,
+            *grid.limits,
+            [hertz(freqs[row]) for rows in kept for row in rows],
+            (0.0, float(scales.max())),
+            unit,
+            "magma",
+            weight=min(1 + (len(kept) - 1) / 3, 2),
+            dividers=list(zip(starts, spans, strict=False)) if len(kept) > 1 else [],
+        )
+        if not self.scale_rows:
+            return lane
+        own = np.concatenate([band[rows] for band, rows in zip(scales, kept, strict=True)])
+        title = f"{lane.title}; each row on its own scale"
+        return replace(lane, title=title, limits=(0, 1), row_scales=own, scale_unit="× row's scale")
+
+    def _score(self, now: _View, before: _View | None) -> LineLane:
+        views = [before, now] if before else [now]
+        searched = [view.searched("lx") for view in views]
+        grid = _Grid.even(now.window, searched[-1])
+        return LineLane(
+            f"Lx score of {self.channel}; drag the threshold",
+            [grid.joined(parts, [part.score().values for part in parts]) for parts in searched],
+            *grid.limits,
+            names=["Pinned", "Now"] if before else [],
+            threshold=self.threshold,
+            colours=["c7", "c0"][-len(views) :],
+            draggable=True,
+        )
+
+    def _published(self, now: _View) -> Iterator[Layer]:
+        """The score and the states of the paper's detector, which does not standardise Lx."""
+        parts = [] if self.quick else now.searched("paper")
+        grid, judged = _Grid.even(now.window, parts), [part.judged() for part in parts]
+        yield LineLane(
+            f"Score of {self.channel} as published; 0.5 and above is the strongest state",
+            grid.joined(parts, [found.values for found in judged]),
+            *grid.limits,
+            threshold=self.threshold,
+            draggable=True,
+        )
+        count = max((found.states.k for found in judged), default=0)
+        # Where two stretches meet, the strongest state of each keeps the strongest colour.
+        labels = [np.where(f.strongest, count - 1, f.states.labels) for f in judged]
+        title = "States that the published detector used"
+        yield _states(title, np.nan_to_num(grid.joined(parts, labels), nan=-1), grid, count)
 
 
-def _lanes(analysis: Analysis, window: Window, lx: str, inspect: float | None) -> Iterator[Layer]:
-    found, (frames, start, stop) = analysis.coefficients, _frames(analysis, window)
-    unit, factor = DISPLAY_UNITS[analysis.signal.channels[0].unit]
-    lambda1 = [hertz(freq) for freq in found.bank.freqs1]
-
-    def on_grid(values: NDArray[Any], blank: float = np.nan) -> Floats:
-        return np.where(frames >= 0, values[..., frames], blank)
-
-    def amplitudes(title: str, values: Floats, rows: list[str]) -> MapLane:
-        limits = (0.0, float(np.quantile(_thinned(values), 0.985) or values.max()) * factor)
-        return MapLane(title, on_grid(values) * factor, start, stop, rows, limits, unit, "magma")
-
-    decibels = 20 * np.log10(np.maximum(found.s1 * factor, 1e-30))
-    low, high = np.quantile(_thinned(decibels.compress(found.valid, axis=1)), [0.05, 0.999])
-    limits = (round(max(low, high - 50)), round(high))
-    title = f"Scalogram S1 of {analysis.signal.ch_names[0]}, by λ1"
-    yield MapLane(title, on_grid(decibels), start, stop, lambda1, limits, f"dB re 1 {unit}")
-    if inspect:
-        index = int(np.abs(np.log(found.bank.freqs2 / inspect)).argmin())
-        where = f"at λ2 = {hertz(found.bank.freqs2[index])}, by λ1"
-        yield amplitudes(f"S2 {where}", found.s2[:, index], lambda1)
-        yield amplitudes(f"Rx {where}", _rx(analysis, index), lambda1)
-    yield amplitudes(*_lx(analysis, lx))
-    count = analysis.states.k
-    yield StateLane(
-        "States of Lx" if analysis.params.cluster_on == "lx" else "States of plain scattering",
-        on_grid(analysis.states.labels, -1),
-        start,
-        stop,
-        [f"s{number + 1}" for number in range(count)],
-        [_STATE_COLOURS[0], *_STATE_COLOURS[len(_STATE_COLOURS) - count + 1 :]],
-    )
+def state_colours(count: int) -> list[str]:
+    """The colours of so many states: the background's, and then those up to the strongest."""
+    return [_STATE_COLOURS[0], *_STATE_COLOURS[len(_STATE_COLOURS) - count + 1 :]][:count]
 
 
-def _frames(analysis: Analysis, window: Window) -> tuple[NDArray[np.intp], float, float]:
-    """The frame at each even step over the window, -1 in gaps, and the steps' limits in seconds."""
-    found = analysis.coefficients
+@dataclass(frozen=True)
+class _View:
+    """One setting of one channel in a window."""
+
+    workspace: Workspace
+    window: Window
+    channel: str
+    setting: Setting
+
+    @property
+    def source(self) -> Selection:
+        return Selection(self.window.recording, [self.channel], self.setting.cleaned)
+
+    def analysis(self) -> Analysis:
+        middle = (self.window.start + self.window.stop) / 2
+        return analyse(self.workspace, self.source, middle, self.setting.params, self.window.check)
+
+    def searched(self, method: str) -> list[Searched]:
+        params = self.setting.params
+        return list(searched_in(self.workspace, self.source, self.window, method, params))
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """Even steps of time over a window, and the frame at each; -1 where there is none."""
+
+    times: Floats
+    step: float
+    frames: NDArray[np.intp]
+
+    @classmethod
+    def over(cls, window: Window, found: Coefficients, origin: float) -> _Grid:
+        """The steps of coefficients whose times count from `origin`."""
+        step = found.bank.hop / found.bank.sfreq
+        ends = np.array([window.start - step, window.stop + step]) - origin
+        first, last = (ends.clip(0, found.times[-1] + step) // step).astype(int)
+        times = origin + np.arange(first, last + 1) * step
+        return cls(times, step, _frames_at(times - origin, found))
+
+    @classmethod
+    def even(cls, window: Window, parts: Sequence[Searched]) -> _Grid:
+        """Steps over several stretches, to be filled by `joined`."""
+        if not parts:
+            return cls(np.array([window.start]), window.stop - window.start, np.array([-1]))
+        first, last = (cls.over(window, p.found, p.stretch.origin) for p in (parts[0], parts[-1]))
+        times = np.arange(first.times[0], last.times[-1] + first.step / 2, first.step)
+        return cls(times, first.step, np.full(len(times), -1))
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return float(self.times[0] - self.step / 2), float(self.times[-1] + self.step / 2)
+
+    def cut(self, values: NDArray[Any], blank: float = np.nan) -> Floats:
+        return np.where(self.frames >= 0, values[..., self.frames], blank)
+
+    def joined(self, parts: Sequence[Searched], values: Sequence[NDArray[Any]]) -> Floats:
+        """Values over the frames of each stretch, each in its own span; NaN elsewhere."""
+        joined = np.full((*(values[0].shape[:-1] if values else ()), len(self.times)), np.nan)
+        for part, own in zip(parts, values, strict=True):
+            times = self.times - part.stretch.origin
+            frames = _frames_at(times, part.found)
+            inside = (frames >= 0) & part.stretch.holds(times)
+            joined[..., inside] = own[..., frames[inside]]
+        return joined
+
+
+def _frames_at(times: Floats, found: Coefficients) -> NDArray[np.intp]:
     step = found.bank.hop / found.bank.sfreq
-    ends = np.clip([window.start - step, window.stop + step], analysis.start, analysis.stop)
-    first, last = ((ends - analysis.start) // step).astype(int)
-    times = np.arange(first, last + 1) * step
     frames = np.searchsorted(found.times, times - step / 2).clip(max=len(found.times) - 1)
     known = (np.abs(found.times[frames] - times) < step) & found.valid[frames]
-    start = analysis.start + (first - 0.5) * step
-    return np.where(known, frames, -1), start, start + len(times) * step
+    return np.where(known, frames, -1)
 
 
-def _rx(analysis: Analysis, index: int) -> Floats:
-    from ...core.scattering.features import excess_at
-
+def _scalogram(analysis: Analysis, grid: _Grid) -> MapLane:
     found = analysis.coefficients
-    rx = np.zeros_like(found.s1)
-    rx[:, found.valid] = excess_at(found, analysis.params, index).to_the(analysis.params.p)[:, 0]
-    return rx
+    unit, factor = DISPLAY_UNITS[analysis.signal.channels[0].unit]
 
+    def decibels(values: Floats) -> Floats:
+        return np.asarray(20 * np.log10(np.maximum(values * factor, np.finfo(np.float32).tiny)))
 
-def _lx(analysis: Analysis, view: str) -> tuple[str, Floats, list[str]]:
-    """The lane's title, rows and labels; the bands of λ1 lie one above the other."""
-    reduced, freqs = analysis.representation, analysis.coefficients.bank.freqs2
-    lx = weighted(reduced.lx, reduced.theta) if view == "weighted" else reduced.lx
-    kept = [
-        [cluster.best for cluster in theta_clusters(theta)]
-        if view == "representatives"
-        else list(range(len(freqs)))
-        for theta in reduced.theta
-    ]
-    title = {"weighted": "Lx weighted by θ", "representatives": "Lx at the representatives"}
-    bands = f", in {len(kept)} bands of λ1 from fast to slow" * (len(kept) > 1)
-    return (
-        f"{title.get(view, 'Lx')}, by λ2{bands}",
-        np.vstack([band[rows] for band, rows in zip(lx, kept, strict=True)]),
-        [hertz(freqs[row]) for rows in kept for row in rows],
+    usual = _thinned(found.s1.compress(found.valid, axis=1))
+    low, high = decibels(np.quantile(usual, _DECIBEL_QUANTILES))
+    return MapLane(
+        f"Scalogram S1 of {analysis.signal.ch_names[0]}, by λ1",
+        decibels(grid.cut(found.s1)),
+        *grid.limits,
+        [hertz(freq) for freq in found.bank.freqs1],
+        (round(max(low, high - _DECIBEL_RANGE)), round(high)),
+        f"dB re 1 {unit}",
     )
+
+
+def _inspected(analysis: Analysis, grid: _Grid, rate: float) -> Iterator[MapLane]:
+    """S2 and Rx at one λ2, both in the colours of S2, so that ρ's effect shows."""
+    found = analysis.coefficients
+    unit, factor = DISPLAY_UNITS[analysis.signal.channels[0].unit]
+    index = int(np.abs(np.log(found.bank.freqs2 / rate)).argmin())
+    s2, rx = found.s2[:, index], np.zeros_like(found.s1)
+    rx[:, found.valid] = analysis.excess[index].to_the(analysis.params.p)[:, 0]
+    limits = 0.0, float(np.quantile(_thinned(s2), _FULL_COLOUR) or s2.max()) * factor
+    rows = [hertz(freq) for freq in found.bank.freqs1]
+    for name, values in (("S2", s2), ("Rx", rx)):
+        title = f"{name} at λ2 = {hertz(found.bank.freqs2[index])}, by λ1"
+        yield MapLane(title, grid.cut(values) * factor, *grid.limits, rows, limits, unit, "magma")
+
+
+def _scored(view: _View) -> MapLane:
+    """The parts of Lx that the `lx` detector adds up, each against its background."""
+    from ...core.scattering.score import in_backgrounds, relative_lx, terms
+
+    parts, params = view.searched("lx"), view.setting.params
+    grid, title = _Grid.even(view.window, parts), f"Lx as scored, by λ2, at p = {params.p:g}"
+    if not parts:
+        return MapLane(title, [[np.nan]], *grid.limits)
+    bank, dividers, values = parts[0].found.bank, [], []
+    rows: list[str] = []
+    for term in terms(bank):
+        dividers.append((len(rows), f"{term.name}: × {term.weight:g}"))
+        rows += [hertz(freq) for freq in bank.freqs2[term.second]]
+    for part in parts:
+        values.append(np.zeros((len(rows), len(part.found.times))))
+        if part.found.valid.any():
+            lx = np.vstack([relative_lx(part.found, term, params) for term in terms(bank)])
+            values[-1][:, part.found.valid] = in_backgrounds(lx, params.p)
+    shown, limits = grid.joined(parts, values), (0, _FULL_LEVEL)
+    return MapLane(
+        title, shown, *grid.limits, rows, limits, "× background", "magma", 1.4, dividers=dividers
+    )
+
+
+def _scales_at(locked: Analysis, freqs: Floats, n_bands: int) -> Floats:
+    """An analysis's row scales, carried over to other λ2 and perhaps another number of bands."""
+    scales, own = locked.row_scales, locked.coefficients.bank.freqs2
+    if len(scales) != n_bands:
+        scales = np.tile(np.linalg.norm(scales, axis=0), (n_bands, 1))
+    return np.exp([np.interp(-np.log(freqs), -np.log(own), np.log(band)) for band in scales])
+
+
+def _states(title: str, labels: Floats, grid: _Grid, count: int) -> StateLane:
+    names = [f"s{number + 1}" for number in range(count)]
+    return StateLane(title, labels, *grid.limits, names, state_colours(count))
 
 
 def _thinned(values: Floats) -> Floats:
     """Enough frames to set a colour scale by."""
-    return values[:, :: max(values.size // 40_000, 1)]
+    return values[:, :: max(values.size // _SCALE_VALUES, 1)]

@@ -1,0 +1,69 @@
+// The Transients page: redrawing as the controls move, and going to spikes and moments.
+/** @import {Scene} from "../viewer/types" */
+import * as viewer from "../viewer/viewer.mjs";
+
+const { setProps } = SpikeLens;
+/** What the page last settled on, and the number of the latest move. */
+let settled = "", moves = 0;
+SpikeLens.on("viewer:mounted", () => (settled = ""));
+
+/**
+ * Show the server's scene with the present parameters. New ones are first drawn without the
+ * states; only then do the states, the side panels and the detection follow, unless another move
+ * has come meanwhile.
+ * @param {Scene | null} scene
+ * @param {Record<string, unknown>} params
+ * @param {{method: string, threshold: number}} detection
+ */
+async function tune(scene, params, { method, threshold }) {
+  if (!scene) return;
+  const move = ++moves, wanted = JSON.stringify(params);
+  /** @param {boolean} quick */
+  const show = (quick) => viewer.show({
+    ...scene,
+    layers: scene.layers.map((layer) => (layer.name === "scattering" ? { ...layer, params, method, threshold, quick } : layer)),
+  });
+  if (settled && wanted !== settled) {
+    show(true);
+    await viewer.set({});
+    if (move !== moves) return;
+  }
+  show(false);
+  if (wanted !== settled) setProps("transients-settled", { data: params });
+  settled = wanted;
+}
+
+/**
+ * Centre the viewer on a spike or a moment, and analyse its channel if the page offers it.
+ * @param {{onset: number, channel?: string} | undefined} place
+ */
+function visit(place) {
+  viewer.setFocus(place ? { onset: place.onset, duration: 0, channel: place.channel } : null);
+  if (!place) return;
+  viewer.goTo(place.onset, { channel: place.channel });
+  if (place.channel) setProps("transients-asked-channel", { data: [place.channel, Date.now()] });
+}
+
+/** @param {number} by */
+function step(by) {
+  const list = /** @type {any} */ (window).dash_ag_grid.getApi("transients-list");
+  const selected = list.getSelectedNodes()[0];
+  const row = list.getDisplayedRowAtIndex(selected ? selected.rowIndex + by : 0);
+  if (!row) return;
+  row.setSelected(true);
+  list.ensureNodeVisible(row);
+}
+
+SpikeLens.keys.register("Transients", "#transients-list .ag-row", [
+  { keys: ["j", "k"], help: "Next or previous spike", run: ({ key }) => step(key.toLowerCase() === "j" ? 1 : -1) },
+]);
+
+SpikeLens.actions["transients-visit"] = ({ dataset }) => visit({ onset: Number(dataset.onset), channel: dataset.channel });
+
+/** A button's `data-changes` lists the ids of controls, each with its new value. */
+SpikeLens.actions["transients-set"] = (button) => {
+  for (const [id, value] of JSON.parse(button.dataset.changes ?? "[]")) setProps(id, { value });
+  button.closest("dialog")?.close();
+};
+
+Object.assign(SpikeLens, { transients: { tune, visit } });
