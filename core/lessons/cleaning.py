@@ -1,25 +1,28 @@
-"""Experiments on drift, steps, glitches and blinks. Signals are shown in µV."""
+"""Experiments on drift, steps and artefacts on one electrode. Signals are shown in µV."""
+
+import functools
 
 import numpy as np
 
-from ..artefacts.api import decompose
-from ..artefacts.params import DecomposeParams
 from ..cleaning.api import clean
 from ..cleaning.destep import remove_steps
 from ..cleaning.params import CleanParams, DetrendParams
 from ..cleaning.trend import fit_trend
 from ..recording import Recording, Signal
+from ..sensors.channels import positions
+from ..sensors.places import distances
 from ..simulation import waveforms
 from ..simulation.api import simulate_recording
 from . import params
-from .exhibit import SFREQ, Exhibit, Panel, rms, seconds
+from .exhibit import RECORDED, SD, SFREQ, TRUTH, Exhibit, Panel, rms, seconds, spans_of
 
-_SD = 10.0
+#: Metres: how far the spike's field reaches, as the SD of a bell.
+_FIELD_REACH = 0.04
 
 
 def _background(duration: float) -> Signal:
     rng = np.random.default_rng(3)
-    return _SD * waveforms.background(rng, 1, round(duration * SFREQ), SFREQ)[0]
+    return SD * waveforms.background(rng, 1, round(duration * SFREQ), SFREQ)[0]
 
 
 def detrending(chosen: params.Detrending) -> Exhibit:
@@ -28,18 +31,31 @@ def detrending(chosen: params.Detrending) -> Exhibit:
     times = seconds(len(eeg))
     drift = 12 * times + 90 * np.sin(times / 3.5)
     in_glitch = (times > 12) & (times < 12.8)
-    signal = eeg + drift + chosen.glitch * _SD * in_glitch
+    signal = eeg + drift + chosen.glitch * SD * in_glitch
     ordinary = np.polynomial.Legendre.fit(times, signal, chosen.order)(times)
     settings = DetrendParams(order=chosen.order, threshold=chosen.threshold, iterations=8)
-    robust = fit_trend(signal[None], settings)[0][0]
+    (robust,), (used,) = fit_trend(signal[None], settings)
     trends = {"Ordinary fit": ordinary, "Robust fit": robust}
-    left = {name: np.where(in_glitch, np.nan, signal - trend) for name, trend in trends.items()}
+    errors = {name: trend - drift for name, trend in trends.items()}
+    reach = 1.1 * max(np.abs(list(errors.values())).max(), 5 * SD)
     return Exhibit(
         [
-            Panel("Signal and trends (µV)", times, {"Raw": signal, **trends}),
-            Panel("Detrended, without the glitch (µV)", times, {**left}),
+            Panel(
+                "The signal and its trends",
+                "µV",
+                times,
+                {RECORDED: signal, **trends},
+                spans=spans_of(~used, times),
+            ),
+            Panel(
+                "Each trend less the true drift", "µV", times, {**errors}, limits=(-reach, reach)
+            ),
         ],
-        {f"{name}: error of the trend (µV)": rms(trend - drift) for name, trend in trends.items()},
+        {
+            **{f"{name}: error (µV)": rms(error) for name, error in errors.items()},
+            "Samples left out (%)": 100 * float(np.mean(~used)),
+        },
+        "Left out of the robust fit",
     )
 
 
@@ -48,83 +64,73 @@ def steps(chosen: params.Steps) -> Exhibit:
     eeg, at = _background(20), round(10 * SFREQ)
     signal = eeg.copy()
     step = waveforms.ringing_step(SFREQ, len(eeg), frequency=30, cycles=chosen.cycles)
-    waveforms.add_at(signal, chosen.size * _SD * step, at)
+    waveforms.add_at(signal, chosen.size * SD * step, at)
     settings = CleanParams.from_dict({"ringing.enabled": chosen.ringing})
     cleaned, found = remove_steps(1e-6 * signal[None], SFREQ, settings)
     result, near = 1e6 * cleaned[0], slice(at - 100, at + 200)
     times = seconds(len(eeg))[near]
     return Exhibit(
         [
-            Panel("Recorded (µV)", times, {"Raw": signal[near]}),
-            Panel("Cleaned (µV)", times, {"Truth": eeg[near], "Cleaned": result[near]}),
+            Panel("With a step", "µV", times, {RECORDED: signal[near]}),
+            Panel("Cleaned", "µV", times, {TRUTH: eeg[near], "Cleaned": result[near]}),
         ],
         {
             "Steps found": len(found),
-            "Error in the 0.25 s after it (µV)": rms((result - eeg)[at : at + 64]),
+            "Largest error after it (µV)": float(np.abs(result - eeg)[at : at + 64].max()),
         },
     )
+
+
+@functools.cache
+def _with_a_spike() -> tuple[Recording, int, int, int]:
+    """Half a minute of scalp EEG; the spike's electrode, the one nearest to it, and its sample."""
+    rest = simulate_recording(duration=30, sfreq=SFREQ, include=[]).recording
+    rest = rest.pick(rest.brain_picks())
+    data, (row,), peak = rest.read(), rest.find(["F3"]), round(15 * SFREQ)
+    apart = distances(positions(rest.channels))[row]
+    wave = -10 * data[row].std() * waveforms.spike(SFREQ)
+    field = np.exp(-0.5 * (apart / _FIELD_REACH) ** 2)
+    waveforms.add_at(data, field[:, None] * wave, peak - len(wave) // 2)
+    recording = Recording.from_array(data, SFREQ, rest.channels, unusable=(), examined=True)
+    return recording, row, int(np.argsort(apart)[1]), peak
 
 
 def outliers(chosen: params.Outliers) -> Exhibit:
-    """A glitch beside a spike on one of 19 channels, flagged and rebuilt from the others."""
-    simulation = simulate_recording(duration=60, sfreq=SFREQ, include=["spikes"])
-    spike = next(event for event in simulation.events("spike") if event.onset > 5)
-    truth, (row,) = simulation.recording.read(), simulation.recording.find([spike.channel])
-    peak = round(spike.onset * SFREQ)
-    data, glitch = truth.copy(), slice(peak + 230, peak + 270)
-    data[row, glitch] += chosen.glitch * truth[row].std()
+    """A spike with its field, then an artefact on the same electrode alone, among 19."""
+    source, row, neighbour, peak = _with_a_spike()
+    truth = source.read()
+    shape = {"box": np.ones(40), "bump": np.hanning(60), "spike": waveforms.spike(SFREQ)}
+    wave, data = shape[chosen.shape], truth.copy()
+    start = peak + round(1.2 * SFREQ) - len(wave) // 2
+    waveforms.add_at(data[row], -chosen.glitch * truth[row].std() * wave, start)
     settings = CleanParams.from_dict(
         {"outliers": {"threshold": chosen.threshold, "keep_spikes": chosen.keep_spikes}}
     )
-    recording = Recording.from_array(data, SFREQ, simulation.recording.channels)
+    recording = Recording.from_array(data, SFREQ, source.channels, unusable=(), examined=True)
     signal, mask, _ = clean(recording, settings.only(["outliers", "inpaint"]))
-    cleaned, flags, near = signal.read()[row], mask.read(), slice(peak - 200, peak + 440)
-    times = seconds(data.shape[1])[near]
-    edges = times[0] + np.flatnonzero(np.diff(flags[row, near], prepend=0, append=0)) / SFREQ
-    spans, title = list(zip(edges[::2], edges[1::2], strict=True)), f"{spike.channel} (µV)"
+    cleaned, flags, near = signal.read()[row], mask.read(), slice(peak - 150, peak + 490)
+    times, name = seconds(data.shape[1])[near], source.ch_names[row]
+    limits = (1.1e6 * data[row, near].min(), 1.2e6 * data[row, near].max())
+
+    def panel(title: str, at: int, curves: dict[str, Signal]) -> Panel:
+        shown = {label: 1e6 * curve[near] for label, curve in curves.items()}
+        spans = spans_of(flags[at, near], times)
+        return Panel(title, "µV", times, {**shown}, limits=limits, spans=spans)
+
     return Exhibit(
         [
-            Panel(f"Recorded, {title}", times, {"Raw": 1e6 * data[row, near]}, spans=spans),
-            Panel(
-                f"Cleaned, {title}",
-                times,
-                {"Truth": 1e6 * truth[row, near], "Cleaned": 1e6 * cleaned[near]},
-                spans=spans,
+            panel(f"{name}: a spike, then an artefact", row, {RECORDED: data[row]}),
+            panel(
+                f"Its neighbour {source.ch_names[neighbour]}",
+                neighbour,
+                {RECORDED: data[neighbour]},
             ),
+            panel(f"{name}, cleaned", row, {TRUTH: truth[row], "Cleaned": cleaned}),
         ],
         {
             "Height of the spike kept (%)": 100 * cleaned[peak] / truth[row, peak],
-            "Error at the glitch (µV)": 1e6 * rms((cleaned - truth[row])[glitch]),
+            "Artefact left (µV)": 1e6 * np.abs(cleaned - truth[row])[start:][: len(wave)].max(),
             "All samples flagged (%)": 100 * flags.mean(),
         },
-    )
-
-
-def tensors(chosen: params.Tensors) -> Exhibit:
-    """Blinks taken out of 40 s of scalp EEG by CP and by ICA."""
-    simulation = simulate_recording(duration=40, sfreq=128, include=["blinks"])
-    picks = simulation.recording.brain_picks()
-    recording, truth = simulation.recording.pick(picks), simulation.clean.read(picks=picks)
-    blinks, (row,) = recording.read() - truth, recording.find(["Fp1"])
-    data = truth + blinks * chosen.size * 1e-6 / np.abs(blinks[row]).max()
-    noisy = Recording.from_array(data, recording.sfreq, recording.channels)
-    methods = {
-        "CP": DecomposeParams(rank=6, removal=chosen.removal),
-        "ICA": DecomposeParams(method="ica"),
-    }
-    cleaned = {name: decompose(noisy, settings)[0].read() for name, settings in methods.items()}
-    first = max(int(np.abs(blinks[row]).argmax()) - 256, 0)
-    near = slice(first, first + 640)
-    times = np.arange(data.shape[1])[near] / recording.sfreq
-    curves = {name: 1e6 * values[row, near] for name, values in {"Truth": truth, **cleaned}.items()}
-    errors = {"Uncleaned": data, **cleaned}
-    return Exhibit(
-        [
-            Panel("Recorded, Fp1 (µV)", times, {"Raw": 1e6 * data[row, near]}),
-            Panel("Cleaned, Fp1 (µV)", times, {**curves}),
-        ],
-        {
-            f"{name}: error on all channels (%)": 100 * rms(v - truth) / rms(truth)
-            for name, v in errors.items()
-        },
+        "Flagged",
     )

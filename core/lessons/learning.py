@@ -28,6 +28,7 @@ def csp(chosen: params.Csp) -> Exhibit:
     def cloud(name: str, values: Signal) -> Panel:
         shown = [values[test][labels[test] == label] for label in (0, 1)]
         return Panel(
+            f"By {name}",
             f"Log-variance, {name} 2",
             values[test, 0],
             {
@@ -43,9 +44,8 @@ def csp(chosen: params.Csp) -> Exhibit:
         return 100 * float(model.score(values[test], labels[test]))
 
     return Exhibit(
-        [cloud(name, values) for name, values in features.items()],
+        [[cloud(name, values) for name, values in features.items()]],
         {f"Accuracy from {name}s (%)": accuracy(values) for name, values in features.items()},
-        side_by_side=True,
     )
 
 
@@ -57,19 +57,30 @@ def signatures(chosen: params.Signatures) -> Exhibit:
     terms = log_signature(np.column_stack([first, second]), 3)
     return Exhibit(
         [
-            Panel("Amplitude (a.u.)", times, {"x": first, "y": second}),
-            Panel("y (a.u.)", first, {"Path": (first, second)}, x_title="x (a.u.)"),
+            [
+                Panel("Two channels", "a.u.", times, {"x": first, "y": second}),
+                Panel(
+                    "Their path",
+                    "y (a.u.)",
+                    first,
+                    {"Path": (first, second)},
+                    x_title="x (a.u.)",
+                    style="path",
+                    limits=(-1.1, 1.1),
+                ),
+            ],
             Panel(
-                "Value",
+                "Its log-signature",
+                "a.u.",
                 term_names(("x", "y"), 3),
-                {"Log-signature": terms},
+                {"Terms": terms},
                 x_title="Term",
                 style="bars",
+                limits=(-3.5, 3.5),
             ),
         ],
         {
             "Signed area, from the log-signature": terms[2],
             "Area of the ellipse, π sin(lag)": np.pi * np.sin(np.radians(chosen.lag)),
         },
-        side_by_side=True,
     )

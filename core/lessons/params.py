@@ -7,6 +7,9 @@ from ..params import Params, param
 
 N = TypeVar("N", int, float)
 
+#: Components of the lesson's tensor.
+TENSOR_RANK = 4
+
 
 def _slider(default: N, label: str, help: str, low: N, high: N, **details: Any) -> N:
     return param(default, label, help, low=low, high=high, primary=True, **details)
@@ -35,7 +38,14 @@ class Outliers(Params):
     threshold: float = _slider(
         3.0, "Threshold", "The residual that flags a sample.", 1.5, 10, unit="SD"
     )
-    glitch: float = _slider(10.0, "Size of the glitch", "Over the background.", 0, 20, unit="SD")
+    glitch: float = _slider(10.0, "Size of the artefact", "Over the background.", 0, 20, unit="SD")
+    shape: str = param(
+        "bump",
+        "Its shape",
+        "Whatever it is, one electrode alone shows it.",
+        choices=("box", "bump", "spike"),
+        labels=("Box", "Bump", "Spike"),
+    )
     keep_spikes: bool = param(True, "Keep spikes", "Off is the method as published.")
 
 
@@ -48,9 +58,17 @@ class Wavelets(Params):
 
 
 @dataclass(frozen=True)
+class Scattering(Params):
+    step: int = _slider(1, "Step", "Filter, take the modulus, average, and do it again.", 1, 4)
+    flutter: int = _slider(80, "Flutter", "Of the tone's strength, after 4 s.", 0, 100, unit="%")
+
+
+@dataclass(frozen=True)
 class Lx(Params):
     p: float = _slider(2.0, "Exponent p", "How much the largest excursions are favoured.", 0.5, 5)
-    size: float = _slider(5.0, "Size of the spikes", "Over the background.", 0, 10, unit="SD")
+    size: float = _slider(
+        12.0, "Size of the spikes", "The largest, over the background.", 0, 20, unit="SD"
+    )
 
 
 @dataclass(frozen=True)
@@ -75,11 +93,18 @@ class Eigenvalues(Params):
 
 
 @dataclass(frozen=True)
+class States(Params):
+    k: int = _slider(2, "States k", "How many kinds of moment there are to be.", 2, 4)
+    size: float = _slider(12.0, "Size of the spikes", "Over the background.", 0, 20, unit="SD")
+    bursts: float = _slider(4.0, "Size of the bursts", "Over the background.", 0, 10, unit="SD")
+
+
+@dataclass(frozen=True)
 class Tensors(Params):
-    size: int = _slider(150, "Size of the blinks", "At Fp1.", 50, 400, unit="µV")
+    component: int = _slider(1, "Component on show", "Artefacts come first.", 1, TENSOR_RANK)
     removal: str = param(
         "selective",
-        "Removal of the tensor component",
+        "Removal of the blinks' component",
         "Only where it is active, or by the thesis's projection of the whole signal.",
         choices=("selective", "nullspace"),
         labels=("Selective", "Null space"),
@@ -89,7 +114,7 @@ class Tensors(Params):
 @dataclass(frozen=True)
 class Csp(Params):
     mixing: float = _slider(
-        0.8, "Mixing", "How much each electrode sees of the other source.", 0, 0.95
+        0.0, "Mixing", "How much each electrode sees of the other source.", 0, 0.6
     )
     contrast: float = _slider(1.5, "Contrast", "The weak source in class A, over class B.", 1, 3)
 

@@ -1,139 +1,178 @@
-"""The figures of the lessons, large enough for a projector."""
+"""A lesson's panels as one figure, with text as large as the page's."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...components.figures import COLOURS, GREY, WARN, Figure, figure, packed
-from ...core.lessons.exhibit import TIME, Exhibit, Panel
-from ...core.recording import Signal
-from ...core.sensors.montages import Derivation
+from ...components.figures import BAD, COLOURS, GREY, WARN, Figure, figure, packed
+from ...core.lessons.exhibit import RECORDED, REFERENCE, SIGNAL, TRUTH, Exhibit, Panel
 
-_FONT = {"size": 14}
-_PLAIN = ("Raw", "Truth", "Reference")
+Part = dict[str, object]
+
+_FIXED = {RECORDED: BAD, TRUTH: GREY, SIGNAL: GREY, REFERENCE: GREY, "Background": GREY}
+#: The colours that are left for other curves. Amber is last, since it shades the spans.
+_FREE = [colour for colour in COLOURS if colour not in (BAD, GREY, WARN)] + [WARN]
+#: Shares of the figure: a panel's title, an axis's ticks, its title, and the gap between columns.
+_TITLE, _TICKS, _AXIS_TITLE, _BETWEEN = 0.05, 0.05, 0.045, 0.11
+#: The gap beside a heat map, which holds its colour bar too.
+_BESIDE_MAP = 0.25
+_ROW_LABELS, _ARROWS = 4, 6
+_LOG_TICKS = [0.5, 1, 2, 5, 10, 20, 50, 100]
 
 
-def exhibit_figure(exhibit: Exhibit) -> Figure:
-    """All panels in one figure; those with the same x title zoom together."""
-    panels = exhibit.panels
-    names = list(dict.fromkeys(name for panel in panels for name in panel.curves))
-    own = [name for name in names if name not in _PLAIN]
-    colours = {name: GREY if name in _PLAIN else COLOURS[own.index(name)] for name in names}
-    traces: list[dict[str, object]] = []
-    layout: dict[str, object] = {}
-    shapes: list[dict[str, object]] = []
-    for index, (panel, domain) in enumerate(zip(panels, _domains(exhibit), strict=True)):
-        suffix = str(index + 1) if index else ""
-        x_axis, y_axis = _axes(exhibit, index)
-        along, across = (x_axis, y_axis) if exhibit.side_by_side else (y_axis, x_axis)
-        along["domain"], across["domain"] = domain, [0, 1]
-        layout[f"xaxis{suffix}"] = {**x_axis, "anchor": f"y{suffix}"}
-        layout[f"yaxis{suffix}"] = {**y_axis, "anchor": f"x{suffix}"}
-        for trace in _traces(panel, colours):
-            is_new = len(names) > 1 and all(t.get("name") != trace.get("name") for t in traces)
-            where = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
-            traces.append(
-                {**trace, **where, "showlegend": is_new and trace.get("name", "Raw") != "Raw"}
-            )
-        shade = {"type": "rect", "fillcolor": WARN, "opacity": 0.2, "line": {"width": 0}}
-        frame = {"xref": f"x{suffix}", "yref": f"y{suffix} domain", "y0": 0, "y1": 1}
-        shapes += [{**shade, **frame, "x0": a, "x1": b} for a, b in panel.spans]
-    drawing = figure(traces, font=_FONT, legend={"y": 1.01}, shapes=shapes)
-    drawing["layout"] |= layout
+@dataclass(frozen=True)
+class _Place:
+    """Where a panel stands. `follows` is the number of the panel whose x axis it shares."""
+
+    panel: Panel
+    number: int
+    across: tuple[float, float]
+    up: tuple[float, float]
+    has_ticks: bool
+    follows: int
+
+    @property
+    def suffix(self) -> str:
+        return _suffix(self.number)
+
+
+def _suffix(number: int) -> str:
+    return str(number + 1) if number else ""
+
+
+def colours_of(exhibit: Exhibit) -> dict[str, str]:
+    """Each curve's colour, by its name."""
+    names = dict.fromkeys(name for row in exhibit.rows for panel in row for name in panel.curves)
+    free = [name for name in names if name not in _FIXED]
+    return {name: _FIXED.get(name) or _FREE[free.index(name) % len(_FREE)] for name in names}
+
+
+def exhibit_figure(exhibit: Exhibit, font_size: float) -> Figure:
+    """All panels in one figure. `font_size` is in pixels."""
+    colours, places = colours_of(exhibit), _places(exhibit)
+    traces = [trace for place in places for trace in _traces(place, colours)]
+    named: set[object] = set()
+    for trace in traces:
+        name = trace.get("name")
+        trace["showlegend"] = len(colours) > 1 and name not in (*named, None, SIGNAL)
+        named.add(name)
+    shapes = [_shade(place, span) for place in places for span in place.panel.spans]
+    if shapes:
+        shapes[0] |= {"name": exhibit.shaded, "showlegend": True}
+    drawing = figure(
+        traces,
+        font={"size": font_size},
+        showlegend=True,
+        legend={"y": 1.0, "x": 1, "xanchor": "right"},
+        shapes=shapes,
+        annotations=[note for place in places for note in _notes(place, colours)],
+    )
+    for place in places:
+        x_axis, y_axis = _axes(place, font_size)
+        drawing["layout"] |= {f"xaxis{place.suffix}": x_axis, f"yaxis{place.suffix}": y_axis}
     return drawing
 
 
-def _is_last_on_its_axis(exhibit: Exhibit, index: int) -> bool:
-    titles = [panel.x_title for panel in exhibit.panels]
-    return exhibit.side_by_side or titles[index] not in titles[index + 1 :]
+def _places(exhibit: Exhibit) -> list[_Place]:
+    """A row that shares the next row's x axis leaves its ticks to that."""
+    rows = exhibit.rows
+    shares = [
+        len(row) == len(below) == 1 and row[0].x_title == below[0].x_title
+        for row, below in zip(rows, [*rows[1:], []], strict=True)
+    ]
+    gaps = [0.015 if shared else _TICKS + _AXIS_TITLE for shared in shares[:-1]] + [0]
+    unit = (1 - sum(gaps) - len(rows) * _TITLE) / sum(row[0].height for row in rows)
+    places: list[_Place] = []
+    top = 1.0
+    for index, row in enumerate(rows):
+        top, height = top - _TITLE, unit * row[0].height
+        between = _BETWEEN if row[0].image is None else _BESIDE_MAP
+        width = (1 + between) / len(row)
+        follows = places[-1].follows if index and shares[index - 1] else None
+        for column, panel in enumerate(row):
+            across = column * width, min((column + 1) * width - between, 1)
+            number, up = len(places), (max(top - height, 0), top)
+            first = number if follows is None else follows
+            places.append(_Place(panel, number, across, up, not shares[index], first))
+        top -= height + gaps[index]
+    return places
 
 
-def _domains(exhibit: Exhibit) -> list[list[float]]:
-    """Equal shares of the figure, with more room after a panel that carries an axis's title."""
-    count = len(exhibit.panels)
-    gaps = [0.12 if _is_last_on_its_axis(exhibit, index) else 0.04 for index in range(count - 1)]
-    size = (1 - sum(gaps)) / count
-    starts = [index * size + sum(gaps[:index]) for index in range(count)]
-    spans = ([s, s + size] if exhibit.side_by_side else [1 - s - size, 1 - s] for s in starts)
-    return [np.clip(span, 0, 1).tolist() for span in spans]
-
-
-def _axes(exhibit: Exhibit, index: int) -> tuple[dict[str, object], dict[str, object]]:
-    panel, is_last = exhibit.panels[index], _is_last_on_its_axis(exhibit, index)
-    x_axis: dict[str, object] = {
-        "title": {"text": panel.x_title * is_last},
-        "showticklabels": is_last,
+def _axes(place: _Place, font_size: float) -> tuple[Part, Part]:
+    panel, font = place.panel, {"size": font_size}
+    x_axis: Part = {
+        "domain": place.across,
+        "anchor": f"y{place.suffix}",
+        "title": {"text": panel.x_title * place.has_ticks, "font": font, "standoff": 2},
+        "showticklabels": place.has_ticks,
     }
-    first = [other.x_title for other in exhibit.panels].index(panel.x_title)
-    if first != index:
-        x_axis["matches"] = f"x{first + 1}" if first else "x"
+    y_axis: Part = {"domain": place.up, "anchor": f"x{place.suffix}", "nticks": 5}
+    if place.follows != place.number:
+        x_axis["matches"] = f"x{_suffix(place.follows)}"
     if panel.log_x:
-        x_axis |= {"type": "log", "range": np.log10([panel.x[0], panel.x[-1]]).tolist()}
-        x_axis["tickvals"] = [0.5, 1, 2, 5, 10, 20, 50, 100]
-    y_axis: dict[str, object] = {"title": {"text": panel.y_title, "font": {"size": 13}}}
+        ends = np.log10([panel.x[0], panel.x[-1]]) + np.array([-0.03, 0.03])
+        x_axis |= {"type": "log", "range": ends.tolist(), "tickvals": _LOG_TICKS, "tickangle": 0}
+    if panel.style == "bars":
+        x_axis["dtick"] = 1
+    if panel.style == "path":
+        x_axis |= {"range": panel.limits, "constrain": "domain"}
     if panel.rows:
-        every = -(-len(panel.rows) // 5)
-        places = list(range(0, len(panel.rows), every))
-        y_axis |= {"tickvals": places, "ticktext": panel.rows[::every], "autorange": "reversed"}
+        every = -(-len(panel.rows) // round(_ROW_LABELS * panel.height))
+        rows = list(range(0, len(panel.rows), every))
+        y_axis |= {"tickvals": rows, "ticktext": panel.rows[::every], "autorange": "reversed"}
+    else:
+        y_axis |= {"title": {"text": panel.unit, "font": font}, "range": panel.limits}
     return x_axis, y_axis
 
 
-def _traces(panel: Panel, colours: dict[str, str]) -> list[dict[str, object]]:
+def _shade(place: _Place, span: tuple[float, float]) -> Part:
+    look = {"fillcolor": WARN, "opacity": 0.25, "line": {"width": 1, "color": WARN}}
+    frame = {"xref": f"x{place.suffix}", "yref": f"y{place.suffix} domain", "y0": 0, "y1": 1}
+    return {"type": "rect", "layer": "below", "x0": span[0], "x1": span[1], **look, **frame}
+
+
+def _notes(place: _Place, colours: dict[str, str]) -> list[Part]:
+    """The panel's title, and the arrows along a path."""
+    x, y = f"x{place.suffix}", f"y{place.suffix}"
+    title: Part = {"text": f"<b>{place.panel.title}</b>", "showarrow": False, "x": 0, "y": 1}
+    title |= {"xref": f"{x} domain", "yref": f"{y} domain", "xanchor": "left", "yanchor": "bottom"}
+    notes = [title]
+    for name, curve in place.panel.curves.items() if place.panel.style == "path" else ():
+        points = np.transpose(curve).tolist()
+        look = {"arrowhead": 2, "arrowsize": 1.6, "arrowwidth": 2, "arrowcolor": colours[name]}
+        for index in np.linspace(0, len(points), _ARROWS, endpoint=False).astype(int) + 25:
+            (x0, y0), (x1, y1) = points[index - 4], points[index]
+            ends = {"ax": x0, "ay": y0, "x": x1, "y": y1}
+            notes.append({"text": "", "xref": x, "yref": y, "axref": x, "ayref": y, **ends, **look})
+    return notes
+
+
+def _traces(place: _Place, colours: dict[str, str]) -> list[Part]:
+    panel = place.panel
     x = panel.x if isinstance(panel.x, list) else packed(panel.x)
+    where = {"xaxis": f"x{place.suffix}", "yaxis": f"y{place.suffix}"}
     if panel.image is not None:
-        image = {"type": "heatmap", "z": packed(panel.image), "showscale": False}
-        return [{**image, "x": x, "hoverinfo": "x+z"}]
-    traces: list[dict[str, object]] = []
+        bottom, top = place.up
+        bar: Part = {"x": place.across[1], "y": bottom, "yanchor": "bottom", "len": top - bottom}
+        bar |= {
+            "ypad": 2,
+            "thickness": 12,
+            "nticks": 3,
+            "title": {"text": panel.unit, "side": "right"},
+        }
+        low, high = panel.limits or (0, float(panel.image.max()))
+        image = {"type": "heatmap", "z": packed(panel.image), "zmin": low, "zmax": high}
+        return [{**image, **where, "x": x, "colorbar": bar, "hoverinfo": "x+z"}]
+    traces: list[Part] = []
     for name, curve in panel.curves.items():
         own_x, y = (packed(curve[0]), curve[1]) if isinstance(curve, tuple) else (x, curve)
-        look = {
-            "lines": {"mode": "lines", "line": {"color": colours[name], "width": 2}},
-            "points": {
-                "mode": "markers",
-                "marker": {"color": colours[name], "size": 9, "symbol": len(traces)},
-            },
-            "bars": {"type": "bar", "marker": {"color": colours[name]}},
-        }[panel.style]
-        traces.append({"x": own_x, "y": packed(y), "name": name, **look})
+        look: Part = {"mode": "lines", "line": {"color": colours[name], "width": 2}}
+        if panel.style == "points":
+            marker = {"color": colours[name], "size": 9, "symbol": len(traces)}
+            look = {"mode": "markers", "marker": marker}
+        elif panel.style == "bars":
+            look = {"type": "bar", "marker": {"color": colours[name]}}
+        traces.append(
+            {"x": own_x, "y": packed(y), "name": name, "legendgroup": name, **where, **look}
+        )
     return traces
-
-
-def case_figure(rows: Sequence[Derivation], data: Signal, sfreq: float) -> Figure:
-    """A page of EEG in µV, negative up, with its middle shaded and a scale bar."""
-    spacing, duration = 90.0, data.shape[1] / sfreq
-    chains = list(dict.fromkeys(row.chain for row in rows))
-    places = [spacing * (n + 0.5 * chains.index(row.chain)) for n, row in enumerate(rows)]
-    line = {"dx": 1 / sfreq, "mode": "lines", "line": {"width": 1.3}, "hoverinfo": "skip"}
-    traces = [
-        {**line, "y": packed(place + trace)} for place, trace in zip(places, data, strict=True)
-    ]
-    bottom, right = places[-1] + 1.3 * spacing, duration * 1.01
-    middle = {"type": "rect", "x0": duration / 2 - 0.5, "x1": duration / 2 + 0.5, "yref": "paper"}
-    bar = {"type": "line", "x0": right, "x1": right, "y0": bottom - 100, "y1": bottom}
-    label = {"x": right, "y": bottom - 50, "xanchor": "left", "showarrow": False}
-    return figure(
-        traces,
-        x=TIME,
-        y="Longitudinal bipolar, negative up",
-        xaxis={"range": [0, duration * 1.09], "dtick": 1},
-        yaxis={
-            "tickvals": places,
-            "ticktext": [row.label for row in rows],
-            "range": [bottom + 10, -2 * spacing],
-            "showgrid": False,
-        },
-        shapes=[
-            {
-                **middle,
-                "y0": 0,
-                "y1": 1,
-                "fillcolor": COLOURS[0],
-                "opacity": 0.1,
-                "line": {"width": 0},
-            },
-            {**bar, "line": {"color": GREY, "width": 3}},
-        ],
-        annotations=[{**label, "text": "100 µV"}],
-        showlegend=False,
-        font=_FONT,
-    )

@@ -35,13 +35,16 @@ def layout(context: Context) -> Node:
         "Lessons",
         html.Ul(links, className="list"),
         ui.hint(
-            "Every signal here is simulated, so the truth is known. The methods "
+            "Every lesson's signal is simulated, so the truth is known. The methods "
             "are the ones that the other pages run."
         ),
     )
     if slug not in titles:
         return ui.page(side, ui.empty("There is no such lesson", "Choose one from the list."))
-    return ui.page(side, quiz.layout(context) if slug == "quiz" else _lesson(slug))
+    body = quiz.layout(context) if slug == "quiz" else _lesson(slug)
+    return ui.page(
+        side, [body, dcc.Store(id="lesson-name", data=slug), dcc.Store(id="lesson-font")]
+    )
 
 
 def experiment(slug: str, chosen: Params) -> Exhibit:
@@ -57,6 +60,15 @@ def _lesson(slug: str) -> Node:
         labelled({"type": "lesson", "path": path}, spec, value)
         for path, spec, value in lesson.controls().leaves()
     ]
+    # Each is typeset once, and shown or hidden: MathJax does not follow a change of text.
+    equations = [
+        html.Div(
+            dcc.Markdown(f"$$\n{tex}\n$$", mathjax=True, className="equation"),
+            id={"type": "lesson-equation", "number": number},
+            hidden=number > 0,
+        )
+        for number, tex in enumerate(lesson.equations)
+    ]
     column = [
         *controls,
         ui.notice([html.Strong("Try this. "), lesson.task]),
@@ -67,24 +79,30 @@ def _lesson(slug: str) -> Node:
     return ui.card(
         html.H2(lesson.title),
         html.P(lesson.text),
-        dcc.Markdown(f"$$\n{lesson.equation}\n$$", mathjax=True, className="equation"),
+        *equations,
         html.Div(
             [graph("lesson-graph"), html.Div(column, className="lesson-controls")],
             className="lesson-body",
         ),
-        dcc.Store(id="lesson-slug", data=slug),
         grow=True,
         id="lesson",
     )
 
 
+callbacks.client(
+    "() => SpikeLens.lessonFont()", Output("lesson-font", "data"), Input("lesson-name", "data")
+)
+
+
 @callbacks.server(
     Output("lesson-graph", "figure"),
     Output("lesson-figures", "children"),
+    Output({"type": "lesson-equation", "number": ALL}, "hidden"),
     Input({"type": "lesson", "path": ALL}, "value"),
-    State("lesson-slug", "data"),
+    Input("lesson-font", "data"),
+    State("lesson-name", "data"),
 )
-def _run(_: object, slug: str) -> tuple[Figure, Node]:
+def _run(_: object, font: float, slug: str) -> tuple[Figure, Node, list[bool]]:
     cls = LESSONS[slug].controls
     given = {control["id"]["path"]: control.get("value") for control in ctx.inputs_list[0]}
     chosen = cls.from_dict({path: from_control(specs(cls)[path], v) for path, v in given.items()})
@@ -93,4 +111,6 @@ def _run(_: object, slug: str) -> tuple[Figure, Node]:
         (name, f"{float(f'{round(value, 3) + 0:.3g}'):g}")
         for name, value in exhibit.figures.items()
     )
-    return exhibit_figure(exhibit), ui.facts(figures)
+    shown = LESSONS[slug].equation_for(chosen)
+    hidden = [tex != shown for tex in LESSONS[slug].equations]
+    return exhibit_figure(exhibit, font), ui.facts(figures), hidden

@@ -1,0 +1,1 @@
+"""The lessons in the workspace: quizzes made from reviewed recordings."""
