@@ -37,6 +37,9 @@ def rows(items: Sequence[Item]) -> list[Node]:
 def _cells(item: Item) -> list[Node]:
     entry, summary = item.entry, item.summary
     readers = [html.Div([r.reviewer, " ", html.Small(_when(r.last))]) for r in summary.readings]
+    if report := item.report:
+        signed = ui.link(f"Report {report.number}", f"/report?rec={entry.id}")
+        readers.insert(0, html.Div([signed, f", {report.signer} ", html.Small(_when(report.time))]))
     unsure = sum(summary.unsure.values())
     return [
         ui.link(entry.name, reading_address(entry.id, search=True), title=entry.source),

@@ -7,6 +7,7 @@ from typing import Any
 from ...core.review.kinds import EPILEPTIFORM, KINDS
 from ..engine.catalogue import Entry
 from ..engine.home import Workspace
+from ..report.versions import Version, versions
 from ..review.summary import Summary, summarise
 from ..viewer.seen import seconds_seen
 
@@ -23,12 +24,16 @@ _GLANCE = 30
 
 @dataclass(frozen=True)
 class Item:
-    """One recording. `seen` is the share of it that has been on a reader's screen."""
+    """One recording. `seen` is the share of it that has been on a reader's screen.
+
+    `report` is the latest version that was signed off.
+    """
 
     entry: Entry
     state: str
     summary: Summary
     seen: float
+    report: Version | None
 
     @property
     def to_read(self) -> bool:
@@ -42,12 +47,14 @@ class Item:
 
     @property
     def last_read(self) -> str:
-        """When its latest verdict was given (ISO 8601), or ""."""
-        return self.summary.readings[0].last if self.summary.readings else ""
+        """When it was last judged or signed off (ISO 8601), or ""."""
+        signed = self.report.time if self.report else ""
+        return max([signed, *(reading.last for reading in self.summary.readings)])
 
     def matches(self, query: str) -> bool:
         """Whether every word is in its name, file, state, readers or kinds of finding."""
         readers = [reading.reviewer for reading in self.summary.readings]
+        readers += [self.report.signer] if self.report else []
         kinds = [KINDS[kind] for kind in (*self.summary.accepted, *self.summary.left)]
         words = [self.entry.name, self.entry.source, STATES[self.state], *readers, *kinds]
         return all(word in " ".join(words).casefold() for word in query.casefold().split())
@@ -81,7 +88,8 @@ def item_of(workspace: Workspace, entry: Entry) -> Item:
     seconds, state = seconds_seen(workspace, entry.id, summary.reviewer), summary.state
     if state == "unopened":
         state, seconds = ("started", seconds) if seconds > _GLANCE else (state, 0)
-    return Item(entry, state, summary, seconds / entry.duration)
+    report = next(iter(versions(workspace, entry.id)), None)
+    return Item(entry, "reported" if report else state, summary, seconds / entry.duration, report)
 
 
 def next_to_read(candidates: Iterable[Item]) -> Item | None:
