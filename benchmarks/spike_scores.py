@@ -54,6 +54,10 @@ class Tally:
         return [hit for score, hit in self.ranked if score >= self.threshold]
 
     @property
+    def n_found(self) -> int:
+        return sum(self._called())
+
+    @property
     def f1(self) -> float:
         return 2 * sum(self._called()) / max(len(self._called()) + self.n_spikes, 1)
 
@@ -77,3 +81,15 @@ def print_table(title: str, rows: dict[str, dict[str, Tally]]) -> None:
     print(f"| {title} | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 1)}")
     for name, tallies in rows.items():
         print(f"| {name} | {' | '.join(str(tallies[column]) for column in columns)} |")
+
+
+def print_families(rows: dict[str, dict[str, Tally]]) -> None:
+    """A row for each family. Of discharges added one at a time, the count found is what matters."""
+    columns = list(next(iter(rows.values())))
+    print(f"| F1 (false calls a minute) | {' | '.join(columns)} |\n|{'---|' * (len(columns) + 1)}")
+    for name, tallies in rows.items():
+        cells = [
+            f"{tally.n_found} of {tally.n_spikes}" if name.startswith("single") else str(tally)
+            for tally in tallies.values()
+        ]
+        print(f"| {name} | {' | '.join(cells)} |")

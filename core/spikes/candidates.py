@@ -1,6 +1,9 @@
-"""The first stage: moments and sites at which Lx says that something brief has happened."""
+"""The first stage: moments and sites at which something brief may have happened.
 
-from collections.abc import Callable
+Lx proposes what stands out from its background, however faint. Dense discharges are their own
+background, so the crests of the spike band, which need none, are proposed too.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
@@ -8,17 +11,19 @@ from scipy import ndimage
 
 from ..scattering.bank import FilterBank, Layer
 from ..scattering.transform import transform
-from .traces import CELL, RATE, Floats, Indices, running_quantile, windows
+from .traces import CELL, RATE, Flags, Floats, Indices, running_quantile, windows
 
-#: Samples between the frames of a salience.
+#: Samples between the frames of Lx.
 HOP = 8
 BANK = FilterBank(RATE, Layer((32.0, 16.0, 8.0), 1), Layer((4.0,), 1), HOP / RATE)
-_LEAST_SALIENCE = 1.25
-#: How many sites may put forward one moment, in each view.
-_RIVALS = 2
-
-#: Takes (n_rows, n_times) to (n_rows, n_frames), in multiples of the background.
-Salience = Callable[[Floats], Floats]
+#: Frames over which a peak of Lx is the highest: a quarter of a second.
+_PEAK_FRAMES = 5
+#: The Lx from which a moment's two strongest sites are proposed, and any further focus.
+_LEAST_LX, _LEAST_FURTHER_LX = 1.25, 2.5
+#: A moment may have this many foci, or one for every so many sites if that is more.
+_FOCI, _SITES_A_FOCUS = 4, 12
+#: A crest is the highest within 0.1 s, and this many times the usual level across the sites.
+_CREST_REACH, _LEAST_CREST = RATE // 10, 1.6
 
 
 class Candidates(NamedTuple):
@@ -47,17 +52,62 @@ def moving_median(frames: Floats) -> Floats:
     return np.repeat(cells, CELL // HOP, axis=-1)[..., : frames.shape[-1]]
 
 
-def propose(salience: Floats, sharp: Floats) -> Candidates:
-    """Peaks of salience in either view, each moved to the sharpest sample within 0.1 s."""
-    n_sites = len(salience) // 2
-    nearby = ndimage.maximum_filter1d(salience, 5, axis=1)
-    by_view = nearby.reshape(2, n_sites, -1)
-    bar = np.sort(by_view, axis=1)[:, -min(_RIVALS, n_sites)].repeat(n_sites, axis=0)
-    rows, frames = np.nonzero((salience == nearby) & (salience >= np.maximum(bar, _LEAST_SALIENCE)))
-    reach = 2 * HOP
-    around = windows(sharp, reach, reach + 1)[rows, frames * HOP]
-    peaks = np.clip(frames * HOP - reach + np.abs(around).argmax(axis=1), 0, sharp.shape[1] - 1)
-    order = np.lexsort((peaks, rows % n_sites))
-    sites, peaks = rows[order] % n_sites, peaks[order]
+def held(salience: Floats) -> Floats:
+    """The highest Lx around each frame."""
+    return np.asarray(ndimage.maximum_filter1d(salience, _PEAK_FRAMES, axis=1))
+
+
+def lx_peaks(salience: Floats, sharp: Floats, touching: Flags) -> Candidates:
+    """Peaks of Lx in either view, each moved to the sharpest sample within 0.1 s."""
+    n_sites = len(touching)
+    nearby = held(salience).reshape(2, n_sites, -1)
+    summits = np.zeros_like(nearby)
+    for site, others in enumerate(touching if not touching.all() else ()):
+        summits[:, site] = nearby[:, site] * (nearby[:, site] >= nearby[:, others].max(axis=1))
+    most = max(_FOCI, n_sites // _SITES_A_FOCUS)
+    strongest = nearby >= np.maximum(_ranked(nearby, 2), _LEAST_LX)
+    further = summits >= np.maximum(_ranked(summits, most), _LEAST_FURTHER_LX)
+    chosen = (strongest | further) & (nearby == salience.reshape(nearby.shape))
+    rows, frames = np.nonzero(chosen.reshape(salience.shape))
+    return Candidates(rows % n_sites, _sharpest(sharp, rows, frames * HOP, 2 * HOP))
+
+
+def crests(levels: Floats) -> Candidates:
+    """The moments at which the sites' `levels` crest together, each at its highest site."""
+    squares = levels * levels
+    pooled = np.einsum("st,st->t", squares, squares) ** 0.25
+    usual = moving_median(pooled[::HOP]).repeat(HOP)[: len(pooled)]
+    highest = ndimage.maximum_filter1d(pooled, 2 * _CREST_REACH + 1)
+    peaks = np.flatnonzero((pooled == highest) & (pooled > np.maximum(_LEAST_CREST * usual, 1)))
+    return Candidates(levels[:, peaks].argmax(axis=0), peaks)
+
+
+def over_usual(sharp: Floats, spread: Floats) -> Floats:
+    """The spike band's size in standard deviations of the samples between the peaks.
+
+    The measure is a median over samples, not frames, so that four discharges a second leave it be.
+    """
+    size = np.abs(sharp)
+    in_cells = np.sort(windows(size[:, ::HOP], 0, CELL // HOP)[:, :: CELL // HOP], axis=-1)
+    usual = 1.48 * running_quantile(in_cells[..., CELL // HOP // 2], 0.5)
+    usual = np.maximum(usual, spread[:, None].astype(np.float32) / 3)
+    return np.asarray(size / usual.repeat(CELL, axis=1)[:, : size.shape[1]])
+
+
+def united(*proposals: Candidates) -> Candidates:
+    """All of them, once each."""
+    sites, peaks = (np.concatenate(column) for column in zip(*proposals, strict=True))
+    order = np.lexsort((peaks, sites))
+    sites, peaks = sites[order], peaks[order]
     fresh = (np.diff(sites, prepend=-1) != 0) | (np.diff(peaks, prepend=0) > 2)
     return Candidates(sites[fresh], peaks[fresh])
+
+
+def _ranked(values: Floats, rank: int) -> Floats:
+    """The `rank`-th highest along axis 1."""
+    return np.sort(values, axis=1)[:, -min(rank, values.shape[1]), None]
+
+
+def _sharpest(sharp: Floats, rows: Indices, samples: Indices, reach: int) -> Indices:
+    around = windows(sharp, reach, reach + 1)[rows, samples]
+    return np.asarray(np.clip(samples - reach + np.abs(around).argmax(1), 0, sharp.shape[1] - 1))

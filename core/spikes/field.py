@@ -1,46 +1,42 @@
 """How a candidate spreads over the sites, and whether the eyes or the heart would spread so."""
 
 import numpy as np
-from scipy import ndimage
 
-from ..sensors.places import distances
+from .candidates import Candidates
+from .geometry import Geometry
 from .layout import Layout
-from .traces import RATE, Floats, Indices, windows
+from .traces import Floats, Indices, windows
 
 #: Samples on either side of the peak over which the field is measured.
 _REACH = 6
-#: Metres, in the head's frame: between the eyebrows.
-_BROW = np.array([0.0, 0.115, 0.02])
+_SCALP_FEATURES = (
+    *("surroundings", "fits_eyes", "at_eyes", "fits_far_source", "slow_fits_blink"),
+    *("slow_fits_saccade", "slow_fits_peak", "site_out", "site_front", "site_top"),
+)
 
 
-def measure_fields(sharp: Floats, sites: Indices, peaks: Indices) -> Floats:
-    """Each site's share of the waveform that the candidate's beam sees, (n, n_sites), peak up."""
-    n_sites, around = len(sharp) // 2, windows(sharp, _REACH, _REACH + 1)
-    waves = around[n_sites + sites, peaks] * np.hanning(2 * _REACH + 3)[1:-1].astype(np.float32)
-    waves /= np.abs(waves).sum(axis=1, keepdims=True) + 1e-12
-    return np.asarray(np.einsum("snt,nt->ns", around[:n_sites, peaks], waves))
+def measure_fields(sharp: Floats, at: Candidates) -> tuple[Floats, Floats]:
+    """Each site's share of the waveform that the candidate's beam sees, (n, n_sites), peak up.
 
-
-def main_channels(fields: Floats, sites: Indices, layout: Layout) -> tuple[Indices, Floats]:
-    """The channel that shows each field best, and whether it shows it upright (1) or inverted.
-
-    That is the largest one, unless it is so noisy that the field hardly stands out there.
+    Also the share of the sites' power that this one field explains: an artefact has one source,
+    and a discharge spreads.
     """
-    rows = np.arange(len(sites))
-    shown = fields @ layout.derivations.T
-    if (layout.derivations < 0).any():
-        sizes = np.abs(shown) * (np.abs(layout.derivations.T)[sites] + 1)
-    else:
-        levels = fields / layout.spread
-        clear = fields * (levels >= 0.6 * levels[rows, sites, None])
-        clear[rows, sites] = np.abs(fields[rows, sites]) + 1e-9
-        sizes = clear @ layout.derivations.T
-    channels = sizes.argmax(axis=1)
-    return channels, np.where(shown[rows, channels] < 0, -1, 1).astype(np.float32)
+    n_sites, around = len(sharp) // 2, windows(sharp, _REACH, _REACH + 1)
+    taper = np.hanning(2 * _REACH + 3)[1:-1].astype(np.float32)
+    waves, near = around[n_sites + at.sites, at.peaks] * taper, around[:n_sites, at.peaks]
+    waves /= np.abs(waves).sum(axis=1, keepdims=True) + 1e-12
+    fields = np.einsum("snt,nt->ns", near, waves)
+    along = np.einsum("snt,ns->nt", near, unit_rows(fields))
+    return fields, np.sum(along**2, axis=1) / (np.einsum("snt,snt->n", near, near) + 1e-12)
 
 
-def field_features(fields: Floats, sites: Indices, layout: Layout) -> dict[str, Floats]:
-    """Whether the field is one electrode's, a patch's or the whole head's."""
+def field_features(
+    fields: Floats, swings: Floats, sites: Indices, layout: Layout
+) -> dict[str, Floats]:
+    """Whether the field is one electrode's, a patch's or the whole head's.
+
+    `swings` are the sites' unfiltered values at the peak, in which slow artefacts show.
+    """
     rows, n_sites = np.arange(len(sites)), fields.shape[1]
     white = fields @ layout.whitener.T
     own = np.abs(fields[rows, sites]) + 1e-9
@@ -56,53 +52,29 @@ def field_features(fields: Floats, sites: Indices, layout: Layout) -> dict[str, 
         "others_level": np.sqrt(np.mean(levels**2, axis=1)),
         "noisy_site": 3 * np.log(layout.spread / np.median(layout.spread))[sites].clip(-1, 2),
     }
-    return found | _scalp_features(fields, sites, layout.places)
+    return found | _scalp_features(fields, swings, sites, layout.geometry)
 
 
-def _scalp_features(fields: Floats, sites: Indices, places: Floats | None) -> dict[str, Floats]:
-    names = ("neighbours", "fits_eyes", "at_eyes", "fits_far_source")
-    if places is None or len(places) < 6:
-        return {name: np.zeros(len(sites)) for name in names}
-    apart = distances(places)
-    weights = np.exp(-0.5 * (apart / 0.045) ** 2) * (apart > 0)
-    weights /= weights.sum(axis=1, keepdims=True) + 1e-9
-    own = np.abs(fields[np.arange(len(sites)), sites]) + 1e-9
-    eyes = eye_field(places)
-    centred = np.nan_to_num(places - np.nanmean(places, axis=0))
-    gradient = fields @ centred @ np.linalg.pinv(centred)
-    values = (
-        np.clip(np.sum(weights[sites] * fields, axis=1) / own, -1.5, 1.5),
-        cosine(fields, (eyes - eyes.mean())[None]),
-        eyes[sites],
-        cosine(fields, gradient),
-    )
-    return {name: 3 * value for name, value in zip(names, values, strict=True)}
-
-
-def eye_features(
-    sites: Floats, peaks: Indices, heights: Floats, places: Floats | None
+def _scalp_features(
+    fields: Floats, swings: Floats, sites: Indices, geometry: Geometry
 ) -> dict[str, Floats]:
-    """How far the frontal poles swing around each peak, and whether with the field of a blink."""
-    names = ("eyes_up", "eyes_down", "eyes_share", "fits_blink")
-    if places is None or len(places) < 6:
-        return {name: np.zeros(len(peaks)) for name in names}
-    eyes = eye_field(places)
-    weights = (eyes**2 / max(float(np.sum(eyes**2)), 1)).astype(np.float32)
-    slow = ndimage.gaussian_filter1d(weights @ sites, 0.015 * RATE)
-    reach = RATE // 8
-    around = windows(slow[None], reach, reach + 1)[0, peaks]
-    tops = np.clip(peaks - reach + around.argmax(axis=1), 0, sites.shape[1] - 1)
-    swing = windows(sites, 3, 4)[:, tops].mean(axis=2).T
-    up, fit = around.max(axis=1), cosine(swing, (eyes - eyes.mean())[None])
-    values = (up, -around.min(axis=1), 2 * np.clip(up / heights, 0, 10), 6 * fit.clip(0) ** 4)
-    return dict(zip(names, values, strict=True))
-
-
-def eye_field(places: Floats) -> Floats:
-    """A blink's field: one at the frontal poles, and falling off quickly behind them."""
-    return np.asarray(
-        np.nan_to_num(np.exp(-(np.linalg.norm(places - _BROW, axis=1) - 0.03) / 0.05))
+    if geometry.places is None or not geometry.mapped:
+        return {name: np.zeros(len(sites)) for name in _SCALP_FEATURES}
+    own = np.abs(fields[np.arange(len(sites)), sites]) + 1e-9
+    places, eyes = np.nan_to_num(geometry.places), geometry.eyes
+    centred = np.nan_to_num(geometry.places - np.nanmean(geometry.places, axis=0))
+    blink, saccade = (eyes - eyes.mean())[None], (places[:, 0] * np.sqrt(eyes))[None]
+    values = (
+        np.clip(np.sum(geometry.around[sites] * fields, axis=1) / own, -1.5, 1.5),
+        cosine(fields, blink),
+        eyes[sites],
+        cosine(fields, fields @ centred @ np.linalg.pinv(centred)),
+        cosine(swings, blink) ** 3,
+        cosine(swings, saccade) ** 2,
+        cosine(swings, fields),
+        *(10 * column for column in (np.abs(places[sites, 0]), *places[sites, 1:].T)),
     )
+    return {name: 3 * value for name, value in zip(_SCALP_FEATURES, values, strict=True)}
 
 
 def cosine(first: Floats, second: Floats) -> Floats:
@@ -111,4 +83,5 @@ def cosine(first: Floats, second: Floats) -> Floats:
 
 
 def unit_rows(rows: Floats) -> Floats:
+    """Each row divided by its length."""
     return np.asarray(rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-12))

@@ -9,8 +9,9 @@ import numpy as np
 
 from ..sensors.channels import Channel, is_scalp
 from ..sensors.groups import is_bipolar
-from ..sensors.places import distances, electrodes_behind, scalp_places
+from ..sensors.places import distances, electrodes_behind
 from ..threads import thread_map, thread_stream
+from .geometry import Geometry, geometry_of
 from .spectra import band_power, usual_power
 from .traces import CELL, RATE, Flags, Floats, Traces, sharpened
 
@@ -29,19 +30,19 @@ class Layout:
     `montage` takes channels in SI units to sites in multiples of `unit`; `derivations` takes
     sites back to channels. `beams` holds for each site the filter that passes a field centred
     there and lets through the least background. `whitener` whitens the spike band across sites.
-    `places` is None unless the sites are known places on the scalp.
     """
 
     kind: str
     unit: float
     montage: Floats
     derivations: Floats
-    places: Floats | None
+    geometry: Geometry
     steering: Floats
     beams: Floats
     whitener: Floats
     spread: Floats
     usual: Floats
+    sites: tuple[Channel, ...]
 
     def views(self, sites: Floats) -> Floats:
         """Every site as it is, then every site through its beam."""
@@ -56,20 +57,31 @@ def survey(traces: Traces, kind: str) -> Layout | None:
         return None
     unit = float(np.median(size[size > 0]))
     channels = [traces.recording.channels[pick] for pick in traces.picks]
-    montage, derivations, places = _montage(channels, size / unit, kind)
+    montage, derivations, names = _montage(channels, size / unit, kind)
+    geometry = geometry_of(names, kind)
     montage = (montage / unit).astype(np.float32)
     sites = montage @ sample
     covariance = _robust_covariance(_by_rows(sharpened, sites))
     spread = np.sqrt(np.diag(covariance))
     values, vectors = np.linalg.eigh(covariance / np.outer(spread, spread))
     whitener = (vectors / np.sqrt(np.maximum(values, 0) + _SHRINKAGE)) @ vectors.T / spread
-    steering = _steering(places, len(sites))
+    steering = _steering(geometry.places, len(sites))
     beams = steering @ whitener.T @ whitener
     beams = (beams / np.sum(beams * steering, axis=1, keepdims=True)).astype(np.float32)
     views = np.concatenate([sites, beams @ sites])
     usual = _by_rows(lambda rows: usual_power(band_power(rows)), views)
     return Layout(
-        kind, unit, montage, derivations, places, steering, beams, whitener, spread, usual
+        kind,
+        unit,
+        montage,
+        derivations,
+        geometry,
+        steering,
+        beams,
+        whitener,
+        spread,
+        usual,
+        tuple(names),
     )
 
 
@@ -103,8 +115,8 @@ def _moving_cells(data: Floats) -> Floats:
 
 def _montage(
     channels: Sequence[Channel], size: Floats, kind: str
-) -> tuple[Floats, Floats, Floats | None]:
-    """Channels to sites, sites to channels, and the sites' places. Flat channels are left out."""
+) -> tuple[Floats, Floats, list[Channel]]:
+    """Channels to sites, sites to channels, and the sites. Flat channels are left out."""
     live = size > 1e-3
     bipolar = is_bipolar(channels)
     if bipolar and kind == "scalp" and is_scalp(channels) and live.sum() >= 8:
@@ -114,18 +126,17 @@ def _montage(
     if not bipolar and live.sum() >= _FEWEST_FOR_AVERAGE[kind]:
         calm = live & (size < 3)
         montage = selection - calm / calm.sum()
-    places = scalp_places(channels) if kind == "scalp" and not bipolar else None
-    return montage, selection.T, None if places is None else places[live]
+    return montage, selection.T, [channels[row] for row in np.flatnonzero(live)]
 
 
 def _electrodes_behind(
     channels: Sequence[Channel], live: Flags
-) -> tuple[Floats, Floats, Floats | None]:
+) -> tuple[Floats, Floats, list[Channel]]:
     """Undo a bipolar montage: each connected chain comes out against its own average."""
     sites, rows = electrodes_behind([c for c, ok in zip(channels, live, strict=True) if ok])
     derivations = np.zeros((len(channels), len(sites)))
     derivations[live] = rows
-    return np.linalg.pinv(derivations), derivations, scalp_places(sites)
+    return np.linalg.pinv(derivations), derivations, sites
 
 
 def _steering(places: Floats | None, n_sites: int) -> Floats:

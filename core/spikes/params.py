@@ -10,7 +10,7 @@ from ..scattering.params import ScatterParams
 
 KINDS = ("scalp", "depth", "grid", "meg")
 #: What `benchmarks/fit_detector.py` writes. Its digest is part of a stored result's key.
-WEIGHTS = Path(__file__).with_name("weights.json")
+WEIGHTS = Path(__file__).with_name("weights.npz")
 
 
 @dataclass(frozen=True)

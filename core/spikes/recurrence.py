@@ -1,12 +1,14 @@
 """What the recording's other candidates say about each one.
 
 A focus repeats its waveform and field, so a faint event that resembles several clear ones is
-likely one more. Artefacts repeat too, but their kin are doubtful, or come at the pace of a pulse.
+likely one more, and so is a blunt one within a run. Artefacts repeat too, but their look-alikes
+are doubtful, or come at the pace of a pulse.
 """
 
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import expit
 
 from .field import cosine, unit_rows
 from .heart import in_step, neighbours, pulse
@@ -14,89 +16,123 @@ from .layout import Layout
 from .measuring import Measured
 from .traces import Floats, Indices
 
-#: Seconds on either side of a candidate in which its kin are sought.
-HORIZON = 300.0
-_BATCH = 256
+#: Seconds on either side of a candidate in which look-alikes are sought.
+HORIZON = 120.0
+#: Seconds on either side that hold the next discharge of a burst, and several of a periodic run.
+_IN_BURST, _IN_RUN = 0.7, 5.0
+#: Seconds within which another peak may be a later part of the same complex.
+_SAME_COMPLEX = 0.45
+#: Log-odds beyond which a look-alike is no more, or no less, convincing.
+_SURE = 8.0
+#: The likely discharges on each side from which a rhythm is taken.
+_BEATS = 6
+_BATCH = 128
 
-
-def strongest(times: Floats, strengths: Floats, reach: float) -> Indices:
-    """The rows of ascending `times` with no stronger survivor within `reach` seconds."""
-    lows, highs = np.searchsorted(times, times - reach), np.searchsorted(times, times + reach)
-    kept = np.zeros(len(times), bool)
-    for row in np.argsort(-strengths, kind="stable"):
-        kept[row] = not kept[lows[row] : highs[row]].any()
-    return np.flatnonzero(kept)
+Stretches = Sequence[tuple[float, float]]
 
 
 def recurrence_features(
-    found: Measured, belief: Floats, layout: Layout, stretches: Sequence[tuple[float, float]]
+    found: Measured, odds: Floats, rows: Indices, layout: Layout, stretches: Stretches
 ) -> dict[str, Floats]:
-    """For each candidate, how many believable ones resemble it, and how closely.
+    """For the candidates in `rows`, how many likely discharges resemble each, and how closely.
 
-    `belief` is the probability of each on its own, and `stretches` are the recorded seconds.
+    `odds` are the judge's for all that were `found`, and `stretches` the searched seconds.
+    Likeness is taken twice: whitened, which suits faint discharges, and plain, which suits those
+    so dense that they are the background.
     """
-    fields = unit_rows(found.fields @ layout.whitener.T).astype(np.float32)
-    belief, minutes = belief.astype(np.float32), _recorded_minutes(found.times, stretches)
-    batches = np.array_split(np.arange(len(found)), len(found) // _BATCH + 1)
-    around = neighbours(found.times, fields, found.waveforms)
-    beats = 5 * pulse(*around)
-    slow_wave = np.maximum(found.feature("site_slow_same"), found.feature("site_slow_opposite"))
+    white = unit_rows(found.fields @ layout.whitener.T).astype(np.float32)
+    plain = unit_rows(found.fields).astype(np.float32)
+    around = neighbours(found.times, plain, found.outlines)
+    own = {"pulse": 5 * pulse(*around), "in_step": 2 * in_step(*around)}
     traits = {
-        "kin_pulse": 2 * beats,
-        "kin_on_qrs": found.feature("on_qrs"),
-        "kin_in_step": in_step(*around),
-        "kin_width": found.widths.astype(np.float32),
-        "kin_slow_wave": slow_wave,
+        **own,
+        "odds": odds.clip(-_SURE, _SURE),
+        "on_qrs": found.on_qrs,
+        "width": found.feature("site_width"),
+        "slow_wave": found.slow_wave,
     }
-    parts = [_kinship(found, fields, belief, traits, rows, minutes[rows]) for rows in batches]
+    minutes = _searched_minutes(found.times, stretches)
+    parts = [
+        _look_alikes(found, (white, plain), traits, batch, minutes[batch])
+        for batch in np.array_split(rows, len(rows) // _BATCH + 1)
+    ]
     joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return joined | {"pulse": beats}
+    joined |= {name: values[rows] for name, values in own.items()}
+    joined |= _rhythm(found.times, odds, rows)
+    return joined | {"minutes": np.minimum(minutes[rows], 2)}
 
 
-def _kinship(
+def _look_alikes(
     found: Measured,
-    fields: Floats,
-    belief: Floats,
+    fields: tuple[Floats, Floats],
     traits: dict[str, Floats],
     rows: Indices,
     minutes: Floats,
 ) -> dict[str, Floats]:
     first, last = np.searchsorted(found.times, found.times[rows[[0, -1]]] + [-HORIZON, HORIZON])
-    near = slice(first, last)
+    near, odds = slice(first, last), traits["odds"]
     apart = np.abs(found.times[rows, None] - found.times[near])
-    others = (apart > 0.5) & (apart < HORIZON)
-    same_field = np.maximum(fields[rows] @ fields[near].T, 0) * others
-    same_wave = np.maximum(found.waveforms[rows] @ found.waveforms[near].T, 0)
-    likeness = same_field * same_wave
-    kin = likeness * likeness * likeness
-    trusted = kin * belief[near]
-    size = np.log(found.feature("pooled_peak") * found.feature("site_lx") + 1e-3)
-    sure = others * belief[near] ** 2
-    usual = (sure @ size[near] + 0.5 * size[rows]) / (sure.sum(axis=1) + 0.5)
+    others = ((apart > 0.19) & (apart < HORIZON)).astype(np.float32)
+    in_burst, in_run = others * (apart < _IN_BURST), others * (apart < _IN_RUN)
+    belief = expit(odds[near])
+    size = np.log(found.feature("head_level") * found.prominence.clip(1))
+    usual = (others @ (belief**2 * size[near]) + 0.5 * size[rows]) / (others @ belief**2 + 0.5)
+    rivals = np.where((apart > 0.19) & (apart < _SAME_COMPLEX), odds[near], -_SURE)
+    result = {
+        "relative_size": 3 * (size[rows] - usual),
+        "all_rate": np.log1p(others @ belief**2 / minutes),
+        "all_in_run": in_run @ belief,
+        "rival": rivals.max(axis=1),
+    }
+    for name, field, wave in zip(
+        ("white", "plain"), fields, (found.waveforms, found.outlines), strict=True
+    ):
+        same_field = np.maximum(field[rows] @ field[near].T, 0) * others
+        likeness = same_field * np.maximum(wave[rows] @ wave[near].T, 0)
+        alike = likeness * likeness * likeness
+        trusted, closest = alike * belief, alike * alike
+        same_field *= same_field
+        total = alike.sum(axis=1)
+        own = {
+            "field_rate": np.log1p(3 * (same_field * same_field) @ belief**2 / minutes),
+            "rate": np.log1p(10 * trusted.sum(axis=1) / minutes),
+            "belief": 4 * trusted.sum(axis=1) / (total + 0.1),
+            "crowd": np.log1p(3 * total / minutes),
+            "best": 4 * trusted.max(axis=1),
+            "closest_odds": closest @ odds[near] / (closest.sum(axis=1) + 0.01),
+            "in_burst": 4 * np.einsum("ij,ij->i", trusted, in_burst),
+            "in_run": 3 * np.einsum("ij,ij->i", trusted, in_run),
+            "crowd_in_run": np.einsum("ij,ij->i", alike, in_run),
+            "fits_field": 3 * cosine(field[rows], trusted @ field[near]),
+            "fits_wave": 3 * cosine(wave[rows], trusted @ wave[near]),
+            **{trait: alike @ values[near] / (total + 0.1) for trait, values in traits.items()},
+        }
+        result |= {f"{name}_{key}": values for key, values in own.items()}
+    return result
+
+
+def _rhythm(times: Floats, odds: Floats, rows: Indices) -> dict[str, Floats]:
+    """How regular the likely discharges around each candidate are, and if it keeps their beat."""
+    sure, own = times[odds > -1], times[rows, None]
+    sure = np.r_[np.full(_BEATS, -np.inf), sure, np.full(_BEATS, np.inf)]
+    before = own - sure[np.searchsorted(sure, own - 0.1) - 1 - np.arange(_BEATS)]
+    after = sure[np.searchsorted(sure, own + 0.1) + np.arange(_BEATS)] - own
+    lags = np.minimum(np.stack([before, after]), HORIZON)
+    intervals = np.hstack(list(np.diff(lags, axis=2)))
+    usual = np.quantile(np.where(intervals > 0.15, intervals, HORIZON), 0.35, axis=1)
+    regular = np.mean(np.abs(intervals / usual[:, None] - 1) < 0.2, axis=1) * (usual < _IN_RUN / 2)
+    beats = lags[..., 0] / usual
+    on_beat = np.exp(-0.5 * ((beats - np.maximum(beats.round(), 1)) / 0.15) ** 2) * (beats < 3.5)
     return {
-        "relative_size": 2 * (size[rows] - usual),
-        "larger_rate": np.log1p(np.sum(sure * (size[near] > size[rows, None]), axis=1) / minutes),
-        "all_rate": np.log1p(others @ belief[near] ** 2 / minutes),
-        "field_rate": np.log1p(3 * (same_field**2) ** 2 @ belief[near] ** 2 / minutes),
-        "kin_rate": np.log1p(10 * trusted.sum(axis=1) / minutes),
-        "kin_belief": 4 * trusted.sum(axis=1) / (kin.sum(axis=1) + 0.1),
-        **{name: kin @ values[near] / (kin.sum(axis=1) + 0.1) for name, values in traits.items()},
-        "kin_crowd": np.log1p(3 * kin.sum(axis=1) / minutes),
-        "fits_kin_field": 3 * cosine(fields[rows], trusted @ fields[near]),
-        "fits_kin_wave": 3 * cosine(found.waveforms[rows], trusted @ found.waveforms[near]),
+        "regular": 4 * regular,
+        "on_beat": 4 * regular * on_beat.sum(axis=0),
+        "off_beat": 4 * regular * np.sum(beats < 0.7, axis=0),
     }
 
 
-def rate_around(times: Floats, weights: Floats, stretches: Sequence[tuple[float, float]]) -> Floats:
-    """The sum of the weights within the horizon of each time, for each recorded minute."""
-    total = np.concatenate([[0], np.cumsum(weights)])
-    first, last = np.searchsorted(times, times - HORIZON), np.searchsorted(times, times + HORIZON)
-    return np.asarray((total[last] - total[first]) / _recorded_minutes(times, stretches))
-
-
-def _recorded_minutes(times: Floats, stretches: Sequence[tuple[float, float]]) -> Floats:
-    """Minutes of signal within the horizon of each time; at least one."""
+def _searched_minutes(times: Floats, stretches: Stretches) -> Floats:
+    """Minutes of signal within the horizon of each time; at least a half."""
     edges = np.ravel(stretches)
     total = np.cumsum(np.diff(edges, prepend=edges[0]) * (np.arange(len(edges)) % 2))
     seconds = np.interp(times + HORIZON, edges, total) - np.interp(times - HORIZON, edges, total)
-    return np.asarray(np.maximum(seconds / 60, 1))
+    return np.asarray(np.maximum(seconds / 60, 0.5))

@@ -1,6 +1,6 @@
-"""The second stage: from measured candidates to the probability that each is a discharge."""
+"""The last stage: from judged candidates to the probability that each is a discharge."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,102 +8,91 @@ from scipy.special import expit
 
 from .layout import Layout
 from .measuring import Measured
-from .model import Model, Network, inputs
-from .recurrence import HORIZON, rate_around, recurrence_features, strongest
-from .traces import Floats
-from .vetoes import restrained
+from .model import Combiner
+from .moments import distinct, main_phases
+from .recurrence import HORIZON, Stretches, recurrence_features
+from .traces import Floats, Indices
 
-#: Log-odds under which a candidate is forgotten at once.
-_HOPELESS = -7.0
-#: Seconds within which candidates are one transient, seen on several sites.
-_SAME_MOMENT = 0.12
+#: The judge's log-odds under which no recurrence makes a discharge of a candidate.
+HOPELESS = -5.5
 #: Seconds of candidates that are scored at a time, and how far their scores look around.
-_STRIDE, _REACH = 1800.0, 2 * HORIZON + 10
-#: The extent at which the odds stay as they are, their slope, and "many" discharges a minute.
-_USUAL_EXTENT, _EXTENT_SLOPE, _MANY = 2.9, 6.0, 8.0
+_STRIDE, _REACH = 1200.0, HORIZON + 30
+#: The share of its look-alikes on a beat of the ECG lead from which a candidate is the heart's.
+_WITH_THE_HEART = 0.6
 _CARRIED = (
-    "site_width",
-    "beam_slow_at",
-    "intracranial",
-    "placed",
-    "pooled_peak",
-    "pooled_overall",
-    "pooled_bend",
-    "site_lx",
+    *("site_width", "intracranial", "placed", "sites", "site_lx", "head_level"),
+    *("fits_far_source", "slow_fits_blink"),
 )
+#: What the combiner is told of a candidate itself, beside what the others say.
+OWN_EVIDENCE = (*_CARRIED, "judge", "prominence", "slow_wave")
 
-Stretches = Sequence[tuple[float, float]]
+
+class Judged(NamedTuple):
+    """Candidates with the judge's log-odds."""
+
+    found: Measured
+    odds: Floats
 
 
 class Scored(NamedTuple):
-    """Candidates with their probabilities, and the rate a minute of believable look-alikes."""
+    """Candidates with their probabilities, and the rate a minute of likely look-alikes."""
 
     found: Measured
     scores: Floats
-    kin_rates: Floats
+    recurrence: Floats
 
 
 def in_context(
-    found: Measured, alone: Network, layout: Layout, stretches: Stretches
-) -> tuple[Measured, dict[str, Floats]]:
-    """The best candidate of each moment, with what the second network is told about it."""
-    odds = alone(found.features)
-    kept = strongest(found.times, odds, _SAME_MOMENT)
-    kept = kept[odds[kept] > _HOPELESS]
-    found, odds = found.take(kept), odds[kept]
-    if not len(found):
-        return found, {}
-    context = recurrence_features(found, expit(odds), layout, stretches)
-    context |= {name: found.feature(name) for name in _CARRIED}
-    return found, {"alone": odds, "prominence": found.prominence, **context}
+    judged: Judged, layout: Layout, stretches: Stretches
+) -> tuple[Indices, dict[str, Floats]]:
+    """The rows that may be discharges, one for each, and what the combiner is told about them."""
+    kept = distinct(*judged, layout)
+    found, odds = judged.found.take(kept), judged.odds[kept]
+    rows = np.flatnonzero(odds > HOPELESS)
+    if not len(rows):
+        return rows, {}
+    own = {name: found.feature(name) for name in _CARRIED}
+    own |= {"judge": odds, "prominence": found.prominence, "slow_wave": found.slow_wave}
+    context = recurrence_features(found, odds, rows, layout, stretches)
+    return kept[rows], context | {name: values[rows] for name, values in own.items()}
 
 
-def score(found: Measured, model: Model, layout: Layout, stretches: Stretches) -> Scored:
-    """Score candidates that are all at hand."""
-    found, context = in_context(found, model.alone, layout, stretches)
-    if not len(found):
-        return Scored(found, np.zeros(0), np.zeros(0))
-    odds = model.together(context)
-    if layout.places is not None and len(layout.places) >= 12:
-        odds += extent_odds(found, odds, stretches)
-    return Scored(
-        found, expit(restrained(odds, found, context, layout)), np.expm1(context["kin_rate"]) / 10
-    )
+def score(judged: Judged, combiner: Combiner, layout: Layout, stretches: Stretches) -> Scored:
+    """Score candidates that are all at hand.
 
-
-def extent_odds(found: Measured, odds: Floats, stretches: Stretches) -> Floats:
-    """Log-odds for being large and widespread, where the scalp has many such discharges.
-
-    Such patients also have any number of lesser sharp waves, which readers leave unmarked.
-    Where widespread discharges are rare or absent this adds nothing.
+    The networks do not see the ECG lead, so a family that keeps time with it is dropped here.
     """
-    extent = inputs(found.features, ("site_lx", "pooled_peak")).sum(axis=1)
-    change = np.clip(_EXTENT_SLOPE * (extent - _USUAL_EXTENT), -4, 2)
-    rate = rate_around(found.times, expit(odds) * expit(3 * change), stretches)
-    return np.asarray(change * rate**4 / (rate**4 + _MANY**4))
+    rows, context = in_context(judged, layout, stretches)
+    found = judged.found.take(rows)
+    if not len(rows):
+        return Scored(found, np.zeros(0), np.zeros(0))
+    scores = expit(combiner(judged.odds[rows], context).astype(float))
+    scores[(found.on_qrs > 0) & (context["plain_on_qrs"] > _WITH_THE_HEART)] = 0
+    found = judged.found.take(main_phases(*judged, rows))
+    return Scored(found, scores, np.expm1(context["white_rate"]) / 10)
 
 
 def score_stream(
-    blocks: Iterable[Measured], model: Model, layout: Layout, stretches: Stretches
+    blocks: Iterable[Judged], combiner: Combiner, layout: Layout, stretches: Stretches
 ) -> Iterator[Scored]:
     """Score blocks of candidates as they come, holding only those that a later score needs."""
-    held: list[Measured] = []
+    held: list[Judged] = []
     done = -np.inf
 
     def release(until: float) -> Scored:
-        scored = score(Measured.join(held), model, layout, stretches)
+        found, odds = zip(*held, strict=True)
+        scored = score(Judged(Measured.join(found), np.hstack(odds)), combiner, layout, stretches)
         rows = np.flatnonzero((scored.found.times >= done) & (scored.found.times < until))
-        return Scored(scored.found.take(rows), scored.scores[rows], scored.kin_rates[rows])
+        return Scored(scored.found.take(rows), scored.scores[rows], scored.recurrence[rows])
 
     for block in blocks:
-        hopeful = block.take(np.flatnonzero(model.alone(block.features) > _HOPELESS))
-        if not len(hopeful):
+        if not len(block.found):
             continue
-        held.append(hopeful)
-        until = hopeful.times[-1] - _REACH
-        if until - max(done, held[0].times[0]) > _STRIDE:
+        held.append(block)
+        until = block.found.times[-1] - _REACH
+        if until - max(done, held[0].found.times[0]) > _STRIDE:
             yield release(until)
             done = until
-            held = [part for part in held if part.times[-1] > done - _REACH]
+            held = [part for part in held if part.found.times[-1] > done - _REACH]
     if held:
         yield release(np.inf)

@@ -3,7 +3,7 @@
 import functools
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft
 
 from .spectra import CENTRES
 from .traces import RATE, Floats
@@ -13,11 +13,12 @@ BEFORE, AFTER = 112, 144
 _SIZE = BEFORE + AFTER
 _TIMES = (np.arange(_SIZE) - BEFORE) / RATE
 _FREQS = fft.rfftfreq(_SIZE, 1 / RATE)
-_BANDS = {"slow": (1.5, 7), "alpha": (7, 15), "beta": (15, 36), "fast": (36, 76)}
+#: Fades a snippet in and out over an eighth of its length.
+_TAPER = np.sin(np.pi * np.minimum(4 * np.bartlett(_SIZE), 1) / 2, dtype=np.float32) ** 2
 
 
-def _span(start: float, stop: float) -> slice:
-    return slice(BEFORE + round(start * RATE), BEFORE + round(stop * RATE) + 1)
+def _span(start: float, stop: float, step: int = 1) -> slice:
+    return slice(BEFORE + round(start * RATE), BEFORE + round(stop * RATE) + 1, step)
 
 
 class Whitened:
@@ -26,25 +27,24 @@ class Whitened:
     def __init__(self, snippets: Floats, background: Floats) -> None:
         self.gain = np.exp(-0.5 * np.log(background) @ _interpolation())
         self.gain *= (_FREQS > 1.5) & (_FREQS < 76)
-        taper = signal.windows.tukey(_SIZE, 0.25).astype(np.float32)
-        self.spectra = fft.rfft(snippets * taper) * self.gain
+        self.spectra = fft.rfft(snippets * _TAPER) * self.gain
+        self._power_gain = self.gain**2
+        self._twice_whitened = (self.spectra * self.gain).view(np.float32)
 
-    def matched(self, template: Floats) -> Floats:
-        """The matched filter for a template, at every lag, in standard deviations."""
-        shape = fft.rfft(np.roll(template, -BEFORE)).astype(np.complex64) * self.gain
-        norm = np.sqrt(2 * np.sum(np.abs(shape) ** 2, axis=1, keepdims=True) / _SIZE)
-        return np.asarray(fft.irfft(self.spectra * shape.conj()) / norm)
+    def matched(self, shape: str, size: float, start: float, stop: float, step: int = 1) -> Floats:
+        """The matched filter for a template, from lag `start` to `stop`, in standard deviations."""
+        shifted, power = _template(shape, size, start, stop, step)
+        norm = np.sqrt(self._power_gain @ power)
+        return np.asarray(self._twice_whitened @ shifted / norm[:, None])
 
-    def power(self, low: float, high: float) -> Floats:
-        """The squared envelope in a band, over that of the background."""
-        gain = 1 / (1 + (low / (_FREQS + 1e-3)) ** 8) / (1 + (_FREQS / high) ** 8)
-        gain = (gain / np.sqrt(np.sum(gain**2) / _SIZE)).astype(np.float32)
-        return np.asarray(np.abs(fft.ifft(self.spectra * gain, _SIZE)) ** 2)
+    def trace(self) -> Floats:
+        """The whitened snippets themselves."""
+        return np.asarray(fft.irfft(self.spectra))
 
     def waveform(self) -> Floats:
         """From 0.15 s before the peak to 0.35 s after, under 36 Hz, at half the rate."""
         smooth = fft.irfft(self.spectra / (1 + (_FREQS / 36) ** 8).astype(np.float32))
-        return np.asarray(smooth[:, _span(-0.15, 0.35)][:, ::2])
+        return np.asarray(smooth[:, _span(-0.15, 0.35, 2)])
 
 
 @functools.cache
@@ -53,41 +53,43 @@ def _interpolation() -> Floats:
     return np.array(rows, np.float32)
 
 
-def _peak(width: float) -> Floats:
-    """A Gaussian that is `width` seconds wide at half its height."""
-    return np.asarray(0.5 ** ((2 * _TIMES / width) ** 2))
+@functools.cache
+def _template(
+    shape: str, size: float, start: float, stop: float, step: int
+) -> tuple[Floats, Floats]:
+    """A template's spectrum at each lag, as real and imaginary rows in turn, and its power.
 
-
-def _pop(decay: float) -> Floats:
-    return np.asarray(np.exp(-np.abs(_TIMES) / decay) * (_TIMES >= 0))
+    A "peak" is `size` seconds wide at half its height, "biphasic" is its slope, and a "pop" jumps
+    and decays in `size` seconds.
+    """
+    peak = 0.5 ** ((2 * _TIMES / size) ** 2)
+    pop = np.exp(-np.abs(_TIMES) / size) * (_TIMES >= 0)
+    wave = {"peak": peak, "biphasic": _TIMES * peak, "pop": pop}[shape]
+    spectrum = fft.rfft(np.roll(wave, -BEFORE))
+    lags = np.arange(_SIZE)[_span(start, stop, step)]
+    shifted = spectrum.conj()[:, None] * np.exp(2j * np.pi * np.outer(_FREQS / RATE, lags))
+    rows = np.stack([shifted.real, -shifted.imag], axis=1).reshape(2 * len(spectrum), -1)
+    power = np.abs(spectrum) ** 2
+    return (2 * rows / _SIZE).astype(np.float32), (2 * power / _SIZE).astype(np.float32)
 
 
 def shape_features(white: Whitened) -> dict[str, Floats]:
-    """How well each model of a transient fits, and how busy each band is around it."""
-    at_peak, near = _span(-0.015, 0.015), _span(-0.04, 0.04)
-    spike, slow = white.matched(_peak(0.04)), white.matched(_peak(0.16))
-    pops = [np.abs(white.matched(_pop(decay))[:, near]).max(axis=1) for decay in (0.035, 0.15)]
-    found = {
-        "impulse": white.matched(_peak(0.004))[:, at_peak].max(axis=1),
-        "narrow": white.matched(_peak(0.02))[:, at_peak].max(axis=1),
-        "spike": spike[:, at_peak].max(axis=1),
-        "sharp_wave": white.matched(_peak(0.08))[:, at_peak].max(axis=1),
-        "broad": slow[:, BEFORE],
-        "biphasic": np.abs(white.matched(_TIMES * _peak(0.045))[:, near]).max(axis=1),
-        "pop": np.maximum(*pops),
-        "trough_before": -spike[:, _span(-0.1, -0.02)].min(axis=1),
-        "trough_after": -spike[:, _span(0.02, 0.1)].min(axis=1),
-        "rival_before": np.abs(spike[:, _span(-0.55, -0.12)]).max(axis=1),
-        "rival_after": np.abs(spike[:, _span(0.14, 0.6)]).max(axis=1),
-        "slow_same": slow[:, _span(0.1, 0.4)].max(axis=1),
-        "slow_opposite": -slow[:, _span(0.06, 0.3)].min(axis=1),
+    """How well each model of a transient fits at the peak, and what stands beside it."""
+    at_peak, near, matched = (-0.015, 0.015), (-0.04, 0.04), white.matched
+    fits = {
+        "impulse": matched("peak", 0.004, *at_peak),
+        "narrow": matched("peak", 0.02, *at_peak),
+        "spike": matched("peak", 0.04, *at_peak),
+        "sharp_wave": matched("peak", 0.08, *at_peak),
+        "broad": matched("peak", 0.16, 0, 0),
+        "biphasic": np.abs(matched("biphasic", 0.045, *near)),
+        "pop": np.abs(np.hstack([matched("pop", decay, *near) for decay in (0.035, 0.15)])),
+        "rival_before": np.abs(matched("peak", 0.04, -0.55, -0.12, 2)),
+        "rival_after": np.abs(matched("peak", 0.04, 0.14, 0.6, 2)),
+        "slow_same": matched("peak", 0.16, 0.1, 0.4, 3),
+        "slow_opposite": -matched("peak", 0.16, 0.06, 0.3, 3),
     }
-    for name, (low, high) in _BANDS.items():
-        power = white.power(low, high)
-        found[f"{name}_at"] = np.sqrt(power[:, near].mean(axis=1))
-        found[f"{name}_before"] = np.sqrt(power[:, _span(-0.4, -0.12)].mean(axis=1))
-        found[f"{name}_after"] = np.sqrt(power[:, _span(0.12, 0.4)].mean(axis=1))
-    return found
+    return {name: values.max(axis=1) for name, values in fits.items()}
 
 
 def height_and_width(snippets: Floats) -> tuple[Floats, Floats, Floats]:

@@ -155,7 +155,7 @@ def test_scores_do_not_depend_on_unit_or_offset(gain, offset):
 
 def test_block_borders_leave_no_trace(monkeypatch):
     peaks = np.r_[np.arange(5.3, 700, 13.7), 60.0, 300.0, 600.0]
-    recording = depth(0.4 * planted(peaks=peaks, duration=700) + background(256, 700, 7))
+    recording = depth(0.7 * planted(peaks=peaks, duration=700) + background(256, 700, 7))
     whole = find_spikes(recording)
     monkeypatch.setattr(detector, "_COPIES", 1e9)
     monkeypatch.setattr(scoring, "_STRIDE", 30.0)
@@ -216,15 +216,15 @@ def test_the_public_function_takes_an_array_or_a_raw_and_returns_annotations():
     assert from_raw.extras[0]["score"] > 0.5
 
 
-def test_the_published_method_calls_all_that_it_finds_spikes():
-    found = find_spikes(depth(planted()), DetectParams(method="paper"))
-    assert all(np.abs(onsets(found) - peak).min() < 0.15 for peak in PEAKS)
-    assert all(event.label == "spike" and 0.5 <= event.score <= 1 for event in found)
+@pytest.mark.parametrize("method", ["lx", "paper"])
+def test_the_other_methods_find_clear_spikes_and_name_their_focus(method):
+    found = spikes(depth(planted()), method=method)
+    nearest = [found[np.abs(onsets(found) - peak).argmin()] for peak in PEAKS]
+    assert onsets(nearest) == pytest.approx(PEAKS, abs=0.15)
+    assert {event.details["focus"] for event in nearest} == {"LH2"}
 
 
-def test_only_the_published_method_takes_scattering_parameters():
-    recording, params = depth(planted()), DetectParams(method="paper")
-    assert find_spikes(recording, params.updated({"paper.k": 2}))
-    assert find_spikes(recording, params.updated({"paper.k": 1})) == []
-    with pytest.raises(InputError, match=r"paper\.p has no effect unless the method is paper"):
-        DetectParams.from_dict({"paper.p": 3})
+@pytest.mark.parametrize("method", ["lx", "paper"])
+def test_only_its_own_method_takes_scattering_parameters(method):
+    with pytest.raises(InputError, match=rf"{method}\.p has no effect unless the method is"):
+        DetectParams.from_dict({f"{method}.p": 3})

@@ -1,0 +1,51 @@
+"""What each part of the detector is worth: `python benchmarks/spike_ablation.py`. It needs PyTorch.
+
+A part is taken out of the measuring, both networks are fitted again without each fold of people,
+and those people are scored. To stay affordable, every column uses a smaller fit than the one that
+ships, so compare the columns with each other.
+"""
+
+import argparse
+from collections import defaultdict
+
+import torch
+from fit_detector import fit_folds
+from spike_cases import reference_cases
+from spike_examples import examples, measured
+from spike_fitting import judged
+from spike_scores import Tally, print_families
+
+from spikelens.core.sensors.unusable import usable
+from spikelens.core.spikes.scoring import OWN_EVIDENCE, score
+
+PARTS = ("nothing", "waveform", "lx", "beamformer", "recurrence")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--without", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--recordings", type=int, default=600)
+    parser.add_argument("--steps", type=int, default=800)
+    args = parser.parse_args()
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    cases = list(reference_cases())
+    found: dict[str, dict[str, Tally]] = defaultdict(lambda: defaultdict(Tally))
+    for part in args.without:
+        names = OWN_EVIDENCE if part == "recurrence" else ()
+        models, _ = fit_folds(list(examples(args.recordings, part)), args.steps, names=names)
+        for case in cases:
+            one, model = (
+                measured(usable(case.recording), "auto", case.fold, part),
+                models[case.fold],
+            )
+            scored = score(
+                judged(one, model.judge), model.combiner, one.layout, [(0, one.duration)]
+            )
+            calls = zip(scored.found.times, scored.scores, strict=True)
+            found[case.family][f"without {part}"].add(calls, case.marks, one.duration / 60)
+    print_families(found)
+
+
+if __name__ == "__main__":
+    main()
