@@ -1,9 +1,13 @@
-"""The scattering transform beside kymatio's, and as redrawn in the browser."""
+"""Scattering: `python benchmarks/scattering_speed.py [transform] [redraws] [length]`.
+
+The transform beside kymatio's, as redrawn in the browser, and streamed for many hours.
+"""
 
 import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
+import subprocess
 import sys
 import tempfile
 import time
@@ -38,6 +42,21 @@ _STOPWATCH = """() => { window.redraw = new Promise((resolve) => {
     Promise.all([lanes, theta]).then(resolve);
 }); }"""
 
+#: Scatters hours of noise that is made as it is read, and prints its CPU time and peak memory.
+_STREAM = """
+import dataclasses, sys, time, numpy as np
+from spikelens import core
+minute = core.Recording.from_array(1e-5 * np.random.default_rng(0).standard_normal(15361), 256)
+noise = minute.read()
+long = dataclasses.replace(
+    minute, n_times=int(sys.argv[1]) * 3600 * 256, segments=(),
+    source=lambda start, stop, picks: noise[:, np.arange(start, stop) % noise.size],
+)
+core.scatter(long, out=sys.argv[2])
+peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
+print(f"{time.process_time():.0f} s | {int(peak.split()[1]) / 1e3:.0f} MB")
+"""
+
 
 @dataclass(frozen=True)
 class PeerBank(FilterBank):
@@ -51,14 +70,14 @@ class PeerBank(FilterBank):
 
 
 def best_times(*works: Callable[[], object], repeats: int) -> list[float]:
-    """The best seconds of each work on one core, taking turns so that all meet the same noise."""
+    """The best CPU seconds of each work on one core; they take turns, to meet the same noise."""
     best = [np.inf] * len(works)
     os.environ["SPIKELENS_THREADS"] = "1"
     for _ in range(repeats):
         for index, work in enumerate(works):
-            start = time.perf_counter()
+            start = time.process_time()
             work()
-            best[index] = min(best[index], time.perf_counter() - start)
+            best[index] = min(best[index], time.process_time() - start)
     del os.environ["SPIKELENS_THREADS"]
     return best
 
@@ -103,7 +122,8 @@ def redraws() -> None:
         try:
             page = dashboard.new_page(dashboard.launch(playwright))
             page.goto(f"{server.url}/transients?rec={server.add(recording)}")
-            page.wait_for_selector("#transients-tsv:enabled")
+            page.get_by_role("button", name="Detect with Lx").click()
+            page.wait_for_selector("#transients-comparison :text('Lx, ')", state="attached")
             page.wait_for_selector("#transients-theta .point")
             for name, values in changes.items():
                 control = dashboard.control(page, "scatter", name)
@@ -120,6 +140,8 @@ def redraws() -> None:
 def _redraw(page: Any, control: Any, value: str) -> Any:
     """Type a value, or without one move the slider a step; no value has been cached before."""
     page.wait_for_timeout(500)
+    page.wait_for_selector("#transients-tsv:enabled")
+    page.wait_for_timeout(500)
     if value:
         control.fill(value)
     page.evaluate(_STOPWATCH)
@@ -127,6 +149,17 @@ def _redraw(page: Any, control: Any, value: str) -> Any:
     return page.evaluate("window.redraw")
 
 
+def length() -> None:
+    print("\n| One channel at 256 Hz | File | CPU time | Peak memory |\n|---|---|---|---|")
+    for hours in (3, 12):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "features.npz")
+            command = [sys.executable, "-c", _STREAM, str(hours), str(path)]
+            cells = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+            print(f"| {hours} h | {path.stat().st_size / 1e9:.1f} GB | {cells.strip()} |")
+
+
 if __name__ == "__main__":
-    against_kymatio()
-    redraws()
+    parts = {"transform": against_kymatio, "redraws": redraws, "length": length}
+    for part in sys.argv[1:] or parts:
+        parts[part]()

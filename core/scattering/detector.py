@@ -13,7 +13,7 @@ from ..progress import Progress, silent
 from ..recording import Recording
 from ..threads import thread_stream
 from .bank import FilterBank, Floats
-from .features import STRETCH, Coefficients, bank_for, coefficients, default_picks
+from .features import STRETCH, Coefficients, bank_for, coefficients, default_picks, s2_bytes
 from .params import ScatterParams
 from .peaks import Deflections, deflections, local_maxima, peaks_over_channels, strongest_apart
 from .score import SPIKE_BAND, Score, detection_bank, score_of, spike_score
@@ -26,6 +26,9 @@ _INVOLVED = 0.6
 
 #: Seconds of signal that a background needs, so that a spike is a small part of it.
 _SHORTEST = 2.0
+
+#: Bytes of S2 that one thread may hold; the default bank needs about 2 MB.
+_MOST_BYTES = 200e6
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,18 @@ def bank_of_detector(recording: Recording, params: ScatterParams) -> FilterBank:
             f"Spikes cannot be found at {recording.sfreq:g} Hz: the fastest wavelet lies at "
             f"{bank.freqs1[0]:.2g} Hz, and must reach {2 * SPIKE_BAND[0]:.0f} Hz."
         )
+    check_stretch(recording, detection_bank(bank), _MOST_BYTES)
     return detection_bank(bank)
+
+
+def check_stretch(recording: Recording, bank: FilterBank, most: float) -> None:
+    """Refuse, before any work, a bank whose S2 of one stretch would exceed so many bytes."""
+    size = s2_bytes(recording, bank) / len(background_spans(recording))
+    if size > most:
+        raise InputError(
+            f"S2 would take {size / 1e6:.0f} MB for each stretch of a channel; the limit is "
+            f"{most / 1e6:.0f} MB. Lower Q, or raise the averaging time."
+        )
 
 
 def background_spans(recording: Recording) -> list[tuple[int, int]]:

@@ -1,5 +1,6 @@
 """Beside the viewer: the clusters of θ, the states, the comparison, and the map of all channels."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from dash import Input, Output, State, dcc, html, no_update
@@ -193,7 +194,8 @@ def _states(analysis: Analysis, published_at: float | None) -> dict[str, object]
     title, states, parts = "States", None, []
     if published_at is not None:
         here = Window(analysis.source.recording, published_at, published_at + 1, 1)
-        parts = list(searched_in(current(), analysis.source, here, "paper", analysis.params))
+        with suppress(InputError):  # the lane says why it has none
+            parts = list(searched_in(current(), analysis.source, here, "paper", analysis.params))
     if parts and parts[0].found.valid.any():
         found, origin, states = parts[0].found, parts[0].stretch.origin, parts[0].judged().states
         title, reduced = "States as published (not standardised)", represent(found, analysis.params)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ...core.errors import InputError
 from ...core.scattering.bank import Floats, hertz
 from ...core.scattering.params import ScatterParams
 from ...core.scattering.reduction import theta_clusters, weighted
@@ -19,9 +18,7 @@ from ..viewer.layers import Layer, LineLane, MapLane, StateLane, Window
 from ..viewer.sources import LayerSource
 from .analysis import Analysis, analyse
 from .scores import Searched, searched_in
-
-if TYPE_CHECKING:
-    from ...core.scattering.features import Coefficients
+from .timeline import Timeline
 
 #: From the weakest state to the strongest, as `assets/scattering/scattering.css` names them.
 _STATE_COLOURS = ("grid", "state2", "state3", "state4", "state5", "state6")
@@ -71,7 +68,7 @@ class ScatteringLanes(LayerSource):
         now = _View(workspace, window, self.channel, Setting(self.params, self.cleaned))
         before = replace(now, setting=self.pinned) if self.pinned else None
         analysis = now.analysis()
-        grid = _Grid.over(window, analysis.coefficients, analysis.start)
+        grid = Timeline.over(window, analysis.coefficients, analysis.start)
         if not before:
             yield _scalogram(analysis, grid)
         if self.inspect:
@@ -80,11 +77,14 @@ class ScatteringLanes(LayerSource):
         for view, word in ((before, "Pinned: "), (now, "Now: ")) if before else ((now, ""),):
             lane = _scored(view) if self.lx == "scored" else self._lx(view, locked)
             yield replace(lane, title=word + lane.title)
-        if self.method == "paper":
-            yield from self._published(now)
-            return
-        if self.method == "lx":
-            yield self._score(now, before)
+        try:
+            if self.method == "paper":
+                yield from self._published(now)
+                return
+            if self.method == "lx":
+                yield self._score(now, before)
+        except InputError as error:  # the maps are still worth seeing
+            yield StateLane(f"No score: {error}", [-1], *grid.limits)
         labels = None if self.quick else analysis.states.labels
         clustered = "Lx" if self.params.cluster_on == "lx" else "plain scattering"
         shown = np.full(len(grid.times), -1) if labels is None else grid.cut(labels, -1)
@@ -94,7 +94,7 @@ class ScatteringLanes(LayerSource):
         """The bands of λ1 lie one above the other. The colours are `locked`'s, whatever p."""
         analysis = view.analysis()
         reduced, freqs = analysis.representation, analysis.coefficients.bank.freqs2
-        grid = _Grid.over(view.window, analysis.coefficients, analysis.start)
+        grid = Timeline.over(view.window, analysis.coefficients, analysis.start)
         lx = grid.cut(reduced.lx)
         lx = weighted(lx, reduced.theta) if self.lx == "weighted" else lx
         kept = [
@@ -127,7 +127,7 @@ class ScatteringLanes(LayerSource):
     def _score(self, now: _View, before: _View | None) -> LineLane:
         views = [before, now] if before else [now]
         searched = [view.searched("lx") for view in views]
-        grid = _Grid.even(now.window, searched[-1])
+        grid = Timeline.even(now.window, searched[-1])
         return LineLane(
             f"Lx score of {self.channel}; drag the threshold",
             [grid.joined(parts, [part.score().values for part in parts]) for parts in searched],
@@ -141,7 +141,7 @@ class ScatteringLanes(LayerSource):
     def _published(self, now: _View) -> Iterator[Layer]:
         """The score and the states of the paper's detector, which does not standardise Lx."""
         parts = [] if self.quick else now.searched("paper")
-        grid, judged = _Grid.even(now.window, parts), [part.judged() for part in parts]
+        grid, judged = Timeline.even(now.window, parts), [part.judged() for part in parts]
         yield LineLane(
             f"Score of {self.channel} as published; 0.5 and above is the strongest state",
             grid.joined(parts, [found.values for found in judged]),
@@ -183,58 +183,7 @@ class _View:
         return list(searched_in(self.workspace, self.source, self.window, method, params))
 
 
-@dataclass(frozen=True)
-class _Grid:
-    """Even steps of time over a window, and the frame at each; -1 where there is none."""
-
-    times: Floats
-    step: float
-    frames: NDArray[np.intp]
-
-    @classmethod
-    def over(cls, window: Window, found: Coefficients, origin: float) -> _Grid:
-        """The steps of coefficients whose times count from `origin`."""
-        step = found.bank.hop / found.bank.sfreq
-        ends = np.array([window.start - step, window.stop + step]) - origin
-        first, last = (ends.clip(0, found.times[-1] + step) // step).astype(int)
-        times = origin + np.arange(first, last + 1) * step
-        return cls(times, step, _frames_at(times - origin, found))
-
-    @classmethod
-    def even(cls, window: Window, parts: Sequence[Searched]) -> _Grid:
-        """Steps over several stretches, to be filled by `joined`."""
-        if not parts:
-            return cls(np.array([window.start]), window.stop - window.start, np.array([-1]))
-        first, last = (cls.over(window, p.found, p.stretch.origin) for p in (parts[0], parts[-1]))
-        times = np.arange(first.times[0], last.times[-1] + first.step / 2, first.step)
-        return cls(times, first.step, np.full(len(times), -1))
-
-    @property
-    def limits(self) -> tuple[float, float]:
-        return float(self.times[0] - self.step / 2), float(self.times[-1] + self.step / 2)
-
-    def cut(self, values: NDArray[Any], blank: float = np.nan) -> Floats:
-        return np.where(self.frames >= 0, values[..., self.frames], blank)
-
-    def joined(self, parts: Sequence[Searched], values: Sequence[NDArray[Any]]) -> Floats:
-        """Values over the frames of each stretch, each in its own span; NaN elsewhere."""
-        joined = np.full((*(values[0].shape[:-1] if values else ()), len(self.times)), np.nan)
-        for part, own in zip(parts, values, strict=True):
-            times = self.times - part.stretch.origin
-            frames = _frames_at(times, part.found)
-            inside = (frames >= 0) & part.stretch.holds(times)
-            joined[..., inside] = own[..., frames[inside]]
-        return joined
-
-
-def _frames_at(times: Floats, found: Coefficients) -> NDArray[np.intp]:
-    step = found.bank.hop / found.bank.sfreq
-    frames = np.searchsorted(found.times, times - step / 2).clip(max=len(found.times) - 1)
-    known = (np.abs(found.times[frames] - times) < step) & found.valid[frames]
-    return np.where(known, frames, -1)
-
-
-def _scalogram(analysis: Analysis, grid: _Grid) -> MapLane:
+def _scalogram(analysis: Analysis, grid: Timeline) -> MapLane:
     found = analysis.coefficients
     unit, factor = DISPLAY_UNITS[analysis.signal.channels[0].unit]
 
@@ -253,7 +202,7 @@ def _scalogram(analysis: Analysis, grid: _Grid) -> MapLane:
     )
 
 
-def _inspected(analysis: Analysis, grid: _Grid, rate: float) -> Iterator[MapLane]:
+def _inspected(analysis: Analysis, grid: Timeline, rate: float) -> Iterator[MapLane]:
     """S2 and Rx at one λ2, both in the colours of S2, so that ρ's effect shows."""
     found = analysis.coefficients
     unit, factor = DISPLAY_UNITS[analysis.signal.channels[0].unit]
@@ -272,7 +221,7 @@ def _scored(view: _View) -> MapLane:
     from ...core.scattering.score import in_backgrounds, relative_lx, terms
 
     parts, params = view.searched("lx"), view.setting.params
-    grid, title = _Grid.even(view.window, parts), f"Lx as scored, by λ2, at p = {params.p:g}"
+    grid, title = Timeline.even(view.window, parts), f"Lx as scored, by λ2, at p = {params.p:g}"
     if not parts:
         return MapLane(title, [[np.nan]], *grid.limits)
     bank, dividers, values = parts[0].found.bank, [], []
@@ -299,7 +248,7 @@ def _scales_at(locked: Analysis, freqs: Floats, n_bands: int) -> Floats:
     return np.exp([np.interp(-np.log(freqs), -np.log(own), np.log(band)) for band in scales])
 
 
-def _states(title: str, labels: Floats, grid: _Grid, count: int) -> StateLane:
+def _states(title: str, labels: Floats, grid: Timeline, count: int) -> StateLane:
     names = [f"s{number + 1}" for number in range(count)]
     return StateLane(title, labels, *grid.limits, names, state_colours(count))
 

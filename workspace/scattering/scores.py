@@ -24,6 +24,9 @@ T = TypeVar("T")
 #: A window shows the scores of at most this many stretches, those nearest to its middle.
 _MOST_STRETCHES = 2
 
+#: Bytes of S2 of one stretch that the server takes on for a lane.
+_MOST_BYTES = 200e6
+
 
 @dataclass(frozen=True)
 class Searched:
@@ -57,11 +60,17 @@ def searched_in(
     workspace: Workspace, source: Selection, window: Window, method: str, params: ScatterParams
 ) -> Iterator[Searched]:
     """The stretches under a window, in order of time."""
-    from ...core.scattering.detector import background_spans, bank_of_detector, stretch_of
+    from ...core.scattering.detector import (
+        background_spans,
+        bank_of_detector,
+        check_stretch,
+        stretch_of,
+    )
     from ...core.scattering.features import bank_for, coefficients
 
     signal = channel_signal(workspace, source, cut=True)
     bank = (bank_of_detector if method == "lx" else bank_for)(signal, params)
+    check_stretch(signal, bank, _MOST_BYTES)
     start, stop = window.start * signal.sfreq, window.stop * signal.sfreq
     spans = [span for span in background_spans(signal) if span[0] < stop and span[1] > start]
     spans.sort(key=lambda span: abs(sum(span) - start - stop))
