@@ -1,250 +1,233 @@
-"""Seizure onsets beside a line-length detector and the paper's Lx energy, each at its best.
+"""The seizure alarm on people that neither its fit nor its threshold saw, beside other detectors.
 
-Run as `python benchmarks/onsets.py`. It reads ../shared/data.
+Run as `python benchmarks/onsets.py CACHE [PART ...]`, with the folder of `fit_onsets.py`. The parts
+are patients, others, lookalikes and speed. It reads ../shared/data.
 """
 
-import csv
+import functools
+import sys
 import time
-from collections.abc import Iterator, Sequence
+import tracemalloc
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from timescoring.annotations import Annotation
-from timescoring.scoring import EventScoring
+import onset_cases as more
+import onset_corpus as corpus
+import onset_peers as peers
+import onset_planted as planted
+from fit_onsets import CANDIDATE, held_out
+from long_files import long_recording
+from onset_corpus import Case
 
-from spikelens.core.io.reading import read_recording
-from spikelens.core.onsets.alarms import Alarms, Seizure
-from spikelens.core.onsets.monitor import OnsetMonitor, brain_channels
+from spikelens import core
+from spikelens.core.onsets.alarms import Alarms, Scale, Score, Seizure
+from spikelens.core.onsets.model import Model
 from spikelens.core.onsets.params import THRESHOLD, OnsetParams
-from spikelens.core.onsets.score import Baseline, Scorer, pooled
-from spikelens.core.onsets.stream import OnsetStream
-from spikelens.core.recording import Recording, Signal
-from spikelens.core.sensors.channels import electrode
-from spikelens.core.simulation import waveforms
+from spikelens.core.onsets.search import Search, searched
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-DEFAULTS = OnsetParams()
-OURS = "SpikeLens"
-#: The time, score, rises and beginnings that `Alarms.update` takes, for each step.
-Steps = list[tuple[float, float, Signal, Signal]]
-Case = tuple[Recording, tuple[float, float] | None]
+RATIOS = Scale.of_ratios(OnsetParams.step)
 
 
 @dataclass(frozen=True)
 class Scored:
-    """One recording, as each detector read it."""
+    """One recording as a detector read it."""
 
-    ch_names: list[str]
-    duration: float
-    truth: tuple[float, float] | None
-    steps: dict[str, Steps]
+    case: Case
+    scores: Sequence[Score]
+    scale: Scale = RATIOS
 
-    def seizures(self, detector: str, threshold: float) -> list[Seizure]:
+    def events(self, threshold: float) -> list[Seizure]:
         """All detectors share the rules that make events of scores."""
-        alarms = Alarms(self.ch_names, OnsetParams(threshold=threshold))
-        for step in self.steps[detector]:
-            alarms.update(*step)
+        params = OnsetParams(threshold=threshold)
+        alarms = Alarms(self.case.recording.ch_names, params, self.scale)
+        for score in self.scores:
+            alarms.update(score)
         return alarms.seizures
 
-
-def score(recording: Recording, truth: tuple[float, float] | None) -> Scored:
-    """Run the three detectors."""
-    data, stream = recording.read(), OnsetStream(recording.sfreq)
-    windows = stream.push(data)
-    steps = {"Line length": line_length(data, recording.sfreq)}
-    for name, method in ((OURS, "sustained"), ("Lx energy", "paper")):
-        scorer = Scorer(recording.channels, stream, OnsetParams(method=method))
-        steps[name] = [(r.window.time, r.score, r.rise, r.since) for r in map(scorer.read, windows)]
-    return Scored(recording.ch_names, recording.duration, truth, steps)
+    def within(self, event: Seizure, span: corpus.Span) -> bool:
+        """Whether an event's alarm is that seizure's; for one found in hindsight, its middle."""
+        moment = event.alarm if event.alarm <= event.end else (event.onset + event.end) / 2
+        return span[0] - self.case.early <= moment <= span[1] + corpus.LATE
 
 
-def line_length(data: Signal, sfreq: float) -> Steps:
-    """Line length over the same running baseline, which must stay raised for two steps."""
-    baseline, steps, step = Baseline(DEFAULTS), [], DEFAULTS.step
-    before = np.zeros((len(data), 1))
-    for end in np.arange(step, data.shape[1] / sfreq + 1e-9, step):
-        piece = data[:, round((end - step) * sfreq) : round(end * sfreq)]
-        length = np.abs(np.diff(piece)).mean(axis=1, keepdims=True)
-        known = baseline.median()
-        rise = (np.minimum(length, before) / (known[0] if known else np.nan))[:, 0]
-        baseline.add(length, suspect=pooled(rise) > THRESHOLD)
-        steps.append((float(end), pooled(rise), rise, np.full(len(data), end - 2 * step)))
-        before = length
-    return steps
+@functools.cache
+def models() -> dict[int, Model]:
+    return held_out(Path(sys.argv[1]))
 
 
-@dataclass(frozen=True)
-class Tally:
-    """`found` and `false` are timescoring's; `stray` counts every alarm outside a seizure."""
-
-    seizures: int
-    found: int
-    false: int
-    stray: int
-    latencies: list[float]
-
-    @property
-    def merit(self) -> tuple[float, float]:
-        """F1 of the alarms, then speed.
-
-        timescoring's own F1 would favour alarming all the time: it merges events 90 s apart.
-        """
-        timely = len(self.latencies)
-        f1 = 2 * timely / max(timely + self.seizures + self.stray, 1)
-        return f1, -float(np.median(self.latencies or [np.inf]))
-
-
-def tally(cases: Sequence[Scored], detector: str, threshold: float) -> Tally:
-    """Score events as SzCORE does, and latencies to the alarm."""
-    found = false = stray = 0
-    latencies = []
+def learnt(cases: Iterable[Case]) -> list[Scored]:
+    """The product's own search, with the model that has not seen each case."""
+    found = []
     for case in cases:
-        seizures, size = case.seizures(detector, threshold), round(10 * case.duration)
-        marked = Annotation([case.truth] if case.truth else [], 10, size)
-        result = EventScoring(marked, Annotation([(s.onset, s.end) for s in seizures], 10, size))
-        onset, end = case.truth or (np.inf, np.inf)
-        delays = [s.alarm - onset for s in seizures if onset <= s.alarm <= end + DEFAULTS.step]
-        found, false = found + result.tp, false + result.fp
-        stray += len(seizures) - len(delays)
-        latencies += delays[:1]
-    return Tally(sum(case.truth is not None for case in cases), found, false, stray, latencies)
+        signal, model = searched(case.recording), models()[case.fold]
+        search = Search(signal.sfreq, signal.channels, OnsetParams(), model)
+        scores = [score for block, _ in search.through(signal) for score in block]
+        found.append(Scored(case, scores, search.scale))
+    return found
 
 
-def clips(name: str, column: str) -> tuple[dict[str, list[Signal]], float]:
-    """A set's clips by label, and their rate."""
-    folder = DATA / "clips" / name
-    with (folder / "labels.csv").open() as file, np.load(folder / "signals.npz") as stored:
-        labels = {row["id"]: row[column] for row in csv.DictReader(file)}
-        grouped: dict[str, list[Signal]] = {}
-        for id, clip in zip(stored["ids"], stored["data"], strict=True):
-            grouped.setdefault(labels[id], []).append(clip - clip.mean(axis=1, keepdims=True))
-        return grouped, float(stored["fs"])
+def tally(scored: Sequence[Scored], threshold: float = THRESHOLD) -> tuple[list[float], int, int]:
+    """Each seizure's delay to its alarm (inf if missed), and the false and repeated alarms."""
+    delays, false, repeated = [], 0, 0
+    for each in scored:
+        events = each.events(threshold)
+        false += len(events)
+        for span in each.case.seizures:
+            alarms = [event.alarm for event in events if each.within(event, span)]
+            delays.append(alarms[0] - span[0] if alarms else np.inf)
+            false, repeated = false - len(alarms), repeated + len(alarms[1:])
+    return delays, false, repeated
 
 
-def joined(
-    before: list[Signal], ictal: list[Signal], after: list[Signal], sfreq: float, fade: float
-) -> Case:
-    """Clips cross-faded at equal power. The seizure is marked from the start of its fade."""
-    overlap = round(fade * sfreq)
-    turn = np.linspace(0, np.pi / 2, overlap)
-    data, starts = before[0], [0.0]
-    for clip in [*before[1:], *ictal, *after]:
-        starts.append((data.shape[1] - overlap) / sfreq)
-        blend = data[:, -overlap:] * np.cos(turn) + clip[:, :overlap] * np.sin(turn)
-        data = np.hstack([data[:, :-overlap], blend, clip[:, overlap:]])
-    end = starts[len(before) + len(ictal)] + fade if after else data.shape[1] / sfreq
-    return Recording.from_array(data, sfreq), (starts[len(before)], end) if ictal else None
+def row(title: str, scored: Sequence[Scored], threshold: float = THRESHOLD) -> None:
+    """One line of a table."""
+    delays, false, repeated = tally(scored, threshold)
+    found = [delay for delay in delays if delay < np.inf]
+    free = sum(
+        each.case.recording.duration
+        - sum(min(end, each.case.recording.duration) - onset for onset, end in each.case.seizures)
+        for each in scored
+    )
+    cells = [
+        title,
+        f"{len(found)} of {len(delays)}" if delays else "–",
+        f"{np.median(found):.1f} s" if found else "–",
+        f"{false} in {free / 3600:.2f} h",
+        repeated if delays else "–",
+    ]
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def drawn(rng: np.random.Generator, pool: list[Signal], count: int) -> list[Signal]:
-    """Different clips, at random."""
-    return [pool[i] for i in rng.choice(len(pool), count, replace=False)]
+def heading(first: str) -> None:
+    print(f"\n| {first} | Found | Median delay | False alarms | Repeated |\n|---|--:|--:|--:|--:|")
 
 
-def bonn() -> Iterator[Case]:
-    """Each ictal clip once, after 5 to 10 inter-ictal clips and before 3 more."""
-    sets, sfreq = clips("bonn", "set")
-    rng = np.random.default_rng(2024)
-    for ictal in sets["E"]:
-        rest = drawn(rng, sets["C"] + sets["D"], int(rng.integers(8, 14)))
-        yield joined(rest[3:], [ictal], rest[:3], sfreq, 1.0)
+def patients() -> None:
+    """Siena and CHB-MIT: the peers, the threshold's scale, the edges, and the confidence."""
+    cases = corpus.patients()
+    ours = learnt(cases)
+    rules = list(map(Scored, cases, peers.rules(cases, Path(sys.argv[1]))))
+    heading("Detector")
+    row("Learnt score", ours)
+    for name, prefixes in (("Siena", ("siena", "control")), ("CHB-MIT", "chbmit")):
+        row(f"– {name}", [each for each in ours if each.case.name.startswith(prefixes)])
+    for fold in range(corpus.N_FOLDS):
+        row(f"– fold {fold + 1}", [each for each in ours if each.case.fold == fold])
+    row("Released rules", rules)
+    allowed = max(tally(ours)[1], tally(rules)[1])
+    for name, detector in (("Line length", peers.line_length), ("Lx energy", peers.lx_energy)):
+        theirs = [Scored(case, detector(case)) for case in cases]
+        tried = np.geomspace(1.5, 12, 40).tolist()
+        best = next((t for t in tried if tally(theirs, t)[1] <= allowed), tried[-1])
+        row(f"{name}, at {best:.1f}", theirs, best)
+    heading("Threshold")
+    for threshold in (2, 2.5, 3.5, 5, 8, 12):
+        row(f"{threshold}, learnt", ours, threshold)
+        row(f"{threshold}, rules", rules, threshold)
+    edges([each for each in ours if each.case.early])
+    reliability(ours)
 
 
-def eyes_closing() -> Iterator[Case]:
-    """Bonn's healthy scalp clips: four with open eyes, then two with closed ones."""
-    sets, sfreq = clips("bonn", "set")
-    rng = np.random.default_rng(2024)
-    for _ in range(20):
-        yield joined(drawn(rng, sets["A"], 4) + drawn(rng, sets["B"], 2), [], [], sfreq, 1.0)
-
-
-def delhi() -> Iterator[Case]:
-    """Twenty-five inter-ictal scalp clips, then five ictal ones."""
-    sets, sfreq = clips("delhi", "label")
-    rng = np.random.default_rng(2024)
-    for _ in range(20):
-        yield joined(
-            drawn(rng, sets["interictal"], 25), drawn(rng, sets["ictal"], 5), [], sfreq, 0.5
+def edges(scored: Sequence[Scored]) -> None:
+    """The errors of the estimated onset and end."""
+    errors = [
+        (
+            events[0].onset - span[0],
+            events[-1].end - span[1],
+            each.case.recording.duration - span[1],
         )
+        for each in scored
+        for span in each.case.seizures
+        if (events := [event for event in each.events(THRESHOLD) if each.within(event, span)])
+    ]
+    print()
+    for name, values in zip(("Onset", "End", "File's end"), np.transpose(errors), strict=True):
+        low, middle, high = np.quantile(values, (0.1, 0.5, 0.9))
+        size = np.median(np.abs(values))
+        print(f"{name}: {middle:+.1f} s ({low:+.1f} to {high:+.1f}), absolute {size:.1f} s")
 
 
-def real(*patterns: str) -> Iterator[Case]:
-    """Recordings without a seizure."""
-    for path in sorted(path for pattern in patterns for path in DATA.glob(pattern)):
-        yield brain_channels(read_recording(path)), None
+def reliability(scored: Sequence[Scored]) -> None:
+    """How often events of each confidence were seizures, at a low threshold."""
+    confidences, truth = np.transpose(
+        [
+            (
+                event.confidence,
+                any(event.end >= a and event.onset <= b for a, b in each.case.seizures),
+            )
+            for each in scored
+            for event in each.events(CANDIDATE)
+        ]
+    )
+    print("\n| Confidence | Events | Mean confidence | Seizures |\n|---|--:|--:|--:|")
+    for low, high in ((0, 0.2), (0.2, 0.8), (0.8, 1)):
+        if (part := (confidences > low) & (confidences <= high)).any():
+            shares = f"{confidences[part].mean():.2f} | {truth[part].mean():.2f}"
+            print(f"| {low} to {high} | {part.sum()} | {shares} |")
+    print(f"Brier score {np.mean((confidences - truth) ** 2):.3f}, of a constant {truth.var():.3f}")
 
 
-def artefacts() -> Iterator[Case]:
-    """A step, 10 s of muscle, or 15 s of blinks, each at three strengths, in real EEG."""
-    rest = brain_channels(read_recording(DATA / "blinks" / "eeglab_data.set")).crop(0, 128 * 130)
-    rng, sfreq, start = np.random.default_rng(2024), rest.sfreq, 128 * 100
-    rows = [(electrode(name) or "")[:2] for name in rest.ch_names]
-    frontal = np.array([1.0 if row == "FP" else 0.45 if row[:1] == "F" else 0.12 for row in rows])
-    for strength in (1, 2, 3):
-        step, muscle, blinks = rest.read(), rest.read(), rest.read()
-        step[:, start:] += 1e-4 * 10**strength
-        for row in muscle:
-            waveforms.add_at(row, 20e-6 * 3**strength * waveforms.muscle(rng, sfreq, 10), start)
-        for moment in np.arange(0, 15, 1 / strength):
-            wave = 300e-6 * np.outer(frontal, waveforms.blink(sfreq))
-            waveforms.add_at(blinks, wave, start + round(moment * sfreq))
-        for data in (step, muscle, blinks):
-            yield Recording.from_array(data, sfreq, rest.channels), None
+def others() -> None:
+    """Other people, montages and kinds of seizure."""
+    heading("Recordings")
+    sets = {
+        "Healthy, awake and asleep": corpus.healthy,
+        "Marked spikes and their controls": corpus.spiking,
+        "One continuous scalp seizure": lambda: more.one(
+            "seizures/scalp-seizure.edf", (163.4, 326)
+        ),
+        "A real absence, joined": lambda: more.absences(ictal=True),
+        "– its control joins": lambda: more.absences(ictal=False),
+        "Planted spike-and-wave": more.bursts,
+        "Blinks, clenches, alpha and five jolts": lambda: more.one(more.OPENBCI),
+        "Bonn, intracranial, joined": corpus.bonn,
+        "Bonn, eyes closing, joined": corpus.eyes_closing,
+        "Delhi, joined": more.delhi,
+        "Subdural grid, joined": more.grid,
+        "Seizure 10 s after the start": lambda: more.begun_at(10),
+        "Seizure under way at the start": lambda: more.begun_at(-5),
+    }
+    for title, cases in sets.items():
+        row(title, learnt(cases()))
 
 
-def report(groups: dict[str, list[Scored]]) -> None:
-    """Rows for some sets, over which each rival takes its one best threshold."""
-    everything = [case for cases in groups.values() for case in cases]
-    thresholds = {OURS: THRESHOLD}
-    for rival in ("Line length", "Lx energy"):
-        tried = {float(t): tally(everything, rival, t).merit for t in np.geomspace(1.5, 12, 31)}
-        thresholds[rival] = max(tried, key=lambda threshold: tried[threshold])
-    for title, cases in groups.items():
-        label = f"{title} ({len(cases)}, {sum(case.duration for case in cases) / 60:.0f} min)"
-        for detector, threshold in thresholds.items():
-            t = tally(cases, detector, threshold)
-            found = f"{t.found} of {t.seizures}" if t.seizures else "–"
-            latency = f"{np.median(t.latencies):.1f} s" if t.latencies else "–"
-            timely = len(t.latencies) if t.seizures else "–"
-            cells = [label, detector, f"{threshold:.1f}", found, t.false, timely, t.stray, latency]
-            print("|", " | ".join(map(str, cells)), "|", flush=True)
-            label = ""
+def lookalikes() -> None:
+    """Planted in healthy people's EEG."""
+    heading("Planted")
+    for plant in planted.LOOKALIKES:
+        row(plant.__name__.replace("_", " "), learnt(more.lookalikes(plant)))
+    row("steps, muscle and blinks of other shapes", learnt(more.other_artefacts()))
 
 
 def speed() -> None:
-    """Feed 64 channels at 1 kHz in blocks of 0.1 s, once the window is full."""
-    monitor = OnsetMonitor(1000.0, [str(number) for number in range(64)])
-    data = waveforms.background(np.random.default_rng(0), 64, 60_000, 1000.0)
+    """Processor time beside `detect`, memory at two lengths, and the live monitor."""
+    seconds = []
+    for function in (core.detect_onsets, core.detect_spikes):
+        function(long_recording(30))
+        hour, begun = long_recording(3600), time.process_time()
+        function(hour)
+        seconds.append(time.process_time() - begun)
+    print(f"\n1 h × 19: {seconds[0]:.1f} s, {seconds[0] / seconds[1]:.2f} × the time of detect.")
+    for duration in (600, 3600):
+        recording = long_recording(duration)
+        tracemalloc.start()
+        core.detect_onsets(recording)
+        print(f"Peak memory over {duration} s: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+        tracemalloc.stop()
+    live = long_recording(60, 64, 1000)
+    monitor, data = core.OnsetMonitor(live.sfreq, live.channels), live.read()
     monitor.push(data)
-    wall, processor = time.perf_counter(), time.process_time()
+    begun = time.process_time()
     for block in np.split(data, 600, axis=1):
         monitor.push(block)
-    print(
-        f"\n64 channels at 1 kHz: {60 / (time.perf_counter() - wall):.0f} × real time by the "
-        f"clock, {60 / (time.process_time() - processor):.0f} × by processor time."
-    )
-
-
-def main() -> None:
-    """Print the table."""
-    print("| Recordings | Detector | Threshold | Found | False | Timely | Stray | Median latency |")
-    print("|---|---|--:|--:|--:|--:|--:|--:|")
-    seizure = read_recording(DATA / "seizures" / "scalp-seizure.edf")
-    families: list[dict[str, Iterator[Case]]] = [
-        {
-            "Real scalp seizure": iter([(seizure, (163.39, seizure.duration))]),
-            "Real, no seizure": real("trials/eegmmidb/**/*.edf", "blinks/eeglab_data.set"),
-            "Planted steps, muscle, blinks": artefacts(),
-            "Planted and marked spikes": real("spikes/*.edf"),
-        },
-        {"Bonn, constructed": bonn()},
-        {"Delhi, constructed": delhi(), "Eyes closing, one channel, constructed": eyes_closing()},
-    ]
-    for family in families:
-        report({title: [score(*case) for case in cases] for title, cases in family.items()})
-    speed()
+    print(f"Live, 64 channels at 1 kHz: {60 / (time.process_time() - begun):.0f} × real time.")
 
 
 if __name__ == "__main__":
-    main()
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    for part in (patients, others, lookalikes, speed):
+        if part.__name__ in (sys.argv[2:] or [part.__name__]):
+            part()

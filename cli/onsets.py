@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Write the annotations, and report the alarm times, for which the format has no column."""
     from ..core.onsets.api import find_seizures
+    from ..core.onsets.coverage import onset_coverage
     from ..core.onsets.szcore import write_szcore
 
     params = options.params_from(args, OnsetParams)
@@ -29,4 +30,5 @@ def run(args: argparse.Namespace) -> None:
             f"{event.onset:.1f} s, {event.duration:.0f} s long, first on {event.channel}",
             file=sys.stderr,
         )
+    print(onset_coverage(recording).sentence(), file=sys.stderr)
     print(f"{len(events)} event{'s' * (len(events) != 1)} in {args.output}", file=sys.stderr)

@@ -85,7 +85,7 @@ SpikeLens.onsets = (() => {
       { colour: "warn", style: "line", legend: "Event, from its estimated onset", events: spans },
       { colour: "bad", style: "flag", legend: "Alarm", events: alarms },
     ] : []);
-    const ongoing = time !== null && events.length > 0 && time <= events.at(-1).end + 2 * result.step;
+    const ongoing = time !== null && events.length > 0 && time <= Math.max(events.at(-1).end, events.at(-1).alarm) + 3 * result.step;
     const [words, tone] = time === null ? ["", ""] : ongoing ? ["Alarm", "bad"] : ["No alarm", "info"];
     if (parts.state.textContent !== words) Object.assign(parts.state, { textContent: words, className: `badge ${tone}` });
     parts.play.textContent = timer ? "Pause" : time === null ? "Replay" : "Play";

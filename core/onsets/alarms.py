@@ -1,17 +1,47 @@
 """From scores to events: alarm, estimated onset, end, and the order in which channels joined."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..events import Event
 from ..recording import Signal
+from .model import Model
 from .params import THRESHOLD, OnsetParams
 
 LABEL = "seizure"
-#: Powers of the threshold: the score at which an event pauses, and a channel's rise that counts.
-_RELEASE, _JOIN = 0.6, 0.7
+
+
+@dataclass(frozen=True)
+class Opening:
+    """The recording's first seconds, scored again once there was a quieter background.
+
+    `score` is the highest that lasted, around place `best` of `times` and `scores`, and `rise` is
+    each channel's there.
+    """
+
+    score: float
+    times: list[float]
+    scores: list[float]
+    best: int
+    rise: list[float]
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """The alarm score that is known at `time` seconds; NaN means none.
+
+    For each channel, `rise` is its own part, on the same scale, and `since` the time at which that
+    began. `bands` is what each λ1 added to the log-odds of the most ictal channel.
+    """
+
+    time: float
+    value: float
+    rise: Signal
+    since: Signal
+    bands: Signal | None = None
+    opening: Opening | None = None
 
 
 @dataclass
@@ -22,12 +52,8 @@ class Seizure:
     alarm: float
     end: float
     peak: float
+    confidence: float
     joined: dict[str, float] = field(default_factory=dict)
-
-    @property
-    def confidence(self) -> float:
-        """From the peak score: one half at the default threshold. It is not a probability."""
-        return self.peak**2 / (self.peak**2 + THRESHOLD**2)
 
     @property
     def order(self) -> list[tuple[str, float]]:
@@ -42,34 +68,79 @@ class Seizure:
         return Event(self.onset, self.end - self.onset, LABEL, channels, self.confidence, details)
 
 
-class Alarms:
-    """Follows the score step by step. The last of `seizures` may still be growing."""
+@dataclass(frozen=True)
+class Scale:
+    """How to read a kind of score, which comes every `step` seconds.
 
-    def __init__(self, ch_names: Sequence[str], params: OnsetParams) -> None:
+    `pause` and `join` are powers of the threshold: the score under which an event pauses, and the
+    part with which a channel joins it. `confidence` is that of an event's peak score.
+    """
+
+    step: float
+    pause: float
+    join: float
+    confidence: Callable[[float], float]
+
+    @classmethod
+    def learnt(cls, model: Model) -> "Scale":
+        """The learnt score is steep around its threshold, so far less keeps an event going."""
+        return cls(1.0, 0.15, 0.35, model.confidence)
+
+    @classmethod
+    def of_ratios(cls, step: float) -> "Scale":
+        """A multiple of a baseline. Its confidence only ranks: a half at the default threshold."""
+        return cls(step, 0.6, 0.7, lambda peak: peak**2 / (peak**2 + THRESHOLD**2))
+
+
+class Alarms:
+    """Follows the scores. The last of `seizures` may still be growing.
+
+    Under `release` an event pauses, and it ends unless the threshold is soon met again.
+    """
+
+    def __init__(self, ch_names: Sequence[str], params: OnsetParams, scale: Scale) -> None:
         self._names, self._params = ch_names, params
+        self._step, self._confidence = scale.step, scale.confidence
+        self.release, self._join = params.threshold**scale.pause, params.threshold**scale.join
         self.seizures: list[Seizure] = []
         self._active = -np.inf
 
-    def update(self, time: float, score: float, rise: Signal, since: Signal) -> None:
-        """Take the parts of one `Reading`; those under `release(params)` may be left out."""
-        params = self._params
-        unbroken = time - self._active < 1.5 * params.step
-        if not score >= (release(params) if unbroken else params.threshold):
+    def update(self, score: Score) -> None:
+        """Take the next score. One under `release` without an opening may be left out."""
+        if score.opening:
+            self._look_back(score.time, score.opening)
+        params, time, rise = self._params, score.time, score.rise
+        unbroken = time - self._active < 1.5 * self._step
+        if not score.value >= (self.release if unbroken else params.threshold):
             return
-        counts = rise >= min(params.threshold**_JOIN, np.nanmax(rise))
+        counts = self._counted(rise)
         if not unbroken and time - self._active > params.merge:
-            onset = max([float(since[counts].min()), *(last.end for last in self.seizures[-1:])])
-            self.seizures.append(Seizure(onset, time, time, score))
-        elif np.nanmax(rise) < params.threshold**_JOIN:
+            earliest = [0.0, *(last.end for last in self.seizures[-1:])]
+            onset = max(float(score.since[counts].min()), *earliest)
+            self.seizures.append(Seizure(onset, time, time, score.value, 0.0))
+        elif np.nanmax(rise) < self._join:
             counts[:] = False
         seizure = self.seizures[-1]
         seizure.end = max(time - params.sustain / 4, seizure.alarm)
-        seizure.peak = max(seizure.peak, score)
+        seizure.peak = max(seizure.peak, score.value)
+        seizure.confidence = self._confidence(seizure.peak)
         for row in sorted(np.flatnonzero(counts).tolist(), key=lambda row: -rise[row]):
-            seizure.joined.setdefault(self._names[row], max(float(since[row]), seizure.onset))
+            seizure.joined.setdefault(self._names[row], max(float(score.since[row]), seizure.onset))
         self._active = time
 
+    def _counted(self, rise: Signal) -> np.ndarray:
+        return np.asarray(rise >= min(self._join, np.nanmax(rise)))
 
-def release(params: OnsetParams) -> float:
-    """The score under which an event pauses; it ends unless the threshold is soon met again."""
-    return float(params.threshold**_RELEASE)
+    def _look_back(self, time: float, opening: Opening) -> None:
+        """A seizure that the recording began in, or with. Its alarm comes after its end."""
+        if self.seizures or opening.score < self._params.threshold:
+            return
+        low = np.flatnonzero(np.array(opening.scores) < self.release)
+        first = low[low < opening.best].max(initial=-1) + 1
+        last = low[low > opening.best].min(initial=len(opening.scores)) - 1
+        rise, onset = np.array(opening.rise), opening.times[first] - self._step
+        rows = sorted(np.flatnonzero(self._counted(rise)).tolist(), key=lambda row: -rise[row])
+        peak = max(opening.scores[first : last + 1])
+        joined = {self._names[row]: onset for row in rows}
+        end = opening.times[last]
+        self.seizures.append(Seizure(onset, time, end, peak, self._confidence(peak), joined))

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from ..events import Event, to_annotations
-from ..io.mne_bridge import as_recording
+from ..events import Event
+from ..io.mne_bridge import annotations_for, as_recording
 from ..progress import Progress, silent
 from ..recording import Recording
-from .monitor import OnsetMonitor, brain_channels, replay
 from .params import OnsetParams
+from .search import Search, searched
 
 if TYPE_CHECKING:
     import mne
@@ -47,8 +47,10 @@ def detect_onsets(
 
     Notes
     -----
-    It misses seizures in the first 20 s, those briefer than `params.sustain`, and those that
-    stay above 25 Hz or do not grow. It does not predict.
+    The score is learnt from scattering coefficients, and compares each channel with its own past.
+    Unusable stretches are left out, and the first 20 s do not count as searched. It misses
+    seizures that hardly change the signal, those under about 3 s, and one that fills the whole
+    recording. It does not predict.
 
     References
     ----------
@@ -62,14 +64,14 @@ def detect_onsets(
     >>> len(detect_onsets(noise, sfreq=100))
     0
     """
-    return to_annotations(find_seizures(as_recording(data, sfreq), params, progress))
+    return annotations_for(find_seizures(as_recording(data, sfreq), params, progress), data)
 
 
 def find_seizures(
     recording: Recording, params: OnsetParams | None = None, progress: Progress = silent
 ) -> list[Event]:
     """The same as `detect_onsets`, as events."""
-    brain = brain_channels(recording)
-    monitor = OnsetMonitor(brain.sfreq, brain.channels, params)
-    deque(replay(brain, monitor, progress), maxlen=0)
-    return monitor.events
+    brain = searched(recording)
+    search = Search(brain.sfreq, brain.channels, params or OnsetParams())
+    deque(search.through(brain, progress), maxlen=0)
+    return [seizure.event() for seizure in search.alarms.seizures]

@@ -1,20 +1,35 @@
-"""The whole detector, live or over a recording: stream, score and alarms."""
+"""The detector for live data."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..events import Event
-from ..progress import Progress, silent
-from ..recording import Recording
+from ..scattering.bank import Floats
 from ..sensors.channels import Channel
-from ..signal.budget import how_many
-from .alarms import Alarms
+from ..sensors.labels import named
+from .alarms import Score
 from .params import OnsetParams
-from .score import GUARD, WARM_UP, Reading, Scorer
-from .stream import OnsetStream
+from .search import Search
+from .stream import Window
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """The alarm score at the end of a `window`; 1 is about the background, and NaN means none.
+
+    For each channel, `rise` is its own part on the same scale, and `since` the time in seconds at
+    which that began.
+    """
+
+    window: Window
+    score: float
+    rise: Floats
+    since: Floats
 
 
 class OnsetMonitor:
@@ -32,7 +47,8 @@ class OnsetMonitor:
     Notes
     -----
     The alarms are those of `detect_onsets`, whatever the size of the blocks, and it misses what
-    that function misses.
+    that function misses. Only that function can leave out a recording's unusable stretches: here,
+    push NaN in their place, or skip them and call `restart`.
 
     References
     ----------
@@ -54,66 +70,37 @@ class OnsetMonitor:
         self, sfreq: float, channels: Sequence[Channel | str], params: OnsetParams | None = None
     ) -> None:
         self.params = params or OnsetParams()
-        self.channels = [c if isinstance(c, Channel) else Channel(c) for c in channels]
-        self.stream = OnsetStream(sfreq, self.params)
-        self._scorer = Scorer(self.channels, self.stream, self.params)
-        self._alarms = Alarms([channel.name for channel in self.channels], self.params)
+        read = named(c.name if isinstance(c, Channel) else c for c in channels)
+        self.channels = [
+            c if isinstance(c, Channel) else r for c, r in zip(channels, read, strict=True)
+        ]
+        self._search = Search(sfreq, self.channels, self.params, windows=True)
+        self.stream = self._search.stream
+        self._latest: Score | None = None
 
     @property
     def events(self) -> list[Event]:
-        """The seizures so far; the last may still be growing."""
-        return [seizure.event() for seizure in self._alarms.seizures]
+        """The seizures so far; the last may still be growing. They change every second."""
+        return [seizure.event() for seizure in self._search.alarms.seizures]
 
     def push(self, block: ArrayLike) -> list[Reading]:
-        """Take the next (n_channels, n_times) samples, and score each step that they complete."""
+        """Take the next (n_channels, n_times) samples, and read each step that they complete."""
         samples = np.atleast_2d(np.asarray(block))
         if len(samples) != len(self.channels):
             raise InputError(
                 f"Expected a block shaped ({len(self.channels)}, n_times), not {samples.shape}."
             )
-        readings = [self._scorer.read(window) for window in self.stream.push(samples)]
-        for reading in readings:
-            self._alarms.update(reading.window.time, reading.score, reading.rise, reading.since)
+        scores, windows = self._search.push(samples)
+        nothing, readings = np.full(len(samples), np.nan), []
+        for window in windows:
+            while scores and scores[0].time <= window.time + 1e-6:
+                self._latest = scores.pop(0)
+            score = self._latest or Score(window.time, math.nan, nothing, nothing)
+            readings.append(Reading(window, score.value, score.rise, score.since))
+        self._latest = scores[-1] if scores else self._latest
         return readings
 
     def restart(self, time: float) -> None:
         """Go on after a gap, with the same baseline: the next sample lies at `time` seconds."""
-        self.stream.restart(time)
-        self._scorer.restart()
-
-
-def brain_channels(recording: Recording) -> Recording:
-    """The channels that are searched for onsets."""
-    if not (picks := recording.brain_picks()):
-        raise InputError("There is no good EEG, intracranial or MEG channel to search for onsets.")
-    return recording.pick(picks)
-
-
-def replay(
-    recording: Recording, monitor: OnsetMonitor, progress: Progress = silent
-) -> Iterator[Reading]:
-    """Feed a recording to a monitor. One that could never be scored is refused, not passed."""
-    size = min(how_many(len(recording.channels), copies=4), round(60 * recording.sfreq))
-    starts, done, scored = {start for start, _ in recording.segments}, 0, False
-    for chunk in recording.chunks(size):
-        if chunk.start in starts:
-            monitor.restart(chunk.start / recording.sfreq)
-        progress(done / recording.n_stored, "Following the eigenvalues")
-        for reading in monitor.push(recording.read(chunk.start, chunk.stop)):
-            scored |= not np.isnan(reading.score)
-            yield reading
-        done += chunk.stop - chunk.start
-    if not scored:
-        raise InputError(_why_unscored(recording, monitor.params))
-
-
-def _why_unscored(recording: Recording, params: OnsetParams) -> str:
-    span = params.step * np.ceil(params.sustain / params.step)
-    steps = np.ceil(WARM_UP / params.step) + np.ceil(GUARD / params.step)
-    needed, stored = max(steps * params.step, span), recording.n_stored / recording.sfreq
-    longest = max(stop - start for start, stop in recording.segments) / recording.sfreq
-    if stored < needed:
-        return f"Onsets need {needed:g} s to learn a baseline; the recording has {stored:.3g} s."
-    if longest < span:
-        return f"Onsets need {span:g} s without a break; the longest stretch has {longest:.3g} s."
-    return f"No channel has the {needed:g} s of signal that a baseline needs: flat or missing."
+        self._search.restart(time)
+        self._latest = None

@@ -6,8 +6,10 @@ from typing import ClassVar, Self
 from ..errors import InputError
 from ..params import Params, param
 
-#: The default threshold, at which an event's confidence is one half.
+#: The default threshold. The learnt score is scaled so that its best operating point lies here.
 THRESHOLD = 3.5
+#: What stands for `merge` in the keys of stored scores, which do not depend on it.
+_MERGE_IN_KEYS = 20.0
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class OnsetParams(Params):
     window, step : float
         The seconds that θ and Lx describe, and the seconds between windows.
     method : {"sustained", "paper"}
-        The default alarm, or the paper's threshold on the energy of Lx.
+        The learnt score, or the paper's threshold on the energy of Lx.
     sustain : float
         The seconds that activity must last.
     baseline : float
@@ -49,7 +51,7 @@ class OnsetParams(Params):
     threshold: float = param(
         THRESHOLD,
         "Threshold",
-        "The alarm sounds at this score: roughly, activity as a multiple of its baseline.",
+        "The alarm sounds at this score. Background is about 1; higher is stricter and later.",
         unit="×",
         low=1.2,
         high=12,
@@ -62,18 +64,22 @@ class OnsetParams(Params):
         unit="s",
         low=10,
         high=600,
-        primary=True,
         lesson="eigenvalues",
     )
     step: float = param(
-        2.0, "Step", "The time between windows.", unit="s", low=0.5, high=30, primary=True
+        2.0,
+        "Step",
+        "The time between windows of θ and Lx. The learnt score comes every second.",
+        unit="s",
+        low=0.5,
+        high=30,
     )
     method: str = param(
         "sustained",
         "Alarm on",
-        "A sustained rise that no artefact explains, or the paper's threshold on Lx energy.",
+        "A score learnt from real seizures, or the paper's threshold on Lx energy.",
         choices=("sustained", "paper"),
-        labels=("Sustained rise", "Lx energy"),
+        labels=("Learnt score", "Lx energy"),
     )
     sustain: float = param(
         4.0,
@@ -82,6 +88,7 @@ class OnsetParams(Params):
         unit="s",
         low=1,
         high=60,
+        primary=True,
     )
     baseline: float = param(
         300.0,
@@ -92,7 +99,7 @@ class OnsetParams(Params):
         high=3600,
     )
     merge: float = param(
-        20.0,
+        10.0,
         "Merge within",
         "Activity that returns this soon belongs to the same event.",
         unit="s",
@@ -125,5 +132,5 @@ class OnsetParams(Params):
             )
 
     def of_score(self) -> Self:
-        """A copy with defaults for what only turns scores into alarms: a cache key."""
-        return self.updated({name: getattr(type(self), name) for name in ("threshold", "merge")})
+        """A copy with fixed values for what only turns scores into alarms: a cache key."""
+        return self.updated({"threshold": THRESHOLD, "merge": _MERGE_IN_KEYS})

@@ -1,174 +1,195 @@
-"""How far the newest windows stand above the recording's own running baseline."""
+"""The learnt alarm score, second by second, from past samples only."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..recording import Signal
 from ..scattering.bank import Floats
 from ..sensors.channels import Channel
-from . import lookalikes
+from ..sensors.groups import rows_by_group
+from ..signal.resampling import CausalResampler
+from .alarms import Opening, Score
+from .baseline import OPENING, Background, Baseline
+from .coefficients import FRAMES, RATE, CausalScattering, Coefficients
+from .features import BANDS_OF, N_BANDS, N_LEVELS, Recent, with_context
+from .model import Model, pooled, shipped
 from .params import THRESHOLD, OnsetParams
-from .stream import OnsetStream, Window
+from .reference import MedianReference
 
-#: Seconds of baseline that a channel needs before it is scored.
-WARM_UP = 14.0
-#: The newest seconds stay out of the baseline, so that an onset is not compared with itself.
-GUARD = 6.0
-#: Above this score only one step in four enters the baseline: a seizure hardly moves it, and a
-#: lasting change of gain or state is absorbed in the end.
-_SUSPECT = THRESHOLD
-#: Seconds before the sustained stretch in which the beginning of a rise is sought.
-_LOOK_BACK = 16.0
-
-
-@dataclass(frozen=True, eq=False)
-class Reading:
-    """The alarm score at the end of a `window`; 1 is the baseline, and NaN means none yet.
-
-    For each channel, `rise` is its own activity over its baseline, and `since` the time in
-    seconds at which that rise began.
-    """
-
-    window: Window
-    score: float
-    rise: Floats
-    since: Floats
-
-
-class Baseline:
-    """The running median of (n_channels, n_bands) levels, of which NaN ones are left out."""
-
-    def __init__(self, params: OnsetParams) -> None:
-        self._step = params.step
-        self._length = math.ceil(params.baseline / params.step)
-        self._guard = math.ceil(GUARD / params.step)
-        self._waiting: list[Floats] = []
-        self._levels = np.zeros((0, 0, 0))
-        self._count = self._held_back = 0
-
-    def add(self, levels: Floats, *, suspect: bool) -> None:
-        """Take one step's levels."""
-        if not self._levels.size:
-            self._levels = np.full((*levels.shape, self._length), np.nan)
-        self._waiting.append(levels)
-        if len(self._waiting) >= self._guard:
-            oldest = self._waiting.pop(0)
-            self._held_back += suspect
-            if not suspect or self._held_back % 4 == 0:
-                self._levels[..., self._count % self._length] = oldest
-                self._count += 1
-
-    def median(self) -> tuple[Floats, Floats] | None:
-        """The levels, NaN for channels still warming up, and the seconds behind each channel's."""
-        if self._count * self._step < WARM_UP:
-            return None
-        ordered = np.sort(self._levels[..., : self._count])
-        counts = np.isfinite(ordered[:, 0]).sum(axis=-1)
-        middle = np.stack([(counts - 1) // 2, counts // 2], axis=-1)[:, None]
-        levels = np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1)
-        seconds = counts * self._step
-        return np.where((seconds >= WARM_UP)[:, None] & (levels > 0), levels, np.nan), seconds
+#: Seconds before an alarm in which the beginning of a rise is sought.
+_LOOK_BACK = 20
+#: The wavelets that a seizure raises most are late by about this many seconds.
+_WAVELET_DELAY = 0.4
+#: A break of at most these seconds, as when an amplifier blocks, leaves the recent past in place.
+_SHORT_BREAK = 5.0
+#: Under this score no threshold raises an alarm, so nothing is dated or explained.
+_QUIET = 1.2
+#: The factor by which a channel's most risen bands must have grown for it to take part.
+_GROWN = 2.2
+#: The opening is judged again at this interval, in seconds, up to this age of the recording ...
+_REVIEW_EVERY, _REVIEW_UNTIL = 10, 300
+#: ... if a channel's bands have since fallen by this factor. A seizure there lasts these seconds.
+_FALLEN, _LASTING = 2.0, 3
 
 
 class Scorer:
-    """Turns each `Window` of a stream into a `Reading`. The threshold plays no part."""
+    """Takes blocks of samples, and gives a `Score` for each second. The threshold plays no part.
+
+    With `explain`, each score that is not quiet says what each band added to it.
+    """
 
     def __init__(
-        self, channels: Sequence[Channel], stream: OnsetStream, params: OnsetParams
+        self,
+        sfreq: float,
+        channels: Sequence[Channel],
+        params: OnsetParams,
+        model: Model | None = None,
+        *,
+        explain: bool = False,
     ) -> None:
-        self._params, self._per_step = params, stream.frames_per_step
-        freqs1 = stream.bank.freqs1
-        self._bands = freqs1 < 33
-        self._freqs = freqs1[self._bands]
-        self._eyes = lookalikes.eye_fields(channels)
-        self._exposed = lookalikes.near_eyes(channels)
-        self._alpha = lookalikes.alpha_fields(channels)
-        self._baseline = Baseline(params)
-        self._n_channels = len(channels)
-        self.restart()
+        self.model = model or shipped()
+        self._sfreq, self._channels, self._explain = sfreq, channels, explain
+        self._count = len(channels)
+        self._groups = [np.array(rows) for rows in rows_by_group(channels).values()]
+        self._sustain = params.sustain
+        self._baseline = Baseline(self._count, N_LEVELS, params.baseline)
+        self._opening: list[tuple[float, Coefficients, NDArray[np.bool_], Floats]] | None = []
+        self._time = -math.inf
+        self.restart(0.0)
 
-    def restart(self) -> None:
-        """Forget the activity before a gap, but keep the baseline."""
-        self._recent: list[Window] = []
-        self._risen: Floats = np.zeros((self._n_channels, 0))
+    def restart(self, time: float) -> None:
+        """Go on after a gap, with the same baseline: the next sample lies at `time` seconds."""
+        self._origin, self._resampler = time, CausalResampler(self._sfreq, 1.0, RATE)
+        self._scattering, self._was_alive = CausalScattering(), np.ones(self._count, bool)
+        self._reference = MedianReference(self._channels)
+        if not 0 <= time - self._time <= _SHORT_BREAK:
+            self._recent = Recent(self._count)
+            self._held = Held(self._sustain)
+            self._risen = np.zeros((self._count, FRAMES * _LOOK_BACK), np.float32)
 
-    def read(self, window: Window) -> Reading:
-        """Score the next window."""
-        params = self._params
-        n_steps = math.ceil(params.sustain / params.step)
-        self._recent = [*self._recent, window][-n_steps:]
-        paper = params.method == "paper"
-        rise = np.full(self._n_channels, np.nan)
-        if (baseline := self._baseline.median()) and len(self._recent) == n_steps:
-            levels, seconds = baseline
-            rise = self._lx_rise(levels) if paper else self._sustained_rise(levels, seconds)
-            rise[~window.alive] = np.nan
-        score = pooled(rise)
-        own = _lx_level(window) if paper else np.median(window.s1[:, self._bands], axis=-1)
-        self._baseline.add(np.where(window.alive[:, None], own, np.nan), suspect=score > _SUSPECT)
-        return Reading(window, score, rise, window.time - self._age(rise))
+    def push(self, block: Signal) -> Iterator[Score]:
+        """Take the next (n_channels, n_times) samples; NaN stands for a missing one."""
+        self._resampler.add(block)
+        while self._resampler.ready:
+            samples, alive = self._resampler.take()
+            usable, self._was_alive = alive & self._was_alive, alive
+            time = self._origin + self._resampler.n_steps
+            second = self._scattering.advance(self._reference.applied(samples, usable))
+            yield self._read(time, second, usable)
 
-    def _lx_rise(self, levels: Floats) -> Floats:
-        """The paper's suggestion: the window's Lx energy, here as an RMS over its baseline."""
-        return np.asarray(_lx_level(self._recent[-1]) / levels)[:, 0]
+    def _read(self, time: float, second: Coefficients, usable: NDArray[np.bool_]) -> Score:
+        """Score the second that ends at `time`."""
+        self._time, background = time, self._baseline.background
+        levels = self._recent.add(second, usable)
+        features, log_odds = self._judged(self._recent, background, usable)
+        risen = _risen(second, background) * usable[:, None]
+        self._risen = np.hstack([self._risen[:, FRAMES:], risen])
+        value = float(self.model.score(self._held.after(float(pooled(log_odds)))))
+        self._baseline.add(levels, suspect=value >= THRESHOLD)
+        rise, since = self._rise(log_odds, self._risen), np.full(self._count, time - 1)
+        bands = None
+        if value >= _QUIET:
+            since = time - _age(self._risen)
+            if self._explain:
+                bands = self.model.shares(features[log_odds.argmax()]) @ BANDS_OF
+        score = Score(time, value, rise, since, bands)
+        if self._opening is None or not usable.any():
+            return score
+        self._opening.append((time, second, usable, levels))
+        return replace(score, opening=self._reviewed(value))
 
-    def _sustained_rise(self, levels: Floats, seconds: Floats) -> Floats:
-        """The rise that the three most risen bands kept up for three quarters of the time."""
-        span = max(self._params.sustain, self._params.step)
-        share = span / (self._params.step * len(self._recent))
-        s1 = _last(share, [window.s1[:, self._bands] for window in self._recent])
-        samples = _last(share, [window.samples for window in self._recent])
-        ratios = self._unexplained(s1.astype(np.float64), levels) / levels[..., None]
-        risen = _risen(np.moveaxis(ratios[..., -self._per_step :], 1, -1), self._freqs)
-        n_frames = round((span + _LOOK_BACK) / self._params.step * self._per_step)
-        self._risen = np.hstack([self._risen, np.nan_to_num(risen)])[:, -n_frames:]
-        held = np.sort(ratios)[..., ratios.shape[-1] // 4]
-        kept = lookalikes.pulses(held, self._freqs, samples, self._exposed)
-        trust = seconds**2 / (seconds**2 + 18.0**2)  # a short baseline may be an unusual one
-        return np.asarray(np.exp(trust * _risen(kept, self._freqs)))
+    def _judged(
+        self, recent: Recent, background: Background, usable: NDArray[np.bool_]
+    ) -> tuple[Floats, Floats]:
+        """Each channel's features and log-odds; -inf for one that cannot be judged."""
+        own, known = recent.features(background), usable & np.isfinite(background.median[:, 0])
+        features = np.zeros((self._count, len(BANDS_OF)), np.float32)
+        for group in self._groups:
+            if (rows := group[known[group]]).size:
+                features[rows] = with_context(own[rows])
+        return features, np.where(known, self.model.log_odds(features), -np.inf)
 
-    def _unexplained(self, s1: Floats, levels: Floats) -> Floats:
-        """S1 without the power that muscle, the eyes and alpha could have added."""
-        excess = np.fmax(s1**2 - levels[..., None] ** 2, 0)
-        power = s1**2 - lookalikes.muscle(excess, self._freqs)
-        for field in self._eyes:
-            power -= lookalikes.eyes(excess, self._freqs, field)
-        for field in self._alpha:
-            power -= lookalikes.alpha(excess, self._freqs, field)
-        return np.asarray(np.sqrt(np.maximum(power, 0)))
+    def _rise(self, log_odds: Floats, risen: Floats) -> Floats:
+        """Each channel's own score, held down if it has not itself grown in the last 2 s.
 
-    def _age(self, rise: Floats) -> Floats:
-        """The seconds since each channel's rise began, by Page's cumulative sum run backwards."""
-        if not self._risen.size:
-            return np.full(self._n_channels, self._params.step)
-        level = np.log(np.fmax(rise, 3.0))[:, None]
-        gains = np.minimum(self._risen[:, ::-1], 1.3 * level) - 0.7 * level
-        return np.asarray(
-            (gains.cumsum(axis=1).argmax(axis=1) + 1) * self._params.step / self._per_step
-        )
+        The trees see the other channels too, and would count a bystander as taking part.
+        """
+        own, grown = self.model.score(log_odds), np.exp(risen[:, -2 * FRAMES :].mean(axis=1))
+        part = np.where(grown >= _GROWN, own, np.minimum(own, np.sqrt(grown)))
+        return np.where(log_odds > -np.inf, part, np.nan)
+
+    def _reviewed(self, value: float) -> Opening | None:
+        """Judge the opening, which was its own baseline, against the seconds just past.
+
+        It ends with the first alarm, since the flat EEG after a seizure is no baseline either.
+        """
+        kept = self._opening or []
+        if value >= THRESHOLD or len(kept) >= _REVIEW_UNTIL:
+            self._opening = None
+        if self._opening is None or len(kept) % _REVIEW_EVERY or len(kept) < 2 * OPENING:
+            return None
+        levels = np.stack([entry[-1] for entry in kept], axis=-1)
+        earlier, later = (Background.of(levels[..., part]) for part in np.s_[:OPENING, -OPENING:])
+        fallen = np.sort((earlier.upper - later.upper)[:, :N_BANDS])[:, -3:].mean(axis=1)
+        if not (fallen > math.log(_FALLEN)).any():
+            return None
+        recent, rows, risen = Recent(self._count), [], []
+        for _, second, usable, _ in kept:
+            recent.add(second, usable)
+            rows.append(self._judged(recent, later, usable)[1])
+            risen.append(_risen(second, later))
+            if len(rows) > OPENING + _REVIEW_EVERY and self.model.score(pooled(rows[-1])) < _QUIET:
+                break
+        values = self.model.score(pooled(np.array(rows)))
+        runs = np.lib.stride_tricks.sliding_window_view(values[: OPENING + _REVIEW_EVERY], _LASTING)
+        lasting = np.median(runs, axis=1)
+        if lasting.max() >= THRESHOLD:
+            self._opening = None
+        best = int(lasting.argmax()) + _LASTING // 2
+        rise = self._rise(rows[best], np.hstack(risen[best - 1 : best + 1]))
+        times = [entry[0] for entry in kept[: len(values)]]
+        return Opening(float(lasting.max()), times, values.tolist(), best, rise.tolist())
 
 
-def _last(share: float, steps: list[Floats]) -> Floats:
-    """The newest share of some steps, joined in time."""
-    joined = np.concatenate(steps, axis=-1)
-    return joined[..., -round(share * joined.shape[-1]) :]
+class Held:
+    """The log-odds that have been kept up for `sustain` seconds.
+
+    Features reach back about 2 s, and their mean over 2 s makes the default of 4. Beyond that, the
+    mean must hold for three quarters of the time.
+    """
+
+    def __init__(self, sustain: float) -> None:
+        self._latest: deque[float] = deque(maxlen=2 if sustain >= 3 else 1)
+        self._means: deque[float] = deque(maxlen=max(round((sustain - 4) * 4 / 3), 0) + 1)
+
+    def after(self, log_odds: float) -> float:
+        """Take one more second. NaN means that there is not yet enough to judge."""
+        if log_odds == -math.inf:
+            return math.nan
+        self._latest.append(log_odds)
+        if len(self._latest) == self._latest.maxlen:
+            self._means.append(sum(self._latest) / len(self._latest))
+        if len(self._means) != self._means.maxlen:
+            return math.nan
+        return sorted(self._means)[len(self._means) // 4]
 
 
-def _lx_level(window: Window) -> Floats:
-    return np.asarray(np.sqrt(window.energy.sum(axis=-1, keepdims=True)))
+def _risen(second: Coefficients, background: Background) -> Floats:
+    """(n_channels, FRAMES): the mean log of the three most risen bands over their baselines."""
+    usual = np.exp(background.median[:, :N_BANDS, None])
+    return np.asarray(np.sort(np.log(np.fmax(second.s1 / usual, 1)), axis=1)[:, -3:].mean(axis=1))
 
 
-def _risen(ratios: Floats, freqs: Floats) -> Floats:
-    """The mean log of the three largest ratios; slow bands, which vary more, count for less."""
-    weights = np.interp(freqs, (2, 2.8, 4, 5.6), (0.72, 0.85, 0.85, 1))
-    return np.asarray(np.sort(weights * np.log(np.maximum(ratios, 1)))[..., -3:].mean(axis=-1))
+def _age(risen: Floats) -> Floats:
+    """The seconds since each channel's rise began, by Page's cumulative sum run backwards.
 
-
-def pooled(rise: Floats) -> float:
-    """The alarm score: two channels that agree count for more than one among many."""
-    top = np.sort(rise[np.isfinite(rise)])[::-1]
-    if len(top) < 2:
-        return float(top[0]) if len(top) else math.nan
-    return float(top[0] ** 0.9 * top[1] ** 0.35)
+    The sum gains while a frame keeps over 70 % of the present rise, taken as at least 2.5-fold.
+    """
+    level = np.maximum(risen[:, -2 * FRAMES :].mean(axis=1, keepdims=True), math.log(2.5))
+    gains = np.minimum(risen[:, ::-1], 1.3 * level) - 0.7 * level
+    return np.asarray((gains.cumsum(axis=1).argmax(axis=1) + 1) / FRAMES + _WAVELET_DELAY)

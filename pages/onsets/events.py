@@ -14,8 +14,10 @@ from ...core.onsets.params import OnsetParams
 from ...workspace.engine.home import current
 from ...workspace.engine.selection import Selection
 from ...workspace.onsets.results import open_track
+from ...workspace.onsets.tasks import DetectOnsets
 from ...workspace.recipes import Computation
 from ..shell.callbacks import Callbacks
+from .drivers import drivers
 from .recruitment import ranked_list, recruitment_figure, seizure_table
 
 #: The store that holds a `Shown`, or None.
@@ -26,10 +28,10 @@ callbacks = Callbacks()
 
 @dataclass(frozen=True)
 class Shown:
-    """The result on show: the ids of its track and of the run with its events."""
+    """The result on show: the ids of its track and, if there is one, of the run with its events."""
 
     track: str
-    run: str
+    run: str | None
     params: OnsetParams
     signal: Selection
 
@@ -45,7 +47,7 @@ class Span:
 
 @dataclass(frozen=True)
 class Times:
-    """What the replay needs: the seconds between two columns of the lanes, and the events."""
+    """What the replay needs: the seconds between two scores, and the events."""
 
     step: float
     events: list[Span]
@@ -56,16 +58,15 @@ def cards() -> list[Node]:
     return [
         ui.card(
             html.Div(ui.hint("No result yet."), id="onsets-events", className="onsets-events"),
+            ui.hint(None, id="onsets-coverage"),
             html.Div(id="onsets-exits", className="bar"),
             title="Events",
         ),
+        ui.card(html.Div(id="onsets-drivers"), title="What raised the alarm"),
         ui.card(
-            ui.hint(
-                "Unvalidated, and our own addition to the method: the order in which channels "
-                "rose above their baselines. It is not localisation."
-            ),
+            ui.hint("The order in which channels joined is unvalidated. It is not localisation."),
             html.Div(
-                graph("onsets-head", height=190, displayModeBar=False), id="onsets-map", hidden=True
+                graph("onsets-head", height=160, displayModeBar=False), id="onsets-map", hidden=True
             ),
             html.Div(
                 id="onsets-order",
@@ -85,17 +86,22 @@ def cards() -> list[Node]:
 @callbacks.server(
     Output("onsets-times", "data"),
     Output("onsets-exits", "children"),
+    Output("onsets-coverage", "children"),
     Output(recipe_id("onsets"), "data"),
     Input(SHOWN, "data"),
     prevent_initial_call=True,
 )
-def _publish(shown: Shown | None) -> tuple[Times | None, Node, Computation | None]:
+def _publish(shown: Shown | None) -> tuple[Times | None, Node, str, Computation | None]:
     if not shown:
-        return None, None, None
+        return None, None, "", None
     workspace = current()
-    run, track = workspace.runs.get(shown.run), open_track(workspace, shown.track)
+    track = open_track(workspace, shown.track)
     seizures = track.seizures(shown.params)
-    times = Times(track.step, [Span(s.onset, s.alarm, s.end) for s in seizures])
+    times = Times(track.tick, [Span(s.onset, s.alarm, s.end) for s in seizures])
+    recipe = Computation.of(shown.params, shown.signal)
+    if shown.run is None:
+        return times, None, "Run again to review or export the events at this threshold.", recipe
+    run = workspace.runs.of(DetectOnsets, shown.run)
     review = f"/review?rec={run.recording}&kind=seizure&run={run.id}"
     exits = [
         ui.link("Review", review, look="primary") if seizures else None,
@@ -110,11 +116,12 @@ def _publish(shown: Shown | None) -> tuple[Times | None, Node, Computation | Non
             for name in run.downloads
         ),
     ]
-    return times, exits, Computation.of(shown.params, shown.signal)
+    return times, exits, run.result.coverage, recipe
 
 
 @callbacks.server(
     Output("onsets-events", "children"),
+    Output("onsets-drivers", "children"),
     Output("onsets-order", "children"),
     Output("onsets-head", "figure"),
     Output("onsets-map", "hidden"),
@@ -125,9 +132,9 @@ def _publish(shown: Shown | None) -> tuple[Times | None, Node, Computation | Non
 )
 def _list(
     shown: Shown | None, onset: float | None, until: float | None
-) -> tuple[Node, Node, Figure, bool]:
+) -> tuple[Node, Node, Node, Figure, bool]:
     if not shown:
-        return ui.hint("No result yet."), None, blank(), True
+        return ui.hint("No result yet."), None, None, blank(), True
     track, params = open_track(current(), shown.track), shown.params
     seizures = track.seizures(params, math.inf if until is None else until)
     if not seizures:
@@ -136,13 +143,20 @@ def _list(
             "That does not rule out a seizure."
         )
         waiting = ui.hint("Channels are ranked once there is an event.")
-        return ui.hint(text if until is None else "No alarm so far."), waiting, blank(), True
+        return (
+            ui.hint(text if until is None else "No alarm so far."),
+            ui.hint("Nothing."),
+            waiting,
+            blank(),
+            True,
+        )
     wanted = (onset or 0.0) if until is None else until
     chosen = min(range(len(seizures)), key=lambda number: abs(seizures[number].onset - wanted))
     order = seizures[chosen].order
     searched, recording = set(track.ch_names), current().recordings.open(shown.signal.recording)
     head = recruitment_figure([c for c in recording.channels if c.name in searched], order)
-    return seizure_table(seizures, chosen), ranked_list(order), head or blank(), head is None
+    why = drivers(track, seizures[chosen], recording.channels)
+    return seizure_table(seizures, chosen), why, ranked_list(order), head or blank(), head is None
 
 
 callbacks.client(

@@ -11,7 +11,7 @@ from ...components.viewer import viewer
 from ...core.onsets.params import OnsetParams
 from ...workspace.engine.home import current
 from ...workspace.engine.selection import Selection
-from ...workspace.onsets.lanes import OnsetMaps, OnsetScore
+from ...workspace.onsets.lanes import OnsetDrivers, OnsetMaps, OnsetScore, Unsearched
 from ...workspace.onsets.tasks import TrackOnsets, save_alarms
 from ...workspace.viewer.scene import Scene
 from ...workspace.viewer.sources import Annotations, signal_of
@@ -26,6 +26,11 @@ _MEAN = "mean:"
 _ONE = "channel:"
 #: The first page is long enough to see θ change, in seconds.
 _FIRST_PAGE = 360.0
+_LANES = {"drivers": "Drivers", "lx": "θ and Lx", "energy": "Lx energy"}
+_RESTS_ON = (
+    "The learnt score rests on each channel's rise in S1, with S2 and the waves' regularity, from "
+    "earlier samples only. θ and Lx play no part in it: they were tried, and added nothing. "
+)
 
 
 def layout(context: Context) -> Node:
@@ -41,15 +46,13 @@ def layout(context: Context) -> Node:
             panel(context.params(OnsetParams)),
         ),
         ui.section(
-            "Maps",
-            ui.field("θ and Lx of", ui.select("onsets-channel", of, _MEAN, **context.kept)),
-            ui.choice("onsets-lx", {"lx": "Lx", "energy": "Lx energy"}, "lx", **context.kept),
-            ui.hint(
-                [
-                    "Each column comes from earlier samples only. ",
-                    ui.link("What θ shows", "/learn/eigenvalues"),
-                ]
+            "Lanes",
+            ui.choice("onsets-lx", _LANES, "drivers", **context.kept),
+            html.Div(
+                ui.field("θ and Lx of", ui.select("onsets-channel", of, _MEAN, **context.kept)),
+                id="onsets-of",
             ),
+            ui.hint([_RESTS_ON, ui.link("What θ shows", "/learn/eigenvalues")]),
             ui.bar(recipe_button("onsets")),
         ),
     ]
@@ -95,7 +98,9 @@ def _threshold(_: str | None, run: str | None, params: OnsetParams) -> events.Sh
     if not track or not track.done or track.task.params != params.of_score():
         return None
     saved = save_alarms(workspace, track, params)
-    return events.Shown(track.id, saved.id, params, track.task.signal)
+    if saved is None or not saved.done:
+        return events.Shown(track.id, None, params, track.task.signal)
+    return events.Shown(track.id, saved.id, saved.task.params, track.task.signal)
 
 
 @callbacks.server(
@@ -111,12 +116,18 @@ def _scene(shown: events.Shown | None, of: str | None, lx: str, selection: Selec
         return Scene(selection.recording, selection.channels)
     channel = of.removeprefix(_ONE) if of and of != _MEAN else None
     run, threshold = shown.track, shown.params.threshold
+    maps = OnsetDrivers(run) if lx == "drivers" else OnsetMaps(run, channel, lx == "energy")
     long = current().recordings.open(selection.recording).duration > _FIRST_PAGE
     return Scene(
         selection.recording,
         selection.channels,
         signals=[signal_of(shown.signal.cleaned)],
-        layers=[Annotations(), OnsetMaps(run, channel, lx == "energy"), OnsetScore(run, threshold)],
+        layers=[Annotations(), Unsearched(), maps, OnsetScore(run, threshold)],
         overview=[Annotations(), *([OnsetScore(run, threshold, weight=0.45)] if long else [])],
-        trace_share=0.6,
+        trace_share=0.6 if lx != "drivers" else 1.0,
     )
+
+
+callbacks.client(
+    '(lanes) => lanes === "drivers"', Output("onsets-of", "hidden"), Input("onsets-lx", "value")
+)

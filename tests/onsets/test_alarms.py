@@ -10,6 +10,7 @@ from spikelens.core.events import Event
 from spikelens.core.io.mne_bridge import to_raw
 from spikelens.core.io.reading import read_recording
 from spikelens.core.onsets.api import detect_onsets, find_seizures
+from spikelens.core.onsets.coverage import onset_coverage
 from spikelens.core.onsets.monitor import OnsetMonitor
 from spikelens.core.onsets.params import OnsetParams
 from spikelens.core.onsets.szcore import write_szcore
@@ -68,7 +69,7 @@ def test_channels_are_ranked_by_when_they_joined_and_not_by_size():
 def test_two_seizures_are_two_events_unless_they_are_within_the_merging_time():
     data = rest(150, 1)
     seize(data[0], 50), seize(data[0], 110)
-    assert [round(event.onset) for event in events_of(data, names=None)] == [50, 110]
+    assert [event.onset for event in events_of(data)] == pytest.approx([50, 110], abs=1.5)
     assert len(events_of(data, replace(QUICK, merge=60), names=None)) == 1
 
 
@@ -111,11 +112,119 @@ def dropout(data):
     data[:3, : 60 * SFREQ], data[3:, 25 * SFREQ : 70 * SFREQ] = 0, np.nan
 
 
-@pytest.mark.parametrize("spoil", [step, muscle, blinks, alpha, dropout])
+def lead_in(data):
+    data[:, : 30 * SFREQ] = 0.5e-6 * np.random.default_rng(0).standard_normal((6, 30 * SFREQ))
+
+
+def electrode_returns(data):
+    data[2, : 50 * SFREQ] *= 0.05
+    waveforms.add_at(data[2], 300e-6 * waveforms.pop(SFREQ), 50 * SFREQ)
+
+
+def gain_change(data):
+    data[:, 50 * SFREQ :] *= 5
+
+
+def chewing(data):
+    for seed, moment in enumerate(np.arange(55, 80, 0.7)):
+        bite = waveforms.muscle(np.random.default_rng(seed), SFREQ, 0.3)
+        waveforms.add_at(data, np.outer([3, 3, 9, -9, 1, 1], 20e-6 * bite), round(moment * SFREQ))
+
+
+LOOKALIKES = [
+    step,
+    muscle,
+    blinks,
+    alpha,
+    dropout,
+    lead_in,
+    electrode_returns,
+    gain_change,
+    chewing,
+]
+
+
+@pytest.mark.parametrize("spoil", LOOKALIKES)
 def test_what_only_looks_like_a_seizure_raises_no_alarm(spoil):
     data = rest()
     spoil(data)
-    assert events_of(data) == []
+    assert events_of(data) == events_of(data, unusable=()) == []
+
+
+@pytest.mark.parametrize("spoil", LOOKALIKES)
+def test_nor_does_it_in_real_background(spoil):
+    recording = read_recording(real("blinks/eeglab_data.set"))
+    data = recording.read(0, 90 * SFREQ, recording.find(["FPz", "F4", *NAMES[2:]])).astype(float)
+    spoil(data)
+    assert events_of(data, unusable=()) == []
+
+
+def absence(row, onset, duration):
+    for moment in np.arange(onset, onset + duration, 1 / 3):
+        waveforms.add_at(
+            row, 250e-6 * waveforms.spike(SFREQ, 0.06, 0.8), round((moment - 0.6) * SFREQ)
+        )
+
+
+def test_each_absence_on_a_single_channel_is_an_event_unless_sustain_asks_for_more():
+    data = rest(100, 1)
+    absence(data[0], 30, 4), absence(data[0], 55, 15)
+    assert [event.onset for event in events_of(data)] == pytest.approx([30, 55], abs=1)
+    (longer,) = events_of(data, replace(QUICK, sustain=10))
+    assert 63 <= longer.details["alarm"] <= 70
+
+
+def test_a_higher_threshold_is_later_and_then_silent():
+    data = rest(n_channels=2)
+    seize(data[0], 50, 30, size=70e-6)
+    low, usual, high = (events_of(data, OnsetParams(threshold=t)) for t in (1.8, 3.5, 12))
+    assert 50 < low[0].details["alarm"] < usual[0].details["alarm"] < 75
+    assert high == []
+
+
+@pytest.mark.parametrize("onset", [-8, 2, 10])
+def test_a_seizure_at_the_start_is_found_live_and_from_the_stored_track(onset, tmp_path):
+    data = rest(n_channels=2)
+    seize(data[1], onset, 35)
+    (event,) = events_of(data)
+    assert event.onset == pytest.approx(max(onset, 0), abs=4)
+    assert event.onset + event.duration == pytest.approx(onset + 35, abs=5)
+    assert event.channel == "Fp2"
+    monitor = OnsetMonitor(SFREQ, NAMES[:2], QUICK)
+    monitor.push(data)
+    write_track(Recording.from_array(data, SFREQ, NAMES[:2]), QUICK, tmp_path, maps=False)
+    assert (
+        [seizure.event() for seizure in Track(tmp_path).seizures(QUICK)]
+        == monitor.events
+        == [event]
+    )
+
+
+def test_a_bad_mark_is_skipped_and_counted():
+    data = rest(n_channels=2)
+    seize(data[0], 50)
+    marked = Recording.from_array(data, SFREQ, annotations=(Event(45, 30, "bad impedance"),))
+    assert find_seizures(marked) == []
+    assert len(find_seizures(replace(marked, unusable=()))) == 1
+    assert onset_coverage(marked).sentence() == (
+        "Searched 40 s; skipped 50 s (bad impedance 30 s, learning the baseline 20 s)."
+    )
+
+
+def test_an_amplifier_that_blocks_for_a_moment_does_not_split_a_seizure():
+    data = rest(n_channels=2)
+    seize(data[0], 45, 40)
+    data[:, 60 * SFREQ : round(62.6 * SFREQ)] = 0
+    (event,) = events_of(data)
+    assert event.duration > 35
+
+
+def test_scalp_and_depth_channels_are_searched_together():
+    data = rest(n_channels=12)
+    data[6:] *= 8
+    seize(data[8], 60, size=1500e-6)
+    (event,) = events_of(data, names=[*NAMES, *(f"LH{n}" for n in range(1, 7))])
+    assert event.channels == ("LH3",)
 
 
 def test_blinks_are_known_by_their_shape_where_channels_have_no_names():
@@ -184,7 +293,7 @@ def test_an_array_and_a_raw_give_the_same_annotations():
     ("data", "details", "cause"),
     [
         (rest(15), {}, "20 s to learn a baseline"),
-        (np.zeros((2, 30 * SFREQ)), {}, "flat or missing"),
+        (np.zeros((2, 30 * SFREQ)), {}, "[Ff]lat"),
         (rest(30), {"segments": tuple((i, i + SFREQ) for i in range(0, 3840, SFREQ))}, "break"),
         (rest(30, 1), {"names": ["ECG"]}, "no good EEG"),
     ],
@@ -214,6 +323,7 @@ def test_the_command_finds_the_real_seizure_once_and_in_time(tmp_path):
     (row,) = rows_of(tmp_path / "out.tsv")
     alarm = float(done.stderr.split("alarm at ")[1].split()[0])
     assert row["eventType"] == "sz"
+    assert "Searched 306 s; skipped 20 s (learning the baseline)." in done.stderr
     assert 133 <= float(row["onset"]) <= alarm <= 193
 
 

@@ -39,7 +39,12 @@ def lanes(page):
 def test_an_event_is_shown_exported_and_handed_to_the_review(opened):
     page = opened
     page.wait_for_function("SpikeLens.viewer.state.frame.layers.some((l) => l.threshold)")
-    assert [title.split()[0] for title in lanes(page)] == ["θ", "Lx", "Alarm"]
+    assert [title.split()[0] for title in lanes(page)] == ["Score", "What", "Seizure"]
+    expect(page.locator(".onsets-drivers span").first).to_have_text("T8")
+    expect(page.locator(".onsets-drivers")).to_contain_text("Hz")
+    expect(page.locator("#onsets-coverage")).to_contain_text("Searched 80 s; skipped 20 s")
+    page.locator("#onsets-lx").get_by_text("θ and Lx").click()
+    page.wait_for_function("SpikeLens.viewer.state.frame.layers.some((l) => l.title?.[0] === 'θ')")
     expect(page.get_by_text("It is not localisation")).to_be_visible()
     expect(page.locator("#onsets-head .textpoint")).to_have_text(["2", "1"])
     with page.expect_download() as download:
@@ -49,8 +54,7 @@ def test_an_event_is_shown_exported_and_handed_to_the_review(opened):
     page.locator(".onsets-pick").click()
     expect(page.locator("#viewer")).to_have_attribute("data-duration", "30")
     page.locator("#onsets-exits").get_by_role("link", name="Review").click()
-    page.wait_for_function("SpikeLens.review.queue.state.list?.length === 1")
-    assert page.evaluate("SpikeLens.review.queue.state.about.kind") == "seizure"
+    page.wait_for_function("SpikeLens.review.queue.state.current?.type === 'seizure'")
 
 
 def test_the_threshold_is_live_and_recomputes_nothing(server, opened, recording):

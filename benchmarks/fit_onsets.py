@@ -1,0 +1,135 @@
+"""Fit the seizure alarm, and write core/onsets/weights.npz. It is seeded, and reads ../shared/data.
+
+Run as `python benchmarks/fit_onsets.py CACHE`. The folder CACHE keeps the lessons' features, and
+for each fold a model whose trees, threshold and calibration never saw that fold's people; those
+are what `benchmarks/onsets.py` scores. Empty it after changing a feature or a lesson.
+"""
+
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import onset_corpus as corpus
+import onset_lessons as lessons
+from onset_corpus import N_FOLDS, Case
+from onset_training import Seconds, Taught, fit
+from sklearn.linear_model import LogisticRegression
+
+from spikelens.core.onsets.model import WEIGHTS, Model, pooled
+from spikelens.core.onsets.params import OnsetParams
+from spikelens.core.onsets.score import Held
+from spikelens.core.recording import Signal
+
+FOLDS = tuple(range(N_FOLDS))
+#: Confidence is calibrated on the events that reach this score.
+CANDIDATE = 1.5
+
+
+def cached(path: Path, make: Callable[[], Iterable[Taught]]) -> list[Taught]:
+    """Lessons with their features, computed once."""
+    if not path.exists():
+        kinds, folds, labels, features = zip(*make(), strict=True)
+        arrays = [*labels, *(each.astype(np.float16) for each in features)]
+        np.savez(path, *arrays, kinds=kinds, folds=folds)
+    with np.load(path) as stored:
+        about = list(zip(stored["kinds"].tolist(), stored["folds"].tolist(), strict=True))
+        arrays = [stored[f"arr_{n}"] for n in range(2 * len(about))]
+    return [(*each, arrays[n], arrays[len(about) + n]) for n, each in enumerate(about)]
+
+
+def taught(cache: Path, source: lessons.Source) -> list[Taught]:
+    """The lessons of one source."""
+    made = source(np.random.default_rng(lessons.SOURCES.index(source)))
+    path = cache / f"{source.__name__}.npz"
+    return cached(path, lambda: ((m.kind, m.fold, m.labels(), m.features()) for m in made))
+
+
+@dataclass(frozen=True)
+class Whole:
+    """A recording's features as the alarm would read it, without being told of its seizure."""
+
+    case: Case
+    features: Signal
+
+    def held(self, model: Model) -> Signal:
+        """The pooled and held log-odds at the end of each second."""
+        parts = np.array_split(
+            self.features.astype(np.float32), self.features[..., 0].size // 200 + 1
+        )
+        odds = np.concatenate([model.log_odds(part.reshape(-1, part.shape[-1])) for part in parts])
+        odds = odds.reshape(self.features.shape[:2])
+        odds[np.isnan(self.features).any(axis=-1)] = -np.inf
+        held = Held(OnsetParams.sustain)
+        return np.nan_to_num([held.after(each) for each in pooled(odds).tolist()], nan=-np.inf)
+
+    def split(self, held: Signal) -> tuple[Signal, Signal]:
+        """The seconds before any alarm would be right, and those of the seizure."""
+        if not self.case.seizures:
+            return held, held[:0]
+        onset, end = self.case.seizures[0]
+        first = int(np.ceil(onset - self.case.early)) - 1
+        return held[:first], held[first : int(end + corpus.LATE)]
+
+
+def wholes(cache: Path, extra: bool = False) -> list[Whole]:
+    """The patients and the healthy; with `extra`, θ and Lx follow the other features."""
+    cases = [*corpus.patients(), *corpus.healthy()]
+    unmarked = (replace(lessons.views(case)[0], seizures=()) for case in cases)
+    found = cached(
+        cache / f"wholes{'-extra' * extra}.npz",
+        lambda: (("", 0, each.labels(), each.features(extra)) for each in unmarked),
+    )
+    return [Whole(case, each[-1]) for case, each in zip(cases, found, strict=True)]
+
+
+def operating_point(free: Sequence[Signal], n_folds: int) -> float:
+    """The mean of the highest peaks of seizure-free recordings, as many as there are folds.
+
+    That leaves about two false alarms in all, and depends less on one recording than a rank would.
+    """
+    return float(np.mean(sorted(each.max() for each in free)[-n_folds:]))
+
+
+def settled(trees: Model, judges: Mapping[int, Model], recordings: Sequence[Whole]) -> Model:
+    """The trees with a threshold and a calibration, from folds that `judges` have not seen."""
+    parts = [w.split(w.held(judges[w.case.fold])) for w in recordings if w.case.fold in judges]
+    model = replace(trees, default=operating_point([free for free, _ in parts], len(judges)))
+    events = []
+    for free, ictal in parts:
+        above = np.flatnonzero(model.score(free) >= CANDIDATE)
+        runs = np.split(above, np.flatnonzero(np.diff(above) > OnsetParams.merge) + 1)
+        events += [(free[run].max(), 0) for run in runs if run.size]
+        events += [(ictal.max(), 1)] if ictal.size else []
+    peaks, truth = np.array([each for each in events if model.score(each[0]) >= CANDIDATE]).T
+    line = LogisticRegression().fit((peaks - model.default)[:, None], truth)
+    return replace(model, calibration=(line.intercept_.item(), line.coef_.item()))
+
+
+def held_out(cache: Path) -> dict[int, Model]:
+    """Each fold's model, and under -1 the one that saw everybody."""
+    paths = {fold: cache / f"model{fold}.npz" for fold in (*FOLDS, -1)}
+    if not all(path.exists() for path in paths.values()):
+        cache.mkdir(parents=True, exist_ok=True)
+        seconds = Seconds.of(each for source in lessons.SOURCES for each in taught(cache, source))
+        recordings = wholes(cache)
+        trees = {
+            frozenset(left_out): fit(seconds, left_out)
+            for count in (0, 1, 2)
+            for left_out in combinations(FOLDS, count)
+        }
+        for fold, path in paths.items():
+            unseen = frozenset({fold} - {-1})
+            judges = {other: trees[unseen | {other}] for other in FOLDS if other != fold}
+            settled(trees[unseen], judges, recordings).save(path)
+    return {fold: Model.load(path) for fold, path in paths.items()}
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    final = held_out(Path(sys.argv[1]))[-1]
+    final.save(WEIGHTS)
+    print(f"Threshold at log-odds {final.default:.2f}, calibration {final.calibration}.")

@@ -1,0 +1,203 @@
+"""What the seizure score learns from: real recordings varied, and planted ones."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+import onset_corpus as corpus
+import onset_planted as planted
+from numpy.random import Generator
+from onset_corpus import Case, Span
+from scipy import signal
+
+from spikelens.core.onsets.baseline import Baseline
+from spikelens.core.onsets.coefficients import RATE, CausalScattering
+from spikelens.core.onsets.features import N_LEVELS, Recent, with_context
+from spikelens.core.onsets.params import OnsetParams
+from spikelens.core.onsets.reference import MedianReference
+from spikelens.core.onsets.stream import OnsetStream
+from spikelens.core.recording import Signal
+from spikelens.core.sensors import montages
+from spikelens.core.signal.resampling import CausalResampler
+
+#: A seizure is taught up to this many seconds after its onset; the later ones are easy.
+TAUGHT = 40.0
+#: Seconds after an onset that are taught as neither: features need 2 to show it. In Siena's files
+#: the first 9 show little but the join.
+SHOWS_AFTER, AFTER_JOIN = 2.0, 9.0
+#: Seconds after a seizure that are taught as neither, since features still hold it.
+FADES_AFTER = 4.0
+#: Lessons of the planted kinds that need more than 150.
+_PLANTED = {
+    "spike_and_wave": 700,
+    "evolving_rhythm": 300,
+    "gain_change": 400,
+    "eyes_close": 300,
+    "lead_in": 300,
+    "blinks": 250,
+    "chewing": 300,
+    "muscle": 250,
+    "jolts": 200,
+}
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """Samples at `RATE`. The `doubted` stretch, counted from an onset, is not taught."""
+
+    kind: str
+    fold: int
+    data: Signal
+    seizures: tuple[Span, ...] = ()
+    doubted: Span = (0.0, SHOWS_AFTER)
+
+    def cropped(self, start: float, stop: float) -> "Lesson":
+        """The stretch between two times in seconds."""
+        first = max(round(start * RATE), 0)
+        spans = tuple((a - first / RATE, b - first / RATE) for a, b in self.seizures)
+        return replace(self, data=self.data[:, first : round(stop * RATE)], seizures=spans)
+
+    def labels(self) -> np.ndarray:
+        """For the end of each second: 1 in a seizure, 0 outside, and -1 where it is in doubt."""
+        ends = np.arange(1, self.data.shape[1] // RATE + 1)
+        labels = np.zeros(len(ends), np.int8)
+        for onset, end in self.seizures:
+            first, shown = np.add(onset, self.doubted)
+            labels[(ends > first) & (ends <= end + FADES_AFTER)] = -1
+            labels[(ends >= shown) & (ends <= min(onset + TAUGHT, end + 0.5))] = 1
+        return labels
+
+    def features(self, extra: bool = False) -> Signal:
+        """(n_seconds, n_channels, n_features), NaN without a baseline. `extra` adds θ and Lx."""
+        count, rows = len(self.data), []
+        scattering, recent = CausalScattering(), Recent(count)
+        baseline, usable = Baseline(count, N_LEVELS, OnsetParams.baseline), np.ones(count, bool)
+        for second, label in enumerate(self.labels()):
+            fresh = self.data[:, second * RATE : (second + 1) * RATE]
+            levels = recent.add(scattering.advance(fresh), usable)
+            rows.append(recent.features(baseline.background))
+            baseline.add(levels, suspect=bool(label == 1))
+        features = with_context(np.array(rows))
+        return np.dstack([features, self._of_the_paper()]) if extra else features
+
+    def _of_the_paper(self) -> Signal:
+        """θ and its change; then the rise of Lx's energy and of the newest Lx. Each has 9 λ2.
+
+        They are the paper's 60 s windows, one a second, against the median of the earlier ones.
+        """
+        windows = OnsetStream(RATE, OnsetParams(step=1)).push(self.data)
+        theta = np.array([window.theta for window in windows])
+        energy = np.log(np.array([window.energy for window in windows]) + 1e-30) / 2
+        newest = np.log(np.array([np.abs(window.lx).mean(axis=-1) for window in windows]) + 1e-30)
+        earlier = [np.s_[: max(n - 8, 2 * n // 3, 1)] for n in range(len(windows))]
+        usual_theta, usual = (
+            [np.median(x[part], axis=0) for part in earlier] for x in (theta, energy)
+        )
+        return np.dstack([theta, theta - usual_theta, energy - usual, newest - usual])
+
+
+def views(case: Case) -> list[Lesson]:
+    """A recording as the alarm reads it; one of many channels also as recorded, and bipolar."""
+    resampler = CausalResampler(case.recording.sfreq, 1.0, RATE)
+    resampler.add(case.recording.read())
+    data = np.hstack([resampler.take()[0] for _ in range(int(case.recording.duration))])
+    signals = [data]
+    if len(data) > 2:
+        chains = montages.derive(case.recording.channels, "longitudinal")
+        bipolar = montages.apply(chains, data[montages.needed(chains)])
+        reference, usable = MedianReference(case.recording.channels), np.ones(len(data), bool)
+        seconds = np.split(data, data.shape[1] // RATE, axis=1)
+        signals = [np.hstack([reference.applied(each, usable) for each in seconds]), data, bipolar]
+    doubted = (-case.early, AFTER_JOIN if case.name.startswith("siena") else SHOWS_AFTER)
+    return [Lesson("", case.fold, each, case.seizures, doubted) for each in signals]
+
+
+def varied(rng: Generator, lesson: Lesson, fewest: int = 1, stretch: float = 1.2) -> Lesson:
+    """Some of the channels, a little faster or slower, through another amplifier."""
+    count = len(lesson.data)
+    kept = min(round(planted.between(rng, min(fewest, count) * 0.7, 1.6 * count)), count, 24)
+    data = lesson.data[rng.permutation(count)[:kept]]
+    ratio = Fraction(round(20 * planted.between(rng, 1 / stretch, stretch)), 20)
+    data = signal.resample_poly(data, ratio.numerator, ratio.denominator, axis=1, padtype="mean")
+    if rng.random() < 0.3:
+        data = signal.lfilter(*signal.butter(4, rng.uniform(22, 40), fs=RATE), data - data[:, :1])
+    if rng.random() < 0.3:
+        edge = signal.butter(1, planted.between(rng, 0.5, 3), "highpass", fs=RATE)
+        data = signal.lfilter(*edge, data - data[:, :1])
+    if rng.random() < 0.3:
+        size = np.median(np.abs(np.diff(data[:, : 10 * RATE])))
+        data = data + rng.uniform(0, 0.8) * size * rng.standard_normal(data.shape)
+    spans = tuple((a * float(ratio), b * float(ratio)) for a, b in lesson.seizures)
+    return replace(lesson, data=data, seizures=spans)
+
+
+def _one_of(rng: Generator, choices: list[Lesson]) -> Lesson:
+    """Any of them, the first most often."""
+    return choices[0 if rng.random() < 0.4 else rng.integers(len(choices))]
+
+
+def real(rng: Generator) -> Iterator[Lesson]:
+    """Every recording as it is, and then varied and begun later."""
+    for case in [*corpus.patients(), *corpus.healthy(), *corpus.spiking()]:
+        seen, ill = views(case), case in corpus.patients()
+        kind = "patients" if ill else "healthy"
+        yield replace(seen[0], kind=kind)
+        for _ in range((12 if len(seen) > 1 else 7) if ill else 2):
+            lesson = varied(rng, _one_of(rng, seen), 10 if case.seizures else 1)
+            onset = lesson.seizures[0][0] if case.seizures else lesson.data.shape[1] / RATE
+            start = rng.uniform(0, onset - 8) * (rng.random() < 0.7)
+            yield replace(lesson.cropped(start, onset + TAUGHT), kind=kind)
+
+
+def intracranial(rng: Generator) -> Iterator[Lesson]:
+    """Bonn's clips, joined."""
+    for _ in range(2):
+        for case in corpus.bonn(int(rng.integers(1000)), (5, 8)):
+            lesson = varied(rng, views(case)[0])
+            yield replace(lesson.cropped(0, lesson.seizures[0][1] + 15), kind="bonn")
+    for case in corpus.eyes_closing(int(rng.integers(1000)), 80):
+        yield replace(varied(rng, views(case)[0], stretch=1.1), kind="bonn")
+
+
+def backgrounds() -> list[list[Lesson]]:
+    """The views of each seizure-free stretch."""
+    found = []
+    for case in [*corpus.patients(), *corpus.healthy()]:
+        stop = case.seizures[0][0] - corpus.EARLY if case.seizures else case.recording.duration
+        found.append([replace(view.cropped(0, stop), seizures=()) for view in views(case)])
+    return found
+
+
+def drawn(rng: Generator) -> Iterator[Lesson]:
+    """Planted seizures and lookalikes."""
+    pool = backgrounds()
+    for plant in [*planted.SEIZURES, *planted.LOOKALIKES]:
+        for _ in range(_PLANTED.get(plant.__name__, 150)):
+            lesson = _one_of(rng, pool[rng.integers(len(pool))])
+            onset = rng.uniform(7, 28)
+            start = rng.uniform(0, max(lesson.data.shape[1] / RATE - onset - 22, 0))
+            lesson = varied(rng, lesson.cropped(start, start + onset + 22), stretch=1.1)
+            data = lesson.data - lesson.data.mean(axis=1, keepdims=True)
+            duration = plant(rng, data, RATE, round(onset * RATE))
+            spans = ((onset, onset + duration),) if duration else ()
+            yield Lesson(plant.__name__, lesson.fold, data, spans)
+
+
+def rejoined(rng: Generator) -> Iterator[Lesson]:
+    """Two seizure-free stretches of one patient, joined as Siena's files are: a change of state."""
+    cases, pool = corpus.patients(), backgrounds()
+    for _ in range(400):
+        first = rng.integers(len(cases))
+        second = rng.choice([n for n, c in enumerate(cases) if c.person == cases[first].person])
+        view, parts = rng.integers(len(pool[first])) * rng.integers(2), []
+        for lesson in (pool[first][view], pool[second][view]):
+            start = rng.uniform(0, lesson.data.shape[1] / RATE - 25)
+            data = lesson.cropped(start, start + 25).data
+            parts.append(data - data.mean(axis=1, keepdims=True))
+        data, _ = corpus.joined((parts, [], []), RATE, 0.5)
+        yield varied(rng, Lesson("rejoined", cases[first].fold, data), 2)
+
+
+Source = Callable[[Generator], Iterator[Lesson]]
+SOURCES: tuple[Source, ...] = (real, intracranial, drawn, rejoined)

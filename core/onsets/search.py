@@ -1,0 +1,112 @@
+"""One pass of the detector over arriving samples or a recording, and what it leaves unsearched."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..progress import Progress, silent
+from ..recording import Recording, Signal
+from ..sensors.channels import Channel
+from ..sensors.unusable import usable
+from ..signal.budget import how_many
+from .alarms import Alarms, Scale, Score
+from .baseline import OPENING
+from .model import Model
+from .paper import RiseScorer
+from .params import OnsetParams
+from .score import Scorer
+from .stream import OnsetStream, Window
+
+#: Seconds that are read at a time, at most; progress is reported as often.
+_BLOCK = 60
+
+
+class Search:
+    """Scores blocks of samples by `params.method`, and follows the scores with `alarms`.
+
+    θ and Lx cost several times as much as the learnt score, which does not need them. They are
+    computed with `windows`, and for the paper's method. `explain` is as for `Scorer`.
+    """
+
+    def __init__(
+        self,
+        sfreq: float,
+        channels: Sequence[Channel],
+        params: OnsetParams,
+        model: Model | None = None,
+        *,
+        windows: bool = False,
+        explain: bool = False,
+    ) -> None:
+        self.params, self.stream = params, OnsetStream(sfreq, params)
+        self.learnt = params.method != "paper"
+        self._windows = windows or not self.learnt
+        self._scorer = Scorer(sfreq, channels, params, model, explain=explain)
+        self._paper = RiseScorer(len(channels), params)
+        self.scale = (
+            Scale.learnt(self._scorer.model) if self.learnt else Scale.of_ratios(params.step)
+        )
+        self.alarms = Alarms([channel.name for channel in channels], params, self.scale)
+
+    def push(self, block: Signal) -> tuple[list[Score], list[Window]]:
+        """The scores and windows that the next (n_channels, n_times) samples complete."""
+        windows = self.stream.push(block) if self._windows else []
+        if self.learnt:
+            scores = list(self._scorer.push(block))
+        else:
+            scores = [self._paper.read(window.time, _lx_level(window)) for window in windows]
+        for score in scores:
+            self.alarms.update(score)
+        return scores, windows
+
+    def restart(self, time: float) -> None:
+        """Go on after a gap, with the same baseline: the next sample lies at `time` seconds."""
+        self.stream.restart(time)
+        self._scorer.restart(time)
+
+    def through(
+        self, recording: Recording, progress: Progress = silent
+    ) -> Iterator[tuple[list[Score], list[Window]]]:
+        """Push a whole recording. One that could never be scored is refused, not passed."""
+        _check_length(recording, self.params)
+        size = min(how_many(len(recording.channels), copies=4), round(_BLOCK * recording.sfreq))
+        starts, done, scored = {start for start, _ in recording.segments}, 0, False
+        for chunk in recording.chunks(size):
+            if chunk.start in starts:
+                self.restart(chunk.start / recording.sfreq)
+            progress(done / recording.n_stored, "Searching for seizures")
+            scores, windows = self.push(recording.read(chunk.start, chunk.stop))
+            scored = scored or not all(np.isnan(score.value) for score in scores)
+            yield scores, windows
+            done += chunk.stop - chunk.start
+        if not scored:
+            raise InputError("No channel has the signal that a baseline needs: flat or missing.")
+
+
+def searched(recording: Recording) -> Recording:
+    """The good brain channels, without their unusable stretches."""
+    if not (picks := recording.brain_picks()):
+        raise InputError("There is no good EEG, intracranial or MEG channel to search for onsets.")
+    kept = usable(recording)
+    return replace(kept.pick(picks), unusable=kept.unusable)
+
+
+def _lx_level(window: Window) -> Signal:
+    return np.where(window.alive, np.sqrt(window.energy.sum(axis=-1)), np.nan)
+
+
+def _check_length(recording: Recording, params: OnsetParams) -> None:
+    stored = recording.n_stored / recording.sfreq
+    longest = max(stop - start for start, stop in recording.segments) / recording.sfreq
+    if stored < OPENING:
+        raise InputError(
+            f"Onsets need {OPENING} s to learn a baseline; the recording has {stored:.4g} s of "
+            "usable signal."
+        )
+    if longest < params.sustain:
+        raise InputError(
+            f"Onsets need {params.sustain:g} s without a break; the longest stretch has "
+            f"{longest:.4g} s."
+        )

@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+from spikelens.core.onsets.baseline import Background, Baseline
+from spikelens.core.onsets.coefficients import FIRST, PATHS, RATE, SECOND, CausalScattering
+from spikelens.core.onsets.features import BANDS_OF
+from spikelens.core.onsets.model import WEIGHTS, Model, shipped
+from spikelens.core.onsets.params import THRESHOLD, OnsetParams
+from spikelens.core.onsets.score import Scorer
+from spikelens.core.scattering.bank import FilterBank
+from spikelens.core.scattering.transform import transform
+from spikelens.core.sensors.labels import named
+from spikelens.core.simulation import waveforms
+
+TIMES = np.arange(40 * RATE) / RATE
+
+
+def scattered(data):
+    scattering = CausalScattering()
+    return [scattering.advance(second) for second in np.split(data, 40, axis=1)][4:]
+
+
+def seizing(sfreq, seconds=45):
+    rng = np.random.default_rng(0)
+    data = 15e-6 * waveforms.background(rng, 2, round(seconds * sfreq), sfreq)
+    wave = 200e-6 * waveforms.seizure(rng, sfreq, 20, first=6, last=3)
+    waveforms.add_at(data[0], wave, round(25 * sfreq))
+    return data
+
+
+def scores(blocks, sfreq, **options):
+    scorer = Scorer(sfreq, named(["C3-P3", "C4-P4"]), OnsetParams(), **options)
+    return [score for block in blocks for score in scorer.push(block)]
+
+
+def values(blocks, sfreq):
+    return np.array([[s.time, s.value, *s.rise, *s.since] for s in scores(blocks, sfreq)])
+
+
+def test_the_causal_coefficients_are_the_transforms():
+    data = waveforms.background(np.random.default_rng(0), 1, len(TIMES), RATE)
+    data += (1 + np.sin(2 * np.pi * 3 * TIMES)) * np.sin(2 * np.pi * 16 * TIMES)
+    whole, seconds = transform(data, FilterBank(RATE, FIRST, SECOND, 0.25), 288), scattered(data)
+    s1 = np.mean([second.s1[0] for second in seconds], axis=(0, 2))
+    np.testing.assert_allclose(s1, whole.s1[0].mean(axis=-1), rtol=0.08)
+    by_octave = whole.s2[0].mean(axis=-1).reshape(5, 2, 3).mean(axis=1)[PATHS]
+    s2 = np.mean([second.s2[0] for second in seconds], axis=0)
+    np.testing.assert_allclose(s2, by_octave, rtol=0.1, atol=0.03 * by_octave.max())
+
+
+def test_a_rhythm_keeps_its_phase_and_pulses_swing_to_one_side():
+    noise = np.random.default_rng(0).standard_normal(len(TIMES))
+    pulses = signal.square(2 * np.pi * 2 * TIMES, 0.1)
+    seconds = scattered(np.array([np.sin(2 * np.pi * 8 * TIMES), noise, pulses]))
+    rhythm = np.abs(np.mean([second.turn[:, FIRST.freqs.index(8)] for second in seconds], axis=0))
+    assert rhythm[0] > 0.99 > 0.4 > rhythm[1]
+    assert seconds[-1].skew[[0, 2]] == pytest.approx([0, 8 / 3], abs=0.2)
+
+
+def test_the_background_is_the_median_of_what_is_there():
+    levels = np.random.default_rng(0).standard_normal((3, 2, 21)).astype(np.float32)
+    levels[1, :, ::2] = levels[2, :, 3:] = np.nan
+    background = Background.of(levels)
+    np.testing.assert_allclose(background.median[:2], np.nanmedian(levels[:2], axis=-1), atol=1e-6)
+    assert np.isnan(background.median[2]).all()
+
+
+@pytest.mark.parametrize(("length", "expected"), [(30, 1), (300, 0)])
+def test_the_baseline_forgets_what_is_older_than_its_length(length, expected):
+    baseline = Baseline(1, 1, length)
+    for level in [0] * 100 + [1] * 40:
+        baseline.add(np.full((1, 1), level, np.float32))
+    assert baseline.background.median == expected
+
+
+def test_trees_are_descended_and_their_shares_add_up():
+    tree = Model(
+        np.array([[0, 1, 1, 0, 0, 0, 0]]),
+        np.array([[0.5, 0, 2, 0, 0, 0, 0]]),
+        np.array([[0.0, -2, 2, -3, -1, 1, 5]]),
+    )
+    rows = np.array([[0, 0], [0.5, 1], [1, 2], [1, 3]])
+    assert tree.log_odds(rows).tolist() == [-3, -1, 1, 5]
+    assert tree.shares(rows[3]).tolist() == [2, 3]
+
+
+def test_the_weights_are_small_plain_arrays_that_fit_the_features():
+    assert WEIGHTS.stat().st_size < 200_000
+    with np.load(WEIGHTS, allow_pickle=False) as stored:
+        assert stored["columns"].max() < len(BANDS_OF)
+    model = shipped()
+    assert model.score(model.default) == pytest.approx(THRESHOLD)
+    assert model.confidence(2) < 0.2 < model.confidence(4) < 0.9 < model.confidence(12)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_block_size_changes_no_bit(seed):
+    data = seizing(173.61)
+    data[1, 1000:1500] = np.nan
+    cuts = np.sort(np.random.default_rng(seed).integers(0, data.shape[1], 8 * 10**seed))
+    pieces = values(np.split(data, cuts, axis=1), 173.61)
+    np.testing.assert_array_equal(pieces, values([data], 173.61))
+
+
+def test_later_samples_change_no_earlier_score():
+    data = seizing(200)
+    changed = data.copy()
+    changed[:, 30 * 200 :] *= -3
+    before, after = values([data], 200), values([changed], 200)
+    np.testing.assert_array_equal(before[:30], after[:30])
+    assert before[30, 1] != after[30, 1]
+
+
+@pytest.mark.parametrize("spoil", [lambda x: 1e-9 * x, lambda x: 1e6 * x, lambda x: 0.05 - x])
+def test_unit_polarity_and_offset_change_nothing(spoil):
+    data = seizing(200)
+    np.testing.assert_allclose(
+        values([spoil(data)], 200)[:, 1], values([data], 200)[:, 1], rtol=0.05
+    )
+
+
+def test_the_bands_that_drove_a_score_are_the_seizures():
+    found = [s for s in scores([seizing(200)], 200, explain=True) if s.value > THRESHOLD]
+    added = np.mean([score.bands for score in found[:4]], axis=0)
+    assert 4 <= FIRST.freqs[added.argmax()] <= 12
