@@ -15,6 +15,8 @@ from ...core.sensors.channels import SURFACE_TYPES, Channel, positions
 from ...core.sensors.topography import flatten, from_above
 
 _EARLY_TO_LATE = [[0, "#b83b00"], [0.5, "#8a5a9c"], [1, "#1c6fb0"]]
+#: No confidence is rounded up to certainty.
+_SUREST = 0.99
 
 
 def clock(seconds: float) -> str:
@@ -41,7 +43,7 @@ def seizure_table(seizures: Sequence[Seizure], chosen: int, limit: int = 200) ->
             ),
             clock(seizure.alarm),
             span_of(round(seizure.end - seizure.onset)),
-            f"{seizure.confidence:.2f}",
+            f"{min(seizure.confidence, _SUREST):.2f}",
         ]
         for number, seizure in enumerate(seizures[first : first + limit], first)
     ]

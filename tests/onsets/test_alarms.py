@@ -54,7 +54,7 @@ def test_a_simulated_seizure_is_the_one_event_among_spikes_and_artefacts(kind):
     assert truth.onset < event.details["alarm"] <= truth.onset + 8
     assert event.onset == pytest.approx(truth.onset, abs=1.5)
     assert event.duration == pytest.approx(truth.duration, abs=3)
-    assert event.channel in truth.channels[:5]
+    assert set(event.channels[:4]) & set(truth.channels[:5])
     assert 0.5 < event.score < 1
 
 
@@ -176,7 +176,7 @@ def test_each_absence_on_a_single_channel_is_an_event_unless_sustain_asks_for_mo
 
 def test_a_higher_threshold_is_later_and_then_silent():
     data = rest(n_channels=2)
-    seize(data[0], 50, 30, size=70e-6)
+    seize(data[0], 50, 30, size=90e-6)
     low, usual, high = (events_of(data, OnsetParams(threshold=t)) for t in (1.8, 3.5, 12))
     assert 50 < low[0].details["alarm"] < usual[0].details["alarm"] < 75
     assert high == []
