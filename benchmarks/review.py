@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 from spikelens.core import read_recording
 from spikelens.core.io.event_tables import read_events
 from spikelens.core.review.comparison import compare
-from spikelens.core.review.grouping import group_events
 from spikelens.core.review.likeness import Shapes, describe
 from spikelens.core.review.ranking import rerank
 from spikelens.core.spikes.detector import find_spikes
@@ -67,11 +66,7 @@ def reranking_rows() -> Iterator[list[Any]]:
         found = np.cumsum(is_spike[np.argsort(-scores, kind="stable")])
         plain = int(np.searchsorted(found, wanted)) + 1
         learnt = decisions_reranked(shapes, scores, is_spike, wanted)
-        groups = group_events(shapes, scores).groups
-        mostly = [g for g in range(groups.max() + 1) if is_spike[groups == g].mean() > 0.5]
-        grouped = is_spike[np.isin(groups, mostly)]
-        counts = len(mostly), int(grouped.sum()), int((~grouped).sum())
-        yield [path.stem, len(truth), len(events), wanted, plain, learnt, plain - learnt, *counts]
+        yield [path.stem, len(truth), len(events), wanted, plain, learnt, plain - learnt]
 
 
 def speed_rows() -> Iterator[list[Any]]:
@@ -127,8 +122,7 @@ def main() -> None:
         if not rows:
             sys.exit(f"The planted recordings are not in {SPIKES}.")
         print_table(
-            "File | Spikes | Candidates | To accept | Decisions by score | Re-ranked | Saved"
-            " | Spike groups | Spikes in them | Others in them",
+            "File | Spikes | Candidates | To accept | Decisions by score | Re-ranked | Saved",
             [*rows, ["All", *map(sum, list(zip(*rows, strict=True))[1:])]],
         )
     if "speed" in parts:

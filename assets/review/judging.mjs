@@ -89,7 +89,8 @@ export function setSpan(finding, onset, end) {
 
 /** A step in words. @param {Change[]} changes @param {Finding} finding */
 function told(changes, finding) {
-  const [[, field, before, after]] = changes, count = new Set(changes.map(([id]) => id)).size;
+  const [, field, before, after] = changes.find((change) => change[1] === "verdict") ?? changes[0];
+  const count = new Set(changes.map(([id]) => id)).size;
   if (count > 1) return `${after} on ${counted(count, "discharge")}, ${finding.focus}`;
   if (field === "verdict" && finding.origin === "added" && before === null) return `marking the ${described(finding)}`;
   const what = field === "verdict" ? (after ?? "clearing the verdict") : `the change of ${field === "span" ? "times" : field}`;

@@ -60,6 +60,7 @@ export interface Reading {
   threshold: number;
   searches: Search[];
   trendRun: Search;
+  coverage: string;
   annotations: number;
   words: Vocabulary;
   cursor: number;

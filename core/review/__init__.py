@@ -1,1 +1,1 @@
-"""What a review computes: groups, re-ranking, measurements and agreement."""
+"""What a review computes: kinds and nesting of findings, re-ranking, close-ups and agreement."""

@@ -1,4 +1,4 @@
-"""One event from near: the rows that show it, its field and its Lx."""
+"""One event from near: its field and its Lx."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,8 +9,6 @@ from ..errors import InputError
 from ..events import Event
 from ..recording import Recording, Signal
 from ..scattering.params import ScatterParams
-from ..sensors.montages import Derivation, derive
-from .chains import ends
 from .waveforms import DISPLAY, cut
 
 #: Seconds on either side of a stretch from which Lx takes its background level.
@@ -36,23 +34,6 @@ def peak_pick(recording: Recording, event: Event) -> int:
     return (
         names.index(event.channel) if event.channel in names else [*recording.brain_picks(), 0][0]
     )
-
-
-def rows_showing(recording: Recording, event: Event, montage: str, count: int) -> list[Derivation]:
-    """Up to `count` rows of a montage, in its order: on the peak channel, then on those involved,
-    then the nearest others. A peak channel that the montage lacks is shown as recorded."""
-    peak, names = peak_pick(recording, event), recording.ch_names
-    rows = derive(recording.channels, montage)
-    if not any(peak in ends(row) for row in rows):
-        rows = derive(recording.channels, "recorded")
-    rows = [r for r in rows if recording.channels[r.plus].type == recording.channels[peak].type]
-    ranks = {name: rank for rank, name in enumerate([names[peak], *event.channels[1:]])}
-    first = next(place for place, row in enumerate(rows) if peak in ends(row))
-
-    def remoteness(place: int) -> tuple[int, int]:
-        return min(ranks.get(names[i], len(names)) for i in ends(rows[place])), abs(place - first)
-
-    return [rows[place] for place in sorted(sorted(range(len(rows)), key=remoteness)[:count])]
 
 
 def field_at(recording: Recording, time: float, picks: Sequence[int]) -> Signal:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..recording import Recording, Signal, bridge_missing
-from ..sensors.channels import is_scalp
+from ..sensors.groups import rows_by_group
 from ..signal.budget import how_many
 
 #: Seconds read beyond a grid's ends, for the filters to settle.
@@ -43,12 +43,12 @@ DISPLAY = Grid(-0.3, 0.5, 200.0, 1.0, 70.0)
 
 def averaged_rows(recording: Recording) -> list[int]:
     """The scalp electrodes that are taken against their mean; none for other recordings."""
-    rows = [
-        row
-        for row in recording.brain_picks()
-        if recording.channels[row].type == "eeg" and not recording.channels[row].pair
+    channels = recording.channels
+    scalp = [
+        r for r in recording.brain_picks() if channels[r].type == "eeg" and not channels[r].pair
     ]
-    return rows if len(rows) >= _FEWEST_TO_AVERAGE and is_scalp(recording.channels) else []
+    rows = max(rows_by_group(channels, scalp).values(), key=len, default=[])
+    return rows if len(rows) >= _FEWEST_TO_AVERAGE else []
 
 
 def read_around(

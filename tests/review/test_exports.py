@@ -6,12 +6,11 @@ import re
 import mne
 import pandas as pd
 import pytest
-from reviewing import NAMES, finish_detection, note, two_foci
+from reviewing import finish_detection, note
 
 from spikelens.core.events import Event
 from spikelens.workspace.engine.job import run_here
 from spikelens.workspace.review.exports import Choices
-from spikelens.workspace.review.report import render_report
 from spikelens.workspace.review.tasks import ExportReview
 
 SEIZURE = Event(14.0, 9.0, "seizure", ("T7", "F7"), 0.8, {"alarm": 18.0})
@@ -86,27 +85,3 @@ def test_identifiers_and_annotations_come_when_asked_for(export):
     assert (path.name, raw.info["meas_date"].year) == ("Jane Doe.edf", 2019)
     assert "Jane blinks" in raw.annotations.description
     assert "2019-03-14" in export("report", identifiers=True)[0].read_text()
-
-
-def test_the_report_has_its_sections_and_loads_nothing(export):
-    text = export("report")[0].read_text()
-    assert re.findall("<h2>(.*?)</h2>", text) == [
-        *("Spike rates by peak channel", "Spike rate over time", "Group averages", "Examples"),
-        *("Seizure onsets", "Comments", "Parameters"),
-    ]
-    assert "1.88 per minute" in text  # one accepted spike in 32 s
-    assert "Group 1, T7: 1 accepted, 1 unsure, 1 unreviewed" in text
-    assert "SpikeLens 0." in text
-    assert "&lt;b&gt;sharp" in text
-    assert not re.search(r"<script|src=|https?:|url\(|\bnan\b", text)
-
-
-def test_names_stay_text_in_the_report_and_an_empty_review_has_one(case):
-    recording, events = two_foci(6, [f"<i>{name}&" for name in NAMES])
-    id = case.workspace.recordings.add(recording, "<u>name")
-    choices = Choices("<s>Ada", identifiers=True)
-    assert "Not searched for" in render_report(case.workspace, id, choices)
-    finish_detection(case.workspace, id, events)
-    text = render_report(case.workspace, id, choices)
-    assert "&lt;i&gt;T7&amp;" in text
-    assert not re.search("<i>|<u>|<s>", text)

@@ -1,6 +1,4 @@
-"""Grouping, re-ranking, measuring, rates and agreement, against planted truth."""
-
-from dataclasses import replace
+"""Likeness, re-ranking, measuring and agreement, against planted truth."""
 
 import numpy as np
 import pytest
@@ -11,14 +9,12 @@ from sklearn.metrics import cohen_kappa_score
 from spikelens.core.errors import InputError
 from spikelens.core.events import Event
 from spikelens.core.recording import Recording
-from spikelens.core.review import averages, closeup, rates
+from spikelens.core.review import closeup
 from spikelens.core.review.comparison import cohens_kappa, compare
-from spikelens.core.review.grouping import UNGROUPED, group_events
 from spikelens.core.review.likeness import describe, likeness
 from spikelens.core.review.measuring import measure_spike
 from spikelens.core.review.ranking import rerank
-from spikelens.core.review.waveforms import DISPLAY, cut
-from spikelens.core.sensors.channels import Channel
+from spikelens.core.review.waveforms import cut
 
 NAMES = [f"LH{n}" for n in range(1, 7)]
 LEFT, RIGHT = np.array([1, 0.6, 0.2, 0, 0, 0]), np.array([0, 0, 0, 0.2, 0.6, 1])
@@ -45,33 +41,22 @@ def planted(sfreq=256.0, scale=1e-6, jitter=0.0, n=60):
 
 
 @pytest.mark.parametrize(("sfreq", "scale"), [(100, 1e-6), (256, 1e-15), (2000, 1.0)])
-def test_groups_follow_field_and_polarity_at_any_rate_and_unit(sfreq, scale):
+def test_likeness_follows_field_and_polarity_at_any_rate_and_unit(sfreq, scale):
     recording, events, kinds = planted(sfreq, scale, jitter=0.02)
-    groups = group_events(describe(recording, events), np.full(len(events), 0.5)).groups
-    found = [set(groups[kinds == kind]) for kind in range(3)]
-    assert sorted(map(sorted, found)) == [[0], [1], [2]]
-    assert not set(groups[kinds == 3]) & {0, 1, 2}
+    shapes = describe(recording, events)
+    alike = likeness(shapes, shapes)
+    with_first = [np.median(alike[kinds == 0][:, kinds == kind]) for kind in range(4)]
+    assert with_first[0] > 0.65 and with_first[2] < -0.65
+    assert abs(with_first[1]) < 0.3 and abs(with_first[3]) < 0.3
 
 
-def test_a_group_averages_to_the_planted_spike_although_its_marks_are_off():
-    recording, events, kinds = planted(jitter=0.025)
-    members = [event for event, kind in zip(events, kinds, strict=True) if kind == 0]
-    grouping = group_events(describe(recording, members), np.ones(len(members)))
-    onsets = averages.aligned_onsets(members, grouping.shifts)
-    aligned = averages.mean_event(recording, onsets, [0])[0]
-    exact = averages.mean_event(recording, [round(e.onset) for e in members], [0])[0]
-    assert aligned.min() == pytest.approx(exact.min(), rel=0.05)
-    assert abs(DISPLAY.times[aligned.argmin()]) < 0.015
-
-
-def test_no_events_flat_channels_and_missing_samples_give_no_groups():
+def test_no_events_flat_channels_and_missing_samples_are_described():
     data = np.zeros((2, 600))
     data[1, 100:400] = np.nan
     recording = Recording.from_array(data, 200)
-    assert group_events(describe(recording, []), np.zeros(0)).groups.size == 0
+    assert describe(recording, []).waves.size == 0
     shapes = describe(recording, [Event(0), Event(1.2, channels=("gone",)), Event(2.99)])
     assert np.isfinite(likeness(shapes, shapes)).all()
-    assert set(group_events(shapes, np.ones(3)).groups) == {UNGROUPED}
 
 
 def test_nothing_is_filtered_across_a_gap():
@@ -129,24 +114,6 @@ def test_lx_and_the_field_peak_with_the_spike():
     times = np.linspace(lx.start, lx.stop, 2 * lx.values.shape[1] + 1)[1::2]
     assert times[lx.values.sum(axis=0).argmax()] == pytest.approx(9, abs=0.04)
     assert np.corrcoef(closeup.field_at(recording, 9, range(6)), -LEFT)[0, 1] > 0.95
-
-
-def test_a_close_up_shows_both_sides_of_a_phase_reversal_and_a_channel_that_the_montage_lacks():
-    recording, *_ = planted()
-    event = Event(1, channels=("LH3",))
-    rows = closeup.rows_showing(recording, event, "contacts", 2)
-    assert [row.label for row in rows] == ["LH2-LH3", "LH3-LH4"]
-    lone = replace(recording, channels=(*recording.channels[:5], Channel("X")))
-    assert closeup.rows_showing(lone, Event(1, channels=("X",)), "contacts", 1)[0].label == "X"
-
-
-def test_rates_count_only_recorded_time():
-    segments = ((0, 3000), (9000, 12000))
-    recording = Recording.from_array(np.zeros(12000), 100, ["A"], segments=segments)
-    events = [Event(t, channels=("A",)) for t in (1, 2, 100)]
-    assert rates.rate_by_channel(recording, events) == {"A": 3}
-    found = rates.rate_over_time(recording, events, np.array([0, 40, 80, 120]))
-    np.testing.assert_allclose(found, [4, np.nan, 2])
 
 
 def test_marks_pair_one_to_one_within_the_tolerance():

@@ -196,7 +196,6 @@ def test_the_threshold_is_live_and_decisions_bring_like_spikes_forward(server, p
     expect(page.locator("#review-promote")).to_contain_text(re.compile("Queue [45] similar"))
     press(page, "q")
     expect(page.locator("#review-counts")).to_have_attribute("data-left", re.compile("1[23]"))
-    expect(page.locator(".review-rows span", has_text="C4")).to_have_count(5)
 
 
 def test_seizures_lead_runs_open_and_times_are_typed_as_shown_or_dragged(server, page, tmp_path):

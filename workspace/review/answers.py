@@ -3,9 +3,9 @@
 from msgspec import Struct
 
 from ..recipes import Computation
-from .details import GroupCard
+from .foci import Card
+from .items import Item
 from .log import Entry
-from .queue import Item
 from .references import Compared
 from .searching import Search
 
@@ -79,16 +79,16 @@ class Ranks(Struct):
 
 
 class Grouping(Struct):
-    """Each event's group."""
+    """The number of each event's focus."""
 
     ids: list[int]
     groups: list[int]
 
 
 class Cards(Struct):
-    """A card for each group."""
+    """A card for each focus."""
 
-    cards: list[GroupCard]
+    cards: list[Card]
 
 
 class Comparison(Struct):

@@ -1,4 +1,4 @@
-"""What the page draws of one event and of the groups, in display units."""
+"""What the page draws of one finding, in display units."""
 
 import contextlib
 from collections.abc import Sequence
@@ -11,19 +11,14 @@ from ...core.events import Event
 from ...core.recording import Recording
 from ...core.review import closeup
 from ...core.review.chains import chains_showing, ends
-from ...core.review.grouping import UNGROUPED
 from ...core.review.measuring import measure_spike
-from ...core.review.waveforms import DISPLAY
 from ...core.sensors import topography
 from ...core.sensors.channels import DISPLAY_UNITS, positions
 from ...core.sensors.custom_montages import CustomMontage, rows_of
 from ...core.sensors.groups import same_group
 from ...core.signal import display
-from ..engine.home import Workspace
 from ..viewer.layers import MapLane, Window, floats
-from . import sorting
 from .marking import LENGTHS
-from .sets import EventSet
 
 #: Seconds before and after an event that its close-up shows.
 _AROUND = {"spike": (0.4, 0.6), "seizure": (2.0, 6.0)}
@@ -31,8 +26,8 @@ _AROUND_OTHERS = (0.5, 2.5)
 _IN_SD = {"prominence": "Prominence", "slow_wave": "Slow wave"}
 #: Channels that are named among the measurements.
 _NAMED = 2
-#: Pixels across a close-up, traces in a group's overlay, and pixels across a map.
-_PIXELS, _OVERLAID, _MAP_PIXELS = 400, 25, 28
+#: Pixels across a close-up, and across a map.
+_PIXELS, _MAP_PIXELS = 400, 28
 _FEWEST_FOR_A_MAP = 4
 
 
@@ -65,18 +60,6 @@ class CloseUp(Struct):
     lx: object
     map: VoltageMap | None
     measurements: list[tuple[str, str]]
-
-
-class GroupCard(Struct):
-    """Some of a group's traces and their mean, from `start` to `stop` seconds around the peak."""
-
-    group: int
-    channel: str
-    unit: str
-    start: float
-    stop: float
-    members: list[str]
-    mean: str | None
 
 
 def describe(
@@ -131,30 +114,6 @@ def pointed_at(signal: Recording, kind: str, time: float, channels: Sequence[str
         raise InputError(f"Nothing was recorded at {time:.2f} s.")
     names = tuple(signal.ch_names[pick] for pick in signal.find(channels[:1]))
     return Event(round(time, 2), min(LENGTHS[kind], signal.duration - time), kind, names)
-
-
-def group_cards(workspace: Workspace, detection: EventSet, ids: list[int]) -> list[GroupCard]:
-    """Overlay and average of each group, over those of its members that are among `ids`."""
-    found = sorting.sort_set(workspace, detection)
-    numbers = np.unique(found.groups[np.isin(found.ids, ids)]).tolist()
-    cards = []
-    for number in sorted(numbers, key=lambda number: number == UNGROUPED):
-        group = sorting.open_group(workspace, found, number)
-        channel = found.signal.channels[group.pick]
-        unit, factor = DISPLAY_UNITS[channel.unit]
-        traces = factor * group.traces[np.isin(group.ids, ids)]
-        cards.append(
-            GroupCard(
-                group=number,
-                channel=channel.short_name,
-                unit=unit,
-                start=DISPLAY.start,
-                stop=DISPLAY.stop,
-                members=[floats(row) for row in traces[:: -(-len(traces) // _OVERLAID)]],
-                mean=None if number == UNGROUPED else floats(traces.mean(axis=0)),
-            )
-        )
-    return cards
 
 
 def _lx(signal: Recording, pick: int, window: Window, unit: str, factor: float) -> object:

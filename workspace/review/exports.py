@@ -12,8 +12,6 @@ from ..engine.home import Workspace
 from . import log
 from .findings import Finding, Findings, open_findings, repeats
 from .items import UNREVIEWED
-from .queue import Review, open_review
-from .sets import TASKS
 
 #: What a reviewer can correct, and so overrides the detector's column of that name.
 _CORRECTED = ("kind", "place", "side", "focus")
@@ -54,15 +52,6 @@ class Choices:
     comments: bool = True
     annotations: bool = False
     identifiers: bool = False
-
-
-def open_reviews(workspace: Workspace, recording: str, choices: Choices) -> dict[str, Review]:
-    """Each kind's review, cut down to what its queue holds."""
-    reviews = {}
-    for kind in TASKS:
-        review = open_review(workspace, recording, kind, choices.reviewer, choices.runs.get(kind))
-        reviews[kind] = replace(review, items=review.queued(choices.thresholds.get(kind)))
-    return reviews
 
 
 def chosen_findings(workspace: Workspace, recording: str, choices: Choices) -> Findings:

@@ -8,9 +8,7 @@ from ...core.review.kinds import DISCHARGES
 from ..engine.home import Workspace
 from . import log
 from .findings import Finding, open_findings
-from .items import UNREVIEWED as UNREVIEWED
-from .items import Item as Item
-from .items import items_of
+from .items import Item, items_of
 from .sets import TASKS, EventSet, current_set, threshold_of
 
 
@@ -29,11 +27,6 @@ class Review:
     def threshold(self) -> float:
         """The score from which the detection called an event."""
         return threshold_of(self.detection) if self.kind == "spike" else 0.0
-
-    def queued(self, threshold: float | None = None) -> list[Item]:
-        """What the reviewer has touched, and what else scores at least the threshold."""
-        limit = self.threshold if threshold is None else threshold
-        return [item for item in self.items if item.reaches(limit)]
 
 
 def open_review(

@@ -1,10 +1,9 @@
 """The routes that open the reading view, search, mark, and keep a reader's name and threshold."""
 
-from dataclasses import replace
-
 from msgspec import Struct, field
 
 from ...core.review.kinds import DISCHARGES, EPILEPTIFORM, KINDS, RUNS, SIDES
+from ...core.sensors.unusable import coverage
 from ..engine.api import Routes, body
 from ..engine.home import current
 from ..engine.selection import Selection
@@ -14,7 +13,7 @@ from ..viewer.seen import rename_reader
 from . import log, readers, searching, sets
 from .bodies import Whose
 from .findings import Finding, as_found, open_findings
-from .foci import Card, card_of
+from .foci import Card, card_of, searched_signal
 from .marking import Mark, place_mark
 from .places import Places
 from .whose import reviewer_of, shown_to
@@ -78,6 +77,7 @@ class Reading(Struct, rename="camel"):
     threshold: float
     searches: list[searching.Search]
     trend_run: searching.Search
+    coverage: str
     annotations: int
     words: Vocabulary
     cursor: int
@@ -106,6 +106,7 @@ def _reading(recording: str) -> Reading:
         threshold=found.threshold,
         searches=searches,
         trend_run=searching.trend_run(workspace, recording),
+        coverage=coverage(signal).sentence(),
         annotations=revision,
         words=Vocabulary(
             list(KINDS.items()), DISCHARGES, RUNS, EPILEPTIFORM, SIDES, places.names, criteria
@@ -225,11 +226,8 @@ class AskFocus(OfRuns, kw_only=True):
 def _focus(recording: str) -> Card:
     workspace, asked = current(), body(AskFocus)
     spikes = sets.current_set(workspace, recording, "spike", asked.runs.get("spike"))
-    signal = Selection(recording)
-    if spikes:
-        signal = replace(signal, cleaned=sets.cleaned_run(workspace, spikes))
     events = sets.events_by_id(workspace, recording, spikes, asked.ids)
-    return card_of(open_signal(workspace, signal), events)
+    return card_of(searched_signal(workspace, recording, spikes), events)
 
 
 class MovedThreshold(Whose, kw_only=True):

@@ -13,7 +13,8 @@ from ...core.review.comparison import cohens_kappa, compare
 from ..engine.home import Workspace
 from . import log, sets
 from .findings import open_findings
-from .queue import UNREVIEWED, Review, verdict_as
+from .items import UNREVIEWED
+from .queue import Review, verdict_as
 
 #: Seconds that may lie between two marks of one event; for seizures, SzCORE's allowance before one.
 TOLERANCE = {"spike": 0.15, "seizure": 30.0}

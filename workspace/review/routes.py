@@ -12,13 +12,17 @@ from ...core.io.event_reading import read_table
 from ...core.io.limits import check_table
 from ...core.signal.display import Filters
 from ..engine.api import Routes, body
+from ..engine.database import digest
 from ..engine.folders import safe_file_name
 from ..engine.home import current
 from ..engine.selection import Selection
 from ..engine.signals import open_signal
+from ..engine.wire import encode
 from ..recipes import Computation
+from ..report.drafts import open_draft
 from ..viewer.montages import resolved
-from . import answers, bodies, details, log, references, sets, sorting
+from ..viewer.seen import seconds_seen
+from . import answers, bodies, details, foci, log, references, sets, sorting
 from .answers import EventRow
 from .exports import Choices
 from .items import Item, as_reviewed, outsider
@@ -137,14 +141,14 @@ def _ranks(recording: str) -> answers.Ranks:
 
 @routes.post("/review/<recording>/grouping")
 def _grouping(recording: str) -> answers.Grouping:
-    found = sorting.sort_set(current(), _detection(recording, body(bodies.OfSet)))
-    return answers.Grouping(found.ids, found.groups.tolist())
+    numbers = foci.focus_numbers(current(), _detection(recording, body(bodies.OfSet)))
+    return answers.Grouping(list(numbers), list(numbers.values()))
 
 
 @routes.post("/review/<recording>/groups")
 def _groups(recording: str) -> answers.Cards:
     asked = body(bodies.AskGroups)
-    return answers.Cards(details.group_cards(current(), _detection(recording, asked), asked.ids))
+    return answers.Cards(foci.numbered_cards(current(), _detection(recording, asked), asked.ids))
 
 
 @routes.post("/review/<recording>/comparison")
@@ -189,7 +193,9 @@ def _export(recording: str) -> answers.ExportState:
         asked.identifiers,
     )
     state: list[int | str] = [log.revision(workspace, recording), entry.revision, entry.name]
-    state.append(str(moved_thresholds(workspace, recording)))
+    draft = encode(open_draft(workspace, recording, choices.reviewer))
+    seen = seconds_seen(workspace, recording, choices.reviewer)
+    state.append(digest([moved_thresholds(workspace, recording), draft, seen]))
     task = ExportReview(recording, asked.format, choices, state)
     return _export_state(workspace.runs.start(task, keep=_KEPT_EXPORTS).id)
 

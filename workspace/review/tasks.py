@@ -28,7 +28,7 @@ class ExportReview(Task[Written]):
     def run(self, job: Job) -> Written:
         from ...core.io.writing import write_recording
         from ...core.onsets.szcore import write_szcore
-        from .report import render_report
+        from ..report.export import draft_report
 
         workspace, id, choices = job.workspace, self.recording, self.choices
         stem = workspace.recordings.get(id).name if choices.identifiers else "review"
@@ -40,8 +40,8 @@ class ExportReview(Task[Written]):
         if self.format == "events":
             exports.write_table(findings, choices, job.download(stem, "_events.tsv"))
         elif self.format == "report":
-            text = render_report(workspace, id, choices, job.progress)
-            job.download(stem, "_report.html").write_text(text, encoding="utf-8", errors="replace")
+            name, text = draft_report(workspace, id, choices)
+            job.download(name, ".html").write_text(text, encoding="utf-8", errors="replace")
         elif self.format == "szcore":
             events = exports.exported(findings, choices)
             write_szcore(events, annotated, job.download(stem, "_szcore.tsv"))

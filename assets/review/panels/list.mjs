@@ -26,9 +26,10 @@ const learning = el("input", { type: "checkbox", id: "review-learning" });
 const learn = el("label", { title: "Bring forward what resembles the accepted spikes, and put back what resembles the rejected" }, learning, "Re-rank");
 const counts = el("div", { id: "review-counts" }), rows = el("div", { className: "review-rows" });
 const list = el("div", { className: "review-list", role: "listbox", tabIndex: 0, "aria-label": "Queue", onscroll: drawRows }, rows);
+const coverage = el("p", { className: "hint", id: "review-coverage" });
 const promote = el("button", { className: "button quiet", id: "review-promote", onclick: queue.promote });
 
-export const parts = [limit, el("div", { className: "review-line" }, order, learn), counts, foci.root, list, promote];
+export const parts = [limit, el("div", { className: "review-line" }, order, learn), counts, foci.root, list, promote, coverage];
 
 slider.oninput = () => queue.setThreshold(slider.valueAsNumber);
 slider.onpointerup = backToTraces;
@@ -83,6 +84,7 @@ const draw = onceAFrame(() => {
   slider.valueAsNumber = state.threshold;
   threshold.textContent = state.threshold.toFixed(2);
   [order.value, learning.checked, learn.hidden] = [state.order, state.learning, state.order !== "score" || limit.hidden];
+  coverage.textContent = coverage.title = Object.keys(state.about.sets).length ? state.about.coverage : "";
   drawCounts();
   histogram(scores, state.findings.values(), state.threshold);
   foci.draw(follows);
