@@ -59,7 +59,7 @@ def test_a_routine_eeg(page, server, tmp_path):
 
 def test_a_seizure_is_found_in_the_trends_and_reported_as_corrected(page, server, tmp_path):
     simulated = search_and_read(page, server, tmp_path, duration=120, include=["seizure"])
-    [truth] = [event for event in simulated.events if event.label == "seizure"]
+    [truth] = [event for event in simulated.truth if event.label == "seizure"]
     press(page, "Home", "Shift+W")
     page.wait_for_function("SpikeLens.viewer.state.about.layers.some((l) => l.type === 'map')")
     drawn(page)
