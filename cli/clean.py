@@ -53,7 +53,6 @@ def run(args: argparse.Namespace) -> None:
 
     params = _params(args)
     check_output(args.output)
-    _check_report(args)
     recording, progress = open_recording(args), progress_printer()
     # Beside the output: the system's temporary folder may be held in memory.
     with tempfile.TemporaryDirectory(
@@ -97,17 +96,6 @@ def _params(args: argparse.Namespace) -> CleanParams:
         if stage not in params.stages and any(path.startswith(f"{stage}.") for path in flags):
             print(f"warning: {stage} is off; --{stage}-enabled turns it on.", file=sys.stderr)
     return params
-
-
-def _check_report(args: argparse.Namespace) -> None:
-    if not args.report:
-        return
-    if not args.report.parent.is_dir():
-        raise InputError(f"Cannot write {args.report}: its folder does not exist.")
-    if args.report.is_dir():
-        raise InputError(f"Cannot write {args.report}: it is a folder.")
-    if args.report.resolve() in (args.file.resolve(), args.output.resolve()):
-        raise InputError(f"The report would overwrite {args.report}. Choose another name.")
 
 
 def _summary(report: "Report") -> list[str]:

@@ -14,6 +14,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ..errors import InputError
+from ..io.passband import narrowed
 from ..io.store import StoreWriter
 from ..progress import Progress, portion, silent
 from ..recording import Recording, Signal
@@ -125,6 +126,7 @@ def clean_recording(
         from ..artefacts.stage import remove_artefacts
 
         fitting = portion(progress, 0.7, 0.8)
+        signal = replace(signal, unusable=tuple(unusable.events))
         signal, found.components = remove_artefacts(signal, params.components, fitting)
     if len(sections):
         signal = filters.filtered(replace(signal, segments=unusable.segments), sections, picks)
@@ -137,16 +139,14 @@ def clean_recording(
 
 def _described(recording: Recording, found: Findings, params: CleanParams) -> Recording:
     """The recording with the marks, passband and reference that its cleaned signal will have."""
-    band, (above, below) = params.bandpass, recording.passband
+    band = params.bandpass
     high = band.high if band.high and band.high < recording.sfreq / 2 else None
-    if band.enabled:
-        above = max(filter(None, (above, band.low)), default=None)
-        below = min(filter(None, (below, high)), default=None)
+    passband = narrowed(recording.passband, band.low, high) if band.enabled else recording.passband
     averaged = (found.brain.channels[row] for group in found.groups for row in group.referenced)
     return replace(
         recording,
         annotations=with_marks(recording),
-        passband=(above, below),
+        passband=passband,
         rereferenced=recording.rereferenced or any(c.type not in MEG_TYPES for c in averaged),
     )
 

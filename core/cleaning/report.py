@@ -6,6 +6,7 @@ from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 
+from ..artefacts.params import METHODS
 from ..events import Event
 from ..recording import Recording, Signal
 from ..sensors.channels import BRAIN_TYPES, DISPLAY_UNITS
@@ -238,7 +239,9 @@ def _components(report: Mapping[str, Any]) -> str:
     labels = [part["label"] for part in report.get("components", []) if part["removed"]]
     if not labels:
         return "No such component found"
-    return f"{_count(len(labels), 'component')} removed: {', '.join(dict.fromkeys(labels))}"
+    method = "rules" if report["method"] == "rules" else METHODS[report["method"]]
+    kinds = ", ".join(dict.fromkeys(labels))
+    return f"{_count(len(labels), 'component')} removed by {method}: {kinds}"
 
 
 def _notches(frequencies: list[float]) -> str:
