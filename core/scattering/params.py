@@ -117,6 +117,7 @@ class ScatterParams(Params):
         low=0.002,
         high=10,
         primary=True,
+        lesson="scattering",
     )
     reduction: str = param(
         "pca",
@@ -158,6 +159,7 @@ class ScatterParams(Params):
         "Lx, or the plain scattering coefficients as a control.",
         choices=("lx", "scattering"),
         labels=("Lx", "Plain scattering"),
+        lesson="states",
     )
     standardise: bool = param(
         True,
@@ -171,6 +173,7 @@ class ScatterParams(Params):
         low=1,
         high=6,
         unset="auto",
+        lesson="states",
     )
     all_paths: bool = param(
         True, "All paths", "Off leaves out the weak paths with λ2 faster than λ1, to save time."

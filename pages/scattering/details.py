@@ -81,7 +81,7 @@ def card(context: Context) -> Node:
             graph("transients-theta", height=132, displayModeBar=False),
             html.Div(id="transients-clusters", className="transients-legend"),
             ui.hint(
-                [_THETA_HELP, " ", ui.link("The lesson on θ and states", "/learn/eigenvalues")]
+                [_THETA_HELP, " ", ui.link("The lesson on θ and states", "/learn/states")]
             ),
         ],
         "States": [
