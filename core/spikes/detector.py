@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +18,8 @@ from .foci import gathered
 from .layout import Layout, survey
 from .measuring import CONTEXT, measure
 from .model import Judge, Model, load_model
-from .moments import strongest
-from .naming import Named, name_all
+from .moments import SAME_DISCHARGE, strongest
+from .naming import Names, is_inverted, name_all
 from .params import DetectParams
 from .regions import GENERALISED, MIDLINE, where_of
 from .scoring import HOPELESS, Judged, Scored, score_stream
@@ -28,6 +29,8 @@ from .traces import CELL, RATE, Block, Traces
 
 #: Candidates that score less are not reported.
 LEAST_SCORE = 0.02
+#: The score from which an event has a say in the recording's polarity and foci, at any threshold.
+_LIKELY = 0.5
 #: Hz and seconds under which a recording holds no spike's shape, or no background for it.
 _LOWEST_RATE, _SHORTEST = 80.0, 1.0
 #: Arrays of a block's size that one thread holds, and the budgets that all threads may fill.
@@ -37,6 +40,14 @@ _SHORTEST_BLOCK, _LONGEST_BLOCK = 100, 300
 
 #: A candidate's time and site, under which its name waits for its score.
 _Key = tuple[float, int]
+
+
+class _Kept(NamedTuple):
+    """A candidate that will be reported."""
+
+    names: Names
+    score: float
+    evidence: dict[str, float]
 
 
 def find_spikes(
@@ -58,7 +69,7 @@ def find_spikes(
         events = scattering_spikes(recording, params.method, values, params.kind, progress)
         wheres = {channel.name: where_of(channel)._asdict() for channel in recording.channels}
         events = [replace(e, details={**wheres[e.channel], **e.details}) for e in events]
-    return labelled(gathered(events, DetectParams().threshold), params.threshold)
+    return labelled(gathered(events, _LIKELY), params.threshold)
 
 
 def search(
@@ -67,7 +78,6 @@ def search(
     """Unlabelled events by time. A discharge that MEG and scalp EEG both show is one event."""
     groups = sensor_groups(recording, kind)
     _check(recording)
-    stretches = [(a / recording.sfreq, b / recording.sfreq) for a, b in recording.segments]
     found: list[tuple[Event, int]] = []
     searched = False
     for number, group in enumerate(groups):
@@ -77,10 +87,7 @@ def search(
         if (layout := survey(traces, group.kind)) is None:
             continue
         searched = True
-        names: dict[_Key, Named] = {}
-        blocks = _judged_blocks(traces, layout, model.judge, names, report)
-        for scored in score_stream(blocks, model.combiner, layout, stretches):
-            found += [(event, number) for event in _events(scored, names, layout, recording, group)]
+        found += [(event, number) for event in _search_group(traces, layout, model, report)]
     if not searched:
         raise InputError("Every channel is flat or missing, so there is nothing to search.")
     progress(1.0, "Finding spikes")
@@ -101,14 +108,30 @@ def _check(recording: Recording) -> None:
         )
 
 
+def _search_group(traces: Traces, layout: Layout, model: Model, progress: Progress) -> list[Event]:
+    """One group's events. They are named last, when its discharges have told its polarity."""
+    recording = traces.recording
+    stretches = [(a / recording.sfreq, b / recording.sfreq) for a, b in recording.segments]
+    names: dict[_Key, Names] = {}
+    blocks = _judged_blocks(traces, layout, model.judge, names, progress)
+    kept = [
+        candidate
+        for scored in score_stream(blocks, model.combiner, layout, stretches)
+        for candidate in _worth_keeping(scored, names)
+    ]
+    inverted = is_inverted([one.names for one in kept if one.score >= _LIKELY])
+    labels = [recording.channels[pick].name for pick in traces.picks]
+    return [_event(one, inverted, labels, layout) for one in kept]
+
+
 def _judged_blocks(
-    traces: Traces, layout: Layout, judge: Judge, names: dict[_Key, Named], progress: Progress
+    traces: Traces, layout: Layout, judge: Judge, names: dict[_Key, Names], progress: Progress
 ) -> Iterator[Judged]:
     """Each block's candidates. Those with any hope are named meanwhile, into `names`."""
     leads = good_rows(traces.recording.channels, "ecg")
     ecg = Traces(traces.recording, leads) if leads else None
 
-    def work(block: Block) -> tuple[Judged, dict[_Key, Named]]:
+    def work(block: Block) -> tuple[Judged, dict[_Key, Names]]:
         found, close, wide, sites = measure(traces, layout, block, ecg)
         odds = judge(close, wide, found.features)
         hopeful = found.take(np.flatnonzero(odds > HOPELESS))
@@ -125,34 +148,41 @@ def _judged_blocks(
         yield judged
 
 
-def _events(
-    scored: Scored, names: dict[_Key, Named], layout: Layout, recording: Recording, group: Group
-) -> Iterator[Event]:
-    """The scored candidates as events. Names that no later score needs are forgotten."""
-    found, labels = scored.found, [recording.channels[pick].name for pick in group.picks]
-    prominence, slow_wave = found.prominence, found.slow_wave
-    salience = np.maximum(found.feature("site_lx"), found.feature("beam_lx"))
+def _worth_keeping(scored: Scored, names: dict[_Key, Names]) -> Iterator[_Kept]:
+    """The candidates that reach the least score. Names that no later score needs are forgotten."""
+    found = scored.found
+    evidence = {
+        "prominence": found.prominence,
+        "slow_wave": found.slow_wave,
+        "lx": np.maximum(found.feature("site_lx"), found.feature("beam_lx")),
+        "recurrence": scored.recurrence,
+    }
     for row in np.flatnonzero(scored.scores >= LEAST_SCORE):
-        named = names[float(found.times[row]), int(found.sites[row])]
-        side = (GENERALISED if named.widespread else MIDLINE) if named.bilateral else None
-        yield Event(
-            round(named.time, 4),
-            channels=tuple(labels[channel] for channel in named.channels),
-            score=round(float(scored.scores[row]), 5),
-            details={
-                **where_of(layout.sites[named.pole], side)._asdict(),
-                "amplitude": float(f"{abs(named.height) * layout.unit:.4g}"),
-                "width": round(named.width, 4),
-                "polarity": -1 if named.height < 0 else 1,
-                "prominence": round(float(prominence[row]), 2),
-                "slow_wave": round(float(slow_wave[row]), 2),
-                "lx": round(float(salience[row]), 2),
-                "recurrence": round(float(scored.recurrence[row]), 2),
-            },
+        yield _Kept(
+            names[float(found.times[row]), int(found.sites[row])],
+            round(float(scored.scores[row]), 5),
+            {name: round(float(values[row]), 2) for name, values in evidence.items()},
         )
-    latest = found.times.max(initial=-np.inf)
-    for key in [key for key in names if key[0] < latest]:
+    needless = found.times.max(initial=-np.inf) - 2 * SAME_DISCHARGE
+    for key in [key for key in names if key[0] < needless]:
         del names[key]
+
+
+def _event(kept: _Kept, inverted: bool, labels: list[str], layout: Layout) -> Event:
+    named = kept.names.inverted if inverted else kept.names.upright
+    side = (GENERALISED if named.widespread else MIDLINE) if named.bilateral else None
+    return Event(
+        round(named.time, 4),
+        channels=tuple(labels[channel] for channel in named.channels),
+        score=kept.score,
+        details={
+            **where_of(layout.sites[named.pole], side)._asdict(),
+            "amplitude": float(f"{abs(named.height) * layout.unit:.4g}"),
+            "width": round(named.width, 4),
+            "polarity": -1 if named.height < 0 else 1,
+            **kept.evidence,
+        },
+    )
 
 
 def _once_each(found: list[tuple[Event, int]], groups: list[Group]) -> list[Event]:

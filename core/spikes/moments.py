@@ -48,13 +48,16 @@ def distinct(found: Measured, odds: Floats, layout: Layout) -> Indices:
 def main_phases(found: Measured, odds: Floats, rows: Indices) -> Indices:
     """For each of `rows`, the largest convincing candidate that has its moment and its field.
 
-    The judge may be surest of a complex's first phase; a reader times and names its largest.
+    The judge may be surest of a complex's first phase; a reader times and names its largest. Foci
+    that share a moment are left as they are.
     """
     sizes, fields = np.linalg.norm(found.fields, axis=1), unit_rows(found.fields)
     lows = np.searchsorted(found.times, found.times[rows] - _SAME_COMPLEX)
     highs = np.searchsorted(found.times, found.times[rows] + _SAME_COMPLEX)
     chosen = rows.copy()
-    for number in np.flatnonzero(odds[rows] > 0):
+    gaps = np.diff(found.times[rows], prepend=-np.inf, append=np.inf)
+    alone = np.minimum(gaps[:-1], gaps[1:]) >= SAME_DISCHARGE
+    for number in np.flatnonzero((odds[rows] > 0) & alone):
         near, row = slice(lows[number], highs[number]), rows[number]
         fits = (odds[near] >= odds[row] / 2) & (np.abs(fields[near] @ fields[row]) > _SAME_FIELD)
         chosen[number] = near.start + np.argmax(sizes[near] * fits)
@@ -72,7 +75,7 @@ def _apart(found: Measured, first: int, second: int, layout: Layout) -> bool:
     if (fields[[0, 1], sites] <= np.abs(own) / 2).any():
         return False
     fields /= fields[[0, 1], sites][:, None]
-    if layout.kind in ("scalp", "meg") and fields[[0, 1], sites[::-1]].min() < -_OPPOSITE_POLE:
+    if layout.kind in ("scalp", "meg") and fields[0, sites[1]] < -_OPPOSITE_POLE:
         return False
     one, other = (_reach(f, site, touching) for f, site in zip(fields, sites, strict=True))
     compact = max(one.sum(), other.sum()) <= max(_WIDEST_FOCUS * len(one), 3)

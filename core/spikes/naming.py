@@ -1,9 +1,11 @@
 """Name a discharge by its field: the pole, the channel that shows it, and the side."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from .geometry import Geometry
 from .layout import Layout
 from .measuring import Measured
 from .shape import AFTER, BEFORE, height_and_width
@@ -11,14 +13,16 @@ from .traces import RATE, Flags, Floats, Indices, windows
 
 #: A site can be the pole if the field stands out there by this share of how it does at its best.
 _CLEAR = 0.5
-#: How many times steeper the positive pole must be to be taken for a negative one, stored inverted.
-_STEEPER = 1.15
+#: How many times steeper a recording's positive poles must be, on the whole, for it to count as
+#: stored upside down; and one discharge's unexpected pole, to be taken all the same.
+_STEEPER_ON_THE_WHOLE, _STEEPER = 1.1, 1.6
 #: The quantile of a field that stands for the part of the head that it does not reach.
 _FAR_FIELD = 0.15
 #: A field is bilateral when the lesser side has this share of its peak, and of the other's mass.
 _OTHER_PEAK, _OTHER_MASS = 0.6, 0.4
-#: A bilateral field is generalised when this share of the sites is at half its height or more.
-_WIDESPREAD = 0.22
+#: The share of its peak down to which a field reaches, and the share of the sites from which a
+#: bilateral one is generalised.
+_FIELD_EDGE, _WIDESPREAD = 0.33, 0.25
 #: Metres from the midline within which an electrode counts for neither side.
 _MIDLINE_WITHIN = 0.015
 #: The share of the main channel's peak from which another channel is involved.
@@ -40,15 +44,43 @@ class Named(NamedTuple):
     widespread: bool
 
 
-def name_all(found: Measured, sites: Floats, layout: Layout) -> list[Named]:
+class Names(NamedTuple):
+    """A discharge's name if the recording is stored `upright`, and if `inverted`.
+
+    `lean` is the logarithm of how many times steeper its positive pole is than its negative.
+    """
+
+    upright: Named
+    inverted: Named
+    lean: float
+
+
+def name_all(found: Measured, sites: Floats, layout: Layout) -> list[Names]:
     """Name candidates, and measure each on its main channel; `sites` is their block's signal."""
-    rows, fields = np.arange(len(found)), found.fields * found.signs[:, None]
-    poles = poles_of(fields, found.sites, layout)
+    fields = found.fields * found.signs[:, None]
+    negative, positive, leans = poles_of(fields, found.sites, layout)
+    traces = windows(layout.derivations.astype(np.float32) @ sites, BEFORE, AFTER)
+    upright, inverted = (
+        _named(found, fields, np.where(leans > bar, positive, negative), traces, layout)
+        for bar in (np.log(_STEEPER), -np.log(_STEEPER))
+    )
+    return list(map(Names, upright, inverted, leans.tolist()))
+
+
+def is_inverted(discharges: Sequence[Names]) -> bool:
+    """Whether a recording is stored upside down: on the scalp, discharges are negative."""
+    leans = np.clip([names.lean for names in discharges], -np.log(_STEEPER), np.log(_STEEPER))
+    return bool(len(leans) and leans.mean() > np.log(_STEEPER_ON_THE_WHOLE))
+
+
+def _named(
+    found: Measured, fields: Floats, poles: Indices, traces: Floats, layout: Layout
+) -> list[Named]:
+    rows = np.arange(len(found))
     upright = fields * np.where(fields[rows, poles] < 0, -1, 1)[:, None]
     shown = fields @ layout.derivations.T
     mains = (np.abs(layout.derivations.T)[poles] * (np.abs(shown) + 1e-12)).argmax(axis=1)
     directions = np.where(shown[rows, mains] < 0, -1, 1)
-    traces = windows(layout.derivations.astype(np.float32) @ sites, BEFORE, AFTER)
     heights, widths, lags = height_and_width(traces[mains, found.peaks] * directions[:, None])
     # On the scalp, what swings the other way is the reference's doing, or the far pole.
     referential = layout.geometry.mapped and not (layout.derivations < 0).any()
@@ -71,12 +103,11 @@ def name_all(found: Measured, sites: Floats, layout: Layout) -> list[Named]:
     ]
 
 
-def poles_of(fields: Floats, seen_at: Indices, layout: Layout) -> Indices:
-    """The site that each signed field is named after, given the one that it was `seen_at`.
+def poles_of(fields: Floats, seen_at: Indices, layout: Layout) -> tuple[Indices, Indices, Floats]:
+    """Each signed field's negative and positive pole, and its lean, as in `Names`.
 
-    On the scalp that is the negative pole. But the stored polarity cannot be trusted, and the
-    average reference gives every wide field a flat opposite pole, so a steeper positive one wins.
-    Elsewhere it is the largest site in the direction seen, near that site.
+    The average reference gives every wide field a flat opposite pole, which steepness tells from
+    the true one. Off the scalp, both are the summit near the site that the field was `seen_at`.
     """
     rows, geometry = np.arange(len(fields)), layout.geometry
     levels = np.abs(fields) / layout.spread
@@ -84,15 +115,22 @@ def poles_of(fields: Floats, seen_at: Indices, layout: Layout) -> Indices:
     direction = np.where(fields[rows, seen_at] < 0, -1, 1)[:, None]
     own = _summit(fields * direction, clear, seen_at, geometry.touching)
     if not geometry.mapped:
-        return own
+        return own, own, np.zeros(len(own))
     opposite = np.where(clear, -fields * direction, 0)
-    other = opposite.argmax(axis=1)
-    slopes = np.abs(fields - fields @ geometry.around.T)
-    slopes += np.abs(fields - np.median(fields, axis=1, keepdims=True))
-    slopes *= np.where(fields < 0, _STEEPER, 1)
-    return np.where(
-        (opposite[rows, other] > 0) & (slopes[rows, other] > slopes[rows, own]), other, own
-    )
+    other = np.where(opposite.max(axis=1) > 0, opposite.argmax(axis=1), own)
+    slopes = _steepness(fields, geometry).clip(1e-9)
+    leans = np.where(other == own, np.inf, np.log(slopes[rows, own] / slopes[rows, other]))
+    up = direction[:, 0] > 0
+    return np.where(up, other, own), np.where(up, own, other), leans * direction[:, 0]
+
+
+def _steepness(fields: Floats, geometry: Geometry) -> Floats:
+    """How far each site stands out from its surroundings, the median and an even slope."""
+    assert geometry.places is not None
+    even = np.column_stack([np.ones(fields.shape[1]), np.nan_to_num(geometry.places)])
+    bulge = (fields - fields @ even @ np.linalg.pinv(even)) * np.sign(fields)
+    from_median = np.abs(fields - np.median(fields, axis=1, keepdims=True))
+    return np.asarray(np.abs(fields - fields @ geometry.around.T) + from_median + bulge)
 
 
 def _summit(fields: Floats, clear: Flags, start: Indices, touching: Flags) -> Indices:
@@ -113,11 +151,11 @@ def extent_of(upright: Floats, poles: Indices, layout: Layout) -> tuple[Flags, F
     shares = np.where(raised > layout.spread, shares.clip(0, 1), 0)
     reached = np.arange(shares.shape[1]) == poles[:, None]
     touching = layout.geometry.touching.astype(np.float32)
-    while ((grown := reached | (reached @ touching > 0) & (shares > 0.3)) != reached).any():
+    while ((grown := reached | (reached @ touching > 0) & (shares > _FIELD_EDGE)) != reached).any():
         reached = grown
     shares *= reached
     sides = [shares * (sign * places[:, 0] > _MIDLINE_WITHIN) for sign in (-1, 1)]
     peaks, masses = [side.max(axis=1) for side in sides], [(side**2).sum(axis=1) for side in sides]
     bilateral = np.minimum(*peaks) >= _OTHER_PEAK
     bilateral &= np.minimum(*masses) >= _OTHER_MASS * np.maximum(*masses)
-    return bilateral, np.mean(shares >= 0.5, axis=1) >= _WIDESPREAD
+    return bilateral, reached.mean(axis=1) >= _WIDESPREAD

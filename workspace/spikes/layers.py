@@ -39,4 +39,5 @@ class Runs(LayerSource):
     def layers(self, workspace: Workspace, window: Window) -> Iterator[Layer]:
         runs = findings_of(workspace, self.run, self.threshold).runs
         spans = [Event(run.start, run.duration, run.description) for run in runs]
-        yield Marks(spans, "c2", "flag", "Runs" if spans else "")
+        shown = any(s.onset <= window.stop and s.onset + s.duration >= window.start for s in spans)
+        yield Marks(spans, "c2", "flag", "Runs" if shown else "")
