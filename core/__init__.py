@@ -31,6 +31,7 @@ if TYPE_CHECKING:  # for editors and type checkers; at run time `_HOMES` says th
     from .scattering.sweep import sweep_scattering as sweep_scattering
     from .simulation.api import simulate_recording as simulate_recording
     from .spikes.api import detect_spikes as detect_spikes
+    from .spikes.api import summarise_spikes as summarise_spikes
     from .spikes.params import DetectParams as DetectParams
 
 _HOMES = {
@@ -51,6 +52,7 @@ _HOMES = {
     "sweep_scattering": "scattering.sweep",
     "DetectParams": "spikes.params",
     "detect_spikes": "spikes.api",
+    "summarise_spikes": "spikes.api",
     "OnsetParams": "onsets.params",
     "detect_onsets": "onsets.api",
     "OnsetStream": "onsets.stream",
