@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import signal
+from scipy import fft, signal
 
 Array = NDArray[np.float64]
 
@@ -11,6 +11,8 @@ NO_LIMIT = 1e6
 #: Added to a divisor that may be zero. Its square is still a normal number.
 TINY = 1e-100
 
+#: Up to this many samples, one transform is quicker than overlapping blocks.
+_ONE_TRANSFORM = 1 << 15
 #: The standard deviation of normal noise over its median absolute deviation.
 _MAD_TO_SD = 1.4826
 
@@ -19,6 +21,10 @@ def convolve(data: Array, kernel: Array) -> Array:
     """Filter along the last axis with a kernel of odd length, mirroring the ends."""
     half = len(kernel) // 2
     padded = np.pad(data, [(0, 0)] * (data.ndim - 1) + [(half, half)], mode="reflect")
+    if padded.shape[-1] <= _ONE_TRANSFORM:
+        size = fft.next_fast_len(padded.shape[-1], real=True)
+        product = fft.rfft(padded, size) * fft.rfft(kernel, size)
+        return fft.irfft(product, size)[..., 2 * half : padded.shape[-1]]
     return signal.oaconvolve(padded, kernel.reshape((1,) * (data.ndim - 1) + (-1,)), "valid", -1)
 
 

@@ -32,6 +32,8 @@ _TALL_QUANTILE = 0.995
 #: and from this many at the front.
 _TALLEST_CHANNELS = 3
 _FRONTAL_CHANNELS = 2
+#: Guesses whose cosine reaches this would be refined to one field.
+_SAME_GUESS = 0.99
 #: The band (Hz) in which a heartbeat's field is measured, and the loading of its filter.
 _QRS_BAND = (4.0, 40.0)
 _QRS_LOADING = 0.05
@@ -101,17 +103,23 @@ def refined(atom: Atom, evidence: Evidence) -> Component:
 
 
 def _first_guesses(pulses: Array, excerpts: Excerpts) -> list[Array]:
-    """The fields of the tallest slow pulses of the channels where blinks are likeliest."""
-    crests = np.quantile(np.abs(pulses), _TALL_QUANTILE, axis=1)
-    crests[excerpts.rows("ecg")] = 0.0
-    rows = [*np.argsort(-crests)[:_TALLEST_CHANNELS], *frontmost(excerpts)[:_FRONTAL_CHANNELS]]
-    guesses = []
-    for row in dict.fromkeys(rows):
-        # One huge jolt must not outweigh many blinks.
-        tall = np.abs(pulses[row]) > crests[row] / 2
-        pulse = pulses[:, tall] / (np.linalg.norm(pulses[:, tall], axis=0) + TINY)
-        field = pulse @ np.sign(pulse[row])
-        guesses.append(field / (np.linalg.norm(field) + TINY))
+    """The fields of the tallest slow pulses of the channels where blinks are likeliest.
+
+    Each channel is tried over all the time, and over only the time at which it is the largest, in
+    case discharges that reach it from elsewhere hide its blinks.
+    """
+    whole = np.abs(pulses) * ~excerpts.rows("ecg")[:, None]
+    guesses: list[Array] = []
+    for sizes in (whole, whole * (whole == whole.max(axis=0))):
+        crests = np.quantile(sizes, _TALL_QUANTILE, axis=1)
+        rows = [*np.argsort(-crests)[:_TALLEST_CHANNELS], *frontmost(excerpts)[:_FRONTAL_CHANNELS]]
+        for row in rows:
+            tall = pulses[:, sizes[row] > crests[row] / 2]
+            # Each sample counts alike, so that one huge jolt does not outweigh many blinks.
+            field = tall @ (np.sign(tall[row]) / np.linalg.norm(tall, axis=0))
+            field /= np.linalg.norm(field) + TINY
+            if tall.size and all(abs(field @ other) < _SAME_GUESS for other in guesses):
+                guesses.append(field)
     return guesses
 
 
