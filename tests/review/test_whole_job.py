@@ -18,7 +18,7 @@ def search_and_read(page, server, folder, **planted):
     page.get_by_role("link", name="Search and read").click()
     settled(page)
     page.wait_for_function("Object.keys(SpikeLens.review.queue.state.about.runs).length === 2")
-    press(page, "l")
+    settled(page)
     return simulated
 
 
