@@ -1,5 +1,6 @@
-"""Decisions that re-ranking saves, and the time from a key to the next event drawn."""
+"""Decisions that re-ranking saves, and the time from a key to the next finding or page."""
 
+import json
 import math
 import sys
 import tempfile
@@ -18,6 +19,10 @@ from spikelens.core.review.comparison import compare
 from spikelens.core.review.likeness import Shapes, describe
 from spikelens.core.review.ranking import rerank
 from spikelens.core.spikes.detector import find_spikes
+from spikelens.workspace.engine.job import run_here
+from spikelens.workspace.engine.selection import Selection
+from spikelens.workspace.review.trends import TRENDS
+from spikelens.workspace.trends.tasks import ComputeTrends
 
 ROOT = Path(__file__).resolve().parents[1]
 SPIKES = ROOT.parent / "shared" / "data" / "spikes"
@@ -26,16 +31,23 @@ sys.path.append(str(ROOT / "tests"))
 SHARE, TOLERANCE = 0.95, 0.15
 #: On the page, the event on screen and the two after it keep their places when ranks change.
 FIXED = 3
-KEYS, PAUSE_MS = 200, 250
+KEYS, PAUSE_MS = 80, 250
+DAY, NIGHT_EVENTS = 86_400, 10_000
+#: The element and the attribute that get a new value once each is drawn.
+NEXT_FINDING, NEXT_PAGE = ["review", "data-drawn"], ["viewer", "data-start"]
 
-#: Resolves with the milliseconds from the next key to the frame after its event is drawn.
-STOPWATCH = """() => { window.lap = new Promise((resolve) => addEventListener("keydown", (key) => {
-    const watch = new MutationObserver(() => {
-        watch.disconnect();
-        requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - key.timeStamp)));
-    });
-    watch.observe(document.getElementById("review"), { attributeFilter: ["data-drawn"] });
-}, { once: true, capture: true })); }"""
+#: Resolves with the milliseconds from the next key to the frame after what it asked for is drawn.
+STOPWATCH = """([id, name]) => { window.lap = new Promise((resolve) => {
+    const node = document.getElementById(id), before = node.getAttribute(name);
+    addEventListener("keydown", ({ timeStamp }) => {
+        const watch = new MutationObserver(() => {
+            if ([null, before].includes(node.getAttribute(name))) return;
+            watch.disconnect();
+            requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - timeStamp)));
+        });
+        watch.observe(node, { attributeFilter: [name] });
+    }, { once: true, capture: true });
+}); }"""
 
 
 def decisions_reranked(
@@ -70,8 +82,9 @@ def reranking_rows() -> Iterator[list[Any]]:
 
 
 def speed_rows() -> Iterator[list[Any]]:
-    """Review simulated recordings in Chromium against a server of their own."""
+    """Read simulated recordings in Chromium against a server of their own."""
     from playwright.sync_api import sync_playwright
+    from reading import read_as
     from reviewing import finish_detection, two_foci
 
     from dashboard import Server, launch, new_page
@@ -79,33 +92,47 @@ def speed_rows() -> Iterator[list[Any]]:
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         server, browser = Server(Path(folder) / "data"), launch(playwright)
         try:
-            for count in (KEYS + 1, 10_000):
-                recording, events = two_foci(count)
+            for count in (KEYS + 1, NIGHT_EVENTS):
+                recording, events = two_foci(count, every=DAY / NIGHT_EVENTS)
                 id, scores = server.add(recording), np.random.default_rng(0).uniform(0.5, 1, count)
                 scattered = [replace(e, score=s) for e, s in zip(events, scores, strict=True)]
                 finish_detection(server.workspace, id, scattered)
-                page = new_page(browser)
-                yield [f"{count:,}", *review_by_keys(page, f"{server.url}/review?rec={id}")]
-                page.context.close()
+                run_here(server.workspace, ComputeTrends(Selection(id)))
+                for shown in (
+                    ([], [name for name in TRENDS if name != "chains"])
+                    if count > KEYS + 1
+                    else ([],)
+                ):
+                    page, layout = new_page(browser), {"trends": {"long": bool(shown)}}
+                    read_as(page, f"Reader {len(shown)}")
+                    kept = json.dumps(json.dumps({**layout, "lanes": shown}))
+                    page.add_init_script(f"localStorage['spikelens:reading-layout'] = {kept}")
+                    laps = read_by_keys(page, f"{server.url}/review?rec={id}")
+                    hours = f"{recording.duration / 3600:.2g} h"
+                    yield [hours, f"{count:,}", "yes" if shown else "no", *laps]
+                    page.context.close()
         finally:
             browser.close()
             server.stop()
 
 
-def review_by_keys(page: Any, url: str) -> list[str]:
-    """Seconds to open, milliseconds a key (median, 95th percentile, worst), and seconds in all."""
+def read_by_keys(page: Any, url: str) -> list[str]:
+    """Seconds to open; and milliseconds (median, 95 %) to the next finding and the next page."""
     started = time.perf_counter()
     page.goto(url)
     page.wait_for_selector("#review[data-drawn]")
-    opened, laps = time.perf_counter(), []
-    for number in range(KEYS):
-        page.wait_for_timeout(PAUSE_MS)
-        page.evaluate(STOPWATCH)
-        page.keyboard.press("aar"[number % 3])
-        laps.append(page.evaluate("lap"))
-    page.wait_for_selector("#review-saved[data-state=saved]")
-    spread = [f"{value:.0f}" for value in np.percentile(laps, [50, 95, 100])]
-    return [f"{opened - started:.1f}", *spread, f"{time.perf_counter() - opened:.0f}"]
+    figures = [f"{time.perf_counter() - started:.1f}"]
+    for keys, watched in (("a", "a", "r"), NEXT_FINDING), (("PageDown",), NEXT_PAGE):
+        if watched == NEXT_PAGE:
+            page.keyboard.press("Home")
+        laps = []
+        for number in range(KEYS):
+            page.wait_for_timeout(PAUSE_MS)
+            page.evaluate(STOPWATCH, watched)
+            page.keyboard.press(keys[number % len(keys)])
+            laps.append(page.evaluate("lap"))
+        figures += [f"{value:.0f}" for value in np.percentile(laps, [50, 95])]
+    return figures
 
 
 def print_table(head: str, rows: list[list[Any]]) -> None:
@@ -127,8 +154,8 @@ def main() -> None:
         )
     if "speed" in parts:
         print_table(
-            "Events | Page open (s) | Key to drawn, median (ms) | 95 % (ms) | Worst (ms)"
-            f" | {KEYS} decisions (s)",
+            "Length | Spikes | Trends | Open (s) | Next finding, median (ms) | 95 % (ms)"
+            " | Next page, median (ms) | 95 % (ms)",
             list(speed_rows()),
         )
 

@@ -55,10 +55,14 @@ export function isQueued(finding) {
   return finding.type === "seizure" || (finding.score ?? 1) >= state.threshold || isQueued(byId(finding.run));
 }
 
+/** A detected seizure that is corrected to a run keeps its parts. @param {Finding} finding */
+export const holdsRuns = (finding) =>
+  kindOf(finding) === "seizure" || (finding.type === "seizure" && state.about.words.runs.includes(kindOf(finding)));
+
 /** The seizure or run that it is listed under. @param {Finding} finding */
 export function wholeOf(finding) {
   const seizure = byId(finding.seizure), run = byId(finding.run);
-  if (seizure && isQueued(seizure) && kindOf(seizure) === "seizure" && verdictOf(seizure) !== "rejected") return seizure;
+  if (seizure && isQueued(seizure) && holdsRuns(seizure) && verdictOf(seizure) !== "rejected") return seizure;
   return isQueued(run) ? run : undefined;
 }
 

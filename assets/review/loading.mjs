@@ -1,6 +1,6 @@
 // Fetching a reading, and keeping it up to date with searches, annotations and other tabs.
 /** @import {About, Entry, Finding, News, Reading, Start} from "./types" */
-import { ask, kindOf, state } from "./findings.mjs";
+import { ask, holdsRuns, state } from "./findings.mjs";
 import * as ledger from "./ledger.mjs";
 import * as queue from "./queue.mjs";
 
@@ -73,7 +73,7 @@ export async function refresh(runs) {
 function rearranges({ event, field }) {
   const finding = state.findings.get(event);
   if (!finding || PLACING.includes(field)) return true;
-  return field === "verdict" && (kindOf(finding) === "seizure" || ["added", "earlier"].includes(finding.origin));
+  return field === "verdict" && (holdsRuns(finding) || ["added", "earlier"].includes(finding.origin));
 }
 
 on("review:news", (/** @type {News} */ { entries = [], annotations }) => {

@@ -1,6 +1,6 @@
 // Which findings are in the queue, in what order, and which one is current.
 /** @import {Finding, News, Order} from "./types" */
-import { ask, extent, isLeft, isQueued, kindOf, ownVerdict, state, verdictOf, wholeOf } from "./findings.mjs";
+import { ask, extent, holdsRuns, isLeft, isQueued, kindOf, ownVerdict, state, verdictOf, wholeOf } from "./findings.mjs";
 import * as ledger from "./ledger.mjs";
 
 const { emit, on, toast } = SpikeLens;
@@ -174,5 +174,5 @@ on("review:news", (/** @type {News} */ { entries = [] }) => {
 // A note can bring a finding into the queue or take it out; one on a seizure can free its parts.
 on("review:noted", (/** @type {number[]} */ ids) => {
   const findings = ids.flatMap((id) => state.findings.get(id) ?? []);
-  if (findings.some((finding) => Boolean(finding.queued) !== isQueued(finding) || kindOf(finding) === "seizure")) rebuild();
+  if (findings.some((finding) => Boolean(finding.queued) !== isQueued(finding) || holdsRuns(finding))) rebuild();
 });

@@ -92,6 +92,8 @@ def test_a_spike_accepted_in_a_seizure_counts_only_until_the_seizure_is_accepted
     assert told(night.findings().accepted) == [("spike", 25, "right central")]
     night.set(night.one("seizure", 23), verdict="accepted")
     assert told(night.findings().accepted) == [("seizure", 23, "")]
+    night.set(night.one("seizure", 23), kind="spike_wave", side="generalised")
+    assert told(night.findings().accepted) == [("spike_wave", 23, "generalised")]
 
 
 def test_a_runs_verdict_outlasts_a_new_search(night):

@@ -232,7 +232,7 @@ def _nested(found: list[Finding], queued: set[int], named: Mapping[int, int]) ->
     detected = set(named.values())
     drawn = [run for run in runs.values() if run.id not in detected and run.event.duration]
     drawn = [run for run in drawn if run.verdict != "rejected"]
-    seizures = [f for f in found if f.kind == "seizure" and f.verdict != "rejected"]
+    seizures = [f for f in found if _holds_runs(f) and f.verdict != "rejected"]
     seizures = [seizure for seizure in seizures if seizure.id in queued]
     seizures.sort(key=lambda seizure: seizure.verdict == "accepted")
     spans = [_span(finding) for finding in found]
@@ -255,6 +255,11 @@ def _nested(found: list[Finding], queued: set[int], named: Mapping[int, int]) ->
             finding = replace(finding, seizure=seizures[of_seizure].id)
         nested.append(finding)
     return nested
+
+
+def _holds_runs(finding: Finding) -> bool:
+    """A detected seizure that is corrected to a run stays one finding with the runs within it."""
+    return finding.kind == "seizure" or (finding.type == "seizure" and finding.kind in kinds.RUNS)
 
 
 def _with_repeats(findings: list[Finding], queued: set[int]) -> list[Finding]:

@@ -2,6 +2,7 @@
 
 from msgspec import Struct, field
 
+from ...core.recording import Recording
 from ...core.review.kinds import DISCHARGES, EPILEPTIFORM, KINDS, RUNS, SIDES
 from ...core.sensors.unusable import coverage
 from ..engine.api import Routes, body
@@ -12,7 +13,7 @@ from ..recipes import Computation
 from ..viewer.seen import rename_reader
 from . import log, readers, searching, sets
 from .bodies import Whose
-from .findings import Finding, as_found, open_findings
+from .findings import Finding, Findings, as_found, open_findings
 from .foci import Card, card_of, searched_signal
 from .marking import Mark, place_mark
 from .places import Places
@@ -106,7 +107,7 @@ def _reading(recording: str) -> Reading:
         threshold=found.threshold,
         searches=searches,
         trend_run=searching.trend_run(workspace, recording),
-        coverage=coverage(signal).sentence(),
+        coverage=_coverage(signal, found),
         annotations=revision,
         words=Vocabulary(
             list(KINDS.items()), DISCHARGES, RUNS, EPILEPTIFORM, SIDES, places.names, criteria
@@ -114,6 +115,18 @@ def _reading(recording: str) -> Reading:
         cursor=found.cursor,
         findings=[_row(finding, places) for finding in everything],
         entries=[entry for finding in everything for entry in finding.item.notes.values()],
+    )
+
+
+def _coverage(signal: Recording, found: Findings) -> str:
+    """How much time each search covers; that for seizures needs some to learn the background."""
+    from ...core.onsets.coverage import onset_coverage
+
+    searched = {"spike": coverage, "seizure": onset_coverage}
+    return " ".join(
+        covered(signal).sentence(f"{kind.title()}s: searched")
+        for kind, covered in searched.items()
+        if kind in found.detections
     )
 
 

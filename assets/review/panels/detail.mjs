@@ -127,7 +127,7 @@ function draw() {
   times.forEach(({ input }, edge) => (input !== document.activeElement || draft?.finding !== finding) && (input.value = clock(onset + edge * duration, 2)));
   const inside = state.parts.get(finding)?.length ?? 0;
   opener.hidden = !inside && !opened;
-  opener.firstChild?.replaceWith(opened ? `Close the ${titleOf(opened).toLowerCase()}` : `Open its ${counted(inside, finding.type === "run" ? "discharge" : "part")}`);
+  opener.firstChild?.replaceWith(opened ? `Close the ${titleOf(opened).toLowerCase()}` : `Open the ${counted(inside, finding.type === "run" ? "discharge" : "finding")} within`);
   const ticked = ledger.value(finding.id, "criteria") ?? [];
   criteria.hidden = !isDischarge(finding);
   for (const box of criteria.querySelectorAll("input")) box.checked = ticked.includes(box.name);

@@ -84,7 +84,7 @@ const draw = onceAFrame(() => {
   slider.valueAsNumber = state.threshold;
   threshold.textContent = state.threshold.toFixed(2);
   [order.value, learning.checked, learn.hidden] = [state.order, state.learning, state.order !== "score" || limit.hidden];
-  coverage.textContent = coverage.title = Object.keys(state.about.sets).length ? state.about.coverage : "";
+  coverage.textContent = coverage.title = state.about.coverage;
   drawCounts();
   histogram(scores, state.findings.values(), state.threshold);
   foci.draw(follows);
