@@ -21,6 +21,7 @@ from spikelens.core.sensors.faults import FaultScan, find_faults
 
 #: Folders of recordings in which every EEG channel is one.
 BRAINS = ("clinical/*", "spikes", "patterns", "seizures", "trials/eegmmidb")
+FORMS = ("EEG {}-CPz", "{}-CS2", "{}-A1+A2", "{}/A1")
 
 
 def renamed(recording: Recording, names: list[str] | None) -> Recording:
@@ -73,6 +74,20 @@ def false_calls(data: Path) -> None:
     print(f"Of {seconds:.0f} s, unusable: {skipped}")
 
 
+def relabelling(data: Path) -> None:
+    rng = np.random.default_rng(0)
+    for path in sorted(data.glob("spikes/marked-P*.edf")):
+        recording = core.read_recording(path)
+        plain, same = core.detect_spikes(recording).onset, 0
+        for form in FORMS:
+            shuffled = recording.pick(rng.permutation(len(recording.channels)).tolist())
+            found = core.detect_spikes(renamed(shuffled, [*map(form.format, shuffled.ch_names)]))
+            same += np.array_equal(found.onset, plain)
+        print(
+            f"{path.stem}: the same {len(plain)} spikes under {same} of {len(FORMS)} relabellings"
+        )
+
+
 def cost() -> None:
     short = core.simulate_recording(duration=60).recording
     long = Recording.from_array(np.tile(short.read(), 120), short.sfreq, short.ch_names)
@@ -109,4 +124,5 @@ if __name__ == "__main__":
     folder = parser.parse_args().data
     heartbeats(folder)
     false_calls(folder)
+    relabelling(folder)
     cost()
