@@ -187,7 +187,7 @@ def _amount(found: Findings, row: int, value: float) -> str:
     channel = found.brain.channels[row]
     unit, factor = DISPLAY_UNITS.get(channel.unit, DISPLAY_UNITS[""])
     size = value * factor
-    return f"{size:{',.0f' if size >= 100 else '.3g'}} {unit} on {channel.name}"
+    return f"{size:{',.0f' if size >= 100 else '.3g'}} {unit} on {channel.short_name}"
 
 
 def _steps(found: Findings) -> str:

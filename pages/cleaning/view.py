@@ -66,7 +66,10 @@ callbacks.client(
         const isDragged = moved.length === 1 && moved[0].endsWith(".drag_value");
         const threshold = (isDragged ? dragged : value) ?? null;
         const at = (layer) => ("threshold" in layer ? { ...layer, threshold } : layer);
-        return { ...scene, layers: scene.layers.map(at), overview: scene.overview.map(at) };
+        const next = { ...scene, layers: scene.layers.map(at), overview: scene.overview.map(at) };
+        if (!isDragged) return next;
+        SpikeLens.viewer.show(next);
+        return dash_clientside.no_update;
     }""",
     Output("viewer-scene", "data", allow_duplicate=True),
     Input("clean-scene", "data"),

@@ -37,13 +37,16 @@ def open_mask(workspace: Workspace, run: str) -> tuple[Recording, Mask]:
 
 def previewed(workspace: Workspace, run: str, threshold: float | None) -> Levels | None:
     """A run's scores, if it kept them and `threshold` is not its own."""
-    folder = workspace.runs.folder(run)
-    if threshold is None or not has_levels(folder):
+
+    def load() -> tuple[float, Levels | None]:
+        folder, params = workspace.runs.folder(run), workspace.runs.of(Clean, run).task.params
+        n_times = open_mask(workspace, run)[0].n_times
+        return params.outliers.threshold, Levels(folder, n_times) if has_levels(folder) else None
+
+    if threshold is None:
         return None
-    if threshold == workspace.runs.of(Clean, run).task.params.outliers.threshold:
-        return None
-    n_times = open_mask(workspace, run)[0].n_times
-    return workspace.cached(["outlier scores", run], lambda: Levels(folder, n_times))
+    own, levels = workspace.cached(["outlier scores", run], load)
+    return None if threshold == own else levels
 
 
 def flagged_shares(workspace: Workspace, run: str, threshold: float | None = None) -> Signal:
