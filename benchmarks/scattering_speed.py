@@ -28,7 +28,7 @@ from spikelens.core.simulation.api import simulate_recording
 
 SFREQ = 1000.0
 
-#: Resolves with the milliseconds from the next key until both the lanes and θ are drawn anew.
+#: Resolves with the milliseconds from the next key to the first lanes, the full ones, and θ.
 _STOPWATCH = """() => { window.redraw = new Promise((resolve) => {
     const old = SpikeLens.viewer.state.frame;
     const plot = document.querySelector("#transients-theta .js-plotly-plot");
@@ -37,9 +37,13 @@ _STOPWATCH = """() => { window.redraw = new Promise((resolve) => {
     const lanes = new Promise((done) => SpikeLens.on("viewer:painted", ({frame}) => {
         if (frame !== old) done(performance.now() - start);
     }));
+    const full = new Promise((done) => SpikeLens.on("viewer:painted", ({frame}) => {
+        const states = frame.layers.find((layer) => layer.type === "states");
+        if (frame !== old && states?.names.length) done(performance.now() - start);
+    }));
     const theta = new Promise((done) =>
         plot.once("plotly_react", () => done(performance.now() - start)));
-    Promise.all([lanes, theta]).then(resolve);
+    Promise.all([lanes, full, theta]).then(resolve);
 }); }"""
 
 #: Scatters hours of noise that is made as it is read, and prints its CPU time and peak memory.
@@ -115,7 +119,7 @@ def redraws() -> None:
     dashboard = import_module("dashboard")
     recording = simulate_recording("depth", duration=300, sfreq=SFREQ).recording.pick([0])
     changes = {"p": [""] * 7, "j1": "9876", "j2": "9876", "q1": "1348", "q2": "1348"}
-    print("\n| Change, 5 min at 1 kHz | Lanes, median | All figures, median | Slowest |")
+    print("\n| Change, 5 min at 1 kHz | First picture | With the states | θ too |")
     print("|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         server = dashboard.Server(Path(folder, "data"))
@@ -130,7 +134,7 @@ def redraws() -> None:
                 times = np.array([_redraw(page, control, value) for value in values])
                 if name != "p":
                     _redraw(page, control, "2" if name.startswith("q") else "10")
-                cells = np.median(times[:, 0]), np.median(times.max(axis=1)), times.max()
+                cells = np.median(times, axis=0)
                 print(f"| {name.upper() if name != 'p' else name} |", end="")
                 print(*(f" {cell / 1e3:.2f} s |" for cell in cells), sep="")
         finally:

@@ -8,8 +8,8 @@ let settled = "", moves = 0;
 SpikeLens.on("viewer:mounted", () => (settled = ""));
 
 /**
- * Show the server's scene with the present parameters. New ones are first drawn without the
- * states; only then do the states, the side panels and the detection follow, unless another move
+ * Show the server's scene with the present parameters. New ones are first drawn quickly;
+ * only then do the full picture, the side panels and the detection follow, unless another move
  * has come meanwhile.
  * @param {Scene | null} scene
  * @param {Record<string, unknown>} params
@@ -18,17 +18,24 @@ SpikeLens.on("viewer:mounted", () => (settled = ""));
 async function tune(scene, params, { method, threshold }) {
   if (!scene) return;
   const move = ++moves, wanted = JSON.stringify(params);
-  /** @param {boolean} quick */
-  const show = (quick) => viewer.show({
+  /** @param {object | null} from */
+  const show = (from) => viewer.show({
     ...scene,
-    layers: scene.layers.map((layer) => (layer.name === "scattering" ? { ...layer, params, method, threshold, quick } : layer)),
+    layers: scene.layers.map((layer) => (layer.name === "scattering" ? { ...layer, params, method, threshold, moved_from: from } : layer)),
   });
-  if (settled && wanted !== settled) {
-    show(true);
+  /** Whether, once the viewer has drawn, this is still the latest move on this page. */
+  const stands = async () => {
+    const { root } = viewer.state;
     await viewer.set({});
-    if (move !== moves) return;
+    return move === moves && root.isConnected;
+  };
+  const hasMoved = settled && wanted !== settled;
+  if (hasMoved) {
+    show(JSON.parse(settled));
+    if (!(await stands())) return;
   }
-  show(false);
+  show(null);
+  if (hasMoved && !(await stands())) return;
   if (wanted !== settled) setProps("transients-settled", { data: params });
   settled = wanted;
 }

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -134,6 +134,7 @@ def filter_bank(
     return FilterBank(sfreq, first, second, params.averaging, math.inf if params.all_paths else 1)
 
 
+@lru_cache(256)
 def _layer(
     sfreq: float,
     j: int | None,

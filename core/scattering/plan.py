@@ -13,6 +13,10 @@ from .bank import REACH, FilterBank, Floats, Layer, is_smooth
 #: envelope is only averaged, and what folds back hardly passes φ; one of the first is filtered.
 _FILTERED_SPAN, _AVERAGED_SPAN = 6.0, 5.0
 
+#: Hardly any envelope is faster than this share of the highest λ1. The λ2 above it hold little of
+#: S2, and most of the work, and get a smaller span.
+_FASTEST_ENVELOPE, _WEAK_SPAN = 1 / 3, 3.2
+
 #: An envelope that folds keeps this many samples a frame, so that φ has some to smooth over.
 _LEAST_FOLDED = 2
 
@@ -103,7 +107,8 @@ def _second_rate(bank: FilterBank, freq: float) -> int:
     """Samples a frame at which an envelope is true through φ."""
     sigma = bank.second.sigma(freq)
     unfolded = _samples_a_frame(bank, 2 * REACH * sigma + _passed(bank, sigma))
-    folded = _samples_a_frame(bank, _AVERAGED_SPAN * sigma + _passed(bank, sigma))
+    span = _WEAK_SPAN if freq > _FASTEST_ENVELOPE * bank.first.freqs[0] else _AVERAGED_SPAN
+    folded = _samples_a_frame(bank, span * sigma + _passed(bank, sigma))
     return max(folded, min(unfolded, _LEAST_FOLDED))
 
 

@@ -100,7 +100,7 @@ def _scatter(block: Floats, bank: FilterBank, s0: Floats, s1: Floats, s2: Floats
     top_rate = max(band.rate for band in first)
     highest = max((max(band.low + len(band.gains), -band.low) for band in second), default=0)
     n_bins = min(top_rate * n_frames // 2, highest) + 1
-    spectra = np.zeros((len(block), len(first), n_bins), np.complex64)
+    spectra = np.empty((len(block), len(first), n_bins), np.complex64)
     together = _LANES if len(block) < _LANES else 1
 
     def first_order(index: int) -> None:
@@ -115,6 +115,7 @@ def _scatter(block: Floats, bank: FilterBank, s0: Floats, s1: Floats, s2: Floats
         if second:
             found = fft.rfft(u1, norm="forward")[..., :n_bins]
             spectra[:, rows, : found.shape[-1]] = found
+            spectra[:, rows, found.shape[-1] :] = 0
 
     def second_order(index: int) -> None:
         band = second[index]

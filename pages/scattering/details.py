@@ -80,9 +80,7 @@ def card(context: Context) -> Node:
             html.Div(bands, id="transients-bands", className="transients-inline", hidden=True),
             graph("transients-theta", height=132, displayModeBar=False),
             html.Div(id="transients-clusters", className="transients-legend"),
-            ui.hint(
-                [_THETA_HELP, " ", ui.link("The lesson on θ and states", "/learn/states")]
-            ),
+            ui.hint([_THETA_HELP, " ", ui.link("The lesson on θ and states", "/learn/states")]),
         ],
         "States": [
             ui.hint("", id="transients-states-title"),

@@ -52,6 +52,16 @@ def test_a_pinned_setting_locks_the_scale_of_another_bank(stored):
     np.testing.assert_allclose(now.row_scales, before.row_scales[::2])
 
 
+def test_a_new_bank_is_first_drawn_from_the_windows_surroundings(tmp_path):
+    workspace = Workspace(tmp_path)
+    id = workspace.recordings.add(Recording.from_array(planted(120)[:1], SFREQ, ["C3"]), "Long")
+    params, before = ScatterParams(q1=3), ScatterParams()
+    first, full = (lanes((workspace, id), "", params=params, moved_from=m) for m in (before, None))
+    assert first[1].title.endswith("(preview)") and not first[2].names and full[2].names
+    np.testing.assert_allclose(at(first[0], SPIKES[3]), at(full[0], SPIKES[3]), atol=0.1)
+    assert not np.array_equal(first[1].row_scales, full[1].row_scales)
+
+
 def test_bands_are_divided_and_named(stored):
     (lane,) = lanes(stored, "Lx, by", params=ScatterParams(bands=2))
     assert lane.dividers == [(0, "λ1 6.2 Hz to 71 Hz"), (16, "λ1 0.39 Hz to 4.4 Hz")]

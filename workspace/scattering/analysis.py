@@ -32,6 +32,9 @@ WHOLE, STRETCH, _SHORTEST = 450.0, 300.0, 20.0
 #: What a redraw can afford: bytes of S2, and samples times wavelets of the first layer.
 _BYTES, _WORK = 120e6, 25e6
 
+#: Seconds on either side of a window that give its preview a background.
+_AROUND = 15.0
+
 #: The first view is chosen among this many channels, so that the page opens at once.
 _GUESSED_CHANNELS = 64
 
@@ -46,6 +49,7 @@ class Analysis:
     span: tuple[int, int]
     params: ScatterParams
     check: Callable[[], None]
+    key: list[object]
 
     @property
     def start(self) -> float:
@@ -111,6 +115,20 @@ class Analysis:
         found, reduced = self.coefficients, self.representation
         return self._stage("states", lambda: states(found, reduced, self.params))
 
+    def preview(self, start: float, stop: float) -> Analysis:
+        """The analysis of only what surrounds a window, if that is much quicker; else this one."""
+        from ...core.scattering.features import bank_for
+
+        first, last = (round(t * self.signal.sfreq) for t in (start - _AROUND, stop + _AROUND))
+        span = max(first, self.span[0]), min(last, self.span[1])
+        if 2 * (span[1] - span[0]) > self.span[1] - self.span[0]:
+            return self
+        short = replace(self, span=span)
+        with suppress(InputError):  # its wavelets do not fit, or it holds no signal
+            if short.coefficients.bank == bank_for(self.signal.crop(*self.span), self.params):
+                return short
+        return self
+
     def recipe(self) -> Recipe:
         """The command and the Python that give these features."""
         whole = recipe(self.workspace, Computation.of(self.params, self.source))
@@ -127,7 +145,7 @@ class Analysis:
 
     def _stage(self, name: str, compute: Callable[[], T], variant: int = 0) -> T:
         self.check()
-        key = [signal_key(self.workspace, self.source), self.span, self.params.up_to(name)]
+        key = [self.key, self.span, self.params.up_to(name)]
         return self.workspace.cached(["scatter", name, variant, key], compute)
 
 
@@ -141,19 +159,28 @@ def analyse(
     """The analysis that covers a time, of a `source` of one channel. `check` may raise to stop."""
     from ...core.scattering.features import bank_for
 
-    signal = channel_signal(workspace, source)
+    key = signal_key(workspace, source)
+    signal = channel_signal(workspace, source, key)
     span = _span(signal, bank_for(signal, params), time)
-    return Analysis(workspace, source, signal, span, params, check)
+    return Analysis(workspace, source, signal, span, params, check, key)
 
 
-def channel_signal(workspace: Workspace, source: Selection, *, cut: bool = False) -> Recording:
-    """One channel whose unusable stretches are missing, or with `cut`, as the detectors see it."""
+def channel_signal(
+    workspace: Workspace, source: Selection, key: list[object], *, cut: bool = False
+) -> Recording:
+    """One channel whose unusable stretches are missing, or with `cut`, as the detectors see it.
+
+    `key` is the source's `signal_key`.
+    """
     from ...core.scattering.channels import unusable_as_missing
 
-    name = open_signal(workspace, source).ch_names[0]
-    whole = open_signal(workspace, replace(source, channels=None))
-    whole = usable(whole) if cut else unusable_as_missing(whole)
-    return whole.pick([whole.ch_names.index(name)])
+    def load() -> Recording:
+        name = open_signal(workspace, source).ch_names[0]
+        whole = open_signal(workspace, replace(source, channels=None))
+        whole = usable(whole) if cut else unusable_as_missing(whole)
+        return whole.pick([whole.ch_names.index(name)])
+
+    return workspace.cached(["channel", key, cut], load)
 
 
 def signal_key(workspace: Workspace, source: Selection) -> list[object]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -49,7 +50,10 @@ class ScatteringLanes(LayerSource):
 
     `lx` is "all", "representatives", "weighted" or "scored", and `inspect` a λ2 in Hz to show S2
     and Rx at. The `method` "lx" or "paper" adds its score. A `pinned` setting gets a map of its
-    own, and sets the colour scale of both. With `quick` the states are left blank.
+    own, and sets the colour scale of both.
+
+    `moved_from` are the parameters on screen before a control moved. It asks for a quick picture:
+    without states and, if the transform must be done again, from the window's surroundings alone.
     """
 
     name = "scattering"
@@ -62,21 +66,29 @@ class ScatteringLanes(LayerSource):
     method: str = "default"
     threshold: float = 0.5
     pinned: Setting | None = None
-    quick: bool = False
+    moved_from: ScatterParams | None = None
+
+    @property
+    def quick(self) -> bool:
+        """Whether a full picture is to follow."""
+        return self.moved_from is not None
 
     def layers(self, workspace: Workspace, window: Window) -> Iterator[Layer]:
         now = _View(workspace, window, self.channel, Setting(self.params, self.cleaned))
         before = replace(now, setting=self.pinned) if self.pinned else None
-        analysis = now.analysis()
+        if self.moved_from and self.moved_from.up_to("transform") != self.params.up_to("transform"):
+            now = replace(now, preview=True)
+        analysis = now.analysis
         grid = Timeline.over(window, analysis.coefficients, analysis.start)
         if not before:
             yield _scalogram(analysis, grid)
         if self.inspect:
             yield from _inspected(analysis, grid, self.inspect)
-        locked = before.analysis() if before else analysis
+        locked = before.analysis if before else analysis
         for view, word in ((before, "Pinned: "), (now, "Now: ")) if before else ((now, ""),):
             lane = _scored(view) if self.lx == "scored" else self._lx(view, locked)
-            yield replace(lane, title=word + lane.title)
+            note = " (preview)" if view.preview and not view.analysis.is_whole else ""
+            yield replace(lane, title=word + lane.title + note)
         try:
             if self.method == "paper":
                 yield from self._published(now)
@@ -92,7 +104,7 @@ class ScatteringLanes(LayerSource):
 
     def _lx(self, view: _View, locked: Analysis) -> MapLane:
         """The bands of λ1 lie one above the other. The colours are `locked`'s, whatever p."""
-        analysis = view.analysis()
+        analysis = view.analysis
         reduced, freqs = analysis.representation, analysis.coefficients.bank.freqs2
         grid = Timeline.over(view.window, analysis.coefficients, analysis.start)
         lx = grid.cut(reduced.lx)
@@ -169,14 +181,17 @@ class _View:
     window: Window
     channel: str
     setting: Setting
+    preview: bool = False
 
     @property
     def source(self) -> Selection:
         return Selection(self.window.recording, [self.channel], self.setting.cleaned)
 
+    @cached_property
     def analysis(self) -> Analysis:
-        middle = (self.window.start + self.window.stop) / 2
-        return analyse(self.workspace, self.source, middle, self.setting.params, self.window.check)
+        start, stop, params = self.window.start, self.window.stop, self.setting.params
+        whole = analyse(self.workspace, self.source, (start + stop) / 2, params, self.window.check)
+        return whole.preview(start, stop) if self.preview else whole
 
     def searched(self, method: str) -> list[Searched]:
         params = self.setting.params

@@ -68,7 +68,8 @@ def searched_in(
     )
     from ...core.scattering.features import bank_for, coefficients
 
-    signal = channel_signal(workspace, source, cut=True)
+    state = signal_key(workspace, source)
+    signal = channel_signal(workspace, source, state, cut=True)
     bank = (bank_of_detector if method == "lx" else bank_for)(signal, params)
     check_stretch(signal, bank, _MOST_BYTES)
     start, stop = window.start * signal.sfreq, window.stop * signal.sfreq
@@ -76,7 +77,7 @@ def searched_in(
     spans.sort(key=lambda span: abs(sum(span) - start - stop))
     for span in sorted(spans[:_MOST_STRETCHES]):
         stretch = stretch_of(signal, span, bank)
-        key: list[object] = [method, signal_key(workspace, source), span]
+        key: list[object] = [method, state, span]
         scatter = partial(coefficients, stretch.part, 0, bank, lambda *_: window.check())
         found = workspace.cached([key, params.up_to("transform")], scatter)
         yield Searched(workspace, key, stretch, found, params)

@@ -8,7 +8,7 @@ from ...core.scattering.params import ScatterParams
 from ...core.sensors.unusable import usable
 from ..engine.job import Job, Task
 from ..engine.selection import Selection
-from .analysis import channel_signal
+from .analysis import channel_signal, signal_key
 from .judging import marks_of
 
 #: Columns of the map of all channels: at most so many, and none shorter than so many seconds.
@@ -31,7 +31,7 @@ class ExportFeatures(Task[None]):
         from ...core.scattering.archive import write_features
 
         source = Selection(self.recording, [self.channel], self.cleaned)
-        signal = channel_signal(job.workspace, source)
+        signal = channel_signal(job.workspace, source, signal_key(job.workspace, source))
         name = job.workspace.recordings.get(self.recording).name
         path = job.download(f"{name}_{self.channel}_features", ".npz")
         part, offset = signal.crop(*self.span), self.span[0] / signal.sfreq
