@@ -40,7 +40,8 @@ def output(tmp_path_factory):
     scalp = core.simulate_recording(duration=20, seed=0, include=["spikes"]).recording
     core.write_recording(replace(scalp, passband=(0.5, 70)), data / "sub-01_task-rest_eeg.edf")
     names = [*ODD_NAMES, *scalp.ch_names[len(ODD_NAMES) :]]
-    odd = core.Recording.from_array(scalp.read(), scalp.sfreq, names)
+    placed = [Channel(name, position=(n / 200, 0.05, 0.06)) for n, name in enumerate(names)]
+    odd = core.Recording.from_array(scalp.read(), scalp.sfreq, placed)
     core.write_recording(odd, data / "odd_raw.fif")
     contacts = [Channel(f"LH{n}", "seeg", "V", (-0.02 - n / 250, 0.01, 0.02)) for n in range(1, 7)]
     depth = core.Recording.from_array(noise(6, 5e-5), 256, contacts)

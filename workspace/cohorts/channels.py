@@ -68,11 +68,11 @@ def channel_table(
     return [row if has_groups else row[:-1] for row in [[*header, "group"], *rows]]
 
 
-def electrode_table(recording: Recording) -> Table:
-    """The rows of `electrodes.tsv`, in metres."""
+def electrode_table(recording: Recording, kind: str) -> Table:
+    """The rows of `electrodes.tsv`, in metres. Only intracranial data has the column `size`."""
     electrodes = [c for c in recording.channels if c.type in ("eeg", *INTRACRANIAL_TYPES)]
     rows = [[c.name, *map(cell, c.position or [None] * 3), MISSING] for c in electrodes]
-    return [["name", "x", "y", "z", "size"], *rows]
+    return [row if kind == "ieeg" else row[:-1] for row in [["name", *"xyz", "size"], *rows]]
 
 
 def _coils(recording: Recording) -> dict[str, str]:

@@ -114,7 +114,7 @@ def write_results(
     _write_rows(channels, channel_table(cleaned, units, originals))
     if kind == "ieeg" or (kind == "eeg" and any(c.position for c in cleaned.channels)):
         files.append(folder / f"{item.stem}_electrodes.tsv")
-        _write_rows(files[-1], electrode_table(cleaned))
+        _write_rows(files[-1], electrode_table(cleaned, kind))
         write_json(folder / f"{'_'.join(levels)}_coordsystem.json", coordinate_system(kind))
     write_json(signal.with_suffix(".json"), sidecar(item, kind, cleaned, report))
     return [*files, signal.with_suffix(".json")], warnings
