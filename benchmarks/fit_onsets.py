@@ -75,8 +75,8 @@ class Whole:
 
 
 def wholes(cache: Path, extra: bool = False) -> list[Whole]:
-    """The patients and the healthy; with `extra`, θ and Lx follow the other features."""
-    cases = [*corpus.patients(), *corpus.healthy()]
+    """The patients and the healthy; with `extra`, the patients alone, with θ and Lx too."""
+    cases = corpus.patients() + ([] if extra else corpus.healthy())
     unmarked = (replace(lessons.views(case)[0], seizures=()) for case in cases)
     found = cached(
         cache / f"wholes{'-extra' * extra}.npz",

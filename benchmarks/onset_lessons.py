@@ -84,17 +84,18 @@ class Lesson:
     def _of_the_paper(self) -> Signal:
         """θ and its change; then the rise of Lx's energy and of the newest Lx. Each has 9 λ2.
 
-        They are the paper's 60 s windows, one a second, against the median of the earlier ones.
+        They are the paper's 60 s windows, 2 s apart, against the median of the earlier ones.
         """
-        windows = OnsetStream(RATE, OnsetParams(step=1)).push(self.data)
+        windows = OnsetStream(RATE).push(self.data)
         theta = np.array([window.theta for window in windows])
         energy = np.log(np.array([window.energy for window in windows]) + 1e-30) / 2
         newest = np.log(np.array([np.abs(window.lx).mean(axis=-1) for window in windows]) + 1e-30)
-        earlier = [np.s_[: max(n - 8, 2 * n // 3, 1)] for n in range(len(windows))]
+        earlier = [np.s_[: max(n - 4, 2 * n // 3, 1)] for n in range(len(windows))]
         usual_theta, usual = (
             [np.median(x[part], axis=0) for part in earlier] for x in (theta, energy)
         )
-        return np.dstack([theta, theta - usual_theta, energy - usual, newest - usual])
+        rows = np.dstack([theta, theta - usual_theta, energy - usual, newest - usual])
+        return rows[np.maximum(np.arange(1, self.data.shape[1] // RATE + 1) // 2 - 1, 0)]
 
 
 def views(case: Case) -> list[Lesson]:

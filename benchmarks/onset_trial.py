@@ -1,11 +1,12 @@
 """What the seizure score rests on: θ and Lx are added, and each kind of feature is taken out.
 
-Run as `python benchmarks/onset_trial.py CACHE`. Every variant is one fit for each fold, on the real
-scalp recordings alone, and is scored on the fold that it left out. Its threshold is set in
+Run as `python benchmarks/onset_trial.py CACHE`. Every variant is one fit for each fold, on a third
+of the real scalp lessons, and is scored on the patients left out. Its threshold is set in
 hindsight, by the rule of `fit_onsets.operating_point`, so the rows compare only with each other.
 """
 
 import sys
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +34,7 @@ def kinds() -> dict[str, np.ndarray]:
 
 
 def main(cache: Path) -> None:
-    made = lessons.real(np.random.default_rng(0))
+    made = islice(lessons.real(np.random.default_rng(0)), 0, None, 3)
     rows = ((each.kind, each.fold, each.labels(), each.features(extra=True)) for each in made)
     seconds, recordings = (
         Seconds.of(cached(cache / "real-extra.npz", lambda: rows)),
@@ -42,7 +43,7 @@ def main(cache: Path) -> None:
     columns = kinds()
     variants = {
         "All": (),
-        **{f"Without {kind}": (kind,) for kind in ("S1", "S2", "regularity", "θ", "Lx")},
+        **{f"Without {kind}": (kind,) for kind in ("S1", "S2", "θ", "Lx")},
         "Without θ and Lx, as shipped": ("θ", "Lx"),
         "S1 alone": ("S2", "regularity", "θ", "Lx"),
         "θ and Lx alone": ("S1", "S2", "regularity"),
