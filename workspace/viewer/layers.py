@@ -116,7 +116,7 @@ class MapLane:
     def encode(self, window: Window) -> dict[str, Any]:
         values, place = _cut(self.values, self.start, self.stop, window)
         values, (low, high) = _pooled(values, window.width), map(float, self.limits)
-        scaled = values
+        scaled: NDArray[Any] = values
         if self.row_scales is not None:
             scales = np.asarray(self.row_scales, np.float32)[:, None]
             scaled = values / np.where(scales > 0, scales, 1)
