@@ -18,6 +18,7 @@ from spikelens.core.io.store import write_store
 from spikelens.core.recording import Recording
 from spikelens.core.sensors.evidence import examine
 from spikelens.core.sensors.faults import FaultScan, find_faults
+from spikelens.core.sensors.spelling import type_from_name
 
 #: Folders of recordings in which every EEG channel is one.
 BRAINS = ("clinical/*", "spikes", "patterns", "seizures", "trials/eegmmidb")
@@ -43,7 +44,8 @@ def brains(data: Path) -> Iterator[Recording]:
     for folder in BRAINS:
         for path in sorted(data.glob(f"{folder}/*.edf")):
             recording = core.read_recording(path)
-            yield recording.pick(i for i, c in enumerate(recording.channels) if c.type != "ecg")
+            names = enumerate(recording.ch_names)
+            yield recording.pick(i for i, name in names if type_from_name(name) != "ecg")
     for clip in with_ecg(data)["critical care, 10 s"]:
         yield clip.pick(range(len(clip.channels) - 1))
 

@@ -162,7 +162,8 @@ def _electric(
         return channels
     qrs = _band(data[live], sfreq)
     named = [channels[row].reason != STRAY for row in live]
-    hearts = heartbeats(qrs, sfreq, named, [channels[row].type != "eeg" for row in live])
+    implanted = [channels[row].type != "eeg" for row in live]
+    hearts = heartbeats(data[live], qrs, sfreq, named, implanted)
     for place, rate in hearts.items():
         reason = f"Its signal is a heartbeat, {rate:.0f} a minute"
         channels[live[place]] = _judged(channels[live[place]], _HEART, reason)

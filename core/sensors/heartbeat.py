@@ -22,6 +22,8 @@ _HALF_BEAT = 0.08
 _PROMINENCE, _OF_TALLEST = 7.0, 0.5
 #: The median correlation of a beat with their mean.
 _LIKENESS = 0.9
+#: A QRS complex returns to within this share of its height.
+_STEP = 0.6
 #: The longest interval of an excerpt over its shortest, in sinus rhythm.
 _REGULAR = 1.4
 #: The most of a beat that an electrode on the head shows. An irregular train on a named electrode
@@ -42,10 +44,11 @@ class Beats(NamedTuple):
 
 
 def heartbeats(
-    qrs: Floats, sfreq: float, named: Sequence[bool], implanted: Sequence[bool]
+    data: Floats, qrs: Floats, sfreq: float, named: Sequence[bool], implanted: Sequence[bool]
 ) -> dict[int, float]:
-    """The rows of (n_rows, n_excerpts, n_times), filtered to `BAND`, that are an ECG; with rates.
+    """The rows of (n_rows, n_excerpts, n_times) that are an ECG, with their rates.
 
+    `qrs` is `data` filtered to `BAND`.
     A row that is `named` as an electrode or contact needs the stronger evidence. An `implanted`
     contact can have discharges that no other shows, so its beats must be regular too.
     """
@@ -56,6 +59,8 @@ def heartbeats(
     electrodes = np.flatnonzero(named)
     rates = {}
     for row, beats in found.items():
+        if _steps(data[row], beats, round(_HALF_BEAT * sfreq)):
+            continue
         others = electrodes[electrodes != row]
         if named[row]:
             regular = beats.regular >= _ALWAYS
@@ -102,6 +107,13 @@ def _peaks(signal: Floats, margin: int, apart: float) -> list[int]:
         if all(abs(peak - other) >= apart for other in peaks):
             peaks.append(peak)
     return sorted(peak + margin for peak in peaks)
+
+
+def _steps(signal: Floats, beats: Beats, half: int) -> bool:
+    """Whether the mean wave ends far from where it began, as a popping electrode's does."""
+    wave = signal[beats.excerpts[:, None], beats.samples[:, None] + np.arange(-half, half + 1)]
+    mean = wave.mean(axis=0)
+    return bool(abs(mean[-1] - mean[0]) > _STEP * np.ptp(mean))
 
 
 def _field(qrs: Floats, beats: Beats, row: int, others: NDArray[np.intp]) -> float:

@@ -69,6 +69,11 @@ def test_periodic_discharges_are_no_heartbeat(scalp):
         assert len(examine(core.Recording.from_array(data, RATE, names)).brain_picks()) == 19
 
 
+def test_a_popping_electrode_is_no_heartbeat(scalp):
+    pops = 4e-4 * np.exp(-(times(scalp) % 0.9) / 0.4)
+    assert examine(extended(scalp, Oz=scalp.read()[-1] + pops)).channels[-1].type == "eeg"
+
+
 def test_an_electrode_that_hums_over_its_eeg_and_eeg_on_a_spare_input_are_kept(scalp):
     data, t = scalp.read(), times(scalp)
     recording = examine(
