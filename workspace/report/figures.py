@@ -69,7 +69,7 @@ def _cut(words: str, length: int = 160) -> str:
 
 def _row(group: Group, contents: Contents) -> list[str]:
     places = [finding.place for finding in group.members if finding.place]
-    rates = sorted(finding.frequency for finding in group.members if finding.frequency)
+    rates = sorted(f.frequency for f in (*group.members, *_parts(group, contents)) if f.frequency)
     duration = span(group.seconds) if group.lasts else "–"
     if group.lasts and len(group.members) > 1:
         duration += f" (longest {span(max(f.event.duration for f in group.members))})"
@@ -118,8 +118,9 @@ def _field(group: Group, contents: Contents, display: Display) -> Markup:
         found = maps.average(recording, [finding.event.onset for finding in discharges], picks)
         what = "The discharge at its peak."
         if len(discharges) > 1:
+            whose = "discharges of the accepted runs" if group.lasts else "accepted discharges"
             some = f" of the {len(discharges)}" * (found.n_events < len(discharges))
-            what = f"The average of {found.n_events}{some} accepted discharges, at its peak."
+            what = f"The average of {found.n_events}{some} {whose}, at its peak."
     else:
         peak = maps.peak_of(recording, group.examples[0].event, picks)
         found = maps.average(recording, [peak], picks)
@@ -134,5 +135,15 @@ def _discharges(group: Group, contents: Contents) -> Sequence[Finding]:
     """The accepted discharges whose peaks were measured, alone or within the group's runs."""
     if group.kind in kinds.DISCHARGES:
         return [finding for finding in group.members if finding.type == "spike"]
-    runs = {finding.id for finding in group.members if group.kind in kinds.RUNS}
-    return [f for f in contents.findings.all if f.run in runs and f.verdict == "accepted"]
+    return [part for part in _parts(group, contents) if part.type == "spike"]
+
+
+def _parts(group: Group, contents: Contents) -> list[Finding]:
+    """What lies within a group of runs, and is not rejected or in doubt. A seizure that the reader
+    corrected to a run holds the detected run, and its discharges."""
+    wholes = {finding.id for finding in group.members if group.kind in kinds.RUNS}
+    return [
+        finding
+        for finding in contents.findings.all
+        if wholes & {finding.run, finding.seizure} and finding.verdict not in ("rejected", "unsure")
+    ]
