@@ -53,7 +53,10 @@ def brains(data: Path) -> Iterator[Recording]:
 def heartbeats(data: Path) -> None:
     for title, recordings in with_ecg(data).items():
         for name in ("POL X1", "Oz", None):
-            leads = [renamed(r, name and [*r.ch_names[:-1], name]).channels[-1] for r in recordings]
+            leads = [
+                renamed(r, [*r.ch_names[:-1], name] if name else None).channels[-1]
+                for r in recordings
+            ]
             print(
                 f"{title}, lead called {name or 'by its number'}: "
                 f"{sum(c.type == 'ecg' for c in leads)} of {len(leads)} taken as ECG, "
@@ -63,7 +66,8 @@ def heartbeats(data: Path) -> None:
 
 def false_calls(data: Path) -> None:
     n_recordings = n_channels = 0
-    lost, seconds, skipped = {"named": 0, "numbered": 0}, 0.0, {}
+    lost, seconds = {"named": 0, "numbered": 0}, 0.0
+    skipped: dict[str, float] = {}
     for recording in brains(data):
         n_recordings, n_channels = n_recordings + 1, n_channels + len(recording.channels)
         for how, names in (("named", recording.ch_names), ("numbered", None)):
