@@ -17,7 +17,7 @@ from spike_sources import FOLDS, held_out_weights
 from spikelens.core.spikes.model import Combiner, Model
 from spikelens.core.spikes.params import WEIGHTS
 
-N_RECORDINGS, N_STEPS = 3000, 4000
+N_RECORDINGS, N_STEPS = 3000, 3500
 
 
 def fit_folds(

@@ -96,6 +96,27 @@ def make(seed: int) -> Made:
     return _as_recorded(rng, made)
 
 
+def make_deceptive(seed: int) -> Made:
+    """No discharge, but what most often passes for one: the heart, slowing or a loose electrode."""
+    rng, fold = np.random.default_rng([seed, 1]), seed % FOLDS
+    count, heart = rng.choice([10, 20, 40]) * RATE, seed // FOLDS % 2
+    people = _of_fold(sources.healthy()["eegmat"] if heart else sources.slow_clips(), fold)
+    made = Made(
+        shapes.moved(rng, TEN_TWENTY, 0.6 - heart / 2) @ _on_ten_twenty(rng, people, count),
+        TEN_TWENTY,
+    )
+    usual, places = np.median(made.spread(True)), sources.places_of(tuple(TEN_TWENTY))
+    if heart:
+        slope = (places - places.mean(axis=0)) @ rng.normal(size=3)
+        slope *= log_uniform(rng, 2, 14) * usual / np.abs(slope).max()
+        made.data += np.outer(slope, mimics.heartbeat(rng, fold, count, fastest=1.5))
+    if rng.random() < 0.4:
+        made.data[rng.integers(len(places))] += (
+            log_uniform(rng, 2, 30) * usual * mimics.loose_electrode(rng, count)
+        )
+    return _as_recorded(rng, made)
+
+
 def _of_fold(people: list[Source], fold: int) -> list[Source]:
     return [person for person in people if person.fold == fold]
 
@@ -218,9 +239,9 @@ def _fields(rng: Random, made: Made) -> tuple[Array, Array, bool]:
         main = shapes.gaussian_field(rng, places, site)
         return main, main, False
     if draw < 0.75:
-        return *(shapes.dipole_field(rng, places, site) for _ in range(2)), False
+        return shapes.dipole_field(rng, places, site), shapes.dipole_field(rng, places, site), False
     if draw < 0.9:
-        return *(shapes.generalised_field(rng, places) for _ in range(2)), True
+        return shapes.generalised_field(rng, places), shapes.generalised_field(rng, places), True
     # Fields like those of the background's own waves, which no spatial filter can lift.
     waves = band(made.data[:, : 20 * RATE] - made.data[:, : 20 * RATE].mean(0), 6, 14)
     main, later = waves[[site, rng.integers(len(waves))]] @ waves.T
@@ -372,8 +393,8 @@ def _as_recorded(rng: Random, made: Made) -> Made:
         return made
     if draw < 0.07 and set(TEN_TWENTY) <= set(made.names):
         pairs = [pair for chain in CHAINS for pair in pairwise(chain.split())]
-        rows = [identity[made.names.index(a)] - identity[made.names.index(b)] for a, b in pairs]
-        made.mix(np.array(rows), ["-".join(pair) for pair in pairs])
+        chains = [identity[made.names.index(a)] - identity[made.names.index(b)] for a, b in pairs]
+        made.mix(np.array(chains), ["-".join(pair) for pair in pairs])
     elif draw < 0.17 and not made.marked:
         rows = np.sort(
             rng.choice(len(identity), rng.choice([1, 1, 2, 2, 4, 8, 12, 16]), replace=False)

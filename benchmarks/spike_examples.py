@@ -65,15 +65,17 @@ def measured(recording: Recording, kind: str, fold: int, without: str = "") -> E
     return Example(fold, found, close, wide, layout, recording.duration, np.full(len(found), NONE))
 
 
-def example(seed: int, without: str = "") -> Example:
+def example(seed: int, without: str = "", deceptive: bool = False) -> Example:
     """The constructed recording of a seed."""
-    made = corpus.make(seed)
+    made = corpus.make_deceptive(seed) if deceptive else corpus.make(seed)
     result = measured(made.recording(), made.kind, seed % FOLDS, without)
     return replace(result, marked=made.marked, truth=_truth(made, result))
 
 
 def examples(count: int, without: str = "") -> Iterator[Example]:
-    return (example(seed, without) for seed in range(count))
+    """`count` recordings, and a fifth as many deceptive ones."""
+    yield from (example(seed, without) for seed in range(count))
+    yield from (example(seed, without, deceptive=True) for seed in range(count // 5))
 
 
 def _truth(made: corpus.Made, example: Example) -> NDArray[np.intp]:

@@ -10,7 +10,7 @@ from spike_examples import NONE, UNSURE, Example
 from torch import nn
 from torch.optim.lr_scheduler import OneCycleLR
 
-from spikelens.core.spikes.model import MOST_DOUBT, Combiner, Judge, inputs
+from spikelens.core.spikes.model import MOST_DOUBT, Combiner, Judge, company, inputs
 from spikelens.core.spikes.scoring import Judged, in_context
 from spikelens.core.spikes.traces import Floats
 
@@ -30,6 +30,8 @@ PLAIN = 4.5
 MARKED_WEIGHT = 2.0
 #: A false call in a recording without any discharge counts for this many in one with some.
 HEALTHY_WEIGHT = 2.0
+#: In the final score a miss costs this many false calls: a reviewer can reject only what is shown.
+MISS_COST = 1.5
 
 
 class Convolutions(nn.Module):
@@ -54,18 +56,18 @@ class Convolutions(nn.Module):
 
 
 class Dense(nn.Module):
-    """Rectified layers down to one output. The last columns are standardised like `sample`."""
+    """Rectified layers down to the outputs. The last columns are standardised like `sample`."""
 
-    def __init__(self, sizes: Sequence[int], sample: Floats) -> None:
+    def __init__(self, sizes: Sequence[int], sample: Floats, outputs: int = 1) -> None:
         super().__init__()
         self.mean, self.scale = sample.mean(axis=0), sample.std(axis=0) + 0.1
-        self.layers = nn.ModuleList(map(nn.Linear, sizes, [*sizes[1:], 1]))
+        self.layers = nn.ModuleList(map(nn.Linear, sizes, [*sizes[1:], outputs]))
 
     def forward(self, measurements: Floats, *seen: torch.Tensor) -> torch.Tensor:
         values = torch.cat([*seen, torch.from_numpy((measurements - self.mean) / self.scale)], 1)
         for layer in self.layers[:-1]:
             values = layer(values).relu_()
-        return self.layers[-1](values)[:, 0]
+        return self.layers[-1](values).squeeze(1)
 
     def exported(self) -> list[Floats]:
         layers, own = _exported(self.layers), slice(-1 - len(self.mean), -1)
@@ -153,7 +155,7 @@ def fit_judge(examples: Sequence[Example], steps: int, seed: int = 0) -> Judge:
                 dense(table[rows], *dropped), labels, share, reduction="sum"
             )
             _step(loss, optimiser, schedule)
-    return Judge(names, *(_exported(net.layers) for net in views), dense.exported())
+    return Judge(names, _exported(views[0].layers), _exported(views[1].layers), dense.exported())
 
 
 def _step(loss: torch.Tensor, optimiser: torch.optim.Optimizer, schedule: OneCycleLR) -> None:
@@ -184,13 +186,16 @@ def fit_combiner(
     lessons = [one for one in lessons if one]
     columns = {name: np.concatenate([one[name] for one in lessons]) for name in lessons[0]}
     labels, weights = (torch.from_numpy(columns.pop(name)).float() for name in ("label", "weight"))
+    weights = weights * (1 + (MISS_COST - 1) * labels)
     names = names or tuple(name for name in columns if "on_qrs" not in name)
     table, odds, steps = inputs(columns, names), torch.from_numpy(columns["judge"]), 2500
-    dense = Dense((len(names), 32, 16), table)
+    dense = Dense((len(names), 32, 16), table, 2)
+    in_company = torch.from_numpy(company(columns, names))
     optimiser = torch.optim.AdamW(dense.parameters(), weight_decay=0.2, fused=True)
     schedule = OneCycleLR(optimiser, 6e-3, steps, pct_start=0.1)
     for rows in torch.randint(len(table), (steps, 512)):
-        guess = odds[rows] + nn.functional.softplus(dense(table[rows.numpy()])) - MOST_DOUBT
+        support, doubt = nn.functional.softplus(dense(table[rows.numpy()])).T
+        guess = odds[rows] - MOST_DOUBT + support - doubt * in_company[rows]
         loss = nn.functional.binary_cross_entropy_with_logits(guess, labels[rows], weights[rows])
         _step(loss, optimiser, schedule)
     return Combiner(names, dense.exported())

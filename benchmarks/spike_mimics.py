@@ -94,9 +94,16 @@ def slow_rhythm(rng: Random, count: int) -> Array:
     return np.asarray(wave * np.clip(swell / swell.std() + rng.uniform(0, 1), 0, 1))
 
 
-def heartbeat(rng: Random, fold: int, count: int) -> Array:
+def loose_electrode(rng: Random, count: int) -> Array:
+    """Irregular swings or hum that come and go."""
+    low, high = pick(rng, [(0.5, 4), (1, 8), (2, 15), (30, 70)])
+    wave, swell = band(rng.normal(size=count), low, high), band(rng.normal(size=count), 0.1, 1)
+    return np.asarray(wave / wave.std() * np.exp(swell / swell.std() - 1))
+
+
+def heartbeat(rng: Random, fold: int, count: int, fastest: float = 1.2) -> Array:
     """A real ECG lead with its QRS about one high, at another pace, repeated to length."""
     lead = pick(rng, [s for s in sources.heartbeats() if s.fold == fold]).ecg
     lead = lead / np.percentile(np.abs(lead), 99.5)
-    at = (rng.integers(lead.size) + np.arange(count) * rng.uniform(0.75, 1.2)) % lead.size
+    at = (rng.integers(lead.size) + np.arange(count) * rng.uniform(0.75, fastest)) % lead.size
     return np.asarray(np.interp(at, np.arange(lead.size), lead))

@@ -30,7 +30,7 @@ def log_uniform(rng: Random, low: float, high: float) -> float:
 
 
 def pick(rng: Random, items: Sequence[T]) -> T:
-    return items[rng.integers(len(items))]
+    return items[int(rng.integers(len(items)))]
 
 
 def bump(centre: float, rise: float, fall: float, power: float = 2.0) -> Array:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +21,8 @@ _BEFORE, _AFTER, _MOST_AVERAGED = 0.4, 0.6, 100
 _FEWEST_FOR_AVERAGE = 6
 
 
-class Average(NamedTuple):
+@dataclass(frozen=True)
+class Average:
     """The mean of `count` discharges, (n_channels, n_lags) in SI units, `lags` s from the peak."""
 
     channels: tuple[Channel, ...]

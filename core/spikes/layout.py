@@ -126,7 +126,7 @@ def _montage(
     if not bipolar and live.sum() >= _FEWEST_FOR_AVERAGE[kind]:
         calm = live & (size < 3)
         montage = selection - calm / calm.sum()
-    return montage, selection.T, [channels[row] for row in np.flatnonzero(live)]
+    return montage, selection.T, [channels[row] for row in np.flatnonzero(live).tolist()]
 
 
 def _electrodes_behind(

@@ -19,6 +19,8 @@ _LEAST_FOR_SECOND = -3.0
 _FIELD_EDGE = 0.4
 #: A field that reaches more than this share of the sites is no focus among others.
 _WIDEST_FOCUS = 0.3
+#: The most that a focal field may leave on the rest of the head, as an RMS over its peak.
+_QUIET = 0.2
 #: The share of its peak from which a field's opposite pole accounts for another candidate.
 _OPPOSITE_POLE = 0.3
 
@@ -80,7 +82,14 @@ def _apart(found: Measured, first: int, second: int, layout: Layout) -> bool:
     one, other = (_reach(f, site, touching) for f, site in zip(fields, sites, strict=True))
     compact = max(one.sum(), other.sum()) <= max(_WIDEST_FOCUS * len(one), 3)
     joined = (one & other).any() if layout.kind == "scalp" else touching[one][:, other].any()
-    return bool(compact and not joined)
+    return bool(
+        compact and not joined and (layout.kind in ("depth", "grid") or _quiet(fields, one | other))
+    )
+
+
+def _quiet(fields: Floats, reached: Flags) -> bool:
+    """Whether the rest of the head lies still under both, as it does not under a wide discharge."""
+    return not reached.all() and np.sqrt(np.mean(fields[:, ~reached] ** 2, axis=1)).max() < _QUIET
 
 
 def _reach(field: Floats, site: int, touching: Flags) -> Flags:

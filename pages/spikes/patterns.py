@@ -35,14 +35,14 @@ def _number(field: str, title: str, digits: int) -> dict[str, object]:
     return {"field": field, "headerName": title, "valueFormatter": shown}
 
 
-_FOCUS_COLUMNS = [
+_FOCUS_COLUMNS: list[dict[str, object]] = [
     {"field": "name", "headerName": "Focus", "flex": 2},
     {"field": "place", "headerName": "Peak at"},
     {"field": "count", "headerName": "Spikes"},
     _number("per_minute", "A minute", 1),
     {"field": "prevalence", "headerName": "Prevalence", "flex": 1.3},
 ]
-_RUN_COLUMNS = [
+_RUN_COLUMNS: list[dict[str, object]] = [
     {"field": "finding", "headerName": "Run", "flex": 4},
     _number("start", "Start (s)", 1),
     _number("duration", "Lasts (s)", 1),
