@@ -1,4 +1,4 @@
-"""Scattering: `python benchmarks/scattering_speed.py [transform] [redraws] [length]`.
+"""Scattering: `python benchmarks/scattering_speed.py [transform] [lanes] [redraws] [length]`.
 
 The transform beside kymatio's, as redrawn in the browser, and streamed for many hours.
 """
@@ -13,6 +13,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -23,8 +24,12 @@ from numpy.typing import NDArray
 from playwright.sync_api import sync_playwright
 
 from spikelens.core.scattering.bank import FilterBank, Layer, filter_bank
+from spikelens.core.scattering.params import ScatterParams
 from spikelens.core.scattering.transform import transform
 from spikelens.core.simulation.api import simulate_recording
+from spikelens.workspace.engine.home import Workspace
+from spikelens.workspace.scattering.lanes import ScatteringLanes
+from spikelens.workspace.viewer.layers import Window
 
 SFREQ = 1000.0
 
@@ -114,6 +119,34 @@ def against_kymatio() -> None:
         print(f"| {name} | {count} | {seconds * 1e3:.1f} ms | {theirs / seconds:.1f} × |")
 
 
+def lanes() -> None:
+    """The server's share of a redraw, which a busy machine does not distort."""
+    recording = simulate_recording("depth", duration=300, sfreq=SFREQ).recording.pick([0])
+    changes = {"p": (1, 1.5, 2.5, 3, 4), "j1": (9, 8, 7, 6), "j2": (9, 8, 7, 6)}
+    changes |= {"q1": (1, 3, 4, 8), "q2": (1, 3, 4, 8)}
+    print("\n| Change, 5 min at 1 kHz | First picture | The full one after it |\n|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        workspace = Workspace(Path(folder))
+        window = Window(workspace.recordings.add(recording, "Depth"), 100, 110, 650)
+
+        def draw(params: ScatterParams, before: ScatterParams | None) -> object:
+            name = recording.ch_names[0]
+            source = ScatteringLanes(
+                name, None, params, "all", None, method="lx", moved_from=before
+            )
+            return [lane.encode(window) for lane in source.layers(workspace, window)]
+
+        draw(ScatterParams(), None)
+        for name, values in changes.items():
+            moved = [ScatterParams.from_dict({name: value}) for value in values]
+            times = [
+                best_times(partial(draw, to, ScatterParams()), partial(draw, to, None), repeats=1)
+                for to in moved
+            ]
+            cells = " | ".join(f"{seconds:.2f} s" for seconds in np.median(times, axis=0))
+            print(f"| {name.upper() if name != 'p' else name} | {cells} |")
+
+
 def redraws() -> None:
     sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
     dashboard = import_module("dashboard")
@@ -164,6 +197,6 @@ def length() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"transform": against_kymatio, "redraws": redraws, "length": length}
+    parts = {"transform": against_kymatio, "lanes": lanes, "redraws": redraws, "length": length}
     for part in sys.argv[1:] or parts:
         parts[part]()

@@ -3,9 +3,9 @@
 import * as viewer from "../viewer/viewer.mjs";
 
 const { setProps } = SpikeLens;
-/** What the page last settled on, and the number of the latest move. */
-let settled = "", moves = 0;
-SpikeLens.on("viewer:mounted", () => (settled = ""));
+/** What the page last settled on, what it last asked for, and the number of that move. */
+let settled = "", asked = "", moves = 0;
+SpikeLens.on("viewer:mounted", () => (settled = asked = ""));
 
 /**
  * Show the server's scene with the present parameters. New ones are first drawn quickly;
@@ -16,7 +16,9 @@ SpikeLens.on("viewer:mounted", () => (settled = ""));
  * @param {{method: string, threshold: number}} detection
  */
 async function tune(scene, params, { method, threshold }) {
-  if (!scene) return;
+  const asking = JSON.stringify([scene, params, method, threshold]);
+  if (!scene || asking === asked) return;
+  asked = asking;
   const move = ++moves, wanted = JSON.stringify(params);
   /** @param {object | null} from */
   const show = (from) => viewer.show({

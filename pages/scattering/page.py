@@ -198,6 +198,20 @@ callbacks.client(
     Input(params_id("detect"), "data"),
 )
 
+# p is also taken straight from its slider, so that the redraw need not wait for the server's check.
+callbacks.client(
+    """(p, low, high, scene, params, detection) => {
+        if (p >= low && p <= high) SpikeLens.transients.tune(scene, {...params, p}, detection);
+    }""",
+    Input(control_id("scatter", "p"), "value"),
+    State(control_id("scatter", "p"), "min"),
+    State(control_id("scatter", "p"), "max"),
+    State(_SCENE, "data"),
+    State(params_id("scatter"), "data"),
+    State(params_id("detect"), "data"),
+    prevent_initial_call=True,
+)
+
 
 @callbacks.server(
     Output("transients-follows", "children"),
