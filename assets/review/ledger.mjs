@@ -82,7 +82,9 @@ async function exchange(step) {
   const entries = news.entries.filter(({ id }) => id > cursor);
   cursor = entries.at(-1)?.id ?? cursor;
   take(entries);
-  if (entries.length) changed(entries.map(({ event }) => event));
+  // What this step wrote is on screen already.
+  const own = new Set(step && isOurs(step) ? step.changes.map(([id]) => id) : []), others = entries.filter(({ event }) => !own.has(event));
+  if (others.length) changed(others.map(({ event }) => event));
   emit("review:news", { ...news, entries });
   return news;
 }
@@ -105,7 +107,7 @@ async function send() {
     }
     localStorage.removeItem(STORED + step.token);
     outbox.shift();
-    changed(step.changes.map(([id]) => id));
+    changed("error" in news || news.conflicts.length ? step.changes.map(([id]) => id) : []);
     if (news.conflicts.length) emit("review:conflict", news.conflicts);
   }
   sending = false;

@@ -3,6 +3,7 @@
 /** @import {Cursor, Mark, Marks, Picture} from "../viewer/types" */
 import * as viewer from "../viewer/viewer.mjs";
 import { extent, kindOf, state, titleOf, toneOf, verdictOf, wholeOf } from "./findings.mjs";
+import { touched } from "./ledger.mjs";
 import * as queue from "./queue.mjs";
 
 const { emit, on, toast } = SpikeLens;
@@ -10,6 +11,8 @@ const { emit, on, toast } = SpikeLens;
 const LONGEST_PAGE = 60, USUAL_PAGE = 10;
 /** Steps across the page or the overview within which marks are drawn once; and pixels from a mark that a click still selects it. */
 const STEPS = 500, REACH = 7;
+/** Pages on either side whose marks the viewer holds, so that a page turn seldom has to be painted twice. */
+const PAGES_MARKED = 20;
 /** A flag on a channel that no montage has draws its label, and shades nothing. */
 const LABEL_ONLY = " ";
 const LEGENDS = { bad: "Seizure", accent: "Unreviewed", good: "Accepted", muted: "Rejected", warn: "Unsure" };
@@ -78,12 +81,20 @@ function* drawable() {
 
 /** Hand the viewer every mark near its page, and one for each step of its overview. */
 function drawMarks() {
+  clearTimeout(marksDue);
   const { view, about } = viewer.state, total = about?.duration ?? 3600;
-  marked = { from: view.start - view.duration, to: view.start + 2 * view.duration, duration: view.duration };
+  const reach = view.duration * (view.duration > LONGEST_PAGE ? 1 : PAGES_MARKED);
+  marked = { from: view.start - reach, to: view.start + view.duration + reach, duration: view.duration };
   const layers = Object.entries(LEGENDS).map(([colour, legend]) => ({ colour, legend, events: new Map(), flags: /** @type {Mark[]} */ ([]) }));
   const byColour = Object.fromEntries(layers.map((layer) => [layer.colour, layer]));
   for (const finding of drawable()) {
     if (finding.type === "annotation") continue;
+    const isPlain = finding.type === "spike" && !finding.run && !touched(finding.id);
+    if (isPlain && (finding.onset < marked.from || finding.onset > marked.to)) {
+      const step = Math.floor((STEPS * finding.onset) / total);
+      if (!byColour.accent.events.has(step)) byColour.accent.events.set(step, [finding.onset, 0, finding.channel, ""]);
+      continue;
+    }
     const [onset, duration] = extent(finding), isNear = onset + duration >= marked.from && onset <= marked.to;
     const isSeizure = kindOf(finding) === "seizure" && verdictOf(finding) !== "rejected";
     const { events, flags } = byColour[isSeizure ? "bad" : toneOf(finding) ?? "accent"];
@@ -109,7 +120,7 @@ export function showMissed(marks) {
 function redraw() {
   if (!isUp()) return;
   highlight();
-  clearTimeout(marksDue); // a verdict moves on, which draws the marks anyway
+  clearTimeout(marksDue); // a verdict moves on, which draws the marks at once
   marksDue = setTimeout(() => isUp() && drawMarks(), 120);
 }
 
@@ -132,7 +143,7 @@ function selectAt({ time, channels }) {
 on("review:opened", () => (missed = []));
 on("viewer:mounted", () => ([drawn, turning] = ["", null]));
 on("review:selected", show);
-on("review:noted", redraw);
+on("review:noted", (/** @type {number[]} */ ids) => ids.length && redraw());
 on("review:listed", redraw);
 on("viewer:click", selectAt);
 on("viewer:painted", (/** @type {Picture} */ { view }) => {

@@ -13,7 +13,7 @@ const ROW = 24;
 const SIGNS = { accepted: "✓", rejected: "✕", unsure: "?" };
 /** @type {Order[]} */
 export const ORDERS = ["score", "time", "focus"];
-let follows = false;
+let follows = false, isCounted = false;
 
 const scores = el("canvas", { className: "review-histogram", role: "img", "aria-label": "Histogram of scores" });
 const slider = el("input", { type: "range", id: "review-threshold", min: 0, max: 1, step: 0.01 });
@@ -72,6 +72,10 @@ function drawCounts() {
   for (const finding of state.wholes) if (verdictOf(finding) || isLeft(finding)) totals[verdictOf(finding) ?? "left"] += 1;
   Object.assign(counts.dataset, totals);
   counts.replaceChildren(...Object.entries(totals).map(([name, count]) => el("span", { "data-verdict": name }, el("b", {}, count.toLocaleString("en")), name)));
+  histogram(scores, state.findings.values(), state.threshold);
+}
+
+function drawOffer() {
   const offered = queue.promising().length;
   promote.hidden = !offered;
   promote.textContent = `Queue ${offered} similar under the threshold (Q)`;
@@ -85,8 +89,9 @@ const draw = onceAFrame(() => {
   threshold.textContent = state.threshold.toFixed(2);
   [order.value, learning.checked, learn.hidden] = [state.order, state.learning, state.order !== "score" || limit.hidden];
   coverage.textContent = coverage.title = state.about.coverage;
-  drawCounts();
-  histogram(scores, state.findings.values(), state.threshold);
+  if (!isCounted) drawCounts();
+  isCounted = true;
+  drawOffer();
   foci.draw(follows);
   rows.style.height = `${state.list.length * ROW}px`;
   if (current) list.setAttribute("aria-activedescendant", `review-row-${current.id}`);
@@ -96,6 +101,13 @@ const draw = onceAFrame(() => {
   drawRows();
 });
 
-new ResizeObserver(draw).observe(list);
-for (const name of ["review:noted", "review:ranked", "review:polarity", "theme"]) on(name, draw);
+function recount() {
+  isCounted = false;
+  draw();
+}
+
+new ResizeObserver(recount).observe(list);
+on("review:ranked", draw);
+on("review:noted", (/** @type {number[]} */ ids) => ids.length && recount());
+for (const name of ["review:listed", "theme"]) on(name, recount);
 for (const name of ["review:selected", "review:listed"]) on(name, () => ((follows = true), draw()));
