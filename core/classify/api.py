@@ -146,7 +146,7 @@ def apply_classifier(
     Notes
     -----
     Every window is shared out among the model's classes, even one that belongs to none of them.
-    No window spans a gap, so stretches shorter than a window get no answer.
+    No window meets a gap or an unusable stretch, so what is shorter between them gets no answer.
 
     References
     ----------

@@ -9,6 +9,7 @@ from scipy import signal
 from ..errors import InputError
 from ..progress import Progress, silent
 from ..recording import Recording, bridge_missing
+from ..sensors.unusable import coverage, usable
 from .epoching import signal_picks
 from .extraction import batch_size, keys_for, of_batch
 from .model import Model, usual_amplitude
@@ -24,7 +25,8 @@ _UNUSUAL = 5.0
 class Course:
     """`probabilities` (n_windows, n_classes) at the windows' centres, `times`, `step` s apart.
 
-    No window spans a gap. One that is flat, or more than half missing, has NaN.
+    No window meets a gap or an unusable stretch.
+    One that is flat, or more than half missing, has NaN.
     """
 
     times: Floats
@@ -39,7 +41,9 @@ def apply_model(
 ) -> Course:
     """Classify a window every `step` seconds; by default, every half window."""
     model, notes = _for_signals(model)
-    recording = recording.pick(_matching_channels(model.layout, recording))
+    recording = usable(recording).pick(_matching_channels(model.layout, recording))
+    if (covered := coverage(recording)).partly or covered.skipped.keys() - {"gaps"}:
+        notes.append(covered.sentence("Classified"))
     layout = _in_units_of(model.layout, recording)
     rate = layout.sfreq or recording.sfreq
     length = round(layout.n_times * recording.sfreq / rate)

@@ -15,6 +15,7 @@ from spikelens.core.classify.api import apply_classifier, classify
 from spikelens.core.classify.loading import load_model
 from spikelens.core.classify.params import ClassifyParams
 from spikelens.core.errors import InputError
+from spikelens.core.events import Event
 from spikelens.core.recording import Recording
 
 
@@ -48,9 +49,15 @@ def test_no_window_spans_a_gap_and_flat_ones_have_no_answer(model):
     data = planted_run(7).read()
     data[:, 3000:3300] = 0
     recording = Recording.from_array(data, 100, NAMES, segments=((0, 1000), (1500, 4900)))
-    course = apply_classifier(recording, model)
+    course = apply_classifier(replace(recording, unusable=()), model)
     assert not ((course.times > 9) & (course.times < 16)).any()
     assert course.times[np.isnan(course.probabilities[:, 0])].tolist() == [31, 32]
+
+
+def test_no_window_meets_a_stretch_that_is_marked_bad(model):
+    course = apply_classifier(replace(planted_run(7), annotations=(Event(10, 5, "BAD"),)), model)
+    assert not ((course.times > 9) & (course.times < 16)).any()
+    assert "skipped 5 s" in course.notes[0]
 
 
 def test_missing_channels_another_unit_and_a_short_recording_are_refused(model):

@@ -32,7 +32,9 @@ UNUSABLE = ("edf/SC4001EC-Hypnogram.edf", "nwb/datatypes.nwb", "csv/testmusemoni
 _PER_UNIT = {"uV": 1e-6, "mV": 1e-3}
 
 
-@pytest.fixture(params=[name for name in FILES if name not in UNUSABLE] or ["absent"])
+@pytest.fixture(
+    scope="module", params=[name for name in FILES if name not in UNUSABLE] or ["absent"]
+)
 def recording(request):
     path = real(f"formats/{request.param}")
     try:

@@ -74,6 +74,7 @@ class ApplyModel(Task[Applied]):
     """Keep a model's probabilities on an even grid, blank where there was no window."""
 
     name = "apply_model"
+    version = "0.2.0"
     signal: Selection
     model: results.ModelSource
     step: float | None
