@@ -14,7 +14,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from spikelens import core
-from spikelens.core.sensors.channels import Channel
+from spikelens.core.sensors.channels import Channel, positions
 from spikelens.workspace.cohorts import derivatives
 from spikelens.workspace.cohorts.plan import Settings, plan
 from spikelens.workspace.cohorts.process import process
@@ -40,7 +40,8 @@ def output(tmp_path_factory):
     scalp = core.simulate_recording(duration=20, seed=0, include=["spikes"]).recording
     core.write_recording(replace(scalp, passband=(0.5, 70)), data / "sub-01_task-rest_eeg.edf")
     names = [*ODD_NAMES, *scalp.ch_names[len(ODD_NAMES) :]]
-    placed = [Channel(name, position=(n / 200, 0.05, 0.06)) for n, name in enumerate(names)]
+    places = np.nan_to_num(positions(scalp.channels))
+    placed = [Channel(n, position=tuple(p)) for n, p in zip(names, places.tolist(), strict=True)]
     odd = core.Recording.from_array(scalp.read(), scalp.sfreq, placed)
     core.write_recording(odd, data / "odd_raw.fif")
     contacts = [Channel(f"LH{n}", "seeg", "V", (-0.02 - n / 250, 0.01, 0.02)) for n in range(1, 7)]
