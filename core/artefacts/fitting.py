@@ -45,7 +45,7 @@ def fit(
     factoriser: Factoriser | None = None,
     measure: Sequence[str] = REMOVALS,
 ) -> Decomposition:
-    """Decompose excerpts of a recording and label the components, artefacts first.
+    """Decompose excerpts of a recording and label the components: the rules' first, then artefacts.
 
     `factoriser` takes the place of the tensor method. `measure` names the kinds of removal whose
     effects the components get. Unusable stretches are left out of the fit.
@@ -154,6 +154,9 @@ def _model(
     found: Found, explained: float, evidence: Evidence, params: DecomposeParams
 ) -> Decomposition:
     excerpts, order = evidence.excerpts, [*LABELS, ""]
+    ordered = sorted(
+        found.components, key=lambda c: (not c.by_rules, order.index(c.label), -c.size)
+    )
     return Decomposition(
         params.for_fit(),
         excerpts.picks,
@@ -161,7 +164,7 @@ def _model(
         excerpts.scales,
         evidence.transformed.freqs,
         excerpts.times(evidence.transformed.columns),
-        tuple(sorted(found.components, key=lambda c: (order.index(c.label), -c.size))),
+        tuple(ordered),
         sum(not component.by_rules for component in found.components),
         explained,
         excerpts.data.shape[1] / excerpts.sfreq,
