@@ -28,6 +28,7 @@ def run(args: argparse.Namespace) -> None:
     from ..core.scattering.archive import write_features
     from ..core.scattering.channels import unusable_as_missing
     from ..core.scattering.features import default_picks
+    from ..core.sensors.unusable import coverage
 
     params = params_from(args, ScatterParams)
     if args.output.suffix.lower() != ".npz":
@@ -48,3 +49,4 @@ def run(args: argparse.Namespace) -> None:
         recording, picks, params, args.output, offset=offset, progress=progress_printer()
     ):
         print(f"warning: {note}", file=sys.stderr)
+    print(coverage(recording).sentence("Transformed"), file=sys.stderr)

@@ -1,14 +1,19 @@
 """What a representation says: its clusters of θ, its states, and an event that drowns the rest."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .bank import Floats
-from .clustering import Clustering
-from .features import Coefficients, Representation
 from .reduction import Excess, standardised, theta_clusters
+
+if TYPE_CHECKING:  # the server starts without SciPy
+    from .clustering import Clustering
+    from .features import Coefficients, Representation
 
 #: Seconds on either side of a moment that belong to it: Lx at slow λ2 spreads about so far.
 _MOMENT = 2.0

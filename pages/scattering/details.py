@@ -15,6 +15,7 @@ from ...components.recipe import recipe_id
 from ...core.errors import InputError
 from ...core.scattering.bank import Layer, hertz
 from ...core.scattering.params import ScatterParams
+from ...core.scattering.reading import clusters_of, dominant, states_of
 from ...core.spikes.params import DetectParams
 from ...workspace.engine.home import current
 from ...workspace.engine.selection import Selection
@@ -164,8 +165,6 @@ def _bank(analysis: Analysis) -> dict[str, object]:
 
 
 def _theta(analysis: Analysis, band: int, selection: Selection) -> dict[str, object]:
-    from ...core.scattering.reading import clusters_of, dominant
-
     found, reduced = analysis.coefficients, analysis.representation
     clusters = [cluster for cluster in clusters_of(found, reduced) if cluster.band == band]
     event = dominant(found, reduced)
@@ -186,7 +185,6 @@ def _theta(analysis: Analysis, band: int, selection: Selection) -> dict[str, obj
 def _states(analysis: Analysis, published_at: float | None) -> dict[str, object]:
     """The page's states or, for the paper's detector, those that it used at a time."""
     from ...core.scattering.features import represent
-    from ...core.scattering.reading import states_of
 
     found, reduced, origin = analysis.coefficients, analysis.representation, analysis.start
     title, states, parts = "States", None, []

@@ -119,7 +119,9 @@ def _side(context: Context, channel: str, detection: DetectParams) -> list[Node]
             dcc.Store(id=SETTLED, data=params.to_dict()),
         ),
         ui.section(
-            "Spike detection", panel(detection, hide=["method", "paper", "lx"], presets=False)
+            "Spike detection",
+            panel(detection, hide=["method", "paper", "lx"], presets=False),
+            ui.hint("", id="transients-coverage"),
         ),
     ]
 

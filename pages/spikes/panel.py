@@ -163,16 +163,18 @@ callbacks.client(
     Output("transients-count", "children"),
     Output("transients-tsv", "disabled"),
     Output("transients-json", "disabled"),
+    Output("transients-coverage", "children"),
     Input(SHOWN, "data"),
 )
-def _list(shown: Shown | None) -> tuple[list[Row], str, bool, bool]:
+def _list(shown: Shown | None) -> tuple[list[Row], str, bool, bool, str]:
     if not shown:
-        return [], "Spikes", True, True
+        return [], "Spikes", True, True, ""
     spikes = spikes_of(current(), shown.run, shown.threshold)
     best = sorted(sorted(spikes, key=lambda number: -(spikes[number].score or 0))[:_LISTED])
     rows = [Row(n, spikes[n].onset, spikes[n].channel, spikes[n].score) for n in best]
     count = f"{len(spikes):,} spike{'s' * (len(spikes) != 1)}"
-    return rows, count + f", best {_LISTED:,} listed" * (len(spikes) > _LISTED), False, False
+    count += f", best {_LISTED:,} listed" * (len(spikes) > _LISTED)
+    return rows, count, False, False, current().runs.of(DetectSpikes, shown.run).result.coverage
 
 
 callbacks.client(
