@@ -101,10 +101,10 @@ def _reduce(
     bands, rectified = band_rows(n1, params), _rectifier(paths, bank, params)
     products, sums, m = np.zeros((n1, n1)), np.zeros(n1), np.zeros(n1)
     for number in frames.pieces:
-        rx, level = (part.astype(np.float64) for part in rectified(number))
-        products += rx @ rx.T
-        sums += rx.sum(axis=1)
-        m += np.broadcast_to(level, rx.shape).sum(axis=1)
+        precise, level = (part.astype(np.float64) for part in rectified(number))
+        products += precise @ precise.T
+        sums += precise.sum(axis=1)
+        m += np.broadcast_to(level, precise.shape).sum(axis=1)
     covariance = products - np.outer(sums, sums) / max(frames.total, 1)
     axes = [first_component(covariance[rows, rows]) for rows in bands]
     for number in frames.pieces:
