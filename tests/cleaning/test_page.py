@@ -81,7 +81,7 @@ def centred_on(page, time):
     page.wait_for_function(f"Math.abs({view}.start + {view}.duration / 2 - {time}) < 0.1")
 
 
-def test_keys_and_the_list_zoom_to_an_artefact_and_say_why(page, server, two_artefacts):
+def test_zooming_to_an_artefact_shows_what_changed_and_why(page, server, two_artefacts):
     expect(open_page(page, server, two_artefacts)).to_contain_text("1 step removed")
     page.wait_for_url(lambda url: "t=0&" in url)
     for key, time in (("j", 20), ("j", 40.125), ("k", 20)):
@@ -95,16 +95,11 @@ def test_keys_and_the_list_zoom_to_an_artefact_and_say_why(page, server, two_art
     assert viewer_state(page, "[state.view.duration, state.focus.channel]") == [3, name]
     assert viewer_state(page, "state.about.layers.find((l) => l.type === 'map').rows") == [name]
 
-
-def test_the_difference_shows_what_was_changed_and_not_the_reference(page, server, two_artefacts):
     def largest(title):
         page.wait_for_function(f"SpikeLens.viewer.state.frame?.traces[0].label.includes('{title}')")
         rows = "state.frame.traces[0].rows.slice(0, 19)"
         return np.array(viewer_state(page, f"{rows}.map((row) => Math.max(...row.map(Math.abs)))"))
 
-    open_page(page, server, two_artefacts)
-    page.locator("#clean-list .ag-row", has_text="SD, no field").click()
-    centred_on(page, 40.125)
     page.get_by_text("Difference").click()
     changes = largest("same reference −")
     assert changes[8] > 250 and np.delete(changes, 8).max() < 5
@@ -132,10 +127,10 @@ def test_the_mask_follows_the_slider_before_it_is_let_go(page, server, two_artef
 
 
 def test_a_switch_cleans_again_and_suspects_can_be_marked_bad(page, server, simulated):
-    data, channels = simulated.recording.read(), list(simulated.recording.channels)
-    data[2], channels[2] = 0, replace(channels[2], name="<b>dead</b>")
+    data, channels = simulated.clean.read(), list(simulated.recording.channels)
+    data[2], channels[2] = data[2, ::-1].copy(), replace(channels[2], name="<b>dead</b>")
     summary = open_page(page, server, Recording.from_array(data, 256, channels))
-    expect(page.locator("#clean-suspects")).to_contain_text("<b>dead</b> (flat)")
+    expect(page.locator("#clean-suspects")).to_contain_text("<b>dead</b> (uncorrelated)")
     control(page, "clean", "bandpass.enabled").locator("input").click()
     expect(summary).to_contain_text("Kept 0.5 to 70 Hz")
     page.get_by_role("button", name="Mark these as bad").click()
