@@ -10,7 +10,7 @@ from spike_examples import NONE, UNSURE, Example
 from torch import nn
 from torch.optim.lr_scheduler import OneCycleLR
 
-from spikelens.core.spikes.model import MOST_DOUBT, Combiner, Judge, company, inputs
+from spikelens.core.spikes.model import MOST_DOUBT, Combiner, Judge, inputs
 from spikelens.core.spikes.scoring import Judged, in_context
 from spikelens.core.spikes.traces import Floats
 
@@ -56,12 +56,12 @@ class Convolutions(nn.Module):
 
 
 class Dense(nn.Module):
-    """Rectified layers down to the outputs. The last columns are standardised like `sample`."""
+    """Rectified layers down to one output. The last columns are standardised like `sample`."""
 
-    def __init__(self, sizes: Sequence[int], sample: Floats, outputs: int = 1) -> None:
+    def __init__(self, sizes: Sequence[int], sample: Floats) -> None:
         super().__init__()
         self.mean, self.scale = sample.mean(axis=0), sample.std(axis=0) + 0.1
-        self.layers = nn.ModuleList(map(nn.Linear, sizes, [*sizes[1:], outputs]))
+        self.layers = nn.ModuleList(map(nn.Linear, sizes, [*sizes[1:], 1]))
 
     def forward(self, measurements: Floats, *seen: torch.Tensor) -> torch.Tensor:
         values = torch.cat([*seen, torch.from_numpy((measurements - self.mean) / self.scale)], 1)
@@ -189,13 +189,12 @@ def fit_combiner(
     weights = weights * (1 + (MISS_COST - 1) * labels)
     names = names or tuple(name for name in columns if "on_qrs" not in name)
     table, odds, steps = inputs(columns, names), torch.from_numpy(columns["judge"]), 2500
-    dense = Dense((len(names), 32, 16), table, 2)
-    in_company = torch.from_numpy(company(columns, names))
+    dense = Dense((len(names), 32, 16), table)
     optimiser = torch.optim.AdamW(dense.parameters(), weight_decay=0.2, fused=True)
     schedule = OneCycleLR(optimiser, 6e-3, steps, pct_start=0.1)
     for rows in torch.randint(len(table), (steps, 512)):
-        support, doubt = nn.functional.softplus(dense(table[rows.numpy()])).T
-        guess = odds[rows] - MOST_DOUBT + support - doubt * in_company[rows]
+        support = nn.functional.softplus(dense(table[rows.numpy()]))
+        guess = odds[rows] - MOST_DOUBT + support
         loss = nn.functional.binary_cross_entropy_with_logits(guess, labels[rows], weights[rows])
         _step(loss, optimiser, schedule)
     return Combiner(names, dense.exported())

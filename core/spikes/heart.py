@@ -7,15 +7,22 @@ from .traces import RATE, Floats, Indices, sharpened
 
 _PERIODS = np.geomspace(0.4, 1.5, 28)
 _NEIGHBOURS = 14
+#: Seconds after a QRS complex within which its T wave, and its pulse under an electrode, have come.
+_PULSE_ARRIVES = 0.45
+#: Seconds within which two peaks have the same place in the heart's cycle.
+SAME_LAG = 0.05
 
 
-def on_qrs(ecg: Floats, peaks: Indices) -> Floats:
-    """One for each peak within 50 ms of a QRS complex on any of these leads, else zero."""
+def since_qrs(ecg: Floats, peaks: Indices) -> Floats:
+    """Seconds from the last QRS complex on these leads to each peak; NaN if there was none."""
     size = np.abs(sharpened(ecg))
-    near = ndimage.maximum_filter1d(size, RATE // 10 + 1, axis=1)[:, peaks]
-    tallest = ndimage.maximum_filter1d(size, RATE + 1, axis=1)[:, peaks]
-    usual = ndimage.uniform_filter1d(size, 2 * RATE + 1, axis=1)[:, peaks]
-    return np.any((near > 0.7 * tallest) & (near > 4.5 * usual), axis=0).astype(np.float32)
+    tallest = ndimage.maximum_filter1d(size, RATE + 1, axis=1)
+    usual = ndimage.uniform_filter1d(size, 2 * RATE + 1, axis=1)
+    crest = size == ndimage.maximum_filter1d(size, RATE // 2 + 1, axis=1)
+    beats = np.flatnonzero(np.any(crest & (size > 0.7 * tallest) & (size > 4.5 * usual), axis=0))
+    beats = np.r_[-np.inf, beats]
+    lags = (peaks - beats[np.searchsorted(beats, peaks + SAME_LAG * RATE) - 1]) / RATE
+    return np.where(lags < _PULSE_ARRIVES, lags, np.nan).astype(np.float32)
 
 
 def neighbours(times: Floats, fields: Floats, waveforms: Floats) -> tuple[Floats, Floats]:

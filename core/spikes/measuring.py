@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from .candidates import HOP, Candidates, crests, held, lx, lx_peaks, over_usual, united
 from .field import field_features, measure_fields, unit_rows
-from .heart import on_qrs
+from .heart import since_qrs
 from .layout import Layout
 from .shape import AFTER, BEFORE, Whitened, height_and_width, shape_features
 from .spectra import FAST, background_power, band_power
@@ -41,7 +41,7 @@ class Measured:
 
     `peaks` are samples of their block. `fields` are peak up, which `signs` turns back. `waveforms`
     are the beam's, whitened, and `outlines` the site's as it is; both are peak up and of length
-    one. `on_qrs` is one at a beat of an ECG lead. `features` has named columns.
+    one. `since_qrs` is the lag to an ECG lead's beat. `features` has named columns.
     """
 
     times: Floats
@@ -51,7 +51,7 @@ class Measured:
     fields: Floats
     waveforms: Floats
     outlines: Floats
-    on_qrs: Floats
+    since_qrs: Floats
     features: NDArray[np.void]
 
     def __len__(self) -> int:
@@ -148,7 +148,7 @@ def measure(
         spreads,
         unit_rows(white.waveform()),
         unit_rows(outlines[0] - outlines[0].mean(axis=1, keepdims=True)),
-        on_qrs(ecg.read(block)[0], peaks) if ecg else np.zeros(len(peaks), np.float32),
+        since_qrs(ecg.read(block)[0], peaks) if ecg else np.full(len(peaks), np.nan, np.float32),
         table,
     )
     sizes = (signs * (np.maximum(*heights) + 1e-6)).astype(np.float32)

@@ -16,11 +16,9 @@ Features = Mapping[str, Floats] | NDArray[np.void]
 Layers = Sequence[Floats]
 #: Candidates judged at a time, so that a layer's output stays in the processor's cache.
 _BATCH = 256
-#: The most log-odds that a candidate can lose for being alone, so that a discharge that is plain by
-#: itself needs no second one like it. Only a family of doubtful look-alikes can take more.
+#: The most log-odds that the other candidates, or their absence, can take from the judge's. So a
+#: discharge that is plain by itself needs no second one like it.
 MOST_DOUBT = 1.6
-#: A large family, on the scale of `plain_crowd`: about ten exact copies a minute.
-_LARGE_FAMILY = 30.0
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,7 @@ class Judge:
         for start in range(0, len(odds), _BATCH):
             rows = slice(start, start + _BATCH)
             seen = [_convolved(close[rows], self.close), _convolved(wide[rows], self.wide)]
-            odds[rows] = _dense(np.hstack([*seen, measurements[rows]]), self.dense)[:, 0]
+            odds[rows] = _dense(np.hstack([*seen, measurements[rows]]), self.dense)
         return odds
 
 
@@ -50,15 +48,8 @@ class Combiner:
     dense: Layers
 
     def __call__(self, odds: Floats, context: Features) -> Floats:
-        support, doubt = np.logaddexp(0, _dense(inputs(context, self.names), self.dense)).T
-        return np.asarray(odds - MOST_DOUBT + support - doubt * company(context, self.names))
-
-
-def company(context: Features, names: tuple[str, ...]) -> Floats:
-    """From 0 for a candidate that resembles no other, to 1 for one of a large family."""
-    if "plain_crowd" not in names:
-        return np.zeros(len(context["judge"]), np.float32)
-    return np.asarray(np.tanh(np.expm1(context["plain_crowd"]) / _LARGE_FAMILY), np.float32)
+        support = np.logaddexp(0, _dense(inputs(context, self.names), self.dense))
+        return np.asarray(odds - MOST_DOUBT + support)
 
 
 @dataclass(frozen=True)
@@ -116,7 +107,7 @@ def _convolved(view: Floats, layers: Layers) -> Floats:
 def _dense(values: Floats, layers: Layers) -> Floats:
     for layer in layers[:-1]:
         values = _rectified(values, layer)
-    return np.asarray(values @ layers[-1][:-1] + layers[-1][-1])
+    return np.asarray(values @ layers[-1][:-1, 0] + layers[-1][-1, 0])
 
 
 def _rectified(values: Floats, layer: Floats) -> Floats:

@@ -89,7 +89,7 @@ def _apart(found: Measured, first: int, second: int, layout: Layout) -> bool:
 
 def _quiet(fields: Floats, reached: Flags) -> bool:
     """Whether the rest of the head lies still under both, as it does not under a wide discharge."""
-    return not reached.all() and np.sqrt(np.mean(fields[:, ~reached] ** 2, axis=1)).max() < _QUIET
+    return not reached.all() and np.sqrt(np.mean(fields[:, ~reached] ** 2, axis=1)).mean() < _QUIET
 
 
 def _reach(field: Floats, site: int, touching: Flags) -> Flags:

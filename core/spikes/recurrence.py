@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit
 
 from .field import cosine, unit_rows
-from .heart import in_step, neighbours, pulse
+from .heart import SAME_LAG, in_step, neighbours, pulse
 from .layout import Layout
 from .measuring import Measured
 from .traces import Floats, Indices
@@ -47,7 +47,6 @@ def recurrence_features(
     traits = {
         **own,
         "odds": odds.clip(-_SURE, _SURE),
-        "on_qrs": found.on_qrs,
         "width": found.feature("site_width"),
         "slow_wave": found.slow_wave,
     }
@@ -108,6 +107,8 @@ def _look_alikes(
             **{trait: alike @ values[near] / (total + 0.1) for trait, values in traits.items()},
         }
         result |= {f"{name}_{key}": values for key, values in own.items()}
+    locked = np.abs(found.since_qrs[rows, None] - found.since_qrs[near]) < SAME_LAG
+    result["on_qrs"] = np.sum(trusted * locked, axis=1) / (trusted.sum(axis=1) + 0.3)
     return result
 
 

@@ -17,7 +17,7 @@ from .traces import Floats, Indices
 HOPELESS = -5.5
 #: Seconds of candidates that are scored at a time, and how far their scores look around.
 _STRIDE, _REACH = 1200.0, HORIZON + 30
-#: The share of its look-alikes on a beat of the ECG lead from which a candidate is the heart's.
+#: The share of likely look-alikes at its lag to the ECG from which a candidate is the heart's.
 _WITH_THE_HEART = 0.6
 _CARRIED = (
     *("site_width", "intracranial", "placed", "sites", "site_lx", "head_level"),
@@ -67,7 +67,7 @@ def score(judged: Judged, combiner: Combiner, layout: Layout, stretches: Stretch
     if not len(rows):
         return Scored(found, np.zeros(0), np.zeros(0))
     scores = expit(combiner(judged.odds[rows], context).astype(float))
-    scores[(found.on_qrs > 0) & (context["plain_on_qrs"] > _WITH_THE_HEART)] = 0
+    scores[context["on_qrs"] > _WITH_THE_HEART] = 0
     found = judged.found.take(main_phases(*judged, rows))
     return Scored(found, scores, np.expm1(context["white_rate"]) / 10)
 

@@ -217,7 +217,7 @@ def _show_run(rows: list[RunRow] | None) -> object:
 
 
 callbacks.client(
-    f"(rows) => {{ if (rows?.length) document.getElementById('{_DIALOG}').close(); }}",
-    Input(_RUNS, "selectedRows"),
+    f"() => {{ document.getElementById('{_DIALOG}')?.close(); }}",
+    Input("viewer-goto", "data"),
     prevent_initial_call=True,
 )

@@ -118,7 +118,7 @@ def test_events_that_keep_time_with_the_ecg_are_not_spikes():
     data = planted()
     lag = np.arange(data.shape[1])[:, None] / 256 - PEAKS
     names = [*CONTACTS, "ECG"]
-    for delay, expected in ((0.0, 0), (0.4, len(PEAKS))):
+    for delay, expected in ((0.0, 0), (-0.25, 0), (0.4, len(PEAKS))):
         lead = 1e-3 * np.sum(0.5 ** (((lag - delay) / 0.012) ** 2), axis=1) + background(seed=5)[0]
         assert len(spikes(Recording.from_array(np.vstack([data, lead]), 256, names))) == expected
 

@@ -26,8 +26,8 @@ def test_the_judge_computes_strided_convolutions_and_dense_layers():
     np.testing.assert_allclose(judge(close, wide, features), sums[:, 0], atol=1e-3)
 
 
-def test_being_alone_costs_a_candidate_only_so_much_whatever_else_is_said():
+def test_the_other_candidates_can_take_only_so_much_from_the_judges_odds():
     combiner, rng = load_model().combiner, np.random.default_rng(0)
     context = {name: 10 * rng.normal(size=500) for name in combiner.names}
-    odds = combiner(np.zeros(500), context | {"plain_crowd": np.zeros(500)})
+    odds = combiner(np.zeros(500), context)
     assert odds.min() >= -MOST_DOUBT

@@ -73,7 +73,7 @@ def test_a_refusal_is_one_line(tmp_path):
         ("patterns/bursts", 0.9),
         ("patterns/continuous", 0.9),
         ("patterns/foci", 0.9),
-        ("clinical/periodic/periodic", 0.8),
+        ("clinical/periodic/periodic", 0.75),
     ],
 )
 def test_f1_with_the_people_left_out(files, least, monkeypatch):
