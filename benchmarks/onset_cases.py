@@ -50,8 +50,8 @@ def delhi() -> Iterator[Case]:
     sets, sfreq = clips("delhi", "label")
     rng = np.random.default_rng(2024)
     for _ in range(20):
-        parts = (drawn(rng, sets["interictal"], 25), drawn(rng, sets["ictal"], 5), [])
-        data, spans = joined(parts, sfreq, 0.5)
+        before, ictal = drawn(rng, sets["interictal"], 25), drawn(rng, sets["ictal"], 5)
+        data, spans = joined((before, ictal, []), sfreq, 0.5)
         yield Case("delhi", -1, Recording.from_array(1e-6 * data, sfreq), spans)
 
 

@@ -93,7 +93,7 @@ def evolving_rhythm(rng: Generator, data: Wave, sfreq: float, at: int) -> float:
 def _disconnected(rng: Generator, data: Wave, sfreq: float) -> Wave:
     """What an input shows without a head: faint noise, white or not, perhaps with hum."""
     exponent = rng.choice((0, 0, 1, 1.7))
-    noise = waveforms.background(rng, *data.shape, sfreq, exponent=exponent)
+    noise = waveforms.background(rng, len(data), data.shape[1], sfreq, exponent=exponent)
     return between(rng, 0.005, 0.3) * _size(data, sfreq) * noise
 
 

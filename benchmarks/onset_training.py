@@ -30,6 +30,8 @@ FITS, TREES, DEPTH = 2, 130, 6
 
 #: A lesson's kind and fold, and its labels and features for each second.
 Taught = tuple[str, int, np.ndarray, Signal]
+#: The columns, cuts and values of a `Model`.
+Trees = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -79,9 +81,7 @@ def fit(
     return Model(columns, cuts, values / fits)
 
 
-def _fit_once(
-    seconds: Seconds, left_out: Sequence[int], used: np.ndarray, rng: Generator
-) -> tuple[np.ndarray, ...]:
+def _fit_once(seconds: Seconds, left_out: Sequence[int], used: np.ndarray, rng: Generator) -> Trees:
     """A small fit on the most risen channels chooses the channels for the real one."""
     allowed, drawn = ~np.isin(seconds.folds, left_out), []
     for label, amounts in ((1, ICTAL), (0, OTHER | LOOKALIKES)):
@@ -119,7 +119,8 @@ def _fit_once(
     fitted = grown(chosen, first_score, TREES, 0.14)
     arrays, some = exported(fitted, used), seconds.rows[::997].astype(np.float32)
     expected = fitted.decision_function(some[:, used])
-    np.testing.assert_allclose(Model(*arrays).log_odds(some), expected, atol=1e-3)
+    if np.abs(Model(*arrays).log_odds(some) - expected).max() > 1e-3:
+        raise RuntimeError("The exported trees differ from scikit-learn's.")
     return arrays
 
 
@@ -127,7 +128,7 @@ def _risen(rows: Signal) -> Signal:
     return np.sort(rows[:, COLUMNS["rise"]] + rows[:, COLUMNS["long rise"]])[:, -3:].mean(axis=1)
 
 
-def exported(fitted: HistGradientBoostingClassifier, used: np.ndarray) -> tuple[np.ndarray, ...]:
+def exported(fitted: HistGradientBoostingClassifier, used: np.ndarray) -> Trees:
     """scikit-learn's trees as the arrays of a `Model`. An early leaf is repeated below itself."""
     shape = (len(fitted._predictors), 2 ** (DEPTH + 1) - 1)
     columns, cuts = np.zeros(shape, np.int16), np.zeros(shape, np.float32)

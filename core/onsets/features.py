@@ -110,6 +110,6 @@ def with_context(own: Floats) -> Floats:
     return np.concatenate([own, context], axis=-1)
 
 
-def _averaged(values: Floats) -> Floats:
+def _averaged(values: Floats | NDArray[np.complex64]) -> Floats:
     """The means over each of `_SPANS`, along the first axis."""
     return np.asarray(_AVERAGES @ values.reshape(MEMORY, -1)).reshape(-1, *values.shape[1:])

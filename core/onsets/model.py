@@ -47,11 +47,13 @@ class Model:
         """What each feature adds to one row's log-odds, along the row's own path (Saabas)."""
         path = np.concatenate(list(self._descent(row[None])))
         gains = np.diff(self.values.take(path), axis=0)
-        return np.bincount(self.columns.take(path[:-1]).ravel(), gains.ravel(), len(row))
+        columns = self.columns.take(path[:-1])
+        return np.bincount(columns.ravel(), gains.ravel(), len(row)).astype(np.float64)
 
     def score(self, log_odds: ArrayLike) -> Floats:
         """Log-odds on the scale of the threshold, where 1 is about the usual background."""
-        return np.exp(np.interp(np.subtract(log_odds, self.default), _ODDS, np.log(_SCORES)))
+        above = np.asarray(log_odds, float) - self.default
+        return np.asarray(np.exp(np.interp(above, _ODDS, np.log(_SCORES))))
 
     def confidence(self, peak: float) -> float:
         """The share of events with this peak score that were seizures, in people held out."""

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -164,7 +164,7 @@ def write_track(
 class _Rows:
     """Writes rows that belong every `step` seconds, with blank ones for skipped time."""
 
-    def __init__(self, files: dict[str, IO[bytes]], step: float) -> None:
+    def __init__(self, files: Mapping[str, IO[bytes]], step: float) -> None:
         self._files, self._step, self._written = files, step, 0
         self.shapes: dict[str, tuple[int, ...]] = {}
 
