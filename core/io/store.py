@@ -24,7 +24,7 @@ from ..events import Event
 from ..progress import Progress, silent
 from ..recording import Recording, Signal
 from ..sensors.channels import Channel
-from ..signal.budget import how_many
+from ..signal.budget import VALUES_IN_CACHE, how_many
 from .atomic import sync
 
 if TYPE_CHECKING:
@@ -98,8 +98,9 @@ class StoreWriter:
         for start in range(0, like.n_times, step):
             stop = min(start + step, math.ceil(like.n_times / BLOCK) * BLOCK)
             data = _read_samples(self.folder, n_channels, start, stop, range(n_channels))
-            data[:, ~recorded(like, start, stop)] = np.nan
-            low, high, width = data, data, 1
+            if not (inside := recorded(like, start, stop)).all():
+                data[:, ~inside] = np.nan
+            (low, high), width = _finest_extremes(data), LEVELS[0]
             for level in LEVELS:
                 while width < level:  # halving is far quicker than reducing a short axis
                     low = np.fmin(low[:, 0::2], low[:, 1::2])
@@ -107,6 +108,17 @@ class StoreWriter:
                     width *= 2
                 with open(self.folder / f"extremes-{level}.f32", "ab") as file:
                     file.write(np.stack([low.T, high.T], axis=1).tobytes())
+
+
+def _finest_extremes(data: Signal) -> tuple[Signal, Signal]:
+    """The first level's minima and maxima, from pieces that are turned within the cache."""
+    bins, step = data.reshape(-1, LEVELS[0]), VALUES_IN_CACHE // LEVELS[0]
+    low, high = np.empty((2, len(bins)), data.dtype)
+    for first in range(0, len(bins), step):
+        turned = np.ascontiguousarray(bins[first : first + step].T)
+        np.fmin.reduce(turned, out=low[first : first + step])
+        np.fmax.reduce(turned, out=high[first : first + step])
+    return low.reshape(len(data), -1), high.reshape(len(data), -1)
 
 
 def recorded(recording: Recording, start: int, stop: int) -> NDArray[np.bool_]:
