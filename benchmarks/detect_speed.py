@@ -13,6 +13,9 @@ from spikelens.core.io.reading import read_recording
 from spikelens.core.io.writing import write_recording
 
 
+REPEATS = 3
+
+
 def run_detect(path: Path) -> tuple[float, float, float]:
     """Seconds on the clock, seconds of processor, and the peak memory in MB, imports included."""
     # A child's peak starts at its parent's size, so a small process stands between the two.
@@ -42,8 +45,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "recording.edf"
         write_recording(long_recording(3600), path)
-        clock, used, memory = min(run_detect(path) for _ in range(3))
-        peer, peer_used = min(run_janca(path) for _ in range(3))
+        clock, used, memory = min(run_detect(path) for _ in range(REPEATS))
+        peer, peer_used = min(run_janca(path) for _ in range(REPEATS))
     print("| 1 h × 19 at 256 Hz | Seconds | Processor seconds | Peak memory |\n|---|---|---|---|")
     print(f"| Janca | {peer:.1f} | {peer_used:.1f} | |")
     ours = f"{clock:.1f} ({clock / peer:.1f} ×) | {used:.1f} | {memory:.0f} MB"

@@ -77,7 +77,7 @@ def _apart(found: Measured, first: int, second: int, layout: Layout) -> bool:
     if (fields[[0, 1], sites] <= np.abs(own) / 2).any():
         return False
     fields /= fields[[0, 1], sites][:, None]
-    if layout.kind in ("scalp", "meg") and fields[0, sites[1]] < -_OPPOSITE_POLE:
+    if layout.kind in ("scalp", "meg") and fields[[0, 1], sites[::-1]].max() < -_OPPOSITE_POLE:
         return False
     one, other = (_reach(f, site, touching) for f, site in zip(fields, sites, strict=True))
     compact = max(one.sum(), other.sum()) <= max(_WIDEST_FOCUS * len(one), 3)

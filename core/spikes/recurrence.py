@@ -26,6 +26,10 @@ _SAME_COMPLEX = 0.45
 _SURE = 8.0
 #: The likely discharges on each side from which a rhythm is taken.
 _BEATS = 6
+#: The likeness, and the probability, from which a look-alike's place in the heart's cycle counts.
+_IN_FAMILY_FROM = 0.35
+#: Look-alikes that may share that place by chance, and so prove nothing.
+_BY_CHANCE = 3
 _BATCH = 128
 
 Stretches = Sequence[tuple[float, float]]
@@ -83,11 +87,13 @@ def _look_alikes(
         "all_in_run": in_run @ belief,
         "rival": rivals.max(axis=1),
     }
+    family = np.zeros(apart.shape, bool)
     for name, field, wave in zip(
         ("white", "plain"), fields, (found.waveforms, found.outlines), strict=True
     ):
         same_field = np.maximum(field[rows] @ field[near].T, 0) * others
         likeness = same_field * np.maximum(wave[rows] @ wave[near].T, 0)
+        family |= likeness > _IN_FAMILY_FROM
         alike = likeness * likeness * likeness
         trusted, closest = alike * belief, alike * alike
         same_field *= same_field
@@ -108,7 +114,8 @@ def _look_alikes(
         }
         result |= {f"{name}_{key}": values for key, values in own.items()}
     locked = np.abs(found.since_qrs[rows, None] - found.since_qrs[near]) < SAME_LAG
-    result["on_qrs"] = np.sum(trusted * locked, axis=1) / (trusted.sum(axis=1) + 0.3)
+    family &= belief > _IN_FAMILY_FROM
+    result["on_qrs"] = np.sum(family & locked, axis=1) / (family.sum(axis=1) + _BY_CHANCE)
     return result
 
 

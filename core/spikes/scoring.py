@@ -18,7 +18,7 @@ HOPELESS = -5.5
 #: Seconds of candidates that are scored at a time, and how far their scores look around.
 _STRIDE, _REACH = 1200.0, HORIZON + 30
 #: The share of likely look-alikes at its lag to the ECG from which a candidate is the heart's.
-_WITH_THE_HEART = 0.6
+_WITH_THE_HEART = 0.5
 _CARRIED = (
     *("site_width", "intracranial", "placed", "sites", "site_lx", "head_level"),
     *("fits_far_source", "slow_fits_blink"),

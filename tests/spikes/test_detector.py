@@ -123,6 +123,13 @@ def test_events_that_keep_time_with_the_ecg_are_not_spikes():
         assert len(spikes(Recording.from_array(np.vstack([data, lead]), 256, names))) == expected
 
 
+def test_two_discharges_that_meet_a_heartbeat_by_chance_are_kept():
+    lag = np.arange(40 * 256)[:, None] / 256 - np.arange(0.5, 40, 0.9)
+    lead = 1e-3 * np.sum(0.5 ** ((lag / 0.012) ** 2), axis=1) + background(seed=5)[0]
+    data = np.vstack([planted(peaks=[5.0, 23.0]), lead])
+    assert len(spikes(Recording.from_array(data, 256, [*CONTACTS, "ECG"]))) == 2
+
+
 def test_a_single_clear_spike_on_a_single_channel_is_found():
     found = spikes(depth(planted(peaks=[70.0], duration=180)[1:2]))
     assert onsets(found) == pytest.approx([70.0], abs=0.012)
