@@ -73,18 +73,20 @@ class Scale:
     """How to read a kind of score, which comes every `step` seconds.
 
     `pause` and `join` are powers of the threshold: the score under which an event pauses, and the
-    part with which a channel joins it. `confidence` is that of an event's peak score.
+    part with which a channel joins it. `confidence` is that of an event's peak score. A
+    channel's joining is dated back by at most `reach` seconds: an older rise may be an arousal's.
     """
 
     step: float
     pause: float
     join: float
     confidence: Callable[[float], float]
+    reach: float = np.inf
 
     @classmethod
     def learnt(cls, model: Model) -> "Scale":
         """The learnt score is steep around its threshold, so far less keeps an event going."""
-        return cls(1.0, 0.15, 0.35, model.confidence)
+        return cls(1.0, 0.15, 0.35, model.confidence, reach=5.0)
 
     @classmethod
     def of_ratios(cls, step: float) -> "Scale":
@@ -101,6 +103,7 @@ class Alarms:
     def __init__(self, ch_names: Sequence[str], params: OnsetParams, scale: Scale) -> None:
         self._names, self._params = ch_names, params
         self._step, self._confidence = scale.step, scale.confidence
+        self._reach = scale.reach
         self.release, self._join = params.threshold**scale.pause, params.threshold**scale.join
         self.seizures: list[Seizure] = []
         self._active = -np.inf
@@ -110,7 +113,7 @@ class Alarms:
         if score.opening:
             self._look_back(score.time, score.opening)
         params, time, rise = self._params, score.time, score.rise
-        unbroken = time - self._active < 1.5 * self._step
+        unbroken = time - self._active < 1.5 * self._step and _carried(rise, self.release)
         if not score.value >= (self.release if unbroken else params.threshold):
             return
         counts = self._counted(rise)
@@ -125,7 +128,8 @@ class Alarms:
         seizure.peak = max(seizure.peak, score.value)
         seizure.confidence = self._confidence(seizure.peak)
         for row in sorted(np.flatnonzero(counts).tolist(), key=lambda row: -rise[row]):
-            seizure.joined.setdefault(self._names[row], max(float(score.since[row]), seizure.onset))
+            began = max(float(score.since[row]), seizure.onset, time - self._reach)
+            seizure.joined.setdefault(self._names[row], began)
         self._active = time
 
     def _counted(self, rise: Signal) -> np.ndarray:
@@ -144,3 +148,8 @@ class Alarms:
         joined = {self._names[row]: onset for row in rows}
         end = opening.times[last]
         self.seizures.append(Seizure(onset, time, end, peak, self._confidence(peak), joined))
+
+
+def _carried(rise: Signal, release: float) -> bool:
+    """Whether a channel's own part comes near the release. Mere difference keeps no event going."""
+    return bool((rise >= release**0.75).any())

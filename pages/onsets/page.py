@@ -124,7 +124,7 @@ def _scene(shown: events.Shown | None, of: str | None, lx: str, selection: Selec
         signals=[signal_of(shown.signal.cleaned)],
         layers=[Annotations(), Unsearched(), maps, OnsetScore(run, threshold)],
         overview=[Annotations(), *([OnsetScore(run, threshold, weight=0.45)] if long else [])],
-        trace_share=0.6 if lx != "drivers" else 1.0,
+        trace_share=0.6,
     )
 
 

@@ -105,8 +105,10 @@ class Unsearched(LayerSource):
 
     def layers(self, workspace: Workspace, window: Window) -> Iterable[Layer]:
         pieces = opening_of(workspace.recordings.open(window.recording))
-        label = f"Not searched: {LEARNING}"
-        yield Marks([replace(piece, label=label) for piece in pieces], "muted", "shade", label)
+        legend = f"Not searched: {LEARNING}"
+        yield Marks(
+            [replace(piece, label="Not searched") for piece in pieces], "muted", "shade", legend
+        )
 
 
 def _score_lane(track: Track, threshold: float, weight: float) -> LineLane:
