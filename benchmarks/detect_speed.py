@@ -12,7 +12,6 @@ from long_files import long_recording
 from spikelens.core.io.reading import read_recording
 from spikelens.core.io.writing import write_recording
 
-
 REPEATS = 3
 
 

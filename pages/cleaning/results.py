@@ -187,4 +187,5 @@ def _mark_bad(_: int, run: str, selection: Selection) -> None:
     recordings, id = current().recordings, selection.recording
     names = [bad["channel"] for bad in report_of(current(), run)["suggested_bads"]]
     recordings.set_bads(id, [*recordings.get(id).bads, *names])
+    current().runs.start(current().runs.of(Clean, run).task)
     redraw()

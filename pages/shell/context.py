@@ -85,7 +85,7 @@ def redraw() -> None:
 def rerun(before: str | None, task: Task[Any], *, keep: int) -> Any:
     """From a callback: start a run in place of `before`, and return what its job's store gets.
 
-    A page that has shown nothing yet gets a stored result of an older method, if there is one.
+    A page that has shown nothing yet gets a stored result that is older, if there is one.
     """
     runs = current().runs
     same = runs.find(task)

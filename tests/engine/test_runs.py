@@ -65,7 +65,8 @@ def test_a_result_made_before_a_channel_was_marked_bad_is_older(workspace, signa
     old = run_here(workspace, Count(signal))
     workspace.recordings.set_bads(signal.recording, ["C3"])
     assert "edited" in workspace.runs.why_older(old)
-    assert workspace.runs.resume(Count(signal)).id != old.id
+    assert workspace.runs.resume(Count(signal)).id == old.id
+    assert workspace.runs.start(Count(signal)).id != old.id
 
 
 def test_stored_arguments_that_cannot_be_read_are_named():
