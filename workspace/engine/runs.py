@@ -67,7 +67,7 @@ class Runs:
         return run
 
     def resume(self, task: T, *, keep: int | None = None) -> TaskRun[T]:
-        """Like `start`, but hand back an older result (see `why_older`) rather than compute a new one."""
+        """Like `start`, but hand back an older result rather than compute a new one."""
         if not self.find(task):
             for run in self.all(type(task), task.stored()[0]):
                 with suppress(InputError):
