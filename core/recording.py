@@ -73,6 +73,7 @@ class Recording:
     Examples
     --------
     >>> import numpy as np
+    >>> from spikelens.core import Recording
     >>> recording = Recording.from_array(np.zeros((3, 512)), 256, ["Fp1", "Fp2", "ECG"])
     >>> recording.duration, recording.brain_picks()
     (2.0, [0, 1])

@@ -60,6 +60,7 @@ def detect_onsets(
     Examples
     --------
     >>> import numpy as np
+    >>> from spikelens.core import detect_onsets
     >>> noise = 20e-6 * np.random.default_rng(0).standard_normal((2, 3000))
     >>> len(detect_onsets(noise, sfreq=100))
     0

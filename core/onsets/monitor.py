@@ -58,6 +58,7 @@ class OnsetMonitor:
     Examples
     --------
     >>> import numpy as np
+    >>> from spikelens.core import OnsetMonitor
     >>> monitor = OnsetMonitor(100, ["C3-P3", "C4-P4"])
     >>> block = 20e-6 * np.random.default_rng(0).standard_normal((2, 400))
     >>> [reading.window.time for reading in monitor.push(block)]

@@ -42,6 +42,7 @@ class OnsetParams(Params):
 
     Examples
     --------
+    >>> from spikelens.core import OnsetParams
     >>> OnsetParams(threshold=5).changed()
     {'threshold': 5.0}
     """

@@ -64,6 +64,7 @@ class OnsetStream:
     Examples
     --------
     >>> import numpy as np
+    >>> from spikelens.core import OnsetStream
     >>> block = 20e-6 * np.random.default_rng(0).standard_normal((3, 400))
     >>> first, second = OnsetStream(100).push(block)
     >>> second.time, second.theta.shape

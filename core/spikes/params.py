@@ -33,6 +33,7 @@ class DetectParams(Params):
 
     Examples
     --------
+    >>> from spikelens.core import DetectParams
     >>> DetectParams(threshold=0.7).changed()
     {'threshold': 0.7}
     """
