@@ -99,6 +99,7 @@ def test_two_tabs_see_each_other_and_a_new_search_keeps_their_decisions(server, 
     visit(page, case.url)
     visit(other, case.url)
     press(page, "a")
+    expect(other.locator("#review-counts")).to_have_attribute("data-accepted", "1")
     press(other, "r")
     toast(other, "another tab")
     assert [e.value for e in log.entries(case.workspace, case.id)] == ["accepted", "rejected"]

@@ -95,7 +95,7 @@ def test_calipers_spectrum_picture_and_annotations(page, show, server):
     expect(page.locator(".viewer-readout")).to_have_text(re.compile(r"^(49\d|50\d) ms · .* µV$"))
 
     page.keyboard.press("n")
-    page.get_by_label("Text").fill("<i>burst</i>")
+    page.get_by_label("Text", exact=True).fill("<i>burst</i>")
     page.keyboard.press("Enter")
     expect(page.locator("dialog[open]")).to_have_count(0)
     added = server.workspace.recordings.open(id).annotations[0]

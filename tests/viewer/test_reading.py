@@ -105,7 +105,7 @@ def test_times_are_read_as_the_axis_shows_them_and_edges_are_dragged(page, show,
     page.mouse.move(x7, box["y"] + 150)
     page.keyboard.press("n")
     expect(page.get_by_label("Onset")).to_have_value(re.compile(r"0:0(4\.99|5\.00)"))
-    page.get_by_label("Text").fill("Seizure")
+    page.get_by_label("Text", exact=True).fill("Seizure")
     page.get_by_label("Onset").fill("1:00")
     page.keyboard.press("Enter")
     expect(page.locator("dialog[open]")).to_have_count(0)
