@@ -70,7 +70,6 @@ def create_app(workspace: Workspace, access: Access, more: Sequence[Feature] = (
     from spikelens.core.version import VERSION
     from spikelens.pages.shell.context import toast
     from spikelens.pages.shell.feature import joined
-    from spikelens.pages.shell.parts import SHELL
     from spikelens.pages.shell.router import frame
     from spikelens.workspace.engine.api import api
     from spikelens.workspace.viewer.routes import Sources
@@ -95,6 +94,9 @@ def create_app(workspace: Workspace, access: Access, more: Sequence[Feature] = (
         shared_storage=None,
         enable_mcp=False,
     )
+    # Dash inspects every loaded module as it is made, so the pages are loaded after it.
+    from spikelens.pages.shell.parts import SHELL
+
     app.renderer, app.layout = _RENDERER, frame()
     everything, server = joined([SHELL, *features(), *more]), app.server
     for callbacks in everything.callbacks:

@@ -1,6 +1,7 @@
 """`spikelens serve`: the dashboard, on the waitress WSGI server."""
 
 import argparse
+import gc
 import logging
 import os
 import secrets
@@ -31,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     """Serve until interrupted."""
+    gc.disable()  # starting makes many objects, which all stay; collecting would only slow it
     import waitress
 
     from ..app import create_app
@@ -69,6 +71,8 @@ def run(args: argparse.Namespace) -> None:
         threading.Timer(0.5, import_module, ["scipy.signal"]).start()  # before the first traces
         if not args.no_browser:
             threading.Thread(target=webbrowser.open, args=[entry], daemon=True).start()
+        gc.freeze()
+        gc.enable()
         server.run()
 
 

@@ -10,7 +10,7 @@ const HABITUAL = [5, 30];
 export const readerName = () => localStorage.getItem("spikelens:reviewer") ?? "";
 
 /** Whether a scene shows the EEG as it is read, and not as the input of a method. @param {Scene} scene */
-export const isForReading = (scene) => scene.filters === "clinical" && !scene.montage;
+export const isForReading = (scene) => scene.filters === "clinical" && !scene.montage && scene.traceShare === 1;
 
 /** A reader who has no habits of their own yet takes the last that this browser used. @returns {Partial<View>} */
 function habits() {
