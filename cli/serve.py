@@ -33,6 +33,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     """Serve until interrupted."""
     gc.disable()  # starting makes many objects, which all stay; collecting would only slow it
+    try:
+        _serve(args)
+    finally:
+        gc.enable()
+
+
+def _serve(args: argparse.Namespace) -> None:
     import waitress
 
     from ..app import create_app
