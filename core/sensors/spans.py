@@ -1,11 +1,14 @@
 """Sets of samples, as (start, stop) pairs."""
 
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Span = tuple[int, int]
+#: Samples or seconds.
+Time = TypeVar("Time", int, float)
 
 
 def runs(flags: NDArray[np.bool_], shortest: int = 1) -> list[Span]:
@@ -14,9 +17,9 @@ def runs(flags: NDArray[np.bool_], shortest: int = 1) -> list[Span]:
     return [(start, stop) for start, stop in edges[np.diff(edges)[:, 0] >= shortest].tolist()]
 
 
-def merged(spans: Iterable[Span], within: int = 0) -> list[Span]:
+def merged(spans: Iterable[tuple[Time, Time]], within: float = 0) -> list[tuple[Time, Time]]:
     """The union, in order. Spans that lie no more than `within` apart are joined."""
-    found: list[Span] = []
+    found: list[tuple[Time, Time]] = []
     for start, stop in sorted(span for span in spans if span[1] > span[0]):
         if found and start <= found[-1][1] + within:
             found[-1] = (found[-1][0], max(found[-1][1], stop))
