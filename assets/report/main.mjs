@@ -1,6 +1,6 @@
 // The Report page: the form, the preview, and signing off.
 /** @import {Paper, Start, State} from "./types" */
-import { givenName } from "../review/names.mjs";
+import { givenName, rememberName } from "../reader.mjs";
 import { rung } from "../viewer/gain.mjs";
 import { recalled } from "../viewer/memory.mjs";
 import { Draft } from "./draft.mjs";
@@ -170,8 +170,7 @@ function mount(start) {
   if (reviewer) return void new ReportPage(root, start, reviewer);
   root.replaceChildren(
     whose(start.readers, (name) => {
-      localStorage.setItem("spikelens:reviewer", name);
-      SpikeLens.session.set("reviewer", name);
+      rememberName(name);
       mount(start);
     }),
   );

@@ -1,5 +1,7 @@
 // The report as it will print, with the buttons that print and download it.
 /** @import {Paper, Texts} from "./types" */
+import { saveFile } from "../saving.mjs";
+
 const { el } = SpikeLens;
 
 export class Preview {
@@ -52,8 +54,5 @@ export class Preview {
 
 /** @param {Paper | null} paper */
 function download(paper) {
-  if (!paper) return;
-  const href = URL.createObjectURL(new Blob([paper.document], { type: "text/html" }));
-  el("a", { href, download: `${paper.file_name}.html` }).click();
-  URL.revokeObjectURL(href);
+  if (paper) saveFile(`${paper.file_name}.html`, new Blob([paper.document], { type: "text/html" }));
 }

@@ -1,8 +1,8 @@
 // The reader's accepted findings, on the traces of every other page.
 /** @import {Mark} from "../viewer/types" */
+import { givenName } from "../reader.mjs";
 import * as viewer from "../viewer/viewer.mjs";
 import { delivered } from "./ledger.mjs";
-import { givenName } from "./names.mjs";
 
 async function drawAccepted() {
   const { root, scene } = viewer.state;

@@ -1,5 +1,6 @@
 // The reading view: putting its panels on the page, and opening a reading where the address says.
 /** @import {Start} from "./types" */
+import { givenName } from "../reader.mjs";
 import * as viewer from "../viewer/viewer.mjs";
 import { carryMarksOver } from "./elsewhere.mjs";
 import { isLeft, kindOf, state } from "./findings.mjs";
@@ -8,7 +9,7 @@ import { registerKeys } from "./keys.mjs";
 import * as ledger from "./ledger.mjs";
 import { openReading, refresh } from "./loading.mjs";
 import { strip } from "./marking.mjs";
-import { changeName, correct, givenName } from "./names.mjs";
+import { changeName, correct } from "./names.mjs";
 import * as bar from "./panels/bar.mjs";
 import { compare } from "./panels/compare.mjs";
 import * as detail from "./panels/detail.mjs";

@@ -1,14 +1,12 @@
 // The reviewer's name: asked before the first decision, and later corrected or replaced.
+import { givenName, rememberName } from "../reader.mjs";
 import { saveSeen } from "../viewer/seen.mjs";
 import { counted, state } from "./findings.mjs";
 import * as ledger from "./ledger.mjs";
 import { openReading } from "./loading.mjs";
 
-const { api, dialog, el, emit, session, toast } = SpikeLens;
-const NAME = "spikelens:reviewer", CORRECTED = "spikelens:corrected-name";
-
-/** This tab's name, or else the one last given in this browser. @returns {string | null} */
-export const givenName = () => session.get("reviewer", localStorage.getItem(NAME));
+const { api, dialog, el, emit, toast } = SpikeLens;
+const CORRECTED = "spikelens:corrected-name";
 
 /** @param {string} name */
 async function readAs(name, { isSamePerson = false } = {}) {
@@ -16,8 +14,7 @@ async function readAs(name, { isSamePerson = false } = {}) {
   // The pages that were seen before a name was given are this reader's.
   if (!about.named) await saveSeen().then(() => api(`review/${about.recording}/name`, { former: "", name }));
   if (!(await openReading(about, name, { runs: about.runs, threshold: isMoved ? threshold : undefined, keepsUndo: isSamePerson }))) return;
-  localStorage.setItem(NAME, state.about.reviewer);
-  session.set("reviewer", state.about.reviewer);
+  rememberName(state.about.reviewer);
   emit("review:reviewer", { name: state.about.reviewer });
 }
 
@@ -86,6 +83,6 @@ export async function mayDecide() {
 addEventListener("storage", ({ key, newValue }) => {
   const { former, name, recording } = key === CORRECTED && newValue ? JSON.parse(newValue) : { former: undefined, name: "", recording: null };
   if (!former || givenName() !== former || (recording && recording !== state.about?.recording)) return;
-  session.set("reviewer", name);
+  rememberName(name, { inThisTabOnly: true });
   if (document.getElementById("review")) readAs(name, { isSamePerson: true });
 });

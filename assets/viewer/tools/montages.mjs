@@ -1,4 +1,5 @@
 // The editor of the reader's own montages.
+import { saveFile } from "../../saving.mjs";
 import { choose, refresh, state } from "../viewer.mjs";
 
 const { el, api, dialog, toast } = SpikeLens;
@@ -23,9 +24,7 @@ async function textOf(file) {
 /** @param {string} name @param {string} text */
 function download(name, text) {
   const content = new Blob([`# ${name}\n${text.trim()}\n`], { type: "text/plain" });
-  const link = el("a", { href: URL.createObjectURL(content), download: `${name.replace(/[^\p{L}\p{N} _-]+/gu, "_") || "montage"}.montage.txt` });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 10000);
+  saveFile(`${name.replace(/[^\p{L}\p{N} _-]+/gu, "_") || "montage"}.montage.txt`, content);
 }
 
 /** Open it on the montage that is on screen, or on a copy if that is built in. */

@@ -1,4 +1,5 @@
 // What can be taken from the window on screen: its spectrum, and a picture.
+import { saveFile } from "../../saving.mjs";
 import { fill, font, penOf, write } from "../axes.mjs";
 import { request, state } from "../viewer.mjs";
 
@@ -27,10 +28,5 @@ export function savePicture() {
     "SpikeLens: research software, not a medical device",
   ];
   write(pen, caption.filter(Boolean).join(" · "), 6, parts.main.clientHeight + CAPTION / 2);
-  canvas.toBlob((blob) => {
-    if (!blob) return;
-    const link = el("a", { href: URL.createObjectURL(blob), download: `traces-at-${clock(view.start).replaceAll(":", "-")}.png` });
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 10000);
-  });
+  canvas.toBlob((blob) => blob && saveFile(`traces-at-${clock(view.start).replaceAll(":", "-")}.png`, blob));
 }
