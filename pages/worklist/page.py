@@ -109,7 +109,7 @@ def _show(
     query: str | None, shown: str, order: Order | None, _: object, question: int, drawn: str | None
 ) -> tuple[Any, ...]:
     workspace, order = current(), order or Order()
-    active = [(run.id, run.state) for run in workspace.runs.listed() if run.active]
+    active = [(run.id, run.state) for run in workspace.runs.active()]
     state = digest([active, query, shown, vars(order)])
     if active and state == drawn:
         return *[no_update] * 5, [no_update] * len(COLUMNS), no_update, False, question

@@ -80,6 +80,8 @@ def test_one_tab_neither_cancels_nor_deletes_what_another_may_be_using(workspace
     runs.withdraw(own.id)
     runs.withdraw(shared.id)
     assert [runs.get(run.id).state for run in (own, shared)] == ["cancelled", "queued"]
+    assert [run.id for run in runs.active()] == [shared.id]
+    assert [run.id for run in runs.among([shared.id, "gone", own.id])] == [own.id, shared.id]
     old, recent = (runs.adopt(Count(signal, token=n), []) for n in (3, 4))
     with workspace.database.connect() as db:
         db.execute("UPDATE runs SET used = '2020' WHERE id = ?", (old.id,))

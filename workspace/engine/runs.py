@@ -134,6 +134,14 @@ class Runs:
             ).fetchall()
         return [_run(row) for row in rows]
 
+    def active(self) -> list[Run]:
+        """The runs of any task that are still to finish, the oldest first."""
+        return self._where("state", ACTIVE)
+
+    def among(self, ids: Iterable[str]) -> list[Run]:
+        """Those of these runs that are still stored, the oldest first."""
+        return self._where("id", ids)
+
     def all(self, kind: type[T], recording: str | None = None) -> list[TaskRun[T]]:
         """The runs of a task; the last asked for comes first."""
         return [_typed(kind, run) for run in self.listed(kind.name, recording)]
@@ -195,6 +203,12 @@ class Runs:
         with self._connect() as db:
             db.execute("DELETE FROM runs WHERE id = ?", (id,))
         self._folders.remove("runs", id)
+
+    def _where(self, column: str, values: Iterable[str]) -> list[Run]:
+        query = f"SELECT * FROM runs WHERE {column} IN (SELECT value FROM json_each(?))"
+        with self._connect() as db:
+            rows = db.execute(f"{query} ORDER BY created", (to_json(list(values)),)).fetchall()
+        return [_run(row) for row in rows]
 
     def _prune(self, surplus: Iterable[Run]) -> None:
         """Delete these runs, but spare recent ones while they are small: a tab may show them."""

@@ -65,10 +65,9 @@ def _exclusive(root: Path) -> Iterator[None]:
 
 def _recover(workspace: Workspace) -> None:
     root = workspace.folders.root
-    for run in workspace.runs.listed():
-        if run.active:
-            workspace.runs.advance(run.id, "failed", 0, "The server stopped during this work.")
-            workspace.folders.remove("runs", run.id)
+    for run in workspace.runs.active():
+        workspace.runs.advance(run.id, "failed", 0, "The server stopped during this work.")
+        workspace.folders.remove("runs", run.id)
     stale = time.time() - UPLOAD_LIFETIME
     old_uploads = [path for path in (root / "uploads").iterdir() if path.stat().st_mtime < stale]
     for folder in [*(root / "partial").iterdir(), *old_uploads]:
