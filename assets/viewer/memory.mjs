@@ -1,20 +1,16 @@
 // What the viewer remembers: the place for this tab, and the display for the reader.
 /** @import {Scene, View} from "./types" */
+import { givenName } from "../reader.mjs";
+
 const { session } = SpikeLens;
 const FILTERS = { clinical: { highpass: 1, lowpass: 70, notch: 0 }, off: { highpass: 0, lowpass: 0, notch: 0 } };
 const DEFAULTS = { start: 0, duration: 10, speed: 0, montage: "recorded", negativeUp: true, rungs: {}, gain: 0, pagesPerSecond: 2, rows: 0, firstRow: 0 };
 /** A page that is shorter or longer than this, in seconds, is a zoom and not a reader's habit. */
 const HABITUAL = [5, 30];
 
-/** The name that the reader gave for their verdicts, or "". */
-export const readerName = () => localStorage.getItem("spikelens:reviewer") ?? "";
-
-/** Whether a scene shows the EEG as it is read, and not as the input of a method. @param {Scene} scene */
-export const isForReading = (scene) => scene.filters === "clinical" && !scene.montage && scene.traceShare === 1;
-
 /** A reader who has no habits of their own yet takes the last that this browser used. @returns {Partial<View>} */
 function habits() {
-  return JSON.parse(localStorage.getItem(`spikelens:display:${readerName()}`) ?? localStorage.getItem("spikelens:display:") ?? "{}");
+  return JSON.parse(localStorage.getItem(`spikelens:display:${givenName() ?? ""}`) ?? localStorage.getItem("spikelens:display:") ?? "{}");
 }
 
 /** Keep those of the reader's changes that should outlast the tab. @param {Scene} scene @param {Partial<View>} changes */
@@ -25,7 +21,7 @@ export function keepHabits(scene, changes) {
   const kept = Object.entries(changes).filter(([name]) => names.includes(name));
   if (!kept.length) return;
   const text = JSON.stringify({ ...habits(), ...Object.fromEntries(kept) });
-  for (const name of [readerName(), ""]) localStorage.setItem(`spikelens:display:${name}`, text);
+  for (const name of [givenName() ?? "", ""]) localStorage.setItem(`spikelens:display:${name}`, text);
 }
 
 /** The view that the tab's last page left, with the reader's habits. @param {Scene} scene @returns {View} */

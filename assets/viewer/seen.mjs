@@ -1,6 +1,6 @@
 // Which pages have been on the reader's screen. The server keeps them, for the overview and the report.
 /** @import {Stretch, View} from "./types" */
-import { isForReading, readerName } from "./memory.mjs";
+import { givenName } from "../reader.mjs";
 import { adorn, state } from "./viewer.mjs";
 
 const { on, prefix } = SpikeLens;
@@ -30,7 +30,7 @@ export async function saveSeen() {
   clearTimeout(saving);
   [unsaved, saving] = [[], 0];
   if (!id) return;
-  const body = JSON.stringify({ reader: readerName(), seen: sent });
+  const body = JSON.stringify({ reader: givenName() ?? "", seen: sent });
   try {
     const answer = await fetch(`${prefix}api/recordings/${id}/seen`, { method: "POST", body, headers: { "Content-Type": "application/json" }, keepalive: true });
     if (!answer.ok || id !== recording) return;
@@ -53,7 +53,7 @@ export function trackSeenPages() {
   on("viewer:mounted", () => {
     clearTimeout(dwell);
     flush();
-    recording = isForReading(state.scene) ? state.scene.recording : "";
+    recording = state.scene.forReading ? state.scene.recording : "";
     saveSeen();
   });
   on("viewer:turned", (/** @type {View} */ view) => {

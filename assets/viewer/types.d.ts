@@ -15,6 +15,7 @@ export interface Scene {
   filters: "clinical" | "off";
   montage: string | null;
   duration: number | null;
+  forReading: boolean;
   clip?: boolean;
   start?: number | null;
 }

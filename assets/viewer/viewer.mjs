@@ -50,7 +50,7 @@ function mount(root, scene) {
   const view = { ...carried, ...(scene.duration ? { duration: scene.duration, speed: 0 } : {}), ...linked };
   if (linked.duration && linked.duration !== carried.duration) view.speed = 0;
   Object.assign(state, { root, parts, scene, view, about: null, frame: null, picture: null, marks: [], focus: null, cursor: null, playhead: null, seen: [] });
-  gains = new Gains(scene.recording, memory.isForReading(scene));
+  gains = new Gains(scene.recording, scene.forReading);
   told = "";
   frames.forget();
   emit("viewer:mounted", state);

@@ -49,7 +49,7 @@ def layout(context: Context) -> Node:
             html.Div(recipe_button("review"), id="review-code"),
             dcc.Store(id="review-start", data=encode(start)),
         ],
-        [_part("review-bar"), viewer(Scene(entry.id, channels=context.channels))],
+        [_part("review-bar"), viewer(Scene(entry.id, context.channels, for_reading=True))],
         _part("review-detail", "card"),
     )
     return html.Div(page, className="reading", disable_n_clicks=True)

@@ -17,6 +17,10 @@ class Scene:
     montage, and `duration` the first page's length; without them the user's choices carry over
     from other pages. `start` is the first page's, unless the tab or the address has a place in this
     recording. With `clip`, no trace leaves its row.
+
+    A page's first scene is `for_reading` if it shows the EEG to be read, and not as a method's
+    input: the reader's own sensitivity applies, and its pages count as seen. Other scenes fit
+    their sensitivity to the height of their rows.
     """
 
     recording: str
@@ -31,6 +35,7 @@ class Scene:
     duration: float | None = None
     clip: bool = False
     start: float | None = None
+    for_reading: bool = False
 
     def to_wire(self) -> dict[str, Any]:
         """The form that the browser holds."""
@@ -38,6 +43,7 @@ class Scene:
         for part in ("signals", "layers", "overview"):
             wire[part] = [source.to_wire() for source in wire[part]]
         wire["traceShare"] = wire.pop("trace_share")
+        wire["forReading"] = wire.pop("for_reading")
         return wire
 
 
