@@ -27,6 +27,8 @@ DISPLAY_UNITS = {"V": ("µV", 1e6), "T": ("fT", 1e15), "T/m": ("fT/cm", 1e13), "
 #: The types that a user can choose from.
 TYPES = (*BRAIN_TYPES, "ecg", "eog", "emg", "resp", "stim", "bio", "ref_meg", "misc")
 
+#: Before a `site` that only looks like an electrode's name: BioSemi's C3 lies on the forehead.
+CAP_NUMBER = "#"
 _GROUP_OF_TYPE = {"eeg": "scalp", "seeg": "depth", "ecog": "grid"}
 #: Types as BIDS, FieldTrip, EEGLAB and XDF spell them, where that differs from MNE.
 _TYPE_WORDS = {
@@ -111,7 +113,7 @@ class Channel:
     def short_name(self) -> str:
         """The label without its prefix and reference, for display: `Fp1` for `EEG Fp1-REF`."""
         named = self.is_read and self.site and self.type in ("eeg", *INTRACRANIAL_TYPES)
-        return "-".join(self.ends) if named else bare_name(self.name)
+        return "-".join(self.ends).removeprefix(CAP_NUMBER) if named else bare_name(self.name)
 
     @property
     def electrode(self) -> str | None:

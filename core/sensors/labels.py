@@ -1,13 +1,13 @@
 """Decide what each channel is from what is written: side files, the file, positions and labels."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from .channels import INTRACRANIAL_TYPES, Channel, si_unit
+from .channels import CAP_NUMBER, INTRACRANIAL_TYPES, Channel, si_unit
 from .layouts import makers_cap
 from .runs import implants, stem_of
 from .sites import Site, read_sites
@@ -70,15 +70,19 @@ def _guess(channels: list[Channel], sites: list[Site], stated_kind: str | None) 
     )
     if stated_kind == "eeg" and not any(stem_of(e) not in shafts for e in ends if is_electrode(e)):
         shafts = {}
+    references, most = Counter(site.reference for site in sites), max(len(sites) / 2, _FEWEST_NAMED)
 
     def guess(channel: Channel, site: Site) -> Channel:
         key, stem = site.name.upper(), stem_of(site.name) if site.placed else ""
-        said = type_from_name(channel.name) or type_from_name(site.name)
+        label = channel.name
+        if site.reference and type_from_name(site.reference) and references[site.reference] > most:
+            label = label.replace(site.reference, "")  # `Fp1-EOG`, where all are against that lead
+        said = type_from_name(label) or type_from_name(site.name)
         if cap and key in cap.positions:
             return replace(
                 channel,
                 position=channel.position or cap.positions[key],
-                site=cap.electrodes.get(key, channel.site),
+                site=cap.electrodes.get(key, CAP_NUMBER * is_electrode(key) + channel.site),
                 reason=f"An electrode of the {cap.title} cap",
             )
         if said and (stem not in shafts or said in INTRACRANIAL_TYPES):
@@ -106,7 +110,7 @@ def _guess(channels: list[Channel], sites: list[Site], stated_kind: str | None) 
 
 def _is_spare(site: Site) -> bool:
     """Natus calls an unused input by its number: C44, C128."""
-    return re.fullmatch(r"C([3-9]\d|\d{3})", site.name) is not None
+    return re.fullmatch(r"C0*([3-9]\d|[1-9]\d\d)", site.name) is not None
 
 
 def _by_position(channels: Sequence[Channel]) -> dict[str, str]:

@@ -155,7 +155,7 @@ def _to_ears(
 ) -> list[Derivation]:
     """Each electrode against the ear of its side; the midline, or all if `linked`, against both."""
     where = {
-        c.short_name.upper(): index
+        _site(c): index
         for index, c in enumerate(channels)
         if not c.bad and c.type not in INTRACRANIAL_TYPES  # a shaft may be called A or M
     }
@@ -175,9 +175,13 @@ def _to_ears(
     return rows
 
 
+def _site(channel: Channel) -> str:
+    return "-".join(channel.ends).upper()
+
+
 def _laplacian(cap: dict[int, Channel]) -> list[Derivation]:
     """Each electrode less the mean of its nearest neighbours. Ear electrodes take no part."""
-    indices = [i for i, c in cap.items() if c.short_name.upper() not in (*_EARS[0], *_EARS[1])]
+    indices = [i for i, c in cap.items() if _site(c) not in (*_EARS[0], *_EARS[1])]
     places = positions([cap[index] for index in indices])
     apart = distances(places)
     mirrored = distances(np.concatenate([places, places * [-1, 1, 1]]))

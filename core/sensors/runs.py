@@ -23,14 +23,15 @@ _ROW_NUMBERS = {
 _DENSE_ROWS = {"AF", "FC", "CP", "PO"}
 #: What amplifiers and programs call their inputs, wherever the electrodes are.
 _INPUTS = re.compile(
-    r"(EEG|EXG|MEG|RAW|DATA|VAR|SIG(NAL)?|TRACE|LEAD|SENSOR|SITE|IN(PUT)?|EL|ELEC(TRODE)?|COL(UMN)?"
-    r"|(.*[\s_])?(CH|CHN|CHAN|CHANNEL)|EX|EXT|SINE|UNNAMED:?|V)"
+    r"(EEG|MEG|RAW|DATA|VAR|SIG(NAL)?|TRACE|LEAD|SENSOR|SITE|INPUT|ELEC(TRODE)?|COL(UMN)?"
+    r"|(.*[\s_])?(CH|CHN|CHAN|CHANNEL)|EXT|SINE|UNNAMED:?)"
 )
-#: Single letters that are spare or numbered inputs, unless there are other shafts.
-_INPUT_LETTERS = {"E", "X", "S"}
+#: Names of spare or numbered inputs, unless there are other shafts: IN is then the insula.
+_SPARES = {"E", "X", "S", "V", "IN", "EL", "EX", "BP", "PG"}
 #: Runs under these names are what they say, also among shafts.
 _AUXILIARY = re.compile(
-    r".*(E[CK]G|EMG|EOG|AUX|TRIG|MARK|EVENT|RESP|S[AP]O2|GYRO|ACCEL).*|DC|STIM?|MISC|ADC|DAC|BIP|MKR"
+    r".*(E[CK]G|EMG|EOG|AUX|TRIG|MARK|EVENT|RESP|S[AP]O2|GYRO|ACCEL).*"
+    r"|DC|STIM?|MISC|ADC|DAC|BIP|MKR|EXG"
 )
 _GRID = re.compile(r".*GRID.*|[LR]?(G|GR|GRD)|G[A-D]")
 _STRIP, _DEPTH = re.compile(r".*STRIP.*"), re.compile(r".*DEPTH.*|.+D")
@@ -55,12 +56,12 @@ def implants(sites: Iterable[str], *, intracranial: bool = False) -> dict[str, s
     numbers = {stem: found for stem, found in numbers.items() if not _AUXILIARY.fullmatch(stem)}
     rows = {stem for stem in numbers if is_electrode(f"{stem}Z")}
     inputs = {stem for stem in numbers if _INPUTS.fullmatch(stem)}
-    letters = _INPUT_LETTERS & set(numbers)
+    spares = _SPARES & set(numbers)
     runs = {stem for stem, found in numbers.items() if _longest_run(found) >= _SHORTEST_RUN}
-    shafts = runs - rows - inputs - letters
+    shafts = runs - rows - inputs - spares
     landmarks = any(is_electrode(name) and re.search("^FP[12]|Z$", name) for name in names)
     if not (shafts or landmarks or any(map(is_electrode, names))):
-        shafts = _short_shafts({s: numbers[s] for s in set(numbers) - inputs - letters}, len(names))
+        shafts = _short_shafts({s: numbers[s] for s in set(numbers) - inputs - spares}, len(names))
     if not _is_dense_cap(names, rows):
         shafts |= {row for row in rows & runs if _is_no_row(row, numbers[row])}
         doubtful = {row for row in rows if numbers[row] >= set(range(1, _SHORTEST_RUN + 1))}
@@ -70,9 +71,9 @@ def implants(sites: Iterable[str], *, intracranial: bool = False) -> dict[str, s
         if intracranial or long or shafts:
             shafts |= {row for row in doubtful if f"{row}Z" not in names or len(numbers[row]) > 5}
     if shafts or intracranial:
-        shafts |= letters & runs
+        shafts |= spares & runs
         if not landmarks:  # what is left of a shaft when some contacts were not recorded
-            shafts |= {s for s in set(numbers) - rows - inputs - letters if len(numbers[s]) > 1}
+            shafts |= {s for s in set(numbers) - rows - inputs - spares if len(numbers[s]) > 1}
     return _typed({stem: numbers[stem] for stem in shafts})
 
 

@@ -11,7 +11,13 @@ from .spelling import EARS, SCALP_PATTERN, is_electrode, shaft_and_number
 _DASHES = str.maketrans("‐‑‒–—−’′`", "------'''")
 _TYPE_PREFIX = re.compile(r"^(?:(?:EEG|SEEG|IEEG|ECOG|POL)[\s_:.-]+)+(?=.)", re.IGNORECASE)
 _UNIT = re.compile(r"\s*[(\[][mnuµμ]?V[)\]]$", re.IGNORECASE)
-_SEPARATORS = " _:./\\|,;+-–>()[]"
+_SEPARATORS = " _:./\\|,;+-–>~()[]"
+#: Words between the two ends of a channel: `Fp1 vs F7`.
+_MINUS = re.compile(r"(?<=[\dz])[\s_]*(?:minus|vs\.?|to)[\s_]*(?=[^\W\d_])", re.IGNORECASE)
+#: A contact's number after an uncommon sign: `LA:1`, `LA - 1`, `LA(1)`.
+_SET_OFF = re.compile(r"^([^\W\d_]+'*)(?:[\s_]*[:#/(\[][\s_]*|[\s_-]{2,})(\d+)[)\]]?(?=$|[\W_])")
+#: A reference written straight after a contact: `LA1Ref`, `LA1Cz`.
+_GLUED_REFERENCE = re.compile(r"(?<=\d)(REF|AVG?|C?P?Z|FC?Z)$", re.IGNORECASE)
 _END = r"(?=$|[\W_])"
 _ELECTRODE = re.compile(rf"(?:{SCALP_PATTERN}){_END}", re.IGNORECASE)
 #: An electrode with its reference or partner written straight after it: `Fp1Ref`, `Fp1F7`.
@@ -39,14 +45,16 @@ class Site(NamedTuple):
 def read_sites(labels: Sequence[str]) -> list[Site]:
     """What each label names. `Fp1-CPz` is bipolar alone, and referential if all end in `-CPz`."""
     texts = _without_affixes([_tidy(label) for label in labels])
-    parts = _with_numbered_shafts([_split(text) for text in texts])
+    parts = _with_numbered_shafts(_without_shared_ending([_split(text) for text in texts]))
     heads = {part[0].upper() for part in parts if part}
     tails = Counter(part[1].upper() for part in parts if part and part[1])
     chained = sum(is_electrode(tail) for tail in tails if tail not in EARS)
+    usual, n_usual = max(tails.items(), key=lambda tail: tail[1], default=("", 0))
+    ending = re.escape(usual) if n_usual > _MOST_PARTNERS and not usual.isdigit() else "(?!)"
     sites = []
     for text, part in zip(texts, parts, strict=True):
-        if not part:
-            sites.append(Site(text, placed=False))
+        if not part:  # `LOC_Cz` is `LOC` among other labels that end so
+            sites.append(Site(re.sub(rf"(?i)(?<=.)[\s_:/-]*{ending}$", "", text), placed=False))
             continue
         head, tail = part
         count, partner = tails[tail.upper()], _partner(head, tail)
@@ -56,7 +64,7 @@ def read_sites(labels: Sequence[str]) -> list[Site]:
             or 1 < count == tails.total()
             or (tail.upper() in EARS and not _same_shaft(head, tail) and chained < _MOST_PARTNERS)
         )
-        if partner and (tail.isdigit() or not shared):
+        if partner and ((tail.isdigit() and 2 * count <= len(texts)) or not shared):
             sites.append(Site(head, partner))
         elif not is_electrode(head) and re.search(r"^\d+\D|Hz$", tail):
             sites.append(Site(text, placed=False))  # a description, such as `sine 2.5 Hz`
@@ -68,7 +76,10 @@ def read_sites(labels: Sequence[str]) -> list[Site]:
 def _tidy(label: str) -> str:
     text = _UNIT.sub("", label.translate(_DASHES).strip(' ."'))
     text = text.strip("'") if text.startswith("'") else text
-    return _TYPE_PREFIX.sub("", text).strip(" .") or label
+    text = _TYPE_PREFIX.sub("", text).strip(" .")
+    if text[:3].upper() == "EEG" and _on_scalp(text[3:]):
+        text = text[3:]
+    return _MINUS.sub("-", text) or label
 
 
 def _without_affixes(texts: list[str]) -> list[str]:
@@ -124,12 +135,28 @@ def _split(text: str) -> tuple[str, str] | None:
     match = _ELECTRODE.match(text)
     if not match and (glued := _GLUED.fullmatch(text)):
         return glued[1], glued[2]
+    if not match:
+        text = _GLUED_REFERENCE.sub(r"-\1", _SET_OFF.sub(r"\1\2", text))
     if not (match := match or _CONTACT.match(text)):
         return None
     tail = _TYPE_PREFIX.sub("", text[match.end() :].strip(_SEPARATORS))
     if numbered := re.fullmatch(r"(.*\d|.*z|ref|avg?|le)-\d", tail, re.IGNORECASE):
         tail = numbered[1]  # a repeated label, numbered on import
     return _unhyphenated(match[0]), _unhyphenated(tail)
+
+
+def _without_shared_ending(parts: list[tuple[str, str] | None]) -> list[tuple[str, str] | None]:
+    """`Fp1-F7-Ref`, `F7-T3-Ref`: an ending after many different partners says nothing."""
+    split = [_TOKEN.fullmatch(part[1]) if part else None for part in parts]
+    partners = defaultdict(set)
+    for tail in filter(None, split):
+        partners[tail[2]].add(tail[1])
+    return [
+        (part[0], tail[1])
+        if part and tail and len(partners[tail[2]]) > _MOST_PARTNERS and not tail[1].isdigit()
+        else part
+        for part, tail in zip(parts, split, strict=True)
+    ]
 
 
 def _unhyphenated(site: str) -> str:

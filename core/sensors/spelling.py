@@ -15,16 +15,17 @@ _REFERENCE = re.compile(r"[\s_:-]+(REF\d?|LE|AR|AVG?|CAR|ORG|[AM][12]|A1A2|A12|G
 _SCALP = re.compile(SCALP_PATTERN)
 _CONTACT = re.compile(r"(.*?[A-Za-z'’])[\s_]?0*(\d+)")
 _TYPE_BY_NAME = {
-    "ecg": r"(?<![A-Z])E[CK]G",
-    "eog": r"EOG|^[LR]OC\b|^[HV]EO[LRUD]?$|^E[12]-[AM][12]$",
-    "emg": r"EMG|^CHIN",
+    "ecg": r"(?<![A-Z])E[CK]G|^HEART$|ЭКГ|ЕКГ|心[电電]",
+    "eog": r"EOG|^[LR]OC\b|^[HV]EO[LRUD]?$|^E[12][-:/_][AM][12]$|ЭОГ|眼[电電]",
+    "emg": r"EMG|^CHIN|^([LR][\s_]?|LEFT |RIGHT )?(LEG|DELT(OID)?|TIB(IALIS)?)([\s_-]?[LR])?$"
+    r"|ЭМГ|肌[电電]",
     "stim": r"^(STI\b|STI\d|STIM|STATUS$|TRIG|MARKER|MKR|EVENT|PHOTIC|PHO$|MK$|MARK\d$)"
-    r"|\bD?TRIG(GER)?$",
+    r"|\bD?TRIG(GER)?$|^(TRG|TTL|SYNC|FLASH|FOTO)$|[\s_]EVENTS?$",
     "resp": r"^(RESP|AIRFLOW|FLOW$|THOR|ABD|CHEST|NASAL|SNORE)",
     "misc": r"^(S[AP]O2|PULSE|PLET|ETCO2|CO2|DC\d|BIP\d|MISC|GYRO|GSR|EDA$|IBI$|HR$|PR$|OSAT|\$)"
     # TEMP1 and ACC1 are depth contacts: temporal, and anterior cingulate.
     r"|^TEMP(ERATURE|$|[\s_]+\D)|^ACC(EL|$|[\s_.-]*[XYZ])|^(MIC|AUDIO|SOUND|BATTERY)\b|^ERG[12]$"
-    r"|\bAUX|^BURSTS$|^SUPPR$",
+    r"|\bAUX|^BURSTS$|^SUPPR$|^(PULS|BEAT|XYZ)[+-]|^(BODY|POSITION|LIGHT|IMPEDANCE)\b",
 }
 
 
