@@ -180,7 +180,7 @@ def _show(
     workspace = current()
     # The watched runs are read last, so that one which ends in between is not missed.
     waiting = imports.open_imports(workspace)
-    mine = [run for run in workspace.runs.listed()[::-1] if run.id in watched]
+    mine = workspace.runs.among(watched)
     active = [run for run in waiting if run.active]
     imported = [id for run in mine for id in imports.outcome(run).imported]
     if imported and not any(run.active for run in mine):

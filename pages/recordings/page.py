@@ -125,7 +125,7 @@ def _opened(context: Context) -> list[Node]:
     return [
         head,
         ui.notice(warnings, "warn") if warnings else None,
-        viewer(Scene(entry.id, context.channels)),
+        viewer(Scene(entry.id, context.channels, for_reading=True)),
     ]
 
 
