@@ -12,7 +12,7 @@ from ..io.atomic import replacing
 from ..io.mne_bridge import as_recording
 from ..progress import Progress, silent
 from ..recording import Recording
-from .archive import mapped, write_features
+from .archive import stored, write_features
 from .bank import Floats
 from .channels import Arrays, axes_of, each_channel, unusable_as_missing, without_signal
 from .features import bank_for, default_picks, frame_times, s2_bytes
@@ -84,7 +84,8 @@ def scatter(
         Called with the share done, from 0 to 1, and a few words. It may raise, which cancels.
     out : path | None
         An .npz file to stream the result to, in flat memory whatever the length. The arrays that
-        are returned then stay on disk, read-only.
+        run over time then stay on disk: index one to read a part, as in `s2[0, :, :, :1000]`, or
+        give it to `np.asarray`.
 
     Returns
     -------
@@ -128,7 +129,7 @@ def scatter(
     bank = bank_for(recording, params)
     if out is not None:
         write_features(unusable_as_missing(recording), picks, params, Path(out), progress=progress)
-        return Features(**mapped(Path(out)))
+        return Features(**stored(Path(out)))
     if (size := len(picks) * s2_bytes(recording, bank)) > _RETURNED:
         raise InputError(
             f"S2 would take {size / 1e9:.1f} GB, too much for memory. Stream it to a file with "

@@ -13,10 +13,12 @@ from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
-from numpy.typing import NDArray
+from numpy.lib.mixins import NDArrayOperatorsMixin
+from numpy.typing import DTypeLike, NDArray
 
 from ..errors import InputError
 from ..io.atomic import replacing
+from ..io.disk import DiskArray
 from ..progress import Progress, portion, silent
 from ..recording import Recording
 from ..version import VERSION
@@ -35,6 +37,9 @@ _TIMES_AT_ONCE = 2**18
 
 #: The file may take this share of the free disk; temporary files need some of the rest.
 _DISK_SHARE = 0.4
+
+#: The arrays that grow with the recording.
+_OVER_TIME = ("times", "s0", "s1", "s2", "lx", "states")
 
 
 def write_features(
@@ -83,9 +88,40 @@ def write_features(
         return without_signal(recording, picks, live)
 
 
-def mapped(path: Path) -> dict[str, NDArray[Any]]:
-    """The arrays of a file that `write_features` wrote, read from disk only as they are indexed."""
-    arrays: dict[str, NDArray[Any]] = {}
+class StoredArray(DiskArray, NDArrayOperatorsMixin):
+    """An array of a features file. Indexing reads a part of it, and `np.asarray` all.
+
+    It holds the file only while it reads, so the file can be removed on any system.
+    """
+
+    def __init__(self, path: Path, dtype: DTypeLike, shape: Sequence[int], offset: int) -> None:
+        super().__init__(path, dtype, shape, offset)
+        self._path, self._stamp, self.ndim = path, _stamp(path), len(shape)
+
+    def __getitem__(self, key: Any) -> Any:
+        if _stamp(self._path) != self._stamp:
+            raise InputError(f"{self._path} was removed or replaced since it was written.")
+        return super().__getitem__(key)[()]
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.asarray(self[...], dtype)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if any(isinstance(item, StoredArray) for item in options.get("out", ())):
+            raise ValueError("An array on disk is read-only.")
+        read = [np.asarray(item) if isinstance(item, StoredArray) else item for item in inputs]
+        return getattr(ufunc, method)(*read, **options)
+
+    def __repr__(self) -> str:
+        return f"<{self.dtype} array of shape {self.shape} in {self._path}>"
+
+
+def stored(path: Path) -> dict[str, Any]:
+    """The arrays of a file that `write_features` wrote. Those that run over time stay on disk."""
+    arrays: dict[str, Any] = {}
     with zipfile.ZipFile(path) as archive, open(path, "rb") as file:
         for member in archive.infolist():
             file.seek(member.header_offset + _TEXT_LENGTHS)
@@ -94,8 +130,18 @@ def mapped(path: Path) -> dict[str, NDArray[Any]]:
             shape, _, dtype = npy.read_array_header_1_0(file)
             if shape:
                 name = member.filename.removesuffix(".npy")
-                arrays[name] = np.memmap(path, dtype, "r", file.tell(), shape)
+                array = StoredArray(path.resolve(), dtype, shape, file.tell())
+                arrays[name] = array if name in _OVER_TIME else array[...]
     return arrays
+
+
+def _stamp(path: Path) -> tuple[int, int, int] | None:
+    """What tells a file from another at its place."""
+    try:
+        status = path.stat()
+    except FileNotFoundError:
+        return None
+    return status.st_ino, status.st_size, status.st_mtime_ns
 
 
 def _channels(

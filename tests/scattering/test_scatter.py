@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -107,11 +108,26 @@ def test_streaming_over_disk_gives_what_memory_gives(tmp_path, monkeypatch, valu
     wanted = scatter(data, params, sfreq=SFREQ)
     monkeypatch.setattr(archive, "WORKING_BYTES", 0)
     found = scatter(data, params, sfreq=SFREQ, out=tmp_path / "long.npz")
-    assert isinstance(found.s2, np.memmap) and [*tmp_path.iterdir()] == [tmp_path / "long.npz"]
+    assert not isinstance(found.s2, np.ndarray) and [*tmp_path.iterdir()] == [tmp_path / "long.npz"]
     for name in ("times", "s0", "s1", "s2", "m", "theta", "lx"):
         array = getattr(wanted, name)
         np.testing.assert_allclose(getattr(found, name), array, atol=1e-5 * abs(array).max())
-    assert (found.states == wanted.states).mean() > 0.99 and found.states.max() > 0
+    assert (found.states == wanted.states).mean() > 0.99 and np.max(found.states) > 0
+
+
+def test_streamed_features_do_not_hold_their_file_and_never_read_another(tmp_path):
+    path = tmp_path / "features.npz"
+    found = scatter(planted(12), sfreq=SFREQ, out=path)
+    np.testing.assert_allclose(found.vector(1), scatter(planted(12), sfreq=SFREQ).vector(1))
+    assert found.times[found.lx[0].sum(axis=0).argmax()] > 0
+    if (maps := Path("/proc/self/maps")).exists():
+        assert str(path) not in maps.read_text()
+    found.save(tmp_path / "copy.npz")
+    with np.load(tmp_path / "copy.npz") as copy:
+        np.testing.assert_array_equal(copy["s1"], found.s1)
+    scatter(planted(10), sfreq=SFREQ, out=path)
+    with pytest.raises(InputError, match="removed or replaced"):
+        found.lx[0]
 
 
 def test_a_bad_stretch_keeps_its_frames_and_stays_out_of_the_background():
