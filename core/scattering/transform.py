@@ -1,35 +1,24 @@
 """The scattering transform (equations 8 to 11), with each band at a rate of its own."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
-from scipy import fft
 
 from ..progress import Progress, silent
 from ..signal.budget import VALUES_IN_CACHE
 from ..threads import thread_map
 from .bank import FilterBank, Floats
-from .plan import (
-    INTERPOLATION_TAPS,
-    Band,
-    averaging_taps,
-    fast_length,
-    interpolation_taps,
-    phi_width,
-    plan_for,
-)
+from .filtering import Spectra, averaged
+from .plan import CONTEXT, Plan, Stage, phi_width, plan_for
 
-Spectra = NDArray[np.complex64]
+#: A tile is at least this many margins long, so that the margins waste little.
+_MARGINS_A_TILE = 8
 
-#: SciPy transforms this many rows at once in vector registers, so rows go in such groups.
-_LANES = 4
-
-#: A block is at least this many margins long, so that the margins waste little.
-_MARGINS_A_BLOCK = 8
+#: NumPy copies rows that are shorter than its buffer before it works on them; a block's are.
+_BUFFER = 256
 
 
 @dataclass(frozen=True)
@@ -67,136 +56,75 @@ def transform(
     s0, s1, s2 = (
         np.zeros((len(data), *inner, len(centres)), np.float32) for inner in ((), (n1,), (n1, n2))
     )
-    margin = bank.pad // bank.hop
-    n_blocks = max(
-        round(len(centres) / max(VALUES_IN_CACHE // bank.hop, _MARGINS_A_BLOCK * margin)), 1
-    )
-    step = max(math.ceil(len(centres) / n_blocks), 1)
-    n_frames = fast_length(step + 2 * margin)
-    height = max(VALUES_IN_CACHE // (n_frames * bank.hop), 1)
+    wanted = max(VALUES_IN_CACHE, _MARGINS_A_TILE * bank.pad) // bank.hop
+    step = max(math.ceil(len(centres) / max(round(len(centres) / wanted), 1)), 1)
+    plan = plan_for(bank, step)
+    n_times = plan.first.n_in * bank.hop
+    height = max(VALUES_IN_CACHE // (plan.first.n_out * bank.hop), 1)
 
     def fill(corner: tuple[int, int]) -> None:
         progress((corner[0] + corner[1] / len(centres)) / len(data), "Scattering")
         rows, frames = slice(corner[0], corner[0] + height), slice(corner[1], corner[1] + step)
-        block = _mirrored(data[rows], centres[corner[1]] - bank.pad, n_frames * bank.hop)
-        _scatter(block, bank, s0[rows, frames], s1[rows, :, frames], s2[rows, :, :, frames])
+        tile = _mirrored(data[rows], centres[corner[1]] - plan.lead * bank.hop, n_times)
+        into = s0[rows, frames], s1[rows, :, frames], s2[rows, :, :, frames]
+        with np.errstate():  # which also restores the buffer's size
+            np.setbufsize(_BUFFER)
+            _scatter(tile, bank, plan, *into)
 
     corners = [(r, f) for r in range(0, len(data), height) for f in range(0, len(centres), step)]
     thread_map(fill, corners)
     return Scattering(centres / bank.sfreq, bank.freqs1, bank.freqs2, s0, s1, s2)
 
 
-def _scatter(block: Floats, bank: FilterBank, s0: Floats, s1: Floats, s2: Floats) -> None:
-    """Fill S0, S1 and S2 from a block that begins `bank.pad` samples before their first frame."""
-    n_frames = block.shape[-1] // bank.hop
-    first, second, counts = plan_for(bank, n_frames)
-    level = block.mean(axis=-1, keepdims=True)
-    centred = (block - level).astype(np.float32)  # an offset would use up float32's digits
+def _scatter(
+    tile: Floats, bank: FilterBank, plan: Plan, s0: Floats, s1: Floats, s2: Floats
+) -> None:
+    """Fill S0, S1 and S2 from the (n_channels, n_times) that a plan asks for."""
+    (first, second, counts), phi, n_frames = plan, phi_width(bank), s0.shape[-1]
+    level = tile.mean(axis=-1, keepdims=True)
+    centred = (tile - level).astype(np.float32)  # an offset would use up float32's digits
     size = np.abs(centred).max(axis=-1, keepdims=True).clip(np.finfo(np.float32).tiny)
     centred /= size  # squares of teslas would underflow
-    _average(centred, bank.hop, bank, bank.pad // bank.hop, size, s0)
-    s0 += level
-    spectrum = fft.rfft(centred, norm="forward")
-    top_rate = max(band.rate for band in first)
-    highest = max((max(band.low + len(band.gains), -band.low) for band in second), default=0)
-    n_bins = min(top_rate * n_frames // 2, highest) + 1
-    spectra = np.empty((len(block), len(first), n_bins), np.complex64)
-    together = _LANES if len(block) < _LANES else 1
+    signal = Spectra.empty(first, (len(tile), 1), 1, bank.hop)
+    smooth = signal.fill(slice(0, 1), centred[:, None], bank.hop, phi)
+    s0[:] = smooth[:, 0, plan.lead : plan.lead + n_frames] * size + level
 
-    def first_order(index: int) -> None:
-        rows, bands = slice(index, index + together), first[index : index + together]
-        rate = max(band.rate for band in bands)
-        step = bands[0].step if bands[0].rate == rate else 1
-        shifted = np.empty((len(block), len(bands), rate * n_frames // step), np.complex64)
-        for row, band in enumerate(bands):
-            _filter(spectrum, band, block.shape[-1], shifted[:, row], step > 1)
-        u1 = _modulus(shifted, step, 0, rate * n_frames)
-        _average(u1, rate, bank, bank.pad // bank.hop, size[..., None], s1[:, rows])
-        if second:
-            found = fft.rfft(u1, norm="forward")[..., :n_bins]
-            spectra[:, rows, : found.shape[-1]] = found
-            spectra[:, rows, found.shape[-1] :] = 0
+    n_fast = max(counts[: second.n_fast], default=0)
+    top_rate = max(band.rate for band in first.bands)
+    u1 = Spectra.empty(second, (len(tile), len(first.bands)), n_fast, top_rate)
+
+    def first_order(rows: slice) -> None:
+        rate = first.bands[rows.start].rate
+        bands = range(rows.start, rows.stop)
+        parts = [signal.envelope(slice(0, 1), index)[..., : first.n_out * rate] for index in bands]
+        smooth = u1.fill(rows, np.hstack(parts) if len(parts) > 1 else parts[0], rate, phi)
+        frames = smooth[..., second.lead + CONTEXT :][..., :n_frames]
+        np.multiply(frames, size[..., None], out=s1[:, rows])
 
     def second_order(index: int) -> None:
-        band = second[index]
-        length = band.rate * n_frames
-        context = len(_taps(bank, band.rate)) // 2
-        begin = bank.pad // bank.hop - context
-        span = begin * band.rate, (begin + s2.shape[-1] + 2 * context) * band.rate
-        group = max(VALUES_IN_CACHE // (len(block) * length * _LANES), 1) * _LANES
-        for row in range(0, counts[index], group):
-            rows = slice(row, min(row + group, counts[index]))
-            shifted = np.empty((len(block), rows.stop - row, length // band.step), np.complex64)
-            _filter(spectra[:, rows], band, top_rate * n_frames, shifted, band.step > 1)
-            u2 = _modulus(shifted, band.step, *span)
-            _average(u2, band.rate, bank, context, size[..., None], s2[:, rows, index])
+        rate = second.bands[index].rate
+        for rows in _in_cache(0, counts[index], len(tile) * rate * second.n_out):
+            smooth = averaged(u1.envelope(rows, index), rate, phi)
+            frames = smooth[..., CONTEXT : CONTEXT + n_frames]
+            np.multiply(frames, size[..., None], out=s2[:, rows, index])
 
-    # Very long wavelets make one large block, which then shares out its bands instead.
-    each: Callable[..., Iterable[None]] = thread_map if block.size > 3 * VALUES_IN_CACHE else map
-    list(each(first_order, range(0, len(first), together)))
-    list(each(second_order, range(len(second))))
+    # Very long wavelets make one large tile, which then shares out its bands instead.
+    each: Callable[..., Iterable[None]] = thread_map if tile.size > 3 * VALUES_IN_CACHE else map
+    list(each(first_order, _of_one_rate(first, len(tile))))
+    list(each(second_order, range(len(second.bands))))
 
 
-def _filter(spectra: Spectra, band: Band, n_times: int, out: Spectra, centre: bool) -> None:
-    """Apply a wavelet to the real FFT of `n_times` samples, and move the band down to 0 Hz.
-
-    The move changes no modulus, and lets a shorter inverse FFT hold the result. With `centre`,
-    the band's middle and not its lower end goes to 0 Hz, as interpolation needs.
-    """
-    size, width = out.shape[-1], len(band.gains)
-    place, done = -(width // 2) % size if centre else 0, 0
-    if width < size:
-        out[..., 0 if centre else width :] = 0
-    while done < width:
-        count = min(width - done, size - place, size - done % size)
-        bins, count = _bins(spectra, band.low + done, count, n_times)
-        target, gains = out[..., place : place + count], band.gains[done : done + count]
-        if done < size:
-            np.multiply(bins, gains, out=target)
-        else:
-            target += bins * gains
-        place, done = (place + count) % size, done + count
+def _of_one_rate(stage: Stage, n_channels: int) -> Iterator[slice]:
+    """Neighbouring bands whose envelopes can be handled together."""
+    for rate, group in groupby(range(len(stage.bands)), lambda index: stage.bands[index].rate):
+        rows = list(group)
+        yield from _in_cache(rows[0], rows[-1] + 1, n_channels * rate * stage.n_out)
 
 
-def _bins(spectra: Spectra, low: int, most: int, n_times: int) -> tuple[Spectra, int]:
-    """A real signal's bins from `low` up to the next 0 Hz or Nyquist, and how many they are."""
-    low %= n_times
-    if low <= n_times // 2:
-        count = min(most, n_times // 2 + 1 - low)
-        return spectra[..., low : low + count], count
-    count = min(most, n_times - low)
-    return spectra[..., n_times - low : n_times - low - count : -1].conj(), count
-
-
-def _modulus(filtered: Spectra, step: int, start: int, stop: int) -> Floats:
-    """Equation 8: samples `start` to `stop` of |x ∗ ψ|, from the spectrum of every `step`-th."""
-    analytic = fft.ifft(filtered, norm="forward", overwrite_x=True)
-    if step == 1:
-        return np.asarray(np.abs(analytic[..., start:stop]))
-    half, first = INTERPOLATION_TAPS // 2, start // step
-    around = analytic.take(np.arange(first + 1 - half, -(-stop // step) + half), -1, mode="wrap")
-    windows = sliding_window_view(np.stack([around.real, around.imag]), INTERPOLATION_TAPS, -1)
-    parts = np.dot(windows.reshape(-1, INTERPOLATION_TAPS), interpolation_taps(step))
-    real, imaginary = np.square(parts, out=parts).reshape(2, *filtered.shape[:-1], -1)
-    real += imaginary
-    return np.asarray(np.sqrt(real, out=real)[..., start - first * step : stop - first * step])
-
-
-def _average(
-    signals: Floats, rate: int, bank: FilterBank, first: int, gain: Floats, out: Floats
-) -> None:
-    """Equation 11: φ on signals of `rate` samples a frame, from frame `first` on, times a gain."""
-    taps, count = _taps(bank, rate), out.shape[-1]
-    parts = np.dot(taps, signals.reshape(-1, rate).T)  # all rows end to end, in one product
-    total, n_summed = parts[0], parts.shape[1] - len(taps) + 1
-    for lag in range(1, len(taps)):
-        total[:n_summed] += parts[lag, lag : lag + n_summed]
-    frames = total.reshape(*signals.shape[:-1], -1)[..., first - len(taps) // 2 :][..., :count]
-    np.multiply(frames, gain, out=out)
-
-
-def _taps(bank: FilterBank, rate: int) -> Floats:
-    return averaging_taps(phi_width(bank), rate)
+def _in_cache(start: int, stop: int, values_each: int) -> list[slice]:
+    """Rows in groups that about fill the cache: smaller ones lose more to Python's calls."""
+    size = max(2 * VALUES_IN_CACHE // values_each, 1)
+    return [slice(row, min(row + size, stop)) for row in range(start, stop, size)]
 
 
 def _mirrored(data: Floats, start: int, count: int) -> Floats:

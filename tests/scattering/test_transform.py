@@ -110,3 +110,18 @@ def test_a_short_signal_lowers_an_automatic_j_and_refuses_a_chosen_one():
         filter_bank(256, ScatterParams(j2=8), duration=1)
     with pytest.raises(InputError, match="Use a longer recording"):
         filter_bank(256, duration=0.01)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_bank_length_and_excerpt_matches_the_plain_transform(seed):
+    rng = np.random.default_rng(seed)
+    params = ScatterParams(
+        **{name: int(rng.integers(1, 5)) for name in ("j1", "j2", "q1", "q2")},
+        averaging=float(rng.choice([1, 2, 3, 5, 7, 12, 45]) / 100),
+    )
+    x, bank = eeg_like(int(rng.integers(200, 1500)), seed), filter_bank(100, params)
+    skipped = int(rng.integers(4))
+    found = transform(np.stack([-x, x]), bank, skipped * bank.hop)
+    _, s1, s2 = (part[..., skipped:] for part in plain(x, bank))
+    assert error(found.s1[1], s1) < 1e-3
+    assert error(found.s2[1], s2) < 1e-2
