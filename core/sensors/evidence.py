@@ -8,21 +8,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..events import is_bad_mark
-from ..recording import Recording, Signal
-from .channels import BRAIN_TYPES, INTRACRANIAL_TYPES, MEG_TYPES, Channel
+from ..recording import Recording
+from .channels import INTRACRANIAL_TYPES, MEG_TYPES, Channel
 from .excerpts import Levels, levels, spread_over
 from .heartbeat import BAND, Floats, heartbeats
-from .labels import STRAY, identify
+from .labels import OFF_IMPLANT, SPARE, STRAY, UNNAMED, identify
+from .lead_in import NOISE, SILENT
+from .markers import filtered_steps, holds_levels
 from .runs import stem_of
 from .spans import without
+
+Flags = NDArray[np.bool_]
+#: What a signal is, or "" for EEG, and the reason to give.
+Finding = tuple[str, str]
 
 _EXCERPTS, _SECONDS, _SHORTEST_SECONDS = 6, 5.0, 1.0
 #: Hz: faster recordings are averaged down to about the first; slower than the second show no QRS.
 _RATE, _LOWEST_RATE = 200, 90
-#: A marker holds its value for this share of its samples, or stays at one of two levels for this.
-_HELD, _AT_TWO_LEVELS, _LEVEL_WIDTH = 0.9, 0.9, 0.05
-#: A shorted input's noise is below this share of its neighbours' size.
-_FLAT = 0.03
+#: Beside its neighbours' size, a shorted input is below the first share; or below the second, if
+#: it is white and no larger than an amplifier's noise.
+_FLAT, _FAINT = 0.03, 0.2
 #: An open input's hum is this many times its other signal, and this many times the others' hum.
 _HUM_OVER_SIGNAL, _HUM_OVER_OTHERS = 2.5, 5.0
 #: Hum this many times the others' signal leaves no EEG to bring back.
@@ -76,7 +81,8 @@ def doubts(channels: Sequence[Channel]) -> list[str]:
 
 def _weigh(recording: Recording) -> tuple[Channel, ...]:
     channels = list(recording.channels)
-    picks = [row for row, c in enumerate(channels) if c.type in BRAIN_TYPES and not c.bad]
+    picks = recording.brain_picks()
+    picks += [row for row, c in enumerate(channels) if c.reason == OFF_IMPLANT and c.unit == "V"]
     sample = _sample(recording, picks) if len(picks) > 1 else None
     if sample is None:
         return recording.channels
@@ -88,17 +94,21 @@ def _weigh(recording: Recording) -> tuple[Channel, ...]:
     for (magnetic, _), rows in by_unit.items():
         peers = [channels[picks[row]] for row in rows]
         own = Levels(*(measure[rows] for measure in measured))
-        findings = _dead(peers, own, stepped[rows], constant[rows])
-        if not magnetic:
-            peers = _electric(peers, findings, data[rows], sfreq, own)
-        for row, peer, finding in zip(rows, peers, findings, strict=True):
-            channels[picks[row]] = _judged(peer, finding, _SAYS[finding]) if finding else peer
+        dead = _dead(peers, own, stepped[rows], constant[rows])
+        found = [(finding, _SAYS.get(finding, "")) for finding in dead]
+        if not magnetic and sfreq >= _LOWEST_RATE:
+            qrs = _band(data[rows], sfreq)
+            found = _with_hearts(peers, found, data[rows], qrs, sfreq)
+            live = [row for row, (finding, _) in enumerate(found) if not finding]
+            peers = _with_strays_settled(peers, live, qrs, own)
+        for row, peer, (finding, reason) in zip(rows, peers, found, strict=True):
+            channels[picks[row]] = _judged(peer, finding, reason) if finding else peer
     return tuple(_without_dead_runs(channels))
 
 
 def _sample(
     recording: Recording, picks: Sequence[int]
-) -> tuple[Floats, float, NDArray[np.bool_], NDArray[np.bool_]] | None:
+) -> tuple[Floats, float, Flags, Flags] | None:
     """(n_picks, n_excerpts, n_times) and its rate; and the rows that step, and that never move."""
     sfreq = recording.sfreq
     marks = [e for e in recording.annotations if is_bad_mark(e) and not e.channels]
@@ -114,72 +124,77 @@ def _sample(
         still = np.ptp(data, axis=1) == 0
         if not still.all():
             parts.append(data.reshape(len(data), -1, factor).mean(axis=2, dtype=np.float64))
-            stepped.append(_steps(data[:, ::factor]))
+            stepped.append(holds_levels(data[:, ::factor]))
             constant.append(still)
     if not parts:
         return None
     return np.stack(parts, 1), sfreq / factor, np.all(stepped, axis=0), np.all(constant, axis=0)
 
 
-def _steps(data: Signal) -> NDArray[np.bool_]:
-    held = (data[:, 1:] == data[:, :-1]).mean(axis=1) > _HELD
-    low, high = data.min(axis=1, keepdims=True), data.max(axis=1, keepdims=True)
-    at_levels = np.minimum(data - low, high - data) <= _LEVEL_WIDTH * (high - low)
-    return np.asarray(held | (at_levels.mean(axis=1) > _AT_TWO_LEVELS))
-
-
-def _dead(
-    peers: Sequence[Channel], own: Levels, stepped: NDArray[np.bool_], constant: NDArray[np.bool_]
-) -> list[str]:
+def _dead(peers: Sequence[Channel], own: Levels, stepped: Flags, constant: Flags) -> list[str]:
     """For each: flat, marker, open or "". Each is judged beside peers that are none of these."""
     humming = own.hum > _HUM_OVER_SIGNAL * own.size
-    live = ~(stepped | humming)
+    live, spare = ~(stepped | humming), np.array([peer.reason in SPARE for peer in peers])
     if not live.any():
         return [_FLAT_LINE if still and not constant.all() else "" for still in constant]
+    live = live & ~spare if (live & ~spare).any() else live
     size, hum = np.median(own.size[live]), np.median(own.hum[live])
     # An electrode with a poor contact hums too, but a notch filter brings its EEG back.
-    empty = own.white | (own.size < size / _LIKE_SIZE) | [peer.reason == STRAY for peer in peers]
+    empty = own.white | (own.size < size / _LIKE_SIZE) | spare
     empty |= own.hum > _OVERWHELMING * size
+    in_volts = peers[0].unit == "V"
+    flat = (own.size < _FLAT * size) & (own.white | (in_volts & (own.size < SILENT)))
+    flat |= in_volts & own.white & (own.size < min(_FAINT * size, NOISE))
     found = np.select(
         [
-            constant | ((own.size < _FLAT * size) & own.white & ~humming),
+            constant | (flat & ~humming),
             stepped,
             humming & empty & (own.hum > _HUM_OVER_OTHERS * max(hum, size / _LIKE_SIZE)),
+            flat,
         ],
-        [_FLAT_LINE, _MARKER, _OPEN],
+        [_FLAT_LINE, _MARKER, _OPEN, _FLAT_LINE],
         "",
     )
     return list(found.tolist())
 
 
-def _electric(
-    peers: Sequence[Channel], findings: Sequence[str], data: Floats, sfreq: float, own: Levels
+def _with_hearts(
+    peers: Sequence[Channel], dead: Sequence[Finding], data: Floats, qrs: Floats, sfreq: float
+) -> list[Finding]:
+    """Each row's finding and its reason, once heartbeats and filtered markers are among them."""
+    found, findings = list(dead), [finding for finding, _ in dead]
+    if live := [row for row, finding in enumerate(findings) if not finding]:
+        for row in np.array(live)[filtered_steps(data[live], sfreq)]:
+            found[row] = _MARKER, _SAYS[_MARKER]
+    # A QRS complex is as abrupt as a step, and on a spare input may lie under hum.
+    humming = [row for row, finding in enumerate(findings) if finding == _OPEN]
+    if rows := live + [row for row in humming if peers[row].reason in SPARE]:
+        named = [peers[row].reason not in SPARE for row in rows]
+        implanted = [peers[row].type != "eeg" for row in rows]
+        numbered = all(peers[row].reason == UNNAMED for row in rows)
+        hearts = heartbeats(data[rows], qrs[rows], sfreq, named, implanted, paired=numbered)
+        for place, rate in hearts.items():
+            found[rows[place]] = _HEART, f"Its signal is a heartbeat, {rate:.0f} a minute"
+    return found
+
+
+def _with_strays_settled(
+    peers: Sequence[Channel], live: Sequence[int], qrs: Floats, own: Levels
 ) -> list[Channel]:
-    """Find the heartbeats, and settle the labels that name no electrode."""
+    """Among the `live` rows, a label that names no electrode is EEG if its signal is like it."""
     channels = list(peers)
-    live = [row for row, finding in enumerate(findings) if not finding]
-    if sfreq < _LOWEST_RATE or not live:
-        return channels
-    qrs = _band(data[live], sfreq)
-    named = [channels[row].reason != STRAY for row in live]
-    implanted = [channels[row].type != "eeg" for row in live]
-    hearts = heartbeats(data[live], qrs, sfreq, named, implanted)
-    for place, rate in hearts.items():
-        reason = f"Its signal is a heartbeat, {rate:.0f} a minute"
-        channels[live[place]] = _judged(channels[live[place]], _HEART, reason)
-    scalp = [p for p, row in enumerate(live) if named[p] and channels[row].type == "eeg"]
-    strays = [p for p in range(len(live)) if not named[p] and p not in hearts]
+    strays = [row for row in live if peers[row].reason == STRAY]
+    scalp = [row for row in live if peers[row].type == "eeg" and row not in strays]
     if scalp and strays:
-        like = _like_scalp(qrs, Levels(*(measure[live] for measure in own)), scalp)
-        stems = np.array([stem_of(channels[row].site) for row in live])
-        for place in strays:
-            bank = like[strays][stems[strays] == stems[place]]
-            together = len(bank) < _BANK or bank.mean() >= _OF_BANK
-            channel, kept = channels[live[place]], bool(like[place] and together)
+        like = _like_scalp(qrs, own, scalp)
+        stems = np.array([stem_of(peer.site) for peer in peers])
+        for row in strays:
+            bank = like[strays][stems[strays] == stems[row]]
+            kept = bool(like[row] and (len(bank) < _BANK or bank.mean() >= _OF_BANK))
             reason = (
                 f"{STRAY}, {'but its signal is' if kept else 'and its signal is not'} like the EEG"
             )
-            channels[live[place]] = replace(channel, type="eeg" if kept else "misc", reason=reason)
+            channels[row] = replace(peers[row], type="eeg" if kept else "misc", reason=reason)
     return channels
 
 
@@ -191,10 +206,10 @@ def _band(data: Floats, sfreq: float) -> Floats:
     return np.fft.irfft(np.fft.rfft(level) * gain, n_times)
 
 
-def _like_scalp(qrs: Floats, own: Levels, scalp: Sequence[int]) -> NDArray[np.bool_]:
+def _like_scalp(qrs: Floats, own: Levels, scalp: Sequence[int]) -> Flags:
     """Which rows have the size and spectrum of the scalp's electrodes, and share their waves."""
     ratio = own.size / np.median(own.size[scalp])
-    like = (ratio < _LIKE_SIZE) & (ratio > 1 / _LIKE_SIZE)
+    like = (ratio < _LIKE_SIZE) & (ratio > 1 / _LIKE_SIZE) & (own.hum < _HUM_OVER_SIGNAL * own.size)
     if own.white[scalp].mean() < 0.5:
         like &= ~own.white
     unit = qrs / np.maximum(np.linalg.norm(qrs, axis=2, keepdims=True), np.finfo(float).tiny)
@@ -210,7 +225,7 @@ def _judged(channel: Channel, finding: str, reason: str) -> Channel:
 
     What a side file states stands, and the doubt is said.
     """
-    if finding == _HEART or (channel.reason == STRAY and not channel.stated):
+    if finding == _HEART or (channel.reason in SPARE and not channel.stated):
         kept = channel.stated
         changed = replace(channel, type={_HEART: "ecg", _MARKER: "stim"}.get(finding, "misc"))
     else:

@@ -10,15 +10,13 @@ from numpy.typing import NDArray
 from ..events import Event
 from ..recording import Recording, Signal
 from ..signal.budget import how_many
-from .channels import MEG_TYPES
-from .excerpts import Levels, levels
-from .groups import rows_by_group
-from .lead_in import SILENT, electrodes_off
+from .lead_in import electrodes_off
+from .seconds import Seconds
 from .spans import Span, merged, shared_by, without
 
 #: Hz. The pass over the whole recording looks at this many samples a second, and at all of them
-#: only where those repeat.
-_GLANCE_RATE = 16
+#: only where those repeat. No calibration signal has a multiple of this frequency.
+_GLANCE_RATE = 17
 #: No live input holds one value for this many seconds, and this many samples. A spike whose tip
 #: is clipped is shorter, and is still searched.
 _FLAT_SECONDS, _FLAT_SAMPLES = 0.25, 16
@@ -30,16 +28,8 @@ _MARGIN_SECONDS = 0.1
 _SHORTEST_LIFE = 2.0
 #: Repeated values, over all channels, that make padding at either end however short it is.
 _FEWEST_PADDED = 12
-#: In calibration all inputs carry one signal: their differences fall to this share of the usual,
-#: and what they have in common is this many times larger than those.
-_CALIBRATION_LEFT, _CALIBRATION_COMMON = 0.5, 8.0
-#: That ratio must also be this many times the recording's usual one.
-_OVER_USUAL = 3.0
-#: It takes this many channels to tell, and must hold in this many seconds, and this share of them.
-_FEWEST_TO_COMPARE, _CALIBRATION_SECONDS, _STEPPING = 4, 2, 0.2
-#: Seconds of nothing but amplifier noise, below this share of the usual size, that are a
-#: disconnection wherever they lie.
-_SILENCE_SECONDS, _SILENCE = 10, 0.2
+#: Seconds that a saturated input takes from one rail to the other.
+_SWING_SECONDS = 0.012
 
 
 class _Flat(NamedTuple):
@@ -64,7 +54,7 @@ def find_faults(recording: Recording) -> tuple[Event, ...]:
 class FaultScan:
     """`find_faults` for a caller that is reading the whole recording anyway.
 
-    It keeps flat runs, each channel's extremes, and three numbers a second.
+    It keeps flat runs and each channel's extremes.
     """
 
     def __init__(self, recording: Recording) -> None:
@@ -74,11 +64,9 @@ class FaultScan:
         self.second = self.stride * _GLANCE_RATE
         self.shortest = max(round(_FLAT_SECONDS * brain.sfreq), _FLAT_SAMPLES)
         self.flats: list[list[_Flat]] = [[] for _ in self.picks]
-        self.low, self.high = np.full(len(self.picks), np.inf), np.full(len(self.picks), -np.inf)
-        groups = rows_by_group(brain.channels).values()
-        electric = [rows for rows in groups if brain.channels[rows[0]].type not in MEG_TYPES]
-        self.compared = max(electric, key=len, default=[])
-        self.seconds: list[NDArray[np.float64]] = []
+        self.low = np.full(len(self.picks), np.inf, np.float32)
+        self.high = -self.low
+        self.seconds = Seconds(brain, self.second)
 
     def feed(self, first: int, data: Signal) -> None:
         """Take all channels' samples from `first` on. Stretches come in order, without overlap."""
@@ -91,19 +79,12 @@ class FaultScan:
         suspect = (held[:, 2:] & held[:, 1:-1] & held[:, :-2]).any(axis=1)
         for edge in (data[self.picks, :2], data[self.picks, -2:]):  # a run may cross the border
             suspect |= _held(edge).any(axis=1)
+        at_rails = (glance == self.low[:, None]) | (glance == self.high[:, None])
+        suspect |= (at_rails[:, 2:] & at_rails[:, 1:-1] & at_rails[:, :-2]).any(axis=1)
         for row in np.flatnonzero(suspect).tolist():
-            self._note_flats(self.flats[row], first, data[self.picks[row]])
-        n_seconds = data.shape[1] // self.second
-        if len(self.compared) >= _FEWEST_TO_COMPARE and n_seconds:
-            own = glance[self.compared, : n_seconds * _GLANCE_RATE]
-            own = own.reshape(len(own), n_seconds, _GLANCE_RATE)
-            with np.errstate(invalid="ignore", over="ignore"):
-                own -= own @ np.full((_GLANCE_RATE, 1), 1 / _GLANCE_RATE, np.float32)
-                common = own.mean(axis=0)
-                own -= common
-                power = [(common**2).sum(axis=1), np.einsum("cst,cst->s", own, own) / len(own)]
-            starts = first + self.second * np.arange(n_seconds)
-            self.seconds.append(np.array([starts, *np.sqrt(np.divide(power, _GLANCE_RATE))]))
+            self._note_flats(row, first, data[self.picks[row]])
+        whole = glance[:, : data.shape[1] // self.second * _GLANCE_RATE]
+        self.seconds.add(first, whole.reshape(len(whole), -1, _GLANCE_RATE))
 
     def faults(self) -> tuple[Event, ...]:
         """What was found, once all has been fed."""
@@ -112,11 +93,13 @@ class FaultScan:
         brain, sfreq = self.brain, self.brain.sfreq
         self.flats = [[f for f in row if f.stop - f.start >= self.shortest] for row in self.flats]
         whole, partial = self._flat_stretches()
-        if calibration := self._calibration():  # a square wave is flat between its steps
+        # A calibration's first and last second are mixed, and a square wave is flat between steps.
+        if calibration := self._widened(self.seconds.calibration(), self.second):
             whole = [(rest, why) for span, why in whole for rest in without([span], calibration)]
             whole += [(span, "calibration") for span in calibration]
         whole += electrodes_off(brain, [span for span, _ in whole])
-        whole += [(span, "no signal") for span in self._silences([span for span, _ in whole])]
+        silences = self.seconds.silences([span for span, _ in whole])
+        whole += [(span, "no signal") for span in self._widened(silences, self.second)]
         if not without(brain.segments, [span for span, _ in whole]):
             whole = []
         found = [*((stretch, []) for stretch in whole), *partial.items()]
@@ -125,8 +108,8 @@ class FaultScan:
             for ((start, stop), reason), names in sorted(found)
         )
 
-    def _note_flats(self, flats: list[_Flat], first: int, signal: Signal) -> None:
-        held = _held(signal)
+    def _note_flats(self, row: int, first: int, signal: Signal) -> None:
+        flats, held = self.flats[row], _held(signal) | self._saturated(row, signal)
         edges = np.flatnonzero(np.diff(held, prepend=False, append=False)).reshape(-1, 2)
         at_border = (edges[:, 0] == 0) | (edges[:, 1] == len(held))
         for start, stop in edges[at_border | (np.diff(edges)[:, 0] + 1 >= self.shortest)].tolist():
@@ -135,49 +118,15 @@ class FaultScan:
                 flat = flats.pop()._replace(stop=flat.stop)
             flats.append(flat)
 
-    def _calibration(self) -> list[Span]:
-        if not self.seconds:
-            return []
-        starts, common, left = np.nan_to_num(np.concatenate(self.seconds, axis=1))
-        gone = left < _CALIBRATION_LEFT * np.quantile(left, 0.75)
-        spans = merged(
-            [(a, a + self.second) for a in starts[gone].astype(int).tolist()], self.second
-        )
-        if not gone.any():
-            return []
-        # Where the reference is always large, so is what the channels have in common.
-        usual = np.median(common[~gone]) / np.median(left[~gone])
-        alike = starts[
-            gone & (common > max(_CALIBRATION_COMMON, _OVER_USUAL * usual) * left)
-        ].astype(int)
-        found = []
-        for start, stop in spans:
-            inside = alike[np.searchsorted(alike, start) : np.searchsorted(alike, stop)].tolist()
-            # A slow square wave has seconds without a step.
-            if len(inside) >= max(_CALIBRATION_SECONDS, _STEPPING * (stop - start) / self.second):
-                level = self._levels(inside[len(inside) // 2])
-                if np.median(level.size) > np.median(level.hum):  # not a humming reference
-                    found.append((start, stop))
-        return self._widened(found, self.second)  # its first and last second are mixed
-
-    def _levels(self, start: int) -> Levels:
-        return levels(self.brain.read(start, start + self.second, self.compared), self.brain.sfreq)
-
-    def _silences(self, known: Sequence[Span]) -> list[Span]:
-        brain = self.brain
-        if not self.seconds or brain.channels[self.compared[0]].unit != "V":
-            return []
-        starts, common, left = np.nan_to_num(np.concatenate(self.seconds, axis=1))
-        size = np.hypot(common, left)
-        quiet = starts[size < min(2 * SILENT, _SILENCE * np.quantile(size, 0.75))].astype(int)
-        spans = merged([(start, start + self.second) for start in quiet.tolist()], self.second)
-        found = []
-        for start, stop in without(spans, known):
-            if stop - start >= _SILENCE_SECONDS * self.second:
-                level = self._levels((start + stop) // 2)
-                if np.median(level.size) < SILENT and level.white.mean() > 0.5:
-                    found.append((start, stop))
-        return self._widened(found, self.second)
+    def _saturated(self, row: int, signal: Signal) -> NDArray[np.bool_]:
+        """Where the next sample, like this one, is at a rail or on the way to the other."""
+        stored = signal.astype(np.float32)
+        at = np.flatnonzero((stored == self.low[row]) | (stored == self.high[row]))
+        near = np.diff(at) <= max(_SWING_SECONDS * self.brain.sfreq, 1) + 1
+        flags = np.zeros(len(signal) - 1, bool)
+        if len(at):
+            flags[at[0] : at[-1]] = np.repeat(near, np.diff(at))
+        return flags
 
     def _flat_stretches(self) -> tuple[list[tuple[Span, str]], dict[tuple[Span, str], list[str]]]:
         """Those of all channels with their reasons, and the names of those that share others."""

@@ -44,13 +44,20 @@ class Beats(NamedTuple):
 
 
 def heartbeats(
-    data: Floats, qrs: Floats, sfreq: float, named: Sequence[bool], implanted: Sequence[bool]
+    data: Floats,
+    qrs: Floats,
+    sfreq: float,
+    named: Sequence[bool],
+    implanted: Sequence[bool],
+    *,
+    paired: bool = False,
 ) -> dict[int, float]:
     """The rows of (n_rows, n_excerpts, n_times) that are an ECG, with their rates.
 
     `qrs` is `data` filtered to `BAND`.
     A row that is `named` as an electrode or contact needs the stronger evidence. An `implanted`
-    contact can have discharges that no other shows, so its beats must be regular too.
+    contact can have discharges that no other shows, so its beats must be regular too. Where
+    labels say nothing, two leads may be `paired`: they beat alone, and are not each other's field.
     """
     size = np.abs(qrs)
     prominent = size.max(axis=2) > _PROMINENCE * np.median(size[..., ::2], axis=2)
@@ -61,7 +68,8 @@ def heartbeats(
     for row, beats in found.items():
         if _steps(data[row], beats, round(_HALF_BEAT * sfreq)):
             continue
-        others = electrodes[electrodes != row]
+        leads = list(found) if paired and len(found) == 2 else [row]
+        others = np.setdiff1d(electrodes, leads)
         if named[row]:
             regular = beats.regular >= _ALWAYS
             limit = _FIELD if regular else 0 if implanted[row] else _FIELD / 2

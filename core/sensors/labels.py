@@ -15,6 +15,9 @@ from .spelling import is_electrode, shaft_and_number, type_from_name
 
 #: The reason of a channel that only its signal can place; `evidence` replaces it.
 STRAY = "Its label names no electrode"
+#: The reason of one among contacts, which is no EEG whatever its signal.
+OFF_IMPLANT = "Its label names no contact of the implant"
+SPARE = (STRAY, OFF_IMPLANT)
 #: The reason of one among others that name none either.
 UNNAMED = "Nothing says that it is not scalp EEG"
 #: The group of bipolar channels that are stored beside referential ones.
@@ -145,8 +148,7 @@ def _with_strays(channels: list[Channel], guessed: Sequence[int]) -> list[Channe
         if scalp >= _FEWEST_NAMED:
             channels[row] = replace(channel, doubtful=True)
         elif implanted >= _FEWEST_NAMED and implanted + scalp >= len(strays) / 2:
-            reason = "Its label names no contact of the implant"
-            channels[row] = replace(channel, type="misc", reason=reason, doubtful=True)
+            channels[row] = replace(channel, type="misc", reason=OFF_IMPLANT, doubtful=True)
         else:
             channels[row] = replace(channel, reason=UNNAMED)
     return channels

@@ -16,11 +16,13 @@ _SHORTEST_SEGMENT, _SHORTEST_LEAD_IN = 15, 2
 #: Hz. Below this the bands that tell noise from a brain were not recorded.
 _LOWEST_RATE = 64
 _EXCERPTS = 24
+#: The end of a quiet lead-in is found to one of this many parts of a second.
+_PARTS = 8
 #: Shorted inputs give less than this share of the recording's usual size.
 _QUIET = 0.33
 #: Volts from 1.5 to 35 Hz. Even a suppressed brain gives more than the first. Amplifier noise stays
 #: below the second, and if it is white, below the third.
-SILENT, _NOISE, _WHITE_NOISE = 0.7e-6, 1.5e-6, 4e-6
+SILENT, NOISE, _WHITE_NOISE = 0.7e-6, 1.5e-6, 4e-6
 #: Open inputs pick up hum this many times their other signal, and the recording's usual hum.
 _HUM_OVER_SIGNAL, _HUM_OVER_USUAL = 4.0, 10.0
 #: Handled leads swing by this many times the usual size, and by this many volts.
@@ -60,7 +62,7 @@ def electrodes_off(brain: Recording, known: Sequence[Span]) -> list[tuple[Span, 
     excerpts = spread_over(live, second, _EXCERPTS)
     sampled = _measure(brain, excerpts)
     sizes, hums, _ = np.array(sampled).T
-    usual = _Usual(np.quantile(sizes, 0.85), np.median(sizes), np.quantile(hums, 0.15))
+    usual = _Usual(np.quantile(sizes, 0.95), np.median(sizes), np.quantile(hums, 0.15))
     found = []
     for segment in long:
         for span, reason in _ends(brain, without([segment], known), usual):
@@ -96,7 +98,17 @@ def _off_for(brain: Recording, starts: range, usual: _Usual, *, at_start: bool) 
         count, state = count + 1, now
     if count < _SHORTEST_LEAD_IN:
         return 0
-    return count * second + (second // 4 if state == "quiet" else second)  # the mixed second
+    if state != "quiet" or not at_start or count == len(starts):
+        return (count + 1) * second  # with the mixed second
+    return count * second + _still_quiet(brain, starts[count], second) + second // 4
+
+
+def _still_quiet(brain: Recording, start: int, second: int) -> int:
+    """The samples of the second from `start` that pass before the signal sets in."""
+    size = second // _PARTS
+    data = np.nan_to_num(brain.read(start - _PARTS * size, start + _PARTS * size))
+    spans = np.median(np.ptp(data.reshape(len(data), -1, size), axis=2), axis=0)
+    return size * int(np.argmax(spans[_PARTS:] > 2 * np.median(spans[:_PARTS])))
 
 
 def _measure(brain: Recording, spans: Sequence[Span]) -> list[Levels]:
@@ -113,5 +125,5 @@ def _state(level: Levels, usual: _Usual) -> str:
         return "hum"
     if level.size > max(_SWING, _SWING_OVER_USUAL * usual.median):
         return "swing"
-    limit = min(_QUIET * usual.active, _WHITE_NOISE if level.white else _NOISE)
+    limit = min(_QUIET * usual.active, _WHITE_NOISE if level.white else NOISE)
     return "quiet" if level.size < limit else ""

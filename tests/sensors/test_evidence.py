@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from spikelens import core
+from spikelens.core.sensors.channels import Channel
 from spikelens.core.sensors.evidence import examine
 from support import real
 
@@ -34,6 +35,8 @@ def signals(t):
         "marker": 5e-5 * np.sign(np.sin(2 * np.pi * t + 0.1)) + 2e-7 * noise,
         "open": 2e-4 * np.sin(2 * np.pi * 60 * t) + 3e-6 * noise,
         "flat": 1e-3 + 2e-7 * noise,
+        "filtered marker": 1e-4 * (-1) ** (t // 0.5) * np.exp(-(t % 0.5) / 0.3) + 1e-6 * noise,
+        "noisy flat": 1e-6 * noise,
     }
 
 
@@ -48,7 +51,9 @@ def test_an_input_that_is_no_eeg_is_recognised_under_any_name(scalp, name):
         recording = examine(extended(scalp, **{name: signal}))
         assert recording.brain_picks() == list(range(19)), kind
         channel, (warning,) = recording.channels[-1], recording.warnings
-        assert {"ecg": "heartbeat"}.get(kind, kind) in channel.reason and name in warning
+        assert {"ecg": "heartbeat"}.get(
+            kind, kind.split()[-1]
+        ) in channel.reason and name in warning
         assert (channel.type == "ecg") == (kind == "ecg")
 
 
@@ -57,6 +62,20 @@ def test_an_input_that_is_no_eeg_is_recognised_under_any_name(scalp, name):
 )
 def test_slow_fast_inverted_and_irregular_hearts(scalp, beat):
     assert examine(extended(scalp, X1=heartbeat(times(scalp), **beat))).channels[-1].type == "ecg"
+
+
+def test_two_leads_among_numbered_channels_and_one_among_contacts(scalp):
+    lead = heartbeat(times(scalp))
+    numbered = core.Recording.from_array([*scalp.read(), lead, -0.6 * lead], RATE)
+    assert [c.type for c in examine(numbered).channels[18:]] == ["eeg", "ecg", "ecg"]
+    names = [*(Channel(f"LH{n}") for n in range(1, 9)), Channel("POL X1")]
+    depth = core.Recording.from_array([*scalp.read()[:8], lead], RATE, names)
+    assert [c.type for c in examine(depth).channels[7:]] == ["seeg", "ecg"]
+
+
+def test_the_humming_spare_input_of_a_real_file_is_no_eeg():
+    recording = core.read_recording(real("formats/edf/MB0400FU.EDF"))
+    assert len(recording.brain_picks()) == 21 and recording.select(["X1"]).channels[0].type != "eeg"
 
 
 def test_periodic_discharges_are_no_heartbeat(scalp):

@@ -78,6 +78,8 @@ def types(names):
         "'{}'",
         "EEG {}-C3+C4",
         "{}-LM",
+        "{}-2",
+        "{}-EOG",
     ],
 )
 def test_a_shared_prefix_or_ending_leaves_the_electrodes(form):
@@ -88,13 +90,23 @@ def test_a_shared_prefix_or_ending_leaves_the_electrodes(form):
     assert len(montages.derive(channels, "longitudinal")) == 18 + 1
 
 
+def test_auxiliary_inputs_are_known_under_the_shared_ending_and_in_other_languages():
+    names = [f"{name}_Cz" for name in [*TEN_TWENTY, "LOC", "Pulse", "ЭКГ", "肌电"]]
+    assert [c.type for c in named(names)[19:]] == ["eog", "misc", "ecg", "emg"]
+    assert named([*TEN_TWENTY, "F9 EOG"])[-1].type == "eog"
+
+
 def test_each_side_against_its_own_ear_is_referential():
     names = [f"{name}-A{2 - int(name[-1]) % 2}" for name in TEN_TWENTY if name[-1] != "z"]
     assert {(c.pair, c.reference) for c in named(names)} == {(None, "A1"), (None, "A2")}
 
 
 @pytest.mark.parametrize(
-    "form", ["{}-{}", "{}_{}", "{} {}", "{}{}", "EEG {}/{}", "{} - {}", "{}:{}", "EEG {}-EEG {}"]
+    "form",
+    [
+        *("{}-{}", "{}_{}", "{} {}", "{}{}", "EEG {}/{}", "{} - {}", "{}:{}", "EEG {}-EEG {}"),
+        *("EEG{}-{}", "{}-{}-Ref", "{} vs {}", "{}minus{}"),
+    ],
 )
 def test_bipolar_scalp(form):
     channels = named(form.format(*pair) for pair in BANANA)
@@ -133,11 +145,16 @@ def test_other_bipolar_montages(names):
                 "EEG {}-{}-REF",
                 "Amp2 {}{}",
                 "{}.{}",
+                "{}{}Ref",
+                "{}({})",
+                "{} - {}",
             ]
         ),
         run("TP", "T", "H"),
         run("A", "B", "C", "E", "F", "O", "P"),
         run("T", "F", "P"),
+        run("A", "B", "C", form="{}{:03}"),
+        run("IN", "V", "LH"),
         run("C", numbers=range(1, 13)),
         run("LOC", "LH", "RA", form="{} {}"),
         run("ROC", "ABD", "HR", "MK", "X", "LH"),
@@ -211,6 +228,8 @@ def test_a_makers_cap_has_its_positions(names, montage):
     info = mne.create_info(standard.ch_names, 100, "eeg").set_montage(standard)
     channels = named(names)
     assert {c.type for c in channels} == {"eeg"} and "contacts" not in montages.available(channels)
+    if len(names) > 64:  # BioSemi's A1 is no ear, and its C3 lies on the forehead
+        assert montages.available(channels) == ["recorded", "average", "laplacian"]
     np.testing.assert_allclose(positions(channels), [c["loc"][:3] for c in info["chs"]], atol=3e-3)
 
 

@@ -2,9 +2,12 @@
 
 import numpy as np
 from playwright.sync_api import expect
+from reading import press, read_as, settled
+from reviewing import finish_detection, two_foci
 
 from dashboard import drawn
 from spikelens import core
+from spikelens.workspace.review.queue import reviewed_events
 
 
 def with_spare_input(scalp):
@@ -68,3 +71,20 @@ def test_a_stretch_is_drawn_added_and_lifted(page, server, scalp):
     dialog.get_by_role("button", name="Lift").first.click()
     expect(dialog).to_contain_text("Analysed 35 s; skipped 5 s (BAD_chewing)")
     assert [e.label for e in server.workspace.recordings.open(id).unusable] == ["BAD_chewing"]
+
+
+def test_a_result_made_before_a_correction_is_older_and_keeps_its_decisions(page, server):
+    recording, events = two_foci(4)
+    id, workspace = server.add(recording), server.workspace
+    finish_detection(workspace, id, events)
+    read_as(page, "Ada")
+    page.goto(f"{server.url}/review?rec={id}")
+    settled(page)
+    press(page, "a", "r")
+    decided = [(event.onset, event.label) for event in reviewed_events(workspace, id)]
+    assert sorted(label for _, label in decided) == ["accepted", "rejected"]
+    page.locator("#choose-channels").click()
+    page.get_by_label(f"Type of {events[0].channel}", exact=True).select_option("eog")
+    page.get_by_role("button", name="Apply").click()
+    expect(page.get_by_text("This result is older").first).to_be_visible()
+    assert [(event.onset, event.label) for event in reviewed_events(workspace, id)] == decided

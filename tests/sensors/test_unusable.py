@@ -26,6 +26,7 @@ def noise(size):
 
 
 SQUARE = 1e-4 * np.sign(np.sin(2 * np.pi * 0.5 * T + 0.3)) * np.exp(-(T % 1) / 0.3)
+GAINS = (np.linspace(0.96, 1.04, 19) * (-1) ** np.arange(19))[:, None]
 HUM = 3e-4 * np.linspace(0.5, 2, 19)[:, None] * np.sin(2 * np.pi * 50 * T) + noise(5e-6)
 
 
@@ -40,6 +41,10 @@ HUM = 3e-4 * np.linspace(0.5, 2, 19)[:, None] * np.sin(2 * np.pi * 50 * T) + noi
         ("clipped", 20, 22, 3e-3),
         ("lead-in", 0, 12, noise(1e-6)),
         ("lead-in", 0, 26, noise(3e-6)),
+        ("lead-in", 0, 35.6, noise(1e-6) + 1e-4),
+        ("clipped", 20, 24, np.clip(2e-2 * np.sin(2 * np.pi * 50 * T) + noise(1e-5), -3e-3, 3e-3)),
+        ("calibration", 0, 8, 10 * GAINS * SQUARE + noise(5e-7)),
+        ("calibration", 0, 33, 5e-5 * np.sin(2 * np.pi * 16 * T) + noise(5e-7)),
         ("lead-in", 0, 12, HUM),
         ("lead-out", 31, 40, HUM),
         ("no signal", 12, 25, noise(5e-7)),
@@ -64,7 +69,8 @@ def test_brain_signal_that_looks_like_a_fault_is_kept(scalp):
     postictal = np.where(T > 30, data / 8, data)
     clipped_tips = np.clip(sosfilt(butter(2, 1, "high", fs=RATE, output="sos"), data), -6e-5, 1)
     humming = bursts + 1e-4 * np.sin(2 * np.pi * 50 * T)
-    for signal in (data, bursts, humming, seizure, postictal, clipped_tips):
+    loose_reference = data + (abs(T - 20) < 4) * 2e-3 * np.sin(2 * np.pi * 2 * T)
+    for signal in (data, loose_reference, bursts, humming, seizure, postictal, clipped_tips):
         assert stretches(core.Recording.from_array(signal, RATE, names)) == []
 
 
