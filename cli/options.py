@@ -25,6 +25,8 @@ P = TypeVar("P", bound=Params)
 
 #: The flags by which commands name the files that they write.
 _OUTPUTS = ("output", "report", "save")
+#: The commands whose output is a table of events.
+_DETECTORS = ("detect", "onsets")
 
 
 def add_reading(parser: argparse.ArgumentParser, *, file: bool = True, skips: bool = True) -> None:
@@ -110,6 +112,8 @@ def open_recording(
     if args.channel_table:
         recording = correct_channels(recording, args.channel_table)
     check_outputs(args)
+    if getattr(args, "command", "") in _DETECTORS:
+        _spare_own_marks(files[0], args.output)
     recording = recording.select(*channel_choice(args))
     if getattr(args, "include_bad", False):
         recording = replace(recording, unusable=())
@@ -127,6 +131,18 @@ def check_outputs(args: argparse.Namespace) -> None:
         check_writable(path)
         if path.resolve() in (other.resolve() for other in paths[:number]):
             raise InputError(f"Two outputs are named {path}, so one would overwrite the other.")
+
+
+def _spare_own_marks(recording: Path, output: Path) -> None:
+    """Refuse to replace `night.tsv` beside `night.edf`, if it holds marks and no detections."""
+    from ..core.io.finding import holds_marks
+
+    is_own = output.stem == recording.stem and output.parent.samefile(recording.parent)
+    if is_own and holds_marks(output):
+        raise InputError(
+            f"{output} holds the marks of {recording.name}, and would be overwritten. "
+            "Choose another name for the output, or move that file away."
+        )
 
 
 def channel_choice(args: argparse.Namespace) -> tuple[tuple[str, ...], tuple[str, ...] | None]:

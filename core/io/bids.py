@@ -119,10 +119,11 @@ def _add_electrodes(draft: Draft, path: Path) -> None:
     if unit == "pixels":
         raise InputError("Its positions are pixels of a picture.")
     places = points * _METRES[unit] if unit in _METRES else in_metres(points)
+    notes = []
     if unit not in _METRES:
         scale = np.nanmax(np.abs(places)) / np.nanmax(np.abs(points))
         taken = next((name for name, size in _METRES.items() if math.isclose(size, scale)), None)
-        draft.warnings.append(
+        notes.append(
             f"No coordsystem.json gives the unit of {path.name}. "
             + (
                 f"By their size its positions are in {taken}."
@@ -149,6 +150,7 @@ def _add_electrodes(draft: Draft, path: Path) -> None:
             label.position, n_placed = (x, y, z), n_placed + 1
     if not n_placed:
         raise InputError("It names none of the recording's channels.")
+    draft.warnings += notes
 
 
 def _coordinates(electrodes: Path, kind: str | None) -> tuple[str, str]:

@@ -41,6 +41,8 @@ _CHINESE = (
 )
 #: Signs that text in any script may hold.
 _SIGNS = "µ°±²×–—‘’“”„«»…№€£§·\xa0"
+#: A letter of DOS's code pages, read as a sign of Windows's: `ge”ffnet`.
+_SIGN_IN_WORD = re.compile(r"[a-z][“”„«»№€£§][a-z]")
 #: The log-likelihood, in nats, of a character that does not belong in the language.
 _STRAY = -14.0
 #: Readings this close to the best, in nats, leave the code page in doubt.
@@ -90,7 +92,7 @@ def _case_score(text: str) -> float:
 
 def _latin(letters: str, prior: float) -> Callable[[str], float]:
     def score(text: str) -> float:
-        total = prior + _case_score(text)
+        total = prior + _case_score(text) + _STRAY * len(_SIGN_IN_WORD.findall(text))
         for run, touched in _runs(text):
             total += sum(
                 max(_rank_score(c, letters), -3.0 if c in letters else _STRAY) for c in run

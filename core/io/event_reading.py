@@ -98,7 +98,7 @@ def read_table(
             continue
         if math.isnan(event.onset):
             skipped += [f"line {line} has no onset"] * (tidy(row[columns.onset]) != MISSING)
-        elif event.label != _BACKGROUND:
+        elif event.label.lower() != _BACKGROUND:
             events.append(event)
     outside = (
         sum(

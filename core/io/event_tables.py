@@ -109,7 +109,11 @@ def write_table(
                     row |= {key: row[key].removeprefix("'") for key in ("channel", "channels")}
                 writer.writerow(row.get(key, MISSING) for key in columns)
         sidecar = path.with_suffix(".json")
-        if path.suffix.lower() != ".json" and (describes_events(sidecar) or not sidecar.exists()):
+        twin = path.with_suffix(".tsv")
+        is_taken = sidecar == path or (twin != path and twin.exists())
+        if (describes_events(sidecar) and not is_taken) or not (
+            sidecar.exists() or sidecar == path
+        ):
             text = json.dumps(columns, indent=2, ensure_ascii=False)
             partial.with_suffix(".json").write_text(text + "\n", encoding="utf-8")
 

@@ -109,6 +109,11 @@ def holds_events(path: Path) -> bool:
     return any(is_events_header(line[:500]) for line in lines[:_TITLE_LINES])
 
 
+def holds_marks(path: Path) -> bool:
+    """Whether it is a table of events without the scores that a detector gives."""
+    return holds_events(path) and not re.search(rb"\b(score|confidence)\b", _start_of(path))
+
+
 def _holds_samples(path: Path) -> bool:
     """Whether a text file looks like rows of numbers, and not like events or prose."""
     if path.suffix.lower() == ".gz":

@@ -1,11 +1,11 @@
 """Keep track of the files that are read, so that none is overwritten and none lies out of bounds.
 
 Readers call `note_read`, and `atomic.replacing` calls `check_unread`. Both do nothing outside
-`guarding`, which every command, and every import of the dashboard, runs within.
+`guarding`, which every command, and every import of the dashboard, runs within, and `collecting`.
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -34,6 +34,24 @@ def guarding(*roots: Path) -> Iterator[Guard]:
         yield guard
     finally:
         _GUARD.reset(token)
+
+
+@contextmanager
+def collecting() -> Iterator[set[Path]]:
+    """Yield the files that this block reads. A guard around it keeps its bounds, and gets them."""
+    outer = _GUARD.get()
+    with guarding(*(outer.roots if outer else ())) as guard:
+        try:
+            yield guard.read
+        finally:
+            if outer:
+                outer.read |= guard.read
+
+
+def still_reading(files: Iterable[Path]) -> None:
+    """Record that samples come from files which were opened earlier."""
+    if guard := _GUARD.get():
+        guard.read.update(files)
 
 
 def may_read(path: Path) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from itertools import pairwise
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..events import Event, from_annotations, is_bad_mark, to_annotations
 from ..recording import Recording, Signal
 from ..sensors.channels import INTRACRANIAL_TYPES, Channel, si_unit
 from ..sensors.evidence import examine
+from .guard import still_reading
 from .passband import narrowed
 from .projectors import projected
 from .stretches import GAP_LABEL, JOIN_LABELS, Stretch, cut
@@ -56,8 +58,15 @@ def annotations_for(events: Iterable[Event], given: Any) -> mne.Annotations:
     """
     import mne
 
-    if not _is_raw(given) or given.info["meas_date"] is None:
+    if not _is_raw(given) or not (given.info["meas_date"] or given.first_samp):
         return to_annotations(events)
+    if not given.info["meas_date"]:
+        from .undated import UndatedAnnotations
+
+        undated = UndatedAnnotations([], [], [])
+        undated += to_annotations(events)
+        undated.own, undated.lead = given.annotations.copy(), float(given.first_time)
+        return undated
     if lead := float(given.first_time):
         events = [replace(e, details={**e.details, _FIRST_TIME: lead}) for e in events]
     plain = to_annotations(events)
@@ -124,6 +133,8 @@ def from_raw(raw: mne.io.BaseRaw, *, project: bool = True) -> Recording:
     lock = threading.Lock()
 
     def source(first: int, last: int, picks: Sequence[int]) -> Signal:
+        if not raw.preload:
+            still_reading(Path(name) for name in raw.filenames if name)
         with lock:
             return np.asarray(raw.get_data(list(picks), first, last, verbose="error"))
 

@@ -19,12 +19,13 @@ from .archives import extract_gzip, extract_zip
 from .assembling import assemble
 from .atomic import StrPath
 from .bids import add_side_files, stated_rate
+from .containers import spare_bytes
 from .decoding import assuming
 from .disk import Scratch
 from .draft import Draft, listed
 from .finding import find_recordings, main_files, suffix_of
 from .foreign import EXPORT_ADVICE, refuse_foreign
-from .guard import guarding, note_read
+from .guard import collecting, guarding, note_read, still_reading
 from .joining import Piece, in_order, join, obstacle
 from .params import ReadParams
 
@@ -163,7 +164,7 @@ def _consecutive(folder: Path, files: Sequence[Path], params: ReadParams) -> lis
 
 def read_piece(path: Path, params: ReadParams) -> Piece:
     """One recording's main file or folder, with what its side files add."""
-    with _blaming(path, "recording"), assuming(params.encoding) as notes:
+    with _blaming(path, "recording"), assuming(params.encoding) as notes, collecting() as files:
         rate = stated_rate(note_read(path))
         draft = _read_draft(path, replace(params, sfreq=params.sfreq or rate))
         if not draft.labels or draft.n_stored < 1:
@@ -176,6 +177,7 @@ def read_piece(path: Path, params: ReadParams) -> Piece:
     stored = draft.source
 
     def source(start: int, stop: int, picks: Sequence[int]) -> Signal:
+        still_reading(files)
         with _blaming(path, "recording"):
             return stored(start, stop, picks)
 
@@ -200,6 +202,11 @@ def _read_format(path: Path, params: ReadParams) -> Draft:
     reader = import_module(f".formats.{name}", __package__)
     with _blaming(path, f"{FORMATS[name][0]} file"):
         draft: Draft = reader.read(path, params)
+    if path.is_file() and (spare := spare_bytes(path)):
+        draft.warnings.append(
+            f"The file goes on for {spare:,} bytes past the length that its header states. "
+            "That part was not read."
+        )
     return draft
 
 

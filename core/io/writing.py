@@ -5,6 +5,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..progress import Progress, silent
 from .atomic import StrPath, check_writable, replacing
+from .guard import collecting
 from .mne_bridge import RecordingLike, annotations_with_gaps, as_recording
 
 
@@ -37,6 +38,11 @@ def write_recording(
     list of str
         Warnings on what the format could not hold.
 
+    Raises
+    ------
+    InputError
+        If `path` is a file from which `data` still takes its samples.
+
     Notes
     -----
     Times stay true: a gap is filled, and annotated BAD_ACQ_SKIP. EDF holds 16 bits a sample, 16
@@ -62,7 +68,10 @@ def write_recording(
     is_edf = Path(path).suffix.lower() == ".edf"
     recording = as_recording(data, sfreq, project=is_edf)  # FIF holds projectors unapplied
     events = annotations_with_gaps(recording)
-    with replacing(path) as partial:
+    with collecting():  # its files show as it is read
+        recording.read(recording.segments[0][0], recording.segments[0][0] + 1)
+        check_writable(path)
+    with collecting(), replacing(path) as partial:
         if is_edf:
             from .edf_writing import write_edf
 

@@ -12,6 +12,7 @@ import pybv
 import pytest
 
 from spikelens.cli.main import main
+from spikelens.core import InputError, read_recording
 from spikelens.core.io.writing import write_recording
 
 MARKS = "onset\tduration\ttrial_type\n1\t2\tseizure\n"
@@ -70,6 +71,28 @@ def test_nor_a_companion_or_a_later_part(folder, microvolts):
     assert main(["convert", "s_raw.fif", "-o", "s_raw-1.fif"]) == 1
     assert main(["convert", "s_raw-1.fif", "-o", "s_raw.fif"]) == 1
     assert contents(folder) == before
+
+
+def test_python_does_not_write_over_the_file_that_it_streams_from(folder):
+    write_recording(read_recording("sub-01_task-a_eeg.edf"), "a_raw.fif")
+    before, raw = contents(folder), mne.io.read_raw("a_raw.fif", verbose="error")
+    for data in (read_recording("a_raw.fif").crop(0, 500), raw):
+        with pytest.raises(InputError, match="is one of the inputs"):
+            write_recording(data, "a_raw.fif")
+    assert contents(folder) == before
+    write_recording(raw.crop(0, 1).load_data(verbose="error"), "a_raw.fif")
+    assert read_recording("a_raw.fif").n_times == 251
+
+
+def test_nor_marks_under_the_recordings_name_or_the_description_of_its_events(folder, capsys):
+    (folder / "sub-01_task-a_events.json").write_text('{"onset": {"Description": "Ours"}}')
+    os.rename("sub-01_task-a_eeg.json", "sub-01_task-a_eeg.tsv")
+    (folder / "sub-01_task-a_eeg.tsv").write_text(MARKS)
+    before = contents(folder)
+    assert main(["detect", "sub-01_task-a_eeg.edf", "-o", "sub-01_task-a_eeg.tsv"]) == 1
+    assert "holds the marks of" in capsys.readouterr().err
+    assert main(["detect", "sub-01_task-a_eeg.edf", "-o", "sub-01_task-a_events.csv"]) == 0
+    assert before.items() <= contents(folder).items()
 
 
 def test_an_earlier_result_is_replaced(folder):

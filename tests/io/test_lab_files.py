@@ -1,5 +1,6 @@
 """Files as labs and their devices really make them."""
 
+import shutil
 import struct
 import zipfile
 from datetime import UTC, date, datetime, timedelta
@@ -17,6 +18,7 @@ from spikelens.core.errors import InputError
 from spikelens.core.io import limits
 from spikelens.core.io.params import ReadParams
 from spikelens.core.io.reading import find_recordings, read_recording
+from support import real
 
 START = datetime(2020, 3, 2, 10, 0, 0, tzinfo=UTC)
 
@@ -85,6 +87,8 @@ def test_a_stated_encoding_ends_the_guessing(write, microvolts, tmp_path):
         (b"", b"2.3.20  9.5.0   ", datetime(2020, 3, 2, 9, 5, tzinfo=UTC)),
         (b"", b" 2/ 3/9909:05:00", datetime(1999, 3, 2, 9, 5, tzinfo=UTC)),
         (b"Startdate 02-MAR-2090", b"02.03.yy09.05.00", datetime(2090, 3, 2, 9, 5, tzinfo=UTC)),
+        (b"Startdate 02-MAR-2020", b"20.03.029.04.60 ", datetime(2020, 3, 2, 9, 5, tzinfo=UTC)),
+        (b"", b"032520  9:05    ", datetime(2020, 3, 25, 9, 5, tzinfo=UTC)),
         (b"Startdate X", b"01.01.8509.05.00", None),
         (b"", b"45.13.2009.05.00", "start time is not known"),
     ],
@@ -167,6 +171,30 @@ def test_a_second_file_appended_to_the_first_is_mentioned(name, microvolts, tmp_
     assert "goes on" not in " ".join(read_recording(path, params).warnings)
     path.write_bytes(2 * path.read_bytes())
     assert "goes on for 4" in " ".join(read_recording(path, params).warnings)
+
+
+@pytest.mark.parametrize("kind", ["mat5", "mat73", "nwb", "ant"])
+def test_what_follows_a_container_is_mentioned(kind, write, microvolts, tmp_path):
+    path, params = tmp_path / {"nwb": "a.nwb", "ant": "a.cnt"}.get(kind, "a.mat"), ReadParams(250)
+    if kind == "ant":
+        path.write_bytes(real("formats/cnt/test-ref.cnt").read_bytes())
+    elif kind == "nwb":
+        write.nwb(path, {"acquisition/a": {"data": microvolts.T, "rate": 250.0}})
+    else:
+        (scipy.io.savemat if kind == "mat5" else write.mat73)(path, {"data": microvolts})
+    path.write_bytes(2 * (whole := path.read_bytes()))
+    assert f"goes on for {len(whole):,} bytes" in " ".join(read_recording(path, params).warnings)
+
+
+def test_ctf_trials_that_are_missing_or_unread_are_mentioned(tmp_path):
+    source = real("formats/ctf/testdata_ctf_short_discontinuous.ds")
+    folder = shutil.copytree(source, tmp_path / source.name, copy_function=shutil.copyfile)
+    samples = next(folder.glob("*.meg4"))
+    whole = samples.read_bytes()
+    samples.write_bytes(whole[: 8 + (len(whole) - 8) // 2])
+    assert "cut short" in " ".join(read_recording(folder).warnings)
+    samples.write_bytes(whole + bytes(len(whole) - 8) + whole[8:])
+    assert "goes on for 4.0" in " ".join(read_recording(folder).warnings)
 
 
 @pytest.mark.parametrize(

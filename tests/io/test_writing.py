@@ -17,7 +17,7 @@ from numpy.testing import assert_allclose
 from spikelens.cli.main import main
 from spikelens.core.errors import InputError
 from spikelens.core.events import Event
-from spikelens.core.io.mne_bridge import as_recording
+from spikelens.core.io.mne_bridge import annotations_for, as_recording
 from spikelens.core.io.reading import read_recording
 from spikelens.core.io.writing import write_recording
 from spikelens.core.recording import Recording
@@ -211,6 +211,21 @@ def test_a_late_first_sample_keeps_its_number_and_its_time(microvolts, tmp_path)
     assert (fif.first_samp, fif.info["meas_date"], *fif.annotations.onset) == (25_000, date, 103)
     assert (edf.info["meas_date"], *edf.annotations.onset) == (date.replace(minute=1, second=40), 3)
     assert_allclose(fif.get_data(), raw.get_data(), atol=1e-10)
+
+
+@pytest.mark.parametrize("date", [None, 0])
+def test_results_add_up_with_the_marks_of_a_cropped_raw(date, microvolts):
+    info = mne.create_info(3, 250, "eeg")
+    raw = mne.io.RawArray(microvolts * 1e-6, info, first_samp=25_000, verbose="error")
+    raw.set_meas_date(date).set_annotations(mne.Annotations([3], [0], ["mark"]))
+    found = annotations_for([Event(1, 0, "spike")], raw)
+    sums = [
+        (found, [101]),
+        (raw.annotations + found, [101, 103]),
+        (found + raw.annotations, [101, 103]),
+    ]
+    for annotations, onsets in sums:
+        assert list(raw.copy().set_annotations(annotations).annotations.onset) == onsets
 
 
 def test_a_concatenated_raw_has_a_segment_for_each_part(microvolts):

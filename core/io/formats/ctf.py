@@ -10,6 +10,9 @@ from ..draft import Draft
 from ..params import ReadParams
 from .through_mne import quietly, raw_draft
 
+#: Where the `.res4` file states its number of trials.
+_N_TRIALS = 1312
+
 
 def read(path: Path, params: ReadParams) -> Draft:
     """Read the folder through MNE, and place its trials by the system clock."""
@@ -24,7 +27,16 @@ def read(path: Path, params: ReadParams) -> Draft:
     raw, notes = quietly(mne.io.read_raw_ctf, path)
     draft = raw_draft(raw, notes)
     draft.source = scratch.kept_by(draft.source)
-    _place_trials(draft, int(raw._raw_extras[0]["res4_nsamp"]))
+    length = int(raw._raw_extras[0]["res4_nsamp"])
+    _place_trials(draft, length)
+    present = sum(int(part["n_samp_tot"]) for part in raw._raw_extras)
+    with open(path / f"{stem}.res4", "rb") as header:
+        header.seek(_N_TRIALS)
+        declared = length * int.from_bytes(header.read(2))
+    if present < declared:
+        draft.note_cut(declared)
+    # MNE stops where the system clock reads 0, as it does in the rest of an aborted trial.
+    draft.note_unread((present - draft.n_stored) // length * length)
     return draft
 
 

@@ -200,9 +200,13 @@ def _with_channels(events: list[Event], names: set[str], origin: float) -> list[
     """Count from the first sample, and gather an annotation's copies on several channels."""
     gathered: dict[object, Event] = {}
     for index, event in enumerate(events):
-        label, mark, name = event.label.rpartition(CHANNEL_MARK)
+        splits = (
+            (event.label[: mark.start()], event.label[mark.start() + len(CHANNEL_MARK) :])
+            for mark in re.finditer(f"(?={CHANNEL_MARK})", event.label)
+        )
+        label, name = next((split for split in splits if split[1] in names), ("", ""))
         event = replace(event, onset=round(event.onset - origin, 9))
-        if mark and name in names:
+        if name:
             key = (event.onset, event.duration, label)
             earlier = gathered[key].channels if key in gathered else ()
             gathered[key] = replace(event, label=label, channels=(*earlier, name))
@@ -213,23 +217,33 @@ def _with_channels(events: list[Event], names: set[str], origin: float) -> list[
 
 def _add_start_time(draft: Draft, header: bytes, origin: float) -> None:
     """The two fields hold three numbers each. EDF+ repeats the date with its century, or has X."""
-    day_month_year, time = (re.findall(rb"\d+|yy", header[at : at + 8]) for at in (168, 176))
     full = re.match(rb"Startdate (\d\d?)-([a-z]{3})-(\d{4})", header[88:168], re.IGNORECASE)
     try:
-        if full and full[2].upper().decode() in MONTHS and len(day_month_year) != 3:
-            day_month_year = [
-                full[1],
-                b"%d" % (MONTHS.index(full[2].upper().decode()) + 1),
-                full[3],
-            ]
-        day, month = map(int, day_month_year[:2])
-        year = int(full[3] if full else day_month_year[2])
-        year += 0 if year > 99 else 1900 if year >= 85 else 2000
-        hour, minute, second = map(int, time)
-        start = datetime(year, month, day, hour, minute, second, tzinfo=UTC)
-        if start.date() != UNKNOWN_DATE or (full and hour + minute + second):
-            draft.start_time = start + timedelta(seconds=origin)
-    except (ValueError, IndexError, OverflowError):
+        if full and full[2].upper().decode() in MONTHS:
+            day, month, year = (
+                int(full[1]),
+                MONTHS.index(full[2].upper().decode()) + 1,
+                int(full[3]),
+            )
+        else:
+            day, month, year = _numbers_in(header[168:176])
+            year = int(full[3]) if full else year
+            year += 0 if year > 99 else 1900 if year >= 85 else 2000
+            day, month = (month, day) if month > 12 else (day, month)  # as Americans write it
+        hour, minute, second = [*_numbers_in(header[176:184]), 0][:3]
+        if hour > 24 or max(minute, second) > 60:  # some writers round up without carrying
+            raise ValueError
+        time = timedelta(hours=hour, minutes=minute, seconds=second)
+        if date(year, month, day) != UNKNOWN_DATE or (full and time):
+            midnight = datetime(year, month, day, tzinfo=UTC)
+            draft.start_time = midnight + time + timedelta(seconds=origin)
+    except (ValueError, OverflowError):
         if re.search(rb"[1-9]", header[168:184]):
             said = " ".join(header[at : at + 8].decode("latin-1").strip() for at in (168, 176))
             draft.warnings.append(f"The start time is not known: the header gives {said!r}.")
+
+
+def _numbers_in(field: bytes) -> list[int]:
+    """Those of a date or time, between any signs or none."""
+    packed = re.fullmatch(rb"\s*(\d\d)(\d\d)(\d\d|\d{4})[\s\0]*", field)
+    return [int(part) for part in (packed.groups() if packed else re.findall(rb"\d+", field))]

@@ -36,7 +36,12 @@ def read(path: Path, params: ReadParams) -> Draft:
         with open(path, "rb") as file:
             if not 2 <= int.from_bytes(file.read(4)) <= 7:
                 raise InputError(f"{path.name} is not an EGI file: it does not begin like one.")
-    raw, notes = quietly(mne.io.read_raw_egi, path)
+    try:
+        raw, notes = quietly(mne.io.read_raw_egi, path)
+    except RuntimeError as error:
+        if "first/last samps" in str(error):
+            raise ValueError("its samples do not add up to the lengths in epochs.xml") from None
+        raise
     draft = raw_draft(raw, notes)
     if path.is_file():
         layout = raw._raw_extras[0]

@@ -12,10 +12,11 @@ import numpy as np
 from ...errors import InputError
 from ...signal.budget import BYTES_AT_ONCE
 from .. import limits
+from ..containers import MAT_ARRAYS, PADDING
 from ..decoding import decode
 from ..disk import DiskArray, Spool
 
-_MATRIX, _COMPRESSED = 14, 15
+_MATRIX, _COMPRESSED = MAT_ARRAYS
 _CELL, _STRUCT, _OBJECT, _CHAR, _NUMERIC = 1, 2, 3, 4, range(6, 16)
 _DTYPES = {
     **dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4"), 1)),
@@ -38,6 +39,8 @@ def load(path: Path, skipped: Collection[str]) -> dict[str, Any]:
         while len(tag := file.read(8)) == 8:
             kind, length = struct.unpack(f"{order}II", tag)
             start = file.tell()
+            if kind not in MAT_ARRAYS and variables and size - start > PADDING:
+                break  # `spare_bytes` tells of it
             if start + length > size:
                 raise InputError(f"{path.name} is cut short (truncated) within a variable.")
             if kind == _COMPRESSED:
