@@ -1,6 +1,7 @@
 """The tab that runs a model along the open recording."""
 
-from dash import Input, Output, State, ctx, get_relative_path, html
+from dash import ALL, Input, Output, State, ctx, get_relative_path, html
+from dash.exceptions import PreventUpdate
 
 from ...components import layout as ui
 from ...components.jobs import done_id, job, job_id
@@ -13,13 +14,13 @@ from ...core.errors import InputError
 from ...core.params import specs
 from ...workspace.classify.origins import FromRecordings, Stored
 from ...workspace.classify.results import ModelSource, Probabilities
-from ...workspace.classify.tasks import ApplyModel, Classify
+from ...workspace.classify.tasks import ApplyModel, Classify, KeepModel
 from ...workspace.engine.home import current
 from ...workspace.engine.selection import Selection
 from ...workspace.viewer.scene import Scene
 from ...workspace.viewer.sources import Annotations, signal_of
 from ..shell.callbacks import Callbacks
-from ..shell.context import Context, navigate
+from ..shell.context import Context, navigate, redraw
 
 callbacks = Callbacks()
 
@@ -50,7 +51,7 @@ def pane(context: Context) -> Node:
         ui.button("Apply the model", "classify-apply", look="primary"),
         None if workspace.demo else ui.opener("Use a saved model", "classify-saved"),
         html.Span(id="classify-applied", className="bar"),
-        ui.dialog("classify-saved", "Apply a saved model", zone),
+        ui.dialog("classify-saved", "Apply a saved model", zone, *_kept(context)),
     ]
     return [
         html.Div(controls, className="bar classify-controls"),
@@ -58,6 +59,35 @@ def pane(context: Context) -> Node:
         html.Div(id="classify-cautions"),
         viewer(Scene(entry.id, context.channels)),
     ]
+
+
+def _kept(context: Context) -> list[Node]:
+    """The models that were kept when their recordings were deleted."""
+    rows = [
+        ui.bar(
+            html.Span(run.task.title, className="spacer"),
+            ui.button("Apply", {"type": "kept-apply", "run": run.id}, action="close"),
+            html.A(
+                "Model",
+                href=get_relative_path(f"/api/runs/{run.id}/downloads/model.zip"),
+                download="",
+                className="button icon-download",
+            ),
+            ui.button("Delete", {"type": "kept-delete", "run": run.id}, look="quiet"),
+        )
+        for run in context.workspace.runs.all(KeepModel)
+        if run.done
+    ]
+    return [ui.hint("Kept from deleted recordings:"), *rows] if rows else []
+
+
+@callbacks.server(Input({"type": "kept-delete", "run": ALL}, "n_clicks"), prevent_initial_call=True)
+def _delete(clicks: list[int | None]) -> None:
+    if any(clicks):
+        workspace = current()
+        workspace.require_writable()
+        workspace.runs.delete(workspace.runs.of(KeepModel, ctx.triggered_id["run"]).id)
+        redraw()
 
 
 @callbacks.server(
@@ -72,23 +102,28 @@ def _open(recording: str | None, selection: Selection) -> None:
     Output(job_id("classify-apply"), "data"),
     Input("classify-apply", "n_clicks"),
     Input("classify-model", "data"),
+    Input({"type": "kept-apply", "run": ALL}, "n_clicks"),
     State("classify-step", "value"),
     State("classify-run", "data"),
     State("selection", "data"),
     prevent_initial_call=True,
 )
 def _apply(
-    _: int, saved: ModelSource | None, step: str, run: str | None, selection: Selection
+    _: int, saved: ModelSource | None, __: object, step: str, run: str | None, selection: Selection
 ) -> str:
-    model, signal = saved, selection.raw
-    if model is None or ctx.triggered_id == "classify-apply":
+    if not any(cause["value"] for cause in ctx.triggered):
+        raise PreventUpdate
+    model, cleaned = saved, False
+    if isinstance(ctx.triggered_id, dict):
+        kept = current().runs.of(KeepModel, ctx.triggered_id["run"])
+        model, cleaned = ModelSource(run=kept.id), kept.task.cleaned
+    elif model is None or ctx.triggered_id == "classify-apply":
         if not run:
             raise InputError("There is no model yet. Train one, or use a saved model.")
-        model = ModelSource(run=run)
-        if any(item.cleaned for item in _trained_on(run)):
-            signal = selection
-            if not signal.cleaned:
-                raise InputError("The model was trained on cleaned signals. Clean this one first.")
+        model, cleaned = ModelSource(run=run), any(item.cleaned for item in _trained_on(run))
+    if cleaned and not selection.cleaned:
+        raise InputError("The model was trained on cleaned signals. Clean this one first.")
+    signal = selection if cleaned else selection.raw
     seconds = ApplyParams(from_control(_STEP, step)).step
     return current().runs.start(ApplyModel(signal, model, seconds), keep=4).id
 

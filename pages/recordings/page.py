@@ -10,6 +10,7 @@ from ...components.layout import Node
 from ...components.viewer import viewer
 from ...core.recording import Recording
 from ...core.sensors.unusable import coverage
+from ...workspace.classify.kept import classifiers_of, keep_models
 from ...workspace.engine.catalogue import MAX_NAME, Entry
 from ...workspace.engine.home import current
 from ...workspace.engine.selection import Selection
@@ -88,10 +89,15 @@ def _opened(context: Context) -> list[Node]:
             "delete-dialog",
             "Delete this recording?",
             html.P(
-                f"“{entry.name}” goes, with its results, annotations and review decisions, and "
-                "any classifier that was trained on it. This cannot be undone. The file that you "
-                "imported is not touched."
+                f"“{entry.name}” goes, with its results, annotations and review decisions. This "
+                "cannot be undone. The file that you imported is not touched."
             ),
+            html.P(
+                "The scores and trials of the classifiers that used it go too. Their models stay, "
+                "under “Use a saved model” on the Classify page."
+            )
+            if classifiers_of(context.workspace, entry.id)
+            else None,
             ui.bar(
                 ui.spacer(),
                 ui.button("Keep it", action="close"),
@@ -165,6 +171,7 @@ def _rename(_: object, __: object, name: str | None, selection: Selection) -> No
     prevent_initial_call=True,
 )
 def _delete(_: int, selection: Selection) -> bool:
+    keep_models(current(), selection.recording)
     current().recordings.delete(selection.recording)
     navigate("/recordings")
     redraw()

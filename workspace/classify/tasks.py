@@ -1,5 +1,6 @@
 """Train a classifier, build the graph of its trials, and run it along a recording."""
 
+import shutil
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,6 +58,20 @@ class BuildNetwork(Task[GraphMeasures]):
             clusters=graph.clusters,
         )
         return graph.measures
+
+
+@dataclass(frozen=True)
+class KeepModel(Task[None]):
+    """A classifier's model alone, which outlives the recordings that it was trained on."""
+
+    name = "keep_model"
+    classifier: str
+    title: str
+    cleaned: bool
+
+    def run(self, job: Job) -> None:
+        model = results.model_file(job.workspace, results.ModelSource(run=self.classifier))
+        shutil.copyfile(model, job.download("model", ".zip"))
 
 
 @dataclass(frozen=True)
