@@ -33,7 +33,8 @@ _SMALL = 1 << 12
 
 def load(path: Path, skipped: Collection[str]) -> dict[str, Any]:
     """The variables by name; see `matlab.load` for how values are represented."""
-    variables, spool, size = {}, Spool(), path.stat().st_size
+    variables: dict[str, Any] = {}
+    spool, size = Spool(), path.stat().st_size
     with open(path, "rb") as file:
         order = "<" if file.read(128)[126:] == b"IM" else ">"
         while len(tag := file.read(8)) == 8:
