@@ -42,6 +42,17 @@ def test_edits_survive_a_restart_and_deleting_leaves_nothing(tmp_path, noise):
         ]
 
 
+def test_a_folder_that_could_not_be_deleted_goes_at_the_next_start(tmp_path, noise, monkeypatch):
+    workspace = Workspace(tmp_path)
+    gone, kept = (workspace.recordings.add(noise, name) for name in ("Gone", "Kept"))
+    with monkeypatch.context() as locked:
+        locked.setattr(shutil, "rmtree", lambda *_, **__: None)
+        workspace.recordings.delete(gone)
+    with serving(tmp_path):
+        left = [*tmp_path.glob("recordings/*"), *tmp_path.glob("partial/*")]
+    assert [folder.name for folder in left] == [kept]
+
+
 def test_a_full_disk_during_import_leaves_the_workspace_whole(workspace, noise):
     def no_room(*_):
         raise OSError(errno.ENOSPC, "No space left on device")

@@ -39,8 +39,17 @@ class Folders:
         return self.beneath / kind / id if self.beneath and not own.exists() else own
 
     def remove(self, kind: str, id: str) -> None:
-        """Delete a folder, if it is there."""
-        shutil.rmtree(self.own(kind, id), ignore_errors=True)
+        """Delete a folder. Windows refuses while a file is open; `finish_removals` then does."""
+        folder = self.own(kind, id)
+        shutil.rmtree(folder, ignore_errors=True)
+        if folder.exists():
+            (self.root / "partial" / f"remove-{kind}-{id}").mkdir(exist_ok=True)
+
+    def finish_removals(self) -> None:
+        """Delete the folders that `remove` had to leave."""
+        for note in (self.root / "partial").glob("remove-*-*"):
+            note.rmdir()
+            self.remove(*note.name.split("-")[1:])
 
     @contextmanager
     def building(self, kind: str, id: str, inside: Path | None = None) -> Iterator[Path]:

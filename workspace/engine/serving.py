@@ -71,4 +71,6 @@ def _recover(workspace: Workspace) -> None:
     stale = time.time() - UPLOAD_LIFETIME
     old_uploads = [path for path in (root / "uploads").iterdir() if path.stat().st_mtime < stale]
     for folder in [*(root / "partial").iterdir(), *old_uploads]:
-        shutil.rmtree(folder, ignore_errors=True)
+        if not folder.name.startswith("remove-"):
+            shutil.rmtree(folder, ignore_errors=True)
+    workspace.folders.finish_removals()
