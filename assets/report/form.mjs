@@ -60,8 +60,8 @@ export function examples({ title, automatic, offers }, editable, choose) {
   return el("div", { className: "report-examples" }, el("span", {}, title), list, chosen.length > 0 && el("div", { className: "bar" }, chosen));
 }
 
-/** @param {Version} version */
-export const versionTitle = ({ number, signer, time }) => `Version ${number}, signed off by ${signer} on ${time.slice(0, 16).replace("T", " ")} UTC`;
+/** Swedish dates are those of ISO 8601. @param {Version} version */
+export const versionTitle = ({ number, signer, time }) => `Version ${number}, signed off by ${signer} on ${new Date(time).toLocaleString("sv").slice(0, 16)}`;
 
 /** Ask whose report it is. @param {string[]} readers @param {(name: string) => void} chosen */
 export function whose(readers, chosen) {

@@ -16,6 +16,12 @@ KINDS = {
     "artefact": "Artefact",
     "note": "Note",
 }
+#: The nouns by which a kind is counted, where its title is none.
+_NOUNS = {
+    "spike_wave": "run{} of spike-and-wave",
+    "periodic": "run{} of periodic discharges",
+    "slowing": "period{} of slowing",
+}
 DISCHARGES = ("spike", "sharp", "polyspike")
 RUNS = ("spike_wave", "periodic")
 EPILEPTIFORM = ("seizure", *RUNS, *DISCHARGES)
@@ -45,6 +51,12 @@ _SIDE_WORDS = {
     "right": r"\bright\b",
     "midline": r"midline",
 }
+
+
+def counted(kind: str, count: int) -> str:
+    """Such as "1 seizure" or "3 runs of spike-and-wave"."""
+    noun = _NOUNS.get(kind, KINDS[kind].lower() + "{}")
+    return f"{count:,} {noun.format('s' * (count != 1))}"
 
 
 @functools.lru_cache(maxsize=1024)

@@ -7,7 +7,7 @@ from dash import html
 
 from ...components import layout as ui
 from ...components.layout import Node
-from ...core.review.kinds import KINDS
+from ...core.review.kinds import KINDS, counted
 from ...workspace.review.searching import reading_address
 from ...workspace.worklist.items import STATES, Item
 
@@ -40,6 +40,8 @@ def _cells(item: Item) -> list[Node]:
     if report := item.report:
         signed = ui.link(f"Report {report.number}", f"/report?rec={entry.id}")
         readers.insert(0, html.Div([signed, f", {report.signer} ", html.Small(_when(report.time))]))
+        if item.last_read > report.time:
+            readers.insert(1, html.Small("Judged further since", className="worklist-missing"))
     unsure = sum(summary.unsure.values())
     return [
         ui.link(entry.name, reading_address(entry.id, search=True), title=entry.source),
@@ -55,8 +57,8 @@ def _cells(item: Item) -> list[Node]:
 
 def _counts(counts: dict[str, int]) -> Node:
     parts = [
-        (html.Strong if kind == "seizure" else html.Span)(f"{title} {counts[kind]}")
-        for kind, title in KINDS.items()
+        (html.Strong if kind == "seizure" else html.Span)(counted(kind, counts[kind]))
+        for kind in KINDS
         if counts.get(kind)
     ]
     return html.Div(parts, className="worklist-counts")
@@ -81,7 +83,8 @@ def _search_notes(item: Item) -> list[Node]:
         for s in searches
         if not s.run
     ]
-    return notes or ([] if item.summary.left else [html.Small("Nothing")])
+    nothing = "Nothing" if item.summary.readings else "Nothing found"
+    return notes or ([] if item.summary.left else [html.Small(nothing)])
 
 
 def _when(moment: str) -> str:

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from reviewing import NAMES, two_foci
 
 from spikelens.core.events import Event
+from spikelens.core.recording import Recording
+from spikelens.core.review.averaging import rhythm_in
 from spikelens.workspace.report import drafts, maps
 from spikelens.workspace.report.contents import open_contents
 from spikelens.workspace.report.document import render
@@ -49,14 +51,14 @@ def test_only_accepted_findings_are_reported_and_seizures_come_first(case):
     text = words(html)
     assert re.findall("<h2>(.*?)</h2>", html) == [
         *("History", "Technical description", "Background", "Findings", "Impression", "Read by"),
-        *("Seizure, at 1:40.0, lasting 12 s", "Spike, left temporal, at 0:06.0"),
+        *("Voltage maps", "Seizure, at 1:40.0, lasting 12 s", "Spike, left temporal, at 0:06.0"),
     ]
     assert "The review is incomplete. 4 possible findings have no verdict" in text
-    assert "For seizures and spikes: 120 s" in text
+    assert re.search("Seizures Searched 100 s; skipped 20 s.* Spikes Searched 120 s", text)
     assert "Pages seen 30 s (25 %)" in text
     assert "Seizure 1 – 12 s Burden 10 % of the record Spike, left temporal 2 T7 – Frequent" in text
     assert "The average of 2 accepted discharges" in text
-    assert "Uncertain, and not counted: spike: 1." in text
+    assert "Uncertain, and not counted: 1 spike." in text
     assert "hour" not in text
     assert not re.search(r"<script|src=|https?:|url\(|\bnan\b", html)
 
@@ -139,6 +141,28 @@ def test_the_map_is_the_planted_field_though_the_marks_are_off_the_peak():
         ["T7", "P7", "F7"],
     )
     assert values.min() == pytest.approx(-120 * (1 - 2.2 / 19), rel=0.15)
+
+
+def test_the_map_is_of_the_negative_peak_though_the_trough_after_it_is_larger():
+    t, data = np.arange(4000) / 200, np.zeros((19, 4000))
+    for onset in range(2, 18):
+        data[NAMES.index("T7")] -= 60e-6 * np.exp(-0.5 * ((t - onset) / 0.012) ** 2)
+        data[NAMES.index("Fz")] += 150e-6 * np.exp(-0.5 * ((t - onset - 0.04) / 0.012) ** 2)
+    recording = Recording.from_array(data, 200, NAMES)
+    values = maps.average(recording, range(2, 18), range(19), NAMES.index("T7")).at_peak
+    assert NAMES[np.abs(values).argmax()] == "T7" and values.min() < -45
+
+
+def test_a_seizures_map_is_its_rhythm_and_not_the_muscle_over_it():
+    rng, t = np.random.default_rng(0), np.arange(6000) / 200
+    data = 5e-6 * rng.standard_normal((19, len(t)))
+    data[NAMES.index("F8")] += 50e-6 * np.sin(2 * np.pi * 5 * t) * (t > 9)
+    data[NAMES.index("T7"), 1000:1800] *= 60
+    recording = Recording.from_array(data, 200, NAMES)
+    lead, times = rhythm_in(recording, 5, 24, range(19))
+    values = maps.average(recording, times, range(19), lead).at_peak
+    assert NAMES[lead] == NAMES[values.argmin()] == "F8"
+    assert values.min() == pytest.approx(-45, rel=0.25)
 
 
 def test_identifiers_stay_out_unless_asked_for(case):

@@ -19,7 +19,7 @@ def test_many_files_are_queued_sorted_found_and_read_in_turn(page, start_server,
     page.goto(server.url)
     upload(page, *written(tmp_path, ["anna", "bert", "cleo"]), tmp_path / "broken.edf")
     rows, names = page.locator("#worklist-rows tr"), page.locator("#worklist-rows a")
-    expect(rows).to_have_text([re.compile(r"Unopened.*Spike \d+")] * 3)
+    expect(rows).to_have_text([re.compile(r"Unopened.*\d spike")] * 3)
     expect(page.locator(".notice.bad")).to_contain_text("broken.edf was not imported")
     expect(names).to_have_text(["cleo", "bert", "anna"])
     page.get_by_role("button", name="Recording", exact=True).click()

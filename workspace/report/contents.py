@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ...core.recording import Recording
-from ...core.review.kinds import KINDS
+from ...core.review.kinds import KINDS, counted
 from ...core.sensors.unusable import Coverage, coverage
 from ..engine.catalogue import Entry
 from ..engine.database import digest
@@ -110,6 +110,6 @@ def open_contents(
 
 
 def tally(findings: Iterable[Finding]) -> str:
-    """Counts by kind, the gravest first: "seizure: 1, spike: 12"."""
+    """Counts by kind, the gravest first: "1 seizure, 12 spikes"."""
     counts = Counter(finding.kind for finding in findings)
-    return ", ".join(f"{title.lower()}: {counts[k]}" for k, title in KINDS.items() if counts[k])
+    return ", ".join(counted(kind, counts[kind]) for kind in KINDS if counts[kind])

@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from ...core.onsets.params import OnsetParams
 from ...core.sensors.groups import rows_by_group
+from ...core.spikes.params import DetectParams
 from ...core.version import VERSION
 from ..engine.database import now
 from ..engine.home import Workspace
 from ..review.readers import readings
+from ..review.searching import coverages
 from .contents import SEARCHES, Contents
 from .drafts import SECTIONS
-from .figures import accepted_findings, example_pages
+from .figures import accepted_findings, example_pages, voltage_maps
 from .markup import facts, span, tag
 from .style import STYLE, page_margins
 from .traces import Display
@@ -21,8 +24,10 @@ from .traces import Display
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 #: The reader's text in these sections follows the software's, so that none is no omission.
 _OPTIONAL = ("technical", "findings")
+_SENSORS = {"mag": "MEG sensors", "grad": "Gradiometers"}
 #: A larger group of sensors is given by its size alone.
 _MOST_NAMED = 40
+_DEFAULTS = {"seizure": OnsetParams().to_dict(), "spike": DetectParams().to_dict()}
 
 
 class Signature(NamedTuple):
@@ -48,9 +53,10 @@ def render(
         *_section(contents, "history"),
         *_section(contents, "technical", _technical(contents)),
         *_section(contents, "background"),
-        *_section(contents, "findings", *accepted_findings(contents, display)),
+        *_section(contents, "findings", *accepted_findings(contents)),
         *_section(contents, "impression"),
         _signed(workspace, contents, signature),
+        *voltage_maps(contents, display),
         *_methods(workspace, contents),
         *example_pages(workspace, contents, display),
     ]
@@ -77,17 +83,15 @@ def _heading(contents: Contents, signature: Signature | None) -> Iterator[Markup
     if contents.draft.identifiers:
         start = f"{recording.start_time:%Y-%m-%d %H:%M:%S}" if recording.start_time else "Unknown"
         named = [("Recording", entry.name), ("Start", start)]
-    searched = [
-        name.lower() for kind, name in SEARCHES.items() if kind in contents.findings.detections
-    ]
+    searched = coverages(recording, contents.findings.detections)
     share = min(contents.seen / entry.duration, 1.0)
     yield facts(
         [
             *named,
             ("Length", span(entry.duration)),
-            (
-                "Searched",
-                contents.coverage.sentence(f"For {' and '.join(searched)}:") if searched else "No",
+            *(
+                (name, searched[kind].sentence() if kind in searched else "Not searched for.")
+                for kind, name in SEARCHES.items()
             ),
             ("Pages seen", f"{span(contents.seen)} ({int(100 * share + 1e-6)} %)"),
         ]
@@ -113,7 +117,10 @@ def _technical(contents: Contents) -> Markup:
         listed = ", ".join(names) if len(names) <= _MOST_NAMED else f"{len(names)} channels"
         shared = references.pop() if len(references) == 1 else None
         rows.append(
-            (name[:1].upper() + name[1:], listed + (f"; against {shared}" if shared else ""))
+            (
+                _SENSORS.get(name, name[:1].upper() + name[1:]),
+                listed + (f"; against {shared}" if shared else ""),
+            )
         )
     bad = [channel.short_name for channel in channels if channel.bad]
     rows.append(("Sampling rate", f"{recording.sfreq:g} Hz"))
@@ -135,7 +142,7 @@ def _signed(workspace: Workspace, contents: Contents, signature: Signature | Non
 
 
 def _moment(time: str) -> str:
-    return f"{datetime.fromisoformat(time):%Y-%m-%d %H:%M} UTC"
+    return f"{datetime.fromisoformat(time).astimezone():%Y-%m-%d %H:%M %Z}"
 
 
 def _methods(workspace: Workspace, contents: Contents) -> Iterator[Markup]:
@@ -143,21 +150,29 @@ def _methods(workspace: Workspace, contents: Contents) -> Iterator[Markup]:
     rows = [("Report", f"SpikeLens {VERSION}")]
     for kind, name in SEARCHES.items():
         if detection := contents.findings.detections.get(kind):
-            signal, params = detection.signal, dict(detection.params)
-            if params.get("method") != "paper":
-                params.pop("paper", None)
+            signal, params = detection.signal, _changed(detection.params, _DEFAULTS[kind])
             words = [
                 f"method version {detection.version}",
                 f"the {'cleaned' if signal.cleaned else 'raw'} signal",
                 f"only {', '.join(signal.channels)}" if signal.channels else "all channels",
                 f"reviewed from a score of {contents.findings.threshold:g}" * (kind == "spike"),
-                _listed(params),
+                f"default settings{' but ' * bool(params)}{_listed(params)}",
             ]
             rows.append((name, "; ".join(filter(None, words))))
     cleaned = {found.signal.cleaned for found in contents.findings.detections.values()}
     runs = workspace.runs.listed("clean", contents.entry.id)
     rows += [("Cleaning", _listed(run.args.get("params", {}))) for run in runs if run.id in cleaned]
     yield tag("div", tag("h3", "Methods"), facts(rows), class_="methods note")
+
+
+def _changed(values: Mapping[str, object], defaults: Mapping[str, object]) -> dict[str, object]:
+    changed: dict[str, object] = {}
+    for name, value in values.items():
+        if isinstance(value, dict) and isinstance(usual := defaults.get(name), dict):
+            changed |= {name: inner} if (inner := _changed(value, usual)) else {}
+        elif value != defaults.get(name):
+            changed[name] = value
+    return changed
 
 
 def _listed(values: Mapping[str, object]) -> str:

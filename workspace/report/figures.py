@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from markupsafe import Markup
 
-from ...core.review import kinds
+from ...core.review import averaging, kinds
 from ...core.sensors.unusable import usable
 from ...core.spikes.foci import commonest
 from ..engine.home import Workspace
@@ -18,10 +18,12 @@ from .traces import Display, eeg_page
 
 #: Single findings are listed up to this many a table; the events table has them all.
 _MOST_LISTED = 60
+#: Seconds from which a stretch is mapped by its waves, and not by one peak.
+_SHORTEST_RHYTHM = 1.0
 
 
-def accepted_findings(contents: Contents, display: Display) -> Iterator[Markup]:
-    """Counts, times and fields of what the reader accepted."""
+def accepted_findings(contents: Contents) -> Iterator[Markup]:
+    """Counts and times of what the reader accepted."""
     groups = [group for group in contents.groups if group.kind not in REMARKS]
     if not groups:
         caveat = " The review is incomplete, so this does not mean that there is none."
@@ -32,14 +34,18 @@ def accepted_findings(contents: Contents, display: Display) -> Iterator[Markup]:
         if contents.findings.left:
             yield tag("p", "Counts are lower bounds, as the review is incomplete.", class_="note")
         searched = usable(contents.recording) if contents.coverage.searched else contents.recording
-        note = "Elapsed time." + " Grey: gaps and unusable stretches." * bool(
-            contents.coverage.skipped
-        )
+        note = "Grey: gaps and unusable stretches." * bool(contents.coverage.skipped)
         yield tag("figure", timeline(searched, groups), tag("figcaption", note))
     if contents.unsure:
         yield tag("p", f"Uncertain, and not counted: {tally(contents.unsure)}.")
     yield from _listed(contents)
-    yield from (_field(group, contents, display) for group in groups)
+
+
+def voltage_maps(contents: Contents, display: Display) -> Iterator[Markup]:
+    """A map and an average for each kind of finding."""
+    fields = [_field(g, contents, display) for g in contents.groups if g.kind not in REMARKS]
+    if fields:
+        yield from (tag("h2", "Voltage maps"), *fields)
 
 
 def example_pages(workspace: Workspace, contents: Contents, display: Display) -> Iterator[Markup]:
@@ -103,29 +109,42 @@ def _listed(contents: Contents) -> Iterator[Markup]:
         if number < _MOST_LISTED or finding.kind == "seizure" or contents.words_of(finding)
     ]
     if rows:
-        yield tag("h3", "Seizures, and the reader's marks and comments")
-        yield table(["Time", "Kind", "Place", "Duration", "Text"], rows)
+        head = ["Time", "Kind", "Place", "Duration", *["Text"] * any(row[-1] for row in rows)]
+        yield tag("h3", "Seizures, marks and comments")
+        yield table(head, [row[: len(head)] for row in rows])
     if len(findings) > len(rows):
         yield tag("p", f"{len(findings) - len(rows)} more marks have no text.", class_="note")
 
 
 def _field(group: Group, contents: Contents, display: Display) -> Markup:
-    """A group's voltage map: of its average discharge, or else of its first example's peak."""
+    """A group's voltage map: of its average discharge, or else of its first example."""
     recording, discharges = contents.recording, _discharges(group, contents)
     named = [f.event.channel for f in discharges or group.members if f.event.channel]
-    picks = maps.picks_for(recording, commonest(named) if named else "")
+    channel, example = commonest(named) if named else "", group.examples[0].event
+    picks = maps.picks_for(recording, channel)
     if discharges:
-        found = maps.average(recording, [finding.event.onset for finding in discharges], picks)
+        lead = recording.ch_names.index(channel) if channel in recording.ch_names else None
+        found = maps.average(recording, [f.event.onset for f in discharges], picks, lead)
         what = "The discharge at its peak."
         if len(discharges) > 1:
             whose = "discharges of the accepted runs" if group.lasts else "accepted discharges"
             some = f" of the {len(discharges)}" * (found.n_events < len(discharges))
             what = f"The average of {found.n_events}{some} {whose}, at its peak."
+    elif group.lasts and example.duration >= _SHORTEST_RHYTHM:
+        lead, times = averaging.rhythm_in(recording, example.onset, example.duration, picks)
+        found, name = (
+            maps.average(recording, times, picks, lead),
+            recording.channels[lead].short_name,
+        )
+        what = (
+            f"The average of {found.n_events} wave{'s' * (found.n_events > 1)} from "
+            f"{elapsed(times[0])} to {elapsed(times[-1])}, timed at {name}, where the rhythm is "
+            f"largest.{' It does not localise the onset.' * (group.kind == 'seizure')}"
+        )
     else:
-        peak = maps.peak_of(recording, group.examples[0].event, picks)
+        peak = averaging.peak_near(recording, example.onset + example.duration / 2, picks)
         found = maps.average(recording, [peak], picks)
-        what = f"One moment, {elapsed(peak, 2)}, where the example's field is strongest."
-        what += " It is no localisation of the onset." * (group.kind == "seizure")
+        what = f"One moment, {elapsed(peak, 2)}: the peak nearest the mark."
     caption = tag("figcaption", tag("h3", group.title), f"{what} {maps.settings(recording, picks)}")
     figures = maps.voltage_map(found), maps.averaged_traces(found, display.negative_up)
     return tag("figure", caption, *figures, class_="field")

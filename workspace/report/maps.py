@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
-from numpy.lib.stride_tricks import sliding_window_view
 
-from ...core.events import Event
 from ...core.recording import Recording, Signal
-from ...core.review.waveforms import DISPLAY, averaged_rows, batches
+from ...core.review.averaging import aligned_mean
+from ...core.review.waveforms import DISPLAY, averaged_rows
 from ...core.sensors import topography
 from ...core.sensors.channels import DISPLAY_UNITS, Channel, positions
 from ...core.sensors.groups import is_bipolar, same_group
@@ -21,11 +20,6 @@ from .markup import tag
 
 #: At most this many discharges, spread over the recording, are averaged.
 _MOST_AVERAGED = 100
-#: Each is shifted by at most this (s), in this many passes.
-_MOST_SHIFT, _ALIGNMENTS = 0.05, 3
-#: A peak is sought this far (s) to either side of a mark, which is placed by eye, or within the
-#: first seconds of a stretch.
-_AROUND_MARK, _WITHIN_STRETCH = 0.1, 5.0
 #: In mm: a map's figure, its head's radius, and the figure of an average.
 _MAP_WIDTH, _HEIGHT, _RADIUS, _AVERAGE_WIDTH = 56.0, 42.0, 18.0, 62.0
 #: A field needs this many placed sensors to be filled in; otherwise this many have a bar each.
@@ -54,17 +48,6 @@ class Average(NamedTuple):
         return self.data[:, int(np.abs(DISPLAY.times).argmin())]
 
 
-def peak_of(recording: Recording, event: Event, picks: Sequence[int]) -> float:
-    """When the field is strongest, near a mark or early in a stretch."""
-    grid = DISPLAY._replace(
-        start=-_AROUND_MARK, stop=min(event.duration, _WITHIN_STRETCH) + _AROUND_MARK
-    )
-    # A grid of a round length is likely to be cached.
-    grid = grid._replace(stop=max(float(np.floor(grid.stop)), _AROUND_MARK))
-    data = next(batches(recording, [event.onset], picks, grid))[0]
-    return event.onset + float(grid.times[np.linalg.norm(data, axis=0).argmax()])
-
-
 def picks_for(recording: Recording, channel: str) -> list[int]:
     """The channels that share a map with one. Planar gradiometers give way to magnetometers."""
     names, types = recording.ch_names, [c.type for c in recording.channels]
@@ -74,34 +57,14 @@ def picks_for(recording: Recording, channel: str) -> list[int]:
     return same_group(recording.channels, peak)
 
 
-def average(recording: Recording, times: Sequence[float], picks: Sequence[int]) -> Average:
-    """The mean signal around some times; on the scalp, against the average reference.
-
-    A detector may put one discharge on its peak and the next on its trough, so each is first
-    shifted to where it is most like the mean, and the mean to where its field is strongest.
-    """
+def average(
+    recording: Recording, times: Sequence[float], picks: Sequence[int], lead: int | None = None
+) -> Average:
+    """The `aligned_mean` of some of the times, in display units."""
     times = list(times)[:: -(-len(times) // _MOST_AVERAGED)]
-    reach, size = round(_MOST_SHIFT * DISPLAY.rate), len(DISPLAY.times)
-    wider = DISPLAY._replace(
-        start=DISPLAY.start - 2 * _MOST_SHIFT, stop=DISPLAY.stop + 2 * _MOST_SHIFT
-    )
-    events = np.concatenate(list(batches(recording, times, picks, wider)))
-    zero = int(np.abs(wider.times).argmin())
-    shifts = np.zeros(len(events), int)
-    near = sliding_window_view(
-        events[..., zero - 2 * reach : zero + 2 * reach + 1], 2 * reach + 1, -1
-    )
-    for _ in range(_ALIGNMENTS if len(events) > 1 else 0):
-        mean = near[np.arange(len(events)), :, shifts + reach].mean(axis=0)
-        shifts = np.einsum("ecst,ct->es", near, mean).argmax(axis=1) - reach
-    if len(events) > 1:
-        mean = near[np.arange(len(events)), :, shifts + reach].mean(axis=0)
-        shifts += int(np.linalg.norm(mean, axis=0).argmax()) - reach
-    starts = 2 * reach + shifts
-    total = sum(event[:, start : start + size] for event, start in zip(events, starts, strict=True))
     channels = [recording.channels[pick] for pick in picks]
     factor = DISPLAY_UNITS[channels[0].unit][1]
-    return Average(channels, factor * np.asarray(total) / len(times), len(times))
+    return Average(channels, factor * aligned_mean(recording, times, picks, lead), len(times))
 
 
 def settings(recording: Recording, picks: Sequence[int]) -> str:

@@ -7,7 +7,7 @@ print-color-adjust:exact;-webkit-print-color-adjust:exact}
 h1{font-size:17pt;margin:0}h1 small{float:right;font-size:11pt;font-weight:600;line-height:2.2}
 h2{font-size:11.5pt;margin:5mm 0 1.5mm;border-bottom:.2mm solid #c9d0d8}
 h3{font-size:10pt;margin:3mm 0 .5mm}h2,h3{break-after:avoid}p{margin:1mm 0}
-figure,tr,svg,.signed{margin:0;break-inside:avoid}svg{display:block;max-width:100%}
+figure,tr,svg,.signed,.methods{margin:0;break-inside:avoid}svg{display:block;max-width:100%}
 .written{white-space:pre-wrap}.note,dt,th,figcaption{color:#55616e}.note,figcaption{font-size:8.5pt}
 .written:empty::before{content:attr(data-empty);color:#55616e}
 .warning{margin:2mm 0;padding:1.5mm 3mm;border:.4mm solid #b35c00;background:#fff6e8}

@@ -33,6 +33,7 @@ def timeline(recording: Recording, groups: Sequence[Group]) -> Markup:
     for time in np.arange(0, recording.duration + 1e-9, step):
         x = _LABELS + time * per_second
         parts += [svg.line(x, 0.0, x, bottom), svg.text(x, bottom + 3.2, elapsed(time), "middle")]
+    parts.append(svg.text(_LABELS - 8, bottom + 3.2, "Elapsed time", "end"))
     for row, group in enumerate(groups):
         y = _ROW * row
         parts.append(svg.text(_LABELS - 2, y + 3.2, group.title[:_LABEL_LENGTH], "end"))

@@ -1,9 +1,12 @@
 """The one step to reading: search a recording for spikes and seizures."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import Any
 
 from ...core.onsets.params import OnsetParams
+from ...core.recording import Recording
+from ...core.sensors.unusable import Coverage, coverage
 from ..engine.home import Workspace
 from ..engine.job import Task
 from ..engine.selection import Selection
@@ -40,6 +43,14 @@ class Search:
 def searches(workspace: Workspace, recording: str) -> list[Search]:
     """The search for spikes, and that for seizures."""
     return [_search(workspace, recording, kind, task) for kind, task in _TASKS.items()]
+
+
+def coverages(signal: Recording, kinds: Container[str]) -> dict[str, Coverage]:
+    """The time that each of these searches covers; that for seizures needs some to learn from."""
+    from ...core.onsets.coverage import onset_coverage
+
+    covering = {"spike": coverage, "seizure": onset_coverage}
+    return {kind: covered(signal) for kind, covered in covering.items() if kind in kinds}
 
 
 def trend_run(workspace: Workspace, recording: str) -> Search:
