@@ -52,7 +52,8 @@ export function isQueued(finding) {
   if (!finding) return false;
   if (finding.type === "annotation" || finding.promoted || ledger.touched(finding.id)) return true;
   if (finding.origin !== "detected") return false;
-  return finding.type === "seizure" || (finding.score ?? 1) >= state.threshold || isQueued(byId(finding.run));
+  if (finding.type === "seizure") return !isQueued(byId(finding.burst));
+  return (finding.score ?? 1) >= state.threshold || isQueued(byId(finding.run));
 }
 
 /** A detected seizure that is corrected to a run keeps its parts. @param {Finding} finding */

@@ -25,6 +25,7 @@ export interface Finding {
   number?: number;
   run?: number;
   seizure?: number;
+  burst?: number;
   /** Its score after re-ranking. */
   learnt?: number;
   /** Queued on request, though under the threshold. */

@@ -7,6 +7,8 @@ import numpy as np
 
 #: Seconds that a discharge's peak may lie outside an edge that was placed by eye.
 _EDGE = 0.1
+#: Seconds from which a run of discharges can be an electrographic seizure (ACNS, 2021).
+_SHORTEST_SEIZURE = 10.0
 _OPPOSITE = {"left": "right", "right": "left"}
 
 
@@ -25,6 +27,12 @@ class Span(NamedTuple):
         """Without its first and last quarter: what holds this holds most of the span."""
         quarter = (self.stop - self.start) / 4
         return Span(self.start + quarter, self.stop - quarter, self.side)
+
+
+def is_burst(run: Span, alarm: Span) -> bool:
+    """Whether an alarm is too brief for a seizure, and a run within it fills most of it."""
+    length = alarm.stop - alarm.start
+    return length < _SHORTEST_SEIZURE and 2 * (run.stop - run.start) >= length
 
 
 def containing(parts: Sequence[Span], wholes: Sequence[Span]) -> list[int]:

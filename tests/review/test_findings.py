@@ -71,6 +71,26 @@ def test_a_run_and_a_seizure_are_one_finding_each_and_a_remark_needs_no_verdict(
     assert night.findings().accepted == []
 
 
+def test_a_brief_alarm_gives_way_to_the_run_that_fills_it_unless_it_was_judged(night):
+    def left(duration):
+        alarm = Event(8, duration, "seizure", ("T7",), 0.8)
+        finish_detection(night.workspace, night.id, [alarm], "onsets")
+        return [f.kind for f in night.findings().left if f.event.duration]
+
+    assert left(9.9) == ["periodic"]
+    assert left(10) == ["seizure"]
+    night.set(night.one("seizure", 8), verdict="accepted")
+    left(9.9)
+    assert [f.kind for f in night.findings().accepted] == ["seizure"]
+
+
+def test_a_mark_on_a_weak_candidate_stays_where_the_reader_pointed(night):
+    weak = Event(7.0, 0, "spike", ("Cz", "C4"), 0.2)
+    finish_detection(night.workspace, night.id, [weak])
+    night.mark(7.0, channels=["C4"], kind="spike")
+    assert [(f.place, f.origin) for f in night.findings().accepted] == [("C4", "detected")]
+
+
 def test_a_runs_verdict_holds_for_its_discharges_but_those_judged_singly(night):
     night.set(night.one("spike", 8), verdict="rejected")
     night.set(night.one("run", 6), verdict="accepted")

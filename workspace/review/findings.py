@@ -7,7 +7,7 @@ from functools import cached_property
 from ...core.events import Event
 from ...core.review import kinds
 from ...core.review.comparison import compare
-from ...core.review.nesting import Span, containing
+from ...core.review.nesting import Span, containing, is_burst
 from ...core.spikes.regions import Where
 from ..engine.home import Workspace
 from . import log, readers, sets
@@ -27,7 +27,8 @@ class Finding:
     of `core.review.kinds.KINDS`. `place`, `side` and `focus` are "" where unknown. `run` and
     `seizure` are the ids of the findings that it belongs to. A discharge without a verdict of its
     own has its run's; the `run` of a file's annotation is the finding that it repeats. A typed
-    annotation is accepted, by no named reviewer, until it is judged.
+    annotation is accepted, by no named reviewer, until it is judged. A seizure's `burst` is the run
+    that stands for it in the queue, as it is brief and mostly that run.
     """
 
     item: Item
@@ -42,6 +43,7 @@ class Finding:
     decided: str | None
     run: int | None = None
     seizure: int | None = None
+    burst: int | None = None
 
     @property
     def id(self) -> int:
@@ -154,6 +156,8 @@ def open_findings(
         return finding.item.reaches(limits.get(sets.SEARCHED.get(finding.type, ""), 0.0))
 
     queued = {finding.id for finding in found if reaches(finding)}
+    found = _with_bursts(found)
+    queued -= {finding.id for finding in found if finding.burst in queued}
     nested = _nested(found, queued, named)
     queued |= {finding.id for finding in nested if finding.run in queued}
     nested = _with_repeats(nested, queued)
@@ -219,6 +223,20 @@ def _threshold(
     spikes = detections.get("spike")
     moved = readers.threshold(workspace, spikes.recording, reviewer, spikes.id) if spikes else None
     return sets.threshold_of(spikes) if moved is None else moved
+
+
+def _with_bursts(found: list[Finding]) -> list[Finding]:
+    """An alarm that the reviewer has not touched gives way to a detected burst that explains it."""
+    runs = [f for f in found if f.type == "run" and f.origin == "detected"]
+    alarms = [f for f in found if f.type == "seizure" and not f.item.notes]
+    spans = [Span(f.item.found.onset, f.item.found.onset + f.item.found.duration) for f in runs]
+    inside = containing([span.middle_half() for span in spans], [_span(f) for f in alarms])
+    bursts = {
+        alarms[index].id: run.id
+        for run, span, index in zip(runs, spans, inside, strict=True)
+        if index >= 0 and is_burst(span, _span(alarms[index]))
+    }
+    return [replace(f, burst=bursts[f.id]) if f.id in bursts else f for f in found]
 
 
 def _nested(found: list[Finding], queued: set[int], named: Mapping[int, int]) -> list[Finding]:

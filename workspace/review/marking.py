@@ -59,6 +59,10 @@ def place_mark(
     values: dict[str, log.Value] = {"verdict": "accepted"}
     if type != "spike" and event.duration and finding.event != event:
         values["span"] = [event.onset, event.onset + event.duration]
+    # A candidate under the threshold may peak elsewhere than where the reader pointed.
+    place = Places(signal.channels).at(event.channel).place
+    if type == "spike" and place and finding.event.channel not in (event.channel, *mark.channels):
+        values["place"] = place
     chosen = {"kind": kind != finding.kind and kind, "side": side, "comment": mark.text.strip()}
     return finding, values | {field: value for field, value in chosen.items() if value}
 

@@ -4,7 +4,6 @@ from msgspec import Struct, field
 
 from ...core.recording import Recording
 from ...core.review.kinds import DISCHARGES, EPILEPTIFORM, KINDS, RUNS, SIDES
-from ...core.sensors.unusable import coverage
 from ..engine.api import Routes, body
 from ..engine.home import current
 from ..engine.selection import Selection
@@ -47,6 +46,7 @@ class Row(Struct, omit_defaults=True, gc=False):
     number: int | None = None
     run: int | None = None
     seizure: int | None = None
+    burst: int | None = None
 
 
 class Vocabulary(Struct):
@@ -119,15 +119,8 @@ def _reading(recording: str) -> Reading:
 
 
 def _coverage(signal: Recording, found: Findings) -> str:
-    """How much time each search covers; that for seizures needs some to learn the background."""
-    from ...core.onsets.coverage import onset_coverage
-
-    searched = {"spike": coverage, "seizure": onset_coverage}
-    return " ".join(
-        covered(signal).sentence(f"{kind.title()}s: searched")
-        for kind, covered in searched.items()
-        if kind in found.detections
-    )
+    covered = searching.coverages(signal, found.detections).items()
+    return " ".join(one.sentence(f"{kind.title()}s: searched") for kind, one in covered)
 
 
 def _row(finding: Finding, places: Places) -> Row:
@@ -149,6 +142,7 @@ def _row(finding: Finding, places: Places) -> Row:
         found.details.get("number") if finding.type == "annotation" else None,
         finding.run,
         finding.seizure,
+        finding.burst,
     )
 
 
