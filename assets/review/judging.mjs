@@ -1,6 +1,6 @@
 // What a reviewer does to findings: verdicts, corrections, undo and redo.
 /** @import {Change, Field, Finding, Value, Verdict} from "./types" */
-import { saveAnnotation } from "../viewer/tools/annotations.mjs";
+import { moveAnnotation, rewindMove } from "../viewer/tools/annotations.mjs";
 import { capitalised, counted, described, extent, isDischarge, kindOf, ownVerdict, state, verdictOf } from "./findings.mjs";
 import * as ledger from "./ledger.mjs";
 import { mayDecide } from "./names.mjs";
@@ -76,6 +76,9 @@ export function note(finding, field, value) {
   if (JSON.stringify(changes[0][2]) !== JSON.stringify(value)) ledger.write(changes);
 }
 
+/** @param {Finding} finding */
+const asAnnotation = ({ number, text = "", channel, onset, duration }) => ({ number, label: text, channel, onset, duration });
+
 /** Move a finding's edges. What cannot be is refused with a message. @param {Finding} finding @param {number} onset @param {number} end */
 export function setSpan(finding, onset, end) {
   const isAnnotation = finding.type === "annotation";
@@ -83,7 +86,7 @@ export function setSpan(finding, onset, end) {
   const other = kindOf(finding) === "seizure" && !isAnnotation && state.wholes.find((one) =>
     one !== finding && one.type !== "annotation" && kindOf(one) === "seizure" && verdictOf(one) === "accepted" && extent(one)[0] < end && onset < extent(one)[0] + extent(one)[1]);
   if (other) throw new Error(`That would overlap the ${described(other)}. Reject or shorten that one first.`);
-  if (isAnnotation) saveAnnotation({ number: finding.number, label: finding.text ?? "", channel: finding.channel, onset, duration: end - onset });
+  if (isAnnotation) moveAnnotation(asAnnotation(finding), { onset, duration: end - onset });
   else note(finding, "span", [onset, end]);
 }
 
@@ -99,8 +102,10 @@ function told(changes, finding) {
 
 /** Undo or redo, turn to where it happened, and say what it was. @param {"undo" | "redo"} action */
 export function rewind(action) {
-  const changes = ledger.rewind(action), finding = changes && state.findings.get(changes[0][0]);
-  if (!changes) return toast(`There is nothing to ${action}.`, "info");
+  const act = ledger.rewind(action);
+  if (!act) return toast(`There is nothing to ${action}.`, "info");
+  if (act.move) return rewindMove(act.move, action);
+  const { changes } = act, finding = state.findings.get(changes[0][0]);
   if (!finding) return undefined;
   if (finding.queued) queue.select(finding, { move: !stage.isSeen(finding) || finding !== state.current });
   else if (!stage.isSeen(finding)) stage.turnTo(finding);
@@ -114,6 +119,10 @@ on("viewer:dragged", ({ onset, duration }) => {
   if (!stage.isUp() || !current) return;
   const move = async () => asReviewer(() => setSpan(current, onset, onset + duration));
   inTurn(() => move().finally(() => queue.select(state.current, { move: false })));
+});
+on("viewer:annotation-moved", (told) => {
+  told.taken = stage.isUp();
+  if (told.taken) ledger.noteMove(told.move);
 });
 on("review:conflict", (/** @type {number[]} */ ids) => {
   const finding = state.findings.get(ids[0]);

@@ -1,11 +1,12 @@
 // A reviewer's notes on findings: what the server has on disk, and the steps still on their way.
 /** @import {About, Change, Entry, Field, News, Note, Step} from "./types" */
+/** @import {Move} from "../viewer/tools/annotations.mjs" */
 const { api, emit, session, toast } = SpikeLens;
 const STORED = "spikelens:unsaved:";
 const UNDO_DEPTH = 500, RETRY_MS = 700;
 
 /** @typedef {Map<number, Partial<Record<Field, Note>>>} Notes */
-/** @typedef {{changes: Change[], scope: string}} Act */
+/** An annotation's `move` is the recording's, and is not logged. @typedef {{changes: Change[], scope: string, move?: Move}} Act */
 /** Steps wait here, and in localStorage, until the server confirms them. They outlive the page. @type {Step[]} */
 const outbox = [];
 /** @type {About | null} */
@@ -124,21 +125,31 @@ function post(action, scope, changes) {
   send();
 }
 
+/** @param {Act} act */
+const stack = (act) => (stacks = { undo: [...stacks.undo.slice(-UNDO_DEPTH), act], redo: [] });
+
+/** Let a move take its turn among the steps to undo. @param {Move} move */
+export function noteMove(move) {
+  stack({ changes: [], scope: "event", move });
+  changed([]);
+}
+
 /** Record changes as one step. @param {Change[]} changes */
 export function write(changes, scope = "event") {
-  stacks = { undo: [...stacks.undo.slice(-UNDO_DEPTH), { changes, scope }], redo: [] };
+  stack({ changes, scope });
   post("decide", scope, changes);
 }
 
-/** Take back this tab's last step, or repeat the one taken back. Returns its changes. @param {"undo" | "redo"} action */
+/** Take back this tab's last step, or repeat the one taken back. Returns it; a move is the caller's to make. @param {"undo" | "redo"} action */
 export function rewind(action) {
   const act = stacks[action].pop();
   if (!act) return null;
   stacks[action === "undo" ? "redo" : "undo"].push(act);
   /** @type {Change[]} */
   const back = act.changes.map(([id, field, before, after]) => [id, field, after, before]);
-  post(action, act.scope, action === "undo" ? back : act.changes);
-  return act.changes;
+  if (act.move) changed([]);
+  else post(action, act.scope, action === "undo" ? back : act.changes);
+  return act;
 }
 
 /** Learn what other tabs did. A lost connection matters only once there is something to save. */

@@ -78,9 +78,17 @@ function painted(recording) {
   return isPainted() || new Promise((resolve) => document.addEventListener("viewer:painted", resolve, { once: true }));
 }
 
+/** While it is busy, the page on screen does not count as seen. @param {HTMLElement} panel @param {"loading" | "failed" | "ready"} name */
+function enter(panel, name) {
+  panel.dataset.state = name;
+  panel.closest(".reading")?.classList.toggle("ready", name === "ready");
+  panel.closest(".reading")?.setAttribute("aria-busy", String(name === "loading"));
+  if (name !== "loading") viewer.set({});
+}
+
 /** @param {HTMLElement} panel @param {Start} start @param {URLSearchParams} query */
 async function open(panel, start, query) {
-  panel.dataset.state = "loading";
+  enter(panel, "loading");
   notice.className = "notice";
   notice.replaceChildren("Loading the findings…");
   const linked = query.has("threshold") ? Number(query.get("threshold")) : NaN, run = query.get("run");
@@ -88,16 +96,16 @@ async function open(panel, start, query) {
   try {
     if (!(await openReading(start, givenName(), { runs, after: painted(start.recording), threshold: linked >= 0 && linked <= 1 ? linked : undefined }))) return;
   } catch (error) {
-    panel.dataset.state = "failed";
+    enter(panel, "failed");
     notice.className = "notice bad";
     notice.replaceChildren(/** @type {Error} */ (error).message, " ", el("button", { className: "button", onclick: () => open(panel, start, query) }, "Try again"));
     return;
   }
   if (!panel.isConnected) return;
   layout.apply();
+  enter(panel, "ready");
   begin(query);
   keepAddress();
-  panel.dataset.state = "ready";
   if (query.has("search")) searches.start();
 }
 
@@ -118,14 +126,16 @@ function mount(start) {
   open(panel, start, new URLSearchParams(location.search));
 }
 
-/** A reload returns to the same finding. */
-function keepAddress() {
-  if (!location.pathname.endsWith("/review")) return; // the reader has left meanwhile
-  const url = new URL(location.href);
-  for (const name of [...ONCE, KEPT]) url.searchParams.delete(name);
+/** A reload returns to the same finding. @param {URL} url */
+function nameFinding(url) {
+  if (!url.pathname.endsWith("/review")) return url; // the reader has left meanwhile
+  for (const name of ONCE) url.searchParams.delete(name);
   if (state.current) url.searchParams.set(KEPT, String(state.current.id));
-  history.replaceState(history.state, "", url);
+  else url.searchParams.delete(KEPT);
+  return url;
 }
+
+const keepAddress = () => history.replaceState(history.state, "", nameFinding(new URL(location.href)));
 
 function poll() {
   if (isOpen() && !document.hidden) ledger.poll();
@@ -136,11 +146,10 @@ on("review:opened", () => {
   if (root) root.dataset.recording = state.about.recording;
   drawName();
 });
-on("review:selected", () => root && delete root.dataset.drawn);
-on("review:drawn", () => {
-  if (root) root.dataset.drawn = String(state.current?.id ?? "");
-  if (isOpen()) keepAddress();
-});
+on("review:selected", () => root?.removeAttribute("data-drawn"));
+on("review:drawn", () => root && (root.dataset.drawn = String(state.current?.id ?? "")));
+on("viewer:linking", (url) => isOpen() && nameFinding(url));
+on("review:selected", ({ move }) => move || (isOpen() && keepAddress()));
 on("viewer:painted", () => isOpen() && cleaned.setAttribute("aria-pressed", String(Boolean(stage.cleanedRun()))));
 on("viewer:annotated", () => isOpen() && refresh());
 addEventListener("focus", () => isOpen() && ledger.poll());

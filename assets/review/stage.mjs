@@ -73,13 +73,7 @@ async function show({ move }) {
 /** @param {Finding} finding */
 const labelOf = (finding) => `${titleOf(finding)}${verdictOf(finding) === "accepted" ? "" : `, ${verdictOf(finding) ?? "unreviewed"}`}`;
 
-/** The findings to draw: annotations are the viewer's own, and a closed seizure hides its parts. */
-function* drawable() {
-  yield* state.wholes;
-  for (const [whole, parts] of state.parts) if (whole === state.opened || kindOf(whole) !== "seizure") yield* parts;
-}
-
-/** Hand the viewer every mark near its page, and one for each step of its overview. */
+/** Hand the viewer every mark near its page, and one for each step of its overview. A closed run or seizure hides its parts. */
 function drawMarks() {
   clearTimeout(marksDue);
   const { view, about } = viewer.state, total = about?.duration ?? 3600;
@@ -87,8 +81,8 @@ function drawMarks() {
   marked = { from: view.start - reach, to: view.start + view.duration + reach, duration: view.duration };
   const layers = Object.entries(LEGENDS).map(([colour, legend]) => ({ colour, legend, events: new Map(), flags: /** @type {Mark[]} */ ([]) }));
   const byColour = Object.fromEntries(layers.map((layer) => [layer.colour, layer]));
-  for (const finding of drawable()) {
-    if (finding.type === "annotation") continue;
+  for (const finding of state.list) {
+    if (finding.type === "annotation") continue; // these are the viewer's own
     const isPlain = finding.type === "spike" && !finding.run && !touched(finding.id);
     if (isPlain && (finding.onset < marked.from || finding.onset > marked.to)) {
       const step = Math.floor((STEPS * finding.onset) / total);

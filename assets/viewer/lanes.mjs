@@ -55,7 +55,8 @@ function image(pen, scale, lane, top, height) {
 function rowLabels(pen, scale, lane, top, height) {
   const every = Math.ceil(((lane.nameAll ? LABEL_HEIGHT : 14) * lane.rows.length) / height);
   pen.font = font(10);
-  lane.rows.forEach((label, n) => {
+  for (const [row, label] of lane.ticks ?? []) write(pen, label, scale.left - 6, top + (row * height) / lane.shape[0], "muted", "right");
+  (lane.ticks?.length ? [] : lane.rows).forEach((label, n) => {
     const y = top + ((n + 0.5) * height) / lane.rows.length;
     if (n % every === every >> 1) write(pen, label, scale.left - 6, y, "muted", "right", scale.left - 10);
   });

@@ -67,7 +67,7 @@ export function paintMarks(pen, picture, panel, layer, trace) {
     } else if (!rows.length && layer.style === "flag" && channel) {
       continue;
     } else if (!rows.length || (atPeak && duration > 1)) {
-      if (wide > 2) fill(pen, layer.colour, 0.07, x, panel.top, wide, panel.height);
+      if (wide > 2) fill(pen, layer.colour, 0.05, x, panel.top, wide, panel.height);
       fill(pen, layer.colour, channel ? 0.35 : 0.6, x, panel.top, 1, panel.height);
     } else {
       for (const index of rows) {

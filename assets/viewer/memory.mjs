@@ -51,5 +51,6 @@ export function link(scene, view) {
   url.searchParams.set("rec", scene.recording);
   url.searchParams.set("t", String(Number(view.start.toFixed(3))));
   url.searchParams.set("d", String(Number(view.duration.toFixed(3))));
-  history.replaceState(history.state, "", url);
+  SpikeLens.emit("viewer:linking", url); // a page may add to it
+  if (url.href !== location.href) history.replaceState(history.state, "", url);
 }

@@ -1,27 +1,12 @@
 // The whole recording: its lanes, a strip of events, masks and gaps, and the window's place.
 /** @import {About, Box, Layer, Pen, Picture, Scale, Stretch} from "./types" */
-import { clipped, fill, font, gaps, hatch, lanesOf, prepare, ticks, write } from "./axes.mjs";
+import { clipped, fill, font, gaps, hatch, lanesOf, penOf, prepare, ticks, write } from "./axes.mjs";
 import { LABEL_HEIGHT, paintLane } from "./lanes.mjs";
 
-const { clock, colour, el } = SpikeLens;
-const HEAD = 18, LANE = 56, STATES = 10, STRIP = 14, SEEN = 3, AXIS = 15;
-
-/** Where the lanes stand. @param {About} about @returns {Box[]} */
-export function overviewBoxes(about) {
-  let bottom = 0;
-  return lanesOf(about.layers).map((lane) => {
-    const forLabels = lane.type === "map" && lane.nameAll ? LABEL_HEIGHT * lane.rows.length : 0;
-    const box = { lane, top: bottom + HEAD, height: Math.max(lane.weight ? Math.round(LANE * lane.weight) : STATES, forLabels) };
-    bottom = box.top + box.height;
-    return box;
-  });
-}
-
-/** @param {About} about */
-const stripTop = (about) => overviewBoxes(about).reduce((_, box) => box.top + box.height, 0) + 3;
-
-/** @param {About} about */
-export const overviewHeight = (about) => stripTop(about) + STRIP + SEEN + AXIS;
+const { clock, el } = SpikeLens;
+/** Pixels: a lane's heading, the least for a weight of 1, a lane of states, and the parts of the strip. */
+const HEAD = 18, LANE = 56, STATES = 10, GAP = 3, STRIP = 14, SEEN = 3, AXIS = 15;
+const FOOT = GAP + STRIP + SEEN + AXIS;
 
 /** @param {Pen} pen @param {Scale} scale @param {Layer} layer @param {number} y */
 function paintOnStrip(pen, scale, layer, y) {
@@ -41,47 +26,80 @@ function paintOnStrip(pen, scale, layer, y) {
   }
 }
 
-/** What stays the same from page to page, drawn once. @type {{from: unknown[], image: HTMLCanvasElement} | null} */
-let backdrop = null;
-
-/** @param {Pen} pen @param {Picture} picture */
-function paintBackdrop(pen, { about, marks, overview: scale }) {
-  const y = stripTop(about);
-  for (const box of overviewBoxes(about)) paintLane(pen, scale, box);
-  write(pen, "Overview", 6, y + STRIP / 2);
-  fill(pen, "sunken", 1, scale.left, y, scale.span, STRIP);
-  clipped(pen, scale, y, STRIP, () => {
-    for (const layer of [...about.layers, ...marks]) paintOnStrip(pen, scale, layer, y);
-    gaps(pen, scale, about, y, y + STRIP);
-  });
-  pen.font = font(10);
-  for (const time of ticks(scale, 70).times) {
-    const align = time === 0 ? "left" : scale.x(time) > scale.right - 18 ? "right" : "center";
-    write(pen, clock(time, about.duration < 8 ? 2 : 0, about.duration >= 3600), scale.x(time), y + STRIP + SEEN + 8, "faint", align);
+/** Each part is painted only when what it shows has changed: a page turn moves one box, and a verdict spares the lanes. */
+export class Overview {
+  constructor() {
+    this.canvas = el("canvas");
+    this.window = el("div");
+    this.node = el("div", { className: "viewer-overview", role: "img", "aria-label": "Overview of the recording" }, this.canvas, this.window);
+    /** @type {Box[]} */
+    this.boxes = [];
+    this.top = GAP;
+    /** What each part was last made from. @type {Record<string, unknown[]>} */
+    this.sources = {};
   }
-}
 
-/** @param {HTMLCanvasElement} canvas @param {Picture} picture @param {Stretch[]} seen */
-export function paintOverview(canvas, picture, seen) {
-  const { about, view, overview: scale } = picture, pen = prepare(canvas, "surface"), y = stripTop(about);
-  if (!canvas.width || !canvas.height) return;
-  const from = [about, picture.marks, canvas.width, canvas.height, document.documentElement.dataset.theme];
-  if (backdrop?.from.every((part, n) => part === from[n])) {
-    pen.drawImage(backdrop.image, 0, 0, canvas.clientWidth, canvas.clientHeight);
-  } else {
-    paintBackdrop(pen, picture);
-    backdrop = { from, image: el("canvas", { width: canvas.width, height: canvas.height }) };
-    backdrop.image.getContext("2d")?.drawImage(canvas, 0, 0);
+  /** Whether a part's sources are others than last time. @param {string} part @param {unknown[]} sources */
+  isStale(part, ...sources) {
+    const before = this.sources[part];
+    this.sources[part] = sources;
+    return !before?.every((source, n) => source === sources[n]);
   }
-  for (const [start, stop] of seen) fill(pen, "good", 0.9, scale.x(start), y + STRIP, Math.max(scale.x(stop) - scale.x(start), 1), SEEN);
-  if (seen.length) {
-    const share = seen.reduce((sum, [start, stop]) => sum + stop - start, 0) / about.duration;
+
+  /** Place the lanes. They grow to fill `room` pixels. @param {About} about @param {number} room */
+  arrange(about, room) {
+    if (!this.isStale("boxes", about, room)) return;
+    const lanes = lanesOf(about.layers), weights = lanes.reduce((sum, lane) => sum + (lane.weight ?? 0), 0);
+    const perWeight = Math.max((room - FOOT - HEAD * lanes.length) / weights, LANE);
+    let bottom = 0;
+    this.boxes = lanes.map((lane) => {
+      const forLabels = lane.type === "map" && lane.nameAll ? LABEL_HEIGHT * lane.rows.length : 0;
+      const box = { lane, top: bottom + HEAD, height: Math.max(lane.weight ? Math.round(perWeight * lane.weight) : STATES, forLabels) };
+      bottom = box.top + box.height;
+      return box;
+    });
+    this.top = bottom + GAP;
+    this.node.style.height = `${bottom + FOOT}px`;
+  }
+
+  /** @param {Picture} picture @param {Stretch[]} seen */
+  paint(picture, seen) {
+    const { about, marks, view, overview: scale } = picture;
+    if (this.isStale("lanes", this.boxes, scale.span, devicePixelRatio, document.documentElement.dataset.theme)) {
+      const pen = prepare(this.canvas, "surface");
+      for (const box of this.boxes) paintLane(pen, scale, box);
+      write(pen, "Overview", 6, this.top + STRIP / 2);
+      this.sources = { boxes: this.sources.boxes, lanes: this.sources.lanes };
+    }
+    if (this.isStale("strip", marks)) this.paintStrip(picture);
+    if (this.isStale("seen", seen)) this.paintSeen(about, scale, seen);
+    const top = this.boxes.length ? HEAD - 1 : this.top - 1, x = scale.x(view.start);
+    const wide = Math.max(Math.min(scale.x(view.start + view.duration), scale.right) - x, 3);
+    this.window.style.cssText = `translate: ${x - 1}px ${top}px; width: ${wide + 2}px; height: ${this.top + STRIP - top + 1}px`;
+  }
+
+  /** @param {Picture} picture */
+  paintStrip({ about, marks, overview: scale }) {
+    const pen = penOf(this.canvas), y = this.top;
+    fill(pen, "sunken", 1, scale.left, y, scale.span, STRIP);
+    clipped(pen, scale, y, STRIP, () => {
+      for (const layer of [...about.layers, ...marks]) paintOnStrip(pen, scale, layer, y);
+      gaps(pen, scale, about, y, y + STRIP);
+    });
+  }
+
+  /** The pages seen, over the time axis. @param {About} about @param {Scale} scale @param {Stretch[]} seen */
+  paintSeen(about, scale, seen) {
+    const pen = penOf(this.canvas), y = this.top + STRIP;
+    fill(pen, "surface", 1, 0, y, this.canvas.width, SEEN + AXIS);
     pen.font = font(10);
-    write(pen, `${Math.floor(100 * share + 1e-3) || "<1"} % seen`, 6, y + STRIP + SEEN + 8, "good");
+    for (const time of ticks(scale, 70).times) {
+      const align = time === 0 ? "left" : scale.x(time) > scale.right - 18 ? "right" : "center";
+      write(pen, clock(time, about.duration < 8 ? 2 : 0, about.duration >= 3600), scale.x(time), y + SEEN + 8, "faint", align);
+    }
+    for (const [start, stop] of seen) fill(pen, "good", 0.9, scale.x(start), y, Math.max(scale.x(stop) - scale.x(start), 1), SEEN);
+    const share = seen.reduce((sum, [start, stop]) => sum + stop - start, 0) / about.duration;
+    if (seen.length) write(pen, `${Math.floor(100 * share + 1e-3) || "<1"} % seen`, 6, y + SEEN + 8, "good");
+    pen.font = font();
   }
-  const top = y > HEAD ? HEAD - 1 : y - 1, x = scale.x(view.start);
-  const wide = Math.max(Math.min(scale.x(view.start + view.duration), scale.right) - x, 3);
-  fill(pen, "accent", 0.14, x, top, wide, y + STRIP - top + 1);
-  Object.assign(pen, { strokeStyle: colour("accent"), lineWidth: 1.5 });
-  pen.strokeRect(x, top, wide, y + STRIP - top + 1);
 }

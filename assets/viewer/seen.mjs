@@ -1,7 +1,7 @@
 // Which pages have been on the reader's screen. The server keeps them, for the overview and the report.
 /** @import {Stretch, View} from "./types" */
 import { givenName } from "../reader.mjs";
-import { adorn, state } from "./viewer.mjs";
+import { setSeen, state } from "./viewer.mjs";
 
 const { on, prefix } = SpikeLens;
 /** A longer page, in seconds, is looked over and not read. */
@@ -35,7 +35,7 @@ export async function saveSeen() {
     const answer = await fetch(`${prefix}api/recordings/${id}/seen`, { method: "POST", body, headers: { "Content-Type": "application/json" }, keepalive: true });
     if (!answer.ok || id !== recording) return;
     const { seen } = await answer.json();
-    adorn({ seen: merged([...seen, ...unsaved, ...(state.about?.editable ? [] : state.seen)]) });
+    setSeen(merged([...seen, ...unsaved, ...(state.about?.editable ? [] : state.seen)]));
   } catch {
     if (id === recording) unsaved.push(...sent);
   }
@@ -43,7 +43,7 @@ export async function saveSeen() {
 
 /** @param {View} view */
 function note({ start, duration }) {
-  state.seen = merged([...state.seen, [start, start + duration]]);
+  setSeen(merged([...state.seen, [start, start + duration]]));
   unsaved.push([start, start + duration]);
   saving ||= setTimeout(saveSeen, SAVE_MS);
 }
@@ -58,7 +58,8 @@ export function trackSeenPages() {
   });
   on("viewer:turned", (/** @type {View} */ view) => {
     clearTimeout(dwell);
-    if (recording && view.duration <= LONGEST_PAGE && !document.hidden) dwell = setTimeout(note, DWELL_MS, view);
+    const isRead = recording && !document.hidden && !state.root.closest("[aria-busy=true]");
+    if (isRead && view.duration <= LONGEST_PAGE) dwell = setTimeout(note, DWELL_MS, view);
   });
   on("review:reviewer", saveSeen);
   document.addEventListener("click", (event) => event.target instanceof Element && event.target.closest("a") && flush(), true);

@@ -30,7 +30,8 @@ function scaleBars(pen, { frame, scale, layout, sensitivity, view }) {
 /** @type {(pen: Pen, picture: Picture, panel: Panel, traces: Trace[], layers: Marks[]) => void} */
 function paintPanel(pen, picture, panel, traces, layers) {
   const { frame, scale, layout, focus } = picture;
-  const focused = rowsOf(frame, focus?.channel), masks = frame.layers.filter((layer) => layer.type === "mask");
+  const isFocusHere = focus && focus.onset <= scale.start + scale.duration && focus.onset + focus.duration >= scale.start;
+  const focused = isFocusHere ? rowsOf(frame, focus.channel) : [], masks = frame.layers.filter((layer) => layer.type === "mask");
   const reach = picture.clip ? layout.rowHeight / 2 - 0.5 : undefined;
   clipped(pen, scale, panel.top, panel.height, () => {
     if (focus) paintFocus(pen, picture, panel, focus);
@@ -39,8 +40,9 @@ function paintPanel(pen, picture, panel, traces, layers) {
       const behind = trace !== traces.at(-1);
       frame.rows.forEach((row, index) => {
         const name = behind ? "raw" : row.bad ? "faint" : focused.includes(index) ? "accent" : row.brain ? "trace" : "aux";
-        Object.assign(pen, { strokeStyle: colour(name), lineWidth: name === "accent" ? 1.6 : 1 });
+        Object.assign(pen, { strokeStyle: colour(name), lineWidth: 1 });
         curve(pen, scale, trace.rows[index], frame.start, frame.stop, panel.ys[index], pixelsPerUnit(row, picture), reach);
+        if (name === "accent") pen.stroke(); // twice is bolder, and far quicker than a wider line
       });
     }
     for (const mask of masks) if (mask.onTop) paintMask(pen, picture, panel, mask, true);

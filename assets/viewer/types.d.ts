@@ -16,6 +16,8 @@ export interface Scene {
   montage: string | null;
   duration: number | null;
   forReading: boolean;
+  /** The share of the viewer's height that the overview's lanes grow to. */
+  overviewShare?: number;
   clip?: boolean;
   start?: number | null;
 }
@@ -39,6 +41,8 @@ export interface MapLane extends Image {
   colours: string;
   weight: number;
   dividers?: [number, string][];
+  /** Labels at heights counted in rows, in place of those of `rows`. */
+  ticks?: [number, string][];
   nameAll?: boolean;
   /** Base64 of float16, each row over its `largest`. */
   halves?: string;
@@ -141,7 +145,7 @@ export interface Picture {
 export interface Parts {
   main: HTMLCanvasElement;
   over: HTMLCanvasElement;
-  overview: HTMLCanvasElement;
+  overview: import("./overview.mjs").Overview;
   scroll: HTMLInputElement;
   message: HTMLElement;
   toolbar: HTMLElement;

@@ -1,11 +1,11 @@
 // The viewer: its state, what other scripts may ask of it, and the cycle of fetching and painting.
-/** @import {Cursor, Focus, Marks, Parts, Pen, Picture, Row, Scene, State, View} from "./types" */
+/** @import {Cursor, Focus, Marks, Parts, Pen, Picture, Row, Scene, State, Stretch, View} from "./types" */
 import * as axes from "./axes.mjs";
 import * as frames from "./frames.mjs";
 import { Gains, PX_PER_MM, rung } from "./gain.mjs";
 import { paintLane } from "./lanes.mjs";
 import * as memory from "./memory.mjs";
-import { overviewHeight, paintOverview } from "./overview.mjs";
+import { Overview } from "./overview.mjs";
 import { timeIn } from "./times.mjs";
 import { paintTraces } from "./traces.mjs";
 
@@ -33,7 +33,7 @@ function makeParts() {
   scroll.oninput = () => set({ firstRow: Number(scroll.value) });
   return {
     main, over, scroll, message,
-    overview: el("canvas", { className: "viewer-overview", role: "img", "aria-label": "Overview of the recording" }),
+    overview: new Overview(),
     toolbar: el("div", { className: "viewer-toolbar" }),
     tools: el("span", { className: "viewer-tools" }),
     status: el("div", { className: "viewer-status" }),
@@ -45,7 +45,7 @@ function makeParts() {
 /** @param {HTMLElement} root @param {Scene} scene */
 function mount(root, scene) {
   const parts = makeParts(), carried = memory.recalled(scene), linked = memory.linked();
-  root.replaceChildren(parts.toolbar, parts.stage, parts.overview, parts.status);
+  root.replaceChildren(parts.toolbar, parts.stage, parts.overview.node, parts.status);
   lent = scene.duration ? { start: carried.start, duration: carried.duration, speed: carried.speed } : null;
   const view = { ...carried, ...(scene.duration ? { duration: scene.duration, speed: 0 } : {}), ...linked };
   if (linked.duration && linked.duration !== carried.duration) view.speed = 0;
@@ -115,7 +115,7 @@ export function request(view = state.view, scene = state.scene) {
   const width = Math.round(timeSpan() * Math.min(devicePixelRatio, 2));
   const scrolls = (state.frame?.total ?? Infinity) > nRows;
   return {
-    scene: { ...scene, overview: [] }, start, stop: start + duration, width, montage, highpass, lowpass, notch, nRows,
+    scene: { ...scene, overview: [], overviewShare: undefined }, start, stop: start + duration, width, montage, highpass, lowpass, notch, nRows,
     firstRow: scrolls ? firstRow : 0, reveal: scrolls ? reveal : undefined,
   };
 }
@@ -153,11 +153,11 @@ async function fetchAndPaint(signal) {
     const about = await overview;
     if (isStale() || about === state.about) return false;
     state.about = about;
-    state.parts.overview.style.height = `${overviewHeight(about)}px`;
     return true;
   }
   if (!state.about) await adoptOverview();
   if (isStale()) return;
+  fitOverview();
   const view = (state.view = limited(state.view));
   const frame = await frames.frame(request(view, scene), signal);
   if (isStale()) return;
@@ -170,9 +170,15 @@ async function fetchAndPaint(signal) {
   if (await adoptOverview()) paint(shown);
 }
 
+function fitOverview() {
+  const { about, root, scene, parts } = state;
+  if (about) parts.overview.arrange(about, (scene.overviewShare ?? 0) * root.clientHeight);
+}
+
 function paint(view = state.view) {
   const { frame, about, scene, marks, focus, playhead, parts } = state;
   if (!frame || !about || !state.root.isConnected) return;
+  fitOverview();
   const pen = axes.prepare(parts.main, "surface");
   const scale = axes.timeScale(parts.main.clientWidth, view.start, view.duration);
   const layout = axes.arrange(parts.main.clientHeight, frame, scene.traceShare, isStacked(scene) && frame.traces.length > 1);
@@ -181,7 +187,7 @@ function paint(view = state.view) {
   const picture = {
     frame, about, view, scale, layout, marks, focus, clip: Boolean(scene.clip), flags: [],
     sensitivity: (row) => rung(gains.rungOf(row, view)),
-    overview: axes.timeScale(parts.overview.clientWidth, 0, about.duration),
+    overview: axes.timeScale(parts.main.clientWidth, 0, about.duration),
   };
   axes.grid(pen, scale, layout.top, layout.tracesBottom);
   axes.gaps(pen, scale, about, layout.top, layout.tracesBottom);
@@ -189,11 +195,11 @@ function paint(view = state.view) {
   for (const box of layout.boxes) paintLane(pen, scale, box);
   if (playhead !== null) hideFuture(pen, picture, Math.max(scale.x(playhead), scale.left));
   axes.axis(pen, scale, layout.bottom, about.clock);
-  paintOverview(parts.overview, picture, state.seen);
+  parts.overview.paint(picture, state.seen);
   const hidden = frame.total - frame.rows.length;
-  Object.assign(parts.scroll, { hidden: !hidden, max: hidden, value: view.firstRow });
-  parts.scroll.style.height = `${layout.tracesBottom - layout.top}px`;
-  Object.assign(state.root.dataset, { start: view.start, duration: view.duration });
+  parts.scroll.toggleAttribute("hidden", !hidden);
+  if (hidden) Object.assign(parts.scroll, { max: hidden, value: view.firstRow }).style.height = `${layout.tracesBottom - layout.top}px`;
+  Object.assign(state.root.dataset, { start: view.start, duration: view.duration, overview: about.layers.length });
   parts.main.setAttribute("aria-label", `Traces of ${frame.rows.map((row) => row.label).join(", ")}`);
   state.picture = picture;
   emit("viewer:painted", picture);
@@ -243,6 +249,12 @@ export async function turn(pages) {
 export function adorn(changes) {
   Object.assign(state, changes);
   if (!loading) paint();
+}
+
+/** Show more pages as seen, which only the overview does. @param {Stretch[]} seen */
+export function setSeen(seen) {
+  state.seen = seen;
+  if (state.picture?.about === state.about) state.parts.overview.paint(state.picture, seen);
 }
 
 on("theme", () => paint());

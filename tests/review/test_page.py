@@ -206,7 +206,7 @@ def test_seizures_lead_runs_open_and_times_are_typed_as_shown_or_dragged(server,
     seizure = Event(62.0, 6.0, "seizure", tuple(case.recording.ch_names), 0.7, {"alarm": 65.0})
     finish_detection(case.workspace, case.id, [seizure], "onsets")
     visit(page, case.url)
-    titles = ["Seizure", "Periodic discharges · T7", "Spike · C4"]
+    titles = ["Seizure", "Periodic · T7", "Spike · C4"]
     expect(page.locator(".review-rows span")).to_have_text(titles)
     for typed in "1:0x", "1:00":
         page.get_by_label("Onset", exact=True).fill(typed)
@@ -242,6 +242,23 @@ def test_seizures_lead_runs_open_and_times_are_typed_as_shown_or_dragged(server,
         *("periodic", "spike_rejected", *["spike"] * 5),
         *("spike_unreviewed", "seizure", "spike_unreviewed"),
     ]
+
+
+def test_moving_an_annotation_is_undone_in_its_turn(server, page):
+    case = prepare(server, 2)
+    case.workspace.recordings.annotate(case.id, Event(2, 2, "Slowing"))
+    visit(page, case.url)
+    press(page, "a")
+    page.locator(".review-rows").get_by_text("Slowing").click()
+    at(page, "0:02.00")
+    drag(page, 2.0, 1.0, "Cz")
+    at(page, re.compile(r"0:0(1\.0|0\.9)"))
+    press(page, "z")
+    toast(page, "Undone: moving “Slowing”. It begins at 0:02.00.")
+    at(page, "0:02.00")
+    assert case.verdicts() == {6: "accepted"}
+    press(page, "z")
+    toast(page, "Undone: accepted on the spike")
 
 
 def test_folded_the_traces_get_three_quarters_and_an_empty_queue_says_why(server, page):

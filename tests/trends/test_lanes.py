@@ -29,9 +29,9 @@ def test_trends_span_the_recording_and_a_click_opens_that_page(server, page):
     scene = Scene(id, overview=sources).to_wire()
     page.evaluate("(data) => SpikeLens.setProps('viewer-scene', {data})", scene)
     titles = "SpikeLens.viewer.state.about.layers.flatMap((layer) => layer.title ?? [])"
-    page.wait_for_function(f"{titles}.length === 5")
+    page.wait_for_function(f"{titles}.length === 4")
     firsts = [title.split()[0] for title in page.evaluate(titles)]
-    assert firsts == ["Spectrogram,", "Spectrogram,", "aEEG,", "Asymmetry,", "Time"]
+    assert firsts == ["Spectrogram,", "aEEG,", "Asymmetry,", "Time"]
     x = page.evaluate("SpikeLens.viewer.state.picture.overview.x(400)")
     page.locator(".viewer-overview").click(position={"x": x, "y": 35})
     page.wait_for_function("SpikeLens.viewer.state.view.start > 100")

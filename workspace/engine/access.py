@@ -137,4 +137,7 @@ def _add_headers(response: flask.Response) -> flask.Response:
         response.location = urlsplit(response.location)._replace(scheme="", netloc="").geturl()
     if flask.request.path.startswith("/api/"):
         response.headers["Cache-Control"] = "no-store"
+    elif flask.request.path.startswith("/assets/icons/") and response.status_code < 400:
+        # Otherwise a browser asks for the tab's icon whenever a page turn changes the address.
+        response.headers["Cache-Control"] = "private, max-age=86400"
     return response

@@ -24,7 +24,7 @@ TRENDS = {
     "spikes": "Spikes a minute by focus",
     "seizures": "Seizure score",
 }
-#: Heights, as the overview's weights: the usual four lanes leave a laptop room for 21 traces.
+#: Heights, as the overview's weights.
 _TALL, _LOW = 0.55, 0.4
 
 

@@ -21,7 +21,8 @@ from .tasks import ComputeTrends
 
 #: The spectrogram's fixed colour scale, in dB over 1 unit²/Hz: bipolar scalp EEG, and by unit.
 _BIPOLAR_LIMITS = (-10.0, 25.0)
-_LIMITS = {"µV": (-5.0, 40.0), "fT": (25.0, 60.0), "fT/cm": (10.0, 45.0)}
+_LIMITS = {"µV": (-5.0, 40.0), "fT": (20.0, 55.0), "fT/cm": (10.0, 45.0)}
+_FREQ_TICKS = (15, 5)
 _AEEG_TICKS = ((0.0, "0"), (1.0, "10"), (2.0, "100 µV"))
 #: aEEG's lane reaches a little above 100 µV, so that a margin cut off there still shows.
 _AEEG_TOP = 2.3
@@ -31,7 +32,7 @@ _ASYMMETRY_REACH = 50.0
 
 @dataclass(frozen=True)
 class Spectrograms(LayerSource):
-    """One for each side, or with `chains` for each of the four chains that the recording has."""
+    """One for each side, or with `chains` for each chain that the recording has, in one lane."""
 
     name = "trend spectrograms"
     run: str
@@ -40,19 +41,23 @@ class Spectrograms(LayerSource):
 
     def layers(self, workspace: Workspace, window: Window) -> Iterable[Layer]:
         trends, columns = _opened(workspace, self.run, window)
-        about, rows = trends.about, [f"{freq:g} Hz" for freq in FREQS[::-1]]
+        about = trends.about
         limits = _BIPOLAR_LIMITS if about.bipolar else _LIMITS.get(about.unit, _LIMITS["µV"])
-        for region in (self.chains and about.chains) or about.sides:
-            yield MapLane(
-                f"Spectrogram, {region.lower()}",
-                trends.spectrogram(region, columns)[::-1],
-                columns.start,
-                columns.stop,
-                rows,
-                limits,
-                f"dB re 1 {about.unit}²/Hz",
-                weight=self.weight,
-            )
+        regions = (self.chains and about.chains) or about.sides
+        tops = [(n * len(FREQS), region) for n, region in enumerate(regions)]
+        heights = [(float(np.sum(freq < FREQS)) + 0.5, f"{freq} Hz") for freq in _FREQ_TICKS]
+        yield MapLane(
+            f"Spectrogram, {FREQS[0]:g}–{FREQS[-1]:g} Hz",
+            np.vstack([trends.spectrogram(region, columns)[::-1] for region in regions]),
+            columns.start,
+            columns.stop,
+            [f"{region}, {freq:g} Hz" for region in regions for freq in FREQS[::-1]],
+            limits,
+            f"dB re 1 {about.unit}²/Hz",
+            weight=self.weight * len(regions),
+            dividers=tops,
+            ticks=[(top + height, label) for top, _ in tops for height, label in heights],
+        )
 
 
 @dataclass(frozen=True)

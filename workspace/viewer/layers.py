@@ -96,7 +96,8 @@ class MapLane:
     `colours` is "viridis", "magma", or a colour's name for a tint that starts from nothing.
     With `row_scales` the colour is of each row over its scale, and `limits` are in `scale_unit`;
     the read-out stays in `unit`. `dividers` are (first row, label) of groups of rows. In the
-    overview, `name_all` makes the lane tall enough for every row's label.
+    overview, `name_all` makes the lane tall enough for every row's label. `ticks` are (height in
+    rows, label), and stand in place of the rows' labels.
     """
 
     title: str
@@ -112,6 +113,7 @@ class MapLane:
     scale_unit: str = ""
     dividers: Sequence[tuple[int, str]] = ()
     name_all: bool = False
+    ticks: Sequence[tuple[float, str]] = ()
 
     def encode(self, window: Window) -> dict[str, Any]:
         values, place = _cut(self.values, self.start, self.stop, window)
@@ -129,6 +131,7 @@ class MapLane:
             "unit": self.unit,
             "scaleUnit": self.unit if self.row_scales is None else self.scale_unit,
             "dividers": list(self.dividers),
+            "ticks": list(self.ticks),
             "nameAll": self.name_all,
             **_halves(values),
             "colours": self.colours,

@@ -1,8 +1,11 @@
 """Which pages of a recording have been on a reader's screen."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
+from ...core.errors import InputError
+from ...core.sensors.spans import merged
 from ..engine.api import Routes, body
 from ..engine.home import Workspace, current
 
@@ -25,7 +28,7 @@ def seen(workspace: Workspace, recording: str, reader: str | None = None) -> lis
             " AND (:reader IS NULL OR reader IN (:reader, ''))",
             {"recording": recording, "reader": reader},
         ).fetchall()
-    return _merged((start, stop) for start, stop in rows)
+    return merged(map(tuple, rows), _TOUCHING)
 
 
 def seconds_seen(workspace: Workspace, recording: str, reader: str | None = None) -> float:
@@ -42,8 +45,8 @@ def add_seen(workspace: Workspace, recording: str, reader: str, pages: Iterable[
         db.execute("BEGIN IMMEDIATE")
         before = db.execute(f"SELECT start, stop {own}", (recording, reader)).fetchall()
         db.execute(f"DELETE {own}", (recording, reader))
-        merged = _merged((start, stop) for start, stop in [*before, *inside] if start < stop)
-        rows = [(recording, reader, *stretch) for stretch in merged]
+        whole = merged([*map(tuple, before), *inside], _TOUCHING)
+        rows = [(recording, reader, *stretch) for stretch in whole]
         db.executemany("INSERT INTO seen VALUES (?, ?, ?, ?)", rows)
 
 
@@ -55,16 +58,6 @@ def rename_reader(workspace: Workspace, old: str, new: str, recording: str | Non
             " AND (:recording IS NULL OR recording = :recording)",
             {"old": old, "new": new, "recording": recording},
         )
-
-
-def _merged(stretches: Iterable[Stretch]) -> list[Stretch]:
-    merged: list[Stretch] = []
-    for start, stop in sorted(stretches):
-        if merged and start <= merged[-1][1] + _TOUCHING:
-            merged[-1] = merged[-1][0], max(stop, merged[-1][1])
-        else:
-            merged.append((start, stop))
-    return merged
 
 
 @dataclass(frozen=True)
@@ -80,5 +73,6 @@ def _note(recording: str) -> Pages:
     """Add the pages, unless this is a demonstration, and answer with all of that reader's."""
     pages, workspace = body(Pages), current()
     if pages.seen and not workspace.demo:
-        add_seen(workspace, recording, pages.reader, pages.seen)
+        with suppress(InputError):  # the last pages arrive also after the recording is deleted
+            add_seen(workspace, recording, pages.reader, pages.seen)
     return Pages(pages.reader, seen(workspace, recording, pages.reader))

@@ -31,7 +31,7 @@ function placeInQueue() {
   const { current, wholes, opened, list } = state, left = wholes.filter(isLeft).length;
   const among = current && opened && current !== opened ? state.parts.get(opened) ?? list : wholes;
   const at = current && `${among === wholes ? "" : "Part "}${(among.indexOf(current) + 1).toLocaleString("en")} of ${among.length.toLocaleString("en")}`;
-  return [isSearching() ? "Searching…" : current && !left && "All reviewed", at].filter(Boolean).join(" · ");
+  return isSearching() ? "Searching…" : current && !left && among === wholes ? "All reviewed" : at ?? "";
 }
 
 function drawCurrent() {
@@ -41,8 +41,8 @@ function drawCurrent() {
     button.disabled = !current || isAway;
     button.setAttribute("aria-pressed", String(Boolean(current) && current !== null && verdictOf(current) === verdict));
   }
-  what.dataset.away = String(isAway);
-  what.textContent = isAway ? "Off screen: L turns to it" : current && layout.isFolded() ? capitalised(described(current)) : "";
+  const text = isAway ? "Off screen: L turns to it" : current && layout.isFolded() ? capitalised(described(current)) : "";
+  if (what.textContent !== text) [what.dataset.away, what.textContent] = [String(isAway), text];
 }
 
 function draw() {
@@ -52,7 +52,7 @@ function draw() {
   [undo.disabled, redo.disabled] = [!canUndo, !canRedo];
   panels.setAttribute("aria-pressed", String(!layout.isFolded()));
   recording.textContent = recording.title = state.about.title;
-  position.textContent = placeInQueue();
+  position.textContent = offline ? "" : placeInQueue();
   saved.dataset.state = !waiting ? "saved" : offline ? "offline" : "saving";
   saved.textContent = !waiting ? (state.about.editable ? "All saved" : "Read only") : offline ? `${counted(waiting, "step")} not saved; retrying` : "Saving…";
   saved.role = offline ? "alert" : null;

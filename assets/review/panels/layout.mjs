@@ -2,9 +2,9 @@
 const { emit } = SpikeLens;
 const KEPT = "spikelens:reading-layout";
 
-/** Whether trends show is kept apart for each of: folded, a long recording, a short one. @type {{folded: boolean, trends: Record<string, boolean>, lanes: string[]}} */
+/** Whether trends show is kept apart for each of: folded, a long recording, a short one. @type {{folded: boolean, trends: Record<string, boolean>, lanes: string[], large: boolean}} */
 export const layout = {
-  folded: false, trends: { long: true }, lanes: ["sides", "aeeg", "seizures"], ...JSON.parse(localStorage.getItem(KEPT) ?? "{}"),
+  folded: false, trends: { long: true }, lanes: ["sides", "aeeg", "seizures"], large: false, ...JSON.parse(localStorage.getItem(KEPT) ?? "{}"),
 };
 
 export const isFolded = () => layout.folded;

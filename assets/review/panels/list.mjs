@@ -11,9 +11,13 @@ const { el, on, clock } = SpikeLens;
 /** Pixels; review.css has the same. */
 const ROW = 24;
 const SIGNS = { accepted: "✓", rejected: "✕", unsure: "?" };
+/** A row has room for about twenty letters. */
+const ABRIDGED = new Map([["Spike-and-wave", "Spike-wave"], ["Periodic discharges", "Periodic"], ["generalised", "gen."]]);
 /** @type {Order[]} */
 export const ORDERS = ["score", "time", "focus"];
 let follows = false, isCounted = false;
+/** The list's height and scroll, noted as they change: asking for them would lay the page out. */
+let height = 0, scrolled = 0;
 
 const scores = el("canvas", { className: "review-histogram", role: "img", "aria-label": "Histogram of scores" });
 const slider = el("input", { type: "range", id: "review-threshold", min: 0, max: 1, step: 0.01 });
@@ -25,7 +29,7 @@ const order = el("select", { id: "review-order", title: "Order of the spikes (O)
 const learning = el("input", { type: "checkbox", id: "review-learning" });
 const learn = el("label", { title: "Bring forward what resembles the accepted spikes, and put back what resembles the rejected" }, learning, "Re-rank");
 const counts = el("div", { id: "review-counts" }), rows = el("div", { className: "review-rows" });
-const list = el("div", { className: "review-list", role: "listbox", tabIndex: 0, "aria-label": "Queue", onscroll: drawRows }, rows);
+const list = el("div", { className: "review-list", role: "listbox", tabIndex: 0, "aria-label": "Queue", onscroll }, rows);
 const coverage = el("p", { className: "hint", id: "review-coverage" });
 const promote = el("button", { className: "button quiet", id: "review-promote", onclick: queue.promote });
 
@@ -51,7 +55,7 @@ rows.onpointerdown = (event) => {
 /** @param {Finding} finding @param {number} place */
 function row(finding, place) {
   const verdict = verdictOf(finding), inside = state.parts.get(finding)?.length, [onset] = extent(finding);
-  const text = [titleOf(finding), whereOf(finding)].filter(Boolean).join(" · "), isOpen = finding === state.opened;
+  const words = [titleOf(finding), whereOf(finding)].filter(Boolean), isOpen = finding === state.opened;
   const end = inside
     ? el("small", { className: "review-opener", title: `${isOpen ? "Close" : "Open"} its ${counted(inside, "part")} (Enter)` }, `${inside} ${isOpen ? "▾" : "▸"}`)
     : el("small", {}, finding.score?.toFixed(2) ?? { file: "file", earlier: "earlier" }[/** @type {string} */ (finding.origin)] ?? "own");
@@ -59,17 +63,26 @@ function row(finding, place) {
     id: `review-row-${finding.id}`, role: "option", style: `top: ${place * ROW}px`, "data-id": finding.id, "data-verdict": verdict ?? "unreviewed",
     "data-part": Boolean(state.opened && state.parts.get(state.opened)?.includes(finding)),
     "aria-selected": finding === state.current, "aria-posinset": place + 1, "aria-setsize": state.list.length,
-  }, el("b", { title: verdict ?? "unreviewed" }, verdict ? SIGNS[verdict] : isLeft(finding) && "·"), el("time", {}, clock(onset, 1)), el("span", { title: text }, text), end);
+  }, el("b", { title: verdict ?? "unreviewed" }, verdict ? SIGNS[verdict] : isLeft(finding) && "·"), el("time", {}, clock(onset, 1)), el("span", { title: words.join(", ") }, words.map((word) => ABRIDGED.get(word) ?? word).join(" · ")), end);
 }
 
 function drawRows() {
-  const first = Math.floor(list.scrollTop / ROW), shown = state.list.slice(first, first + Math.ceil(list.clientHeight / ROW) + 1);
+  const first = Math.floor(scrolled / ROW), shown = state.list.slice(first, first + Math.ceil(height / ROW) + 1);
   rows.replaceChildren(...shown.map((finding, index) => row(finding, first + index)));
+}
+
+function onscroll() {
+  if (Math.abs(list.scrollTop - scrolled) < 1) return;
+  scrolled = list.scrollTop;
+  drawRows();
 }
 
 function drawCounts() {
   const totals = { accepted: 0, rejected: 0, unsure: 0, left: 0 };
-  for (const finding of state.wholes) if (verdictOf(finding) || isLeft(finding)) totals[verdictOf(finding) ?? "left"] += 1;
+  for (const finding of state.wholes) {
+    const verdict = verdictOf(finding);
+    if (verdict || isLeft(finding)) totals[verdict ?? "left"] += 1;
+  }
   Object.assign(counts.dataset, totals);
   counts.replaceChildren(...Object.entries(totals).map(([name, count]) => el("span", { "data-verdict": name }, el("b", {}, count.toLocaleString("en")), name)));
   histogram(scores, state.findings.values(), state.threshold);
@@ -82,7 +95,7 @@ function drawOffer() {
 }
 
 const draw = onceAFrame(() => {
-  if (!isUp() || !list.clientHeight) return;
+  if (!isUp() || !height) return;
   const { current } = state;
   limit.hidden = !state.about.sets.spike;
   slider.valueAsNumber = state.threshold;
@@ -96,7 +109,10 @@ const draw = onceAFrame(() => {
   rows.style.height = `${state.list.length * ROW}px`;
   if (current) list.setAttribute("aria-activedescendant", `review-row-${current.id}`);
   const top = current ? state.list.indexOf(current) * ROW : 0;
-  if (follows && (top < list.scrollTop + ROW || top > list.scrollTop + list.clientHeight - 3 * ROW)) list.scrollTop = top - list.clientHeight / 3;
+  if (follows && (top < scrolled + ROW || top > scrolled + height - 3 * ROW)) {
+    list.scrollTop = top - height / 3;
+    scrolled = list.scrollTop;
+  }
   follows = false;
   drawRows();
 });
@@ -106,7 +122,10 @@ function recount() {
   draw();
 }
 
-new ResizeObserver(recount).observe(list);
+new ResizeObserver(() => {
+  [height, scrolled] = [list.clientHeight, list.scrollTop];
+  recount();
+}).observe(list);
 on("review:ranked", draw);
 on("review:noted", (/** @type {number[]} */ ids) => ids.length && recount());
 for (const name of ["review:listed", "theme"]) on(name, recount);

@@ -1,4 +1,5 @@
 // The way on to the report, once the server has every decision that it is to show.
+import { saveSeen } from "../../viewer/seen.mjs";
 import { isLeft, state } from "../findings.mjs";
 import { inTurn } from "../judging.mjs";
 import { delivered } from "../ledger.mjs";
@@ -13,7 +14,7 @@ const { emit, on, prefix, setProps } = SpikeLens;
 export const openReport = () => inTurn(async () => {
   if (state.about.editable && !(await mayDecide())) return;
   emit("review:leaving");
-  await Promise.all([delivered(), keepThreshold()]);
+  await Promise.all([delivered(), saveSeen(), keepThreshold()]);
   const query = new URLSearchParams({ rec: state.about.recording, reviewer: state.about.reviewer });
   setProps("navigate", { data: [`${prefix}report?${query}`, String(Date.now())] });
 });

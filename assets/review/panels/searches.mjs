@@ -40,7 +40,7 @@ function draw() {
   root.replaceChildren(...[
     active.length > 0 && el("div", { className: "notice" }, active.map(progress), button("Cancel", cancel, "quiet")),
     ...failed.map(({ kind, message }) => el("p", { className: "notice bad" }, `The search for ${kind}s failed. ${message}`)),
-    missing.length > 0 && button(`Search for ${named(missing)}`, () => start(), "primary"),
+    missing.length > 0 && button(`Search for ${named(missing)}`, () => start(), failed.length < missing.length ? "primary" : ""),
     newer.length > 0 && el("p", { className: "notice" }, `There is a newer search for ${named(newer)}. Your decisions carry over. `, button("Load it", () => refresh({}))),
     older.length > 0 && el("p", { className: "notice warn" }, `${older[0].older} `, button(`Search again for ${named(older)}`, () => start(true))),
   ].filter((part) => part !== false));

@@ -9,6 +9,8 @@ const { el, on, toast } = SpikeLens;
 const SOURCE = "chosen trends";
 /** Milliseconds without a verdict after which the spike rate is drawn anew. */
 const REST_MS = 1500;
+/** The share of the viewer's height that the trends take: the usual leaves a laptop room for 21 traces. */
+const SHARES = { usual: 0.35, large: 0.62 };
 let revision = 0, resting = 0, isAsked = false;
 
 const setting = () => (layout.folded ? "folded" : state.about.long ? "long" : "short");
@@ -17,11 +19,12 @@ export const toggle = () => change({ trends: { ...layout.trends, [setting()]: !a
 export const areComputing = () => ["queued", "running"].includes(state.about.trendRun.state);
 
 const button = el("button", { className: "button quiet", id: "review-trends", title: "Show or hide the trends (Shift + W)", onclick: toggle });
-const choices = el("div", { className: "menu-body" });
+const choices = el("div", { className: "menu-body" }), large = el("input", { type: "checkbox", checked: layout.large });
 export const parts = [button, el("details", { className: "menu", id: "review-lanes" }, el("summary", { title: "Choose the trends", "aria-label": "Choose the trends" }, "▾"), choices)];
 
 choices.onchange = () => change({
-  lanes: [...choices.querySelectorAll("input")].filter(({ checked }) => checked).map(({ name }) => name),
+  lanes: [...choices.querySelectorAll("input")].filter(({ checked, name }) => checked && name).map(({ name }) => name),
+  large: large.checked,
   trends: { ...layout.trends, [setting()]: true },
 });
 
@@ -34,7 +37,7 @@ function follow(run) {
 
 function show() {
   if (!isUp()) return;
-  const { about: { runs, trendRun, reviewer }, threshold } = state, { overview } = viewer.state.scene;
+  const { about: { runs, trendRun, reviewer }, threshold } = state, { overview, overviewShare } = viewer.state.scene;
   button.setAttribute("aria-pressed", String(areShown()));
   button.textContent = areShown() && areComputing() ? `Trends ${Math.round(100 * trendRun.progress)} %` : "Trends";
   if (areShown() && (!trendRun.run || trendRun.older) && !areComputing() && !isAsked) {
@@ -44,7 +47,8 @@ function show() {
   const rate = layout.lanes.includes("spikes") && { reviewer, threshold, revision };
   const source = { name: SOURCE, shown: layout.lanes, runs: { ...runs, trends: trendRun.run }, ...rate };
   const wanted = [...(areShown() ? [source] : []), ...overview.filter(({ name }) => name !== SOURCE)];
-  if (JSON.stringify(wanted) !== JSON.stringify(overview)) viewer.update({ overview: wanted });
+  const share = SHARES[layout.large ? "large" : "usual"];
+  if (JSON.stringify(wanted) !== JSON.stringify(overview) || share !== overviewShare) viewer.update({ overview: wanted, overviewShare: share });
 }
 
 function later() {
@@ -54,7 +58,8 @@ function later() {
 
 on("review:opened", () => {
   isAsked = false;
-  choices.replaceChildren(...state.about.trends.map(([name, title]) => el("label", {}, title, el("input", { type: "checkbox", name, checked: layout.lanes.includes(name) }))));
+  choices.replaceChildren(...state.about.trends.map(([name, title]) => el("label", {}, title, el("input", { type: "checkbox", name, checked: layout.lanes.includes(name) }))),
+    el("label", {}, el("b", {}, "Large"), large));
 });
 for (const name of ["review:laid-out", "review:refreshed"]) on(name, show);
 on("review:listed", later);

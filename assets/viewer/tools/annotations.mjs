@@ -22,6 +22,35 @@ export async function saveAnnotation(change) {
   return true;
 }
 
+/** @typedef {{before: Annotation, after: Annotation}} Move */
+/** The moves that no page took into an undo of its own. @type {(Move & {recording: string})[]} */
+const moves = [];
+
+/** Give one other times, so that Z can undo it. A page with its own undo sets `taken`. @param {Annotation} before @param {{onset: number, duration: number}} span */
+export async function moveAnnotation(before, span) {
+  const move = { before, after: { ...before, ...span } }, { recording } = state.scene, told = { move, taken: false };
+  if (!(await saveAnnotation(move.after))) return;
+  emit("viewer:annotation-moved", told);
+  if (!told.taken) moves.push({ ...move, recording });
+}
+
+/** Undo a move, or repeat it; turn to the annotation, and say so. @param {Move} move @param {"undo" | "redo"} action */
+export async function rewindMove(move, action) {
+  const { number, onset, duration } = action === "undo" ? move.before : move.after;
+  /** @type {{annotations: Annotation[]} | undefined} */
+  const stored = await api(route()).catch((error) => toast(error.message));
+  const standing = stored?.annotations.find((annotation) => annotation.number === number);
+  if (!standing) return stored && toast(`“${move.before.label}” was removed meanwhile.`, "warn");
+  if (!(await saveAnnotation({ ...standing, onset, duration }))) return undefined;
+  if (onset > state.view.start + state.view.duration || onset + duration < state.view.start) goTo(onset);
+  return toast(`${action === "undo" ? "Undone" : "Redone"}: moving “${standing.label}”. It begins at ${clock(onset, 2)}.`, "info");
+}
+
+export function undoMove() {
+  const last = moves.findLastIndex(({ recording }) => recording === state.scene.recording);
+  return last < 0 ? toast("There is nothing to undo.", "info") : rewindMove(moves.splice(last, 1)[0], "undo");
+}
+
 /** @param {string[]} channels @param {() => void} done */
 function editor(channels, done) {
   const label = el("input", { required: true, maxLength: 500 });

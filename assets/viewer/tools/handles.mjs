@@ -3,7 +3,7 @@
 import { short } from "../axes.mjs";
 import { valueScale } from "../lanes.mjs";
 import { adorn, state } from "../viewer.mjs";
-import { saveAnnotation } from "./annotations.mjs";
+import { moveAnnotation } from "./annotations.mjs";
 
 const { clock, emit, setProps } = SpikeLens;
 /** Pixels from a handle within which it can be taken, and the least seconds that an event keeps. */
@@ -73,7 +73,7 @@ export function handleAt(picture, point) {
       : undefined;
   }
   for (const { event: [onset, duration, channel, label, number] } of about.editable ? flags : []) {
-    const handle = typeof number === "number" && edgeOf(picture, point, { onset, duration }, (span) => saveAnnotation({ number, label, channel, ...span }));
+    const handle = typeof number === "number" && edgeOf(picture, point, { onset, duration }, (span) => moveAnnotation({ number, label, channel, onset, duration }, span));
     if (handle) return handle;
   }
   return undefined;

@@ -1,6 +1,6 @@
 // The viewer's keys.
 import { changeGain, choose, goTo, set, state, turn } from "../viewer.mjs";
-import { editAnnotations } from "./annotations.mjs";
+import { editAnnotations, undoMove } from "./annotations.mjs";
 import { togglePaging } from "./paging.mjs";
 import { toggleCalipers } from "./pointer.mjs";
 import { savePicture, showSpectrum } from "./snapshots.mjs";
@@ -42,6 +42,7 @@ export function registerKeys() {
     { keys: ["i"], help: "Invert the polarity", run: () => set({ negativeUp: !state.view.negativeUp }) },
     { keys: ["c"], help: "Calipers: drag to measure", run: toggleCalipers },
     { keys: ["n"], help: "List, add and edit annotations", run: () => editAnnotations() },
+    { keys: ["z", "Ctrl+z"], help: "Undo the dragging of an annotation", run: undoMove },
     { keys: ["f"], help: "Spectrum of the window", run: showSpectrum },
     { keys: ["p"], help: "Save the view as a picture", run: savePicture },
   ], 0);

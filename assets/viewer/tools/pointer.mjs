@@ -4,7 +4,6 @@ import { fill, font, prepare, short, write } from "../axes.mjs";
 import { pixelsPerUnit } from "../gain.mjs";
 import { describe } from "../lanes.mjs";
 import { valueAt } from "../marks.mjs";
-import { overviewBoxes } from "../overview.mjs";
 import { goTo, set, state } from "../viewer.mjs";
 import { handleAt } from "./handles.mjs";
 
@@ -19,7 +18,7 @@ let measured = null;
 let hover = null;
 /** @type {{from: Point, start: number, measures: boolean, moved: boolean, handle?: import("./handles.mjs").Handle, says?: string} | null} */
 let drag = null;
-let measuring = false;
+let measuring = false, isBlank = true;
 
 /** @param {Box[]} boxes @param {number} y */
 const boxAt = (boxes, y) => boxes.find(({ top, height }) => y >= top && y < top + height);
@@ -42,7 +41,9 @@ function measurement(picture, { from, to }) {
 
 function draw() {
   const { parts, picture, cursor } = state;
-  if (!picture) return;
+  const wasBlank = isBlank;
+  isBlank = !cursor && !hover && !measured;
+  if (!picture || (isBlank && wasBlank)) return;
   const { scale, layout, frame } = picture, pen = prepare(parts.over);
   /** @param {string} text @param {number} left @param {number} top */
   function tag(text, left, top) {
@@ -133,16 +134,16 @@ function wheel(event) {
 function overOverview(event) {
   const { picture, parts } = state;
   if (!picture) return;
-  const time = picture.overview.time(event.offsetX), box = boxAt(overviewBoxes(picture.about), event.offsetY);
+  const time = picture.overview.time(event.offsetX), box = boxAt(parts.overview.boxes, event.offsetY);
   const isInside = time >= 0 && time <= picture.about.duration;
   parts.readout.textContent = isInside ? [clock(time), box && describe(box, time, event.offsetY)].filter(Boolean).join(" · ") : "";
   if (event.buttons !== 1) return;
-  parts.overview.setPointerCapture(event.pointerId);
+  parts.overview.node.setPointerCapture(event.pointerId);
   goTo(time);
 }
 
 export function followPointer() {
-  on("viewer:mounted", (/** @type {State} */ { parts: { over, overview } }) => {
+  on("viewer:mounted", (/** @type {State} */ { parts: { over, overview: { node: overview } } }) => {
     measuring = false;
     measured = hover = drag = null;
     over.onpointerdown = (event) => {

@@ -47,10 +47,13 @@ class Select {
   offer(options, chosen) {
     const listed = JSON.stringify(options);
     if (this.listed !== listed) this.node.replaceChildren(...options.map(([value, text]) => el("option", { value: JSON.stringify(value) }, text)));
-    this.listed = listed;
-    this.node.value = this.chosen = JSON.stringify(chosen);
+    [this.listed, this.chosen] = [listed, JSON.stringify(chosen)];
+    if (this.node.value !== this.chosen) this.node.value = this.chosen;
   }
 }
+
+/** Writing the same text again would lay the page out anew. @param {HTMLElement} node @param {string} text */
+const say = (node, text) => node.textContent === text || (node.textContent = text);
 
 /** @param {string} icon @param {string} label @param {() => unknown} run */
 const button = (icon, label, run) =>
@@ -143,7 +146,7 @@ function showView(controls, picture) {
   SETTINGS.forEach(({ name, options }, n) => controls.settings[n].offer(options, view[name]));
   const lowpass = view.lowpass < about.sfreq / 2 ? view.lowpass : 0;
   const band = view.highpass && lowpass ? `${view.highpass}–${lowpass} Hz` : view.highpass ? `> ${view.highpass} Hz` : lowpass ? `< ${lowpass} Hz` : "";
-  controls.summary.textContent = [band, view.notch && `notch ${view.notch}`].filter(Boolean).join(", ") || "Unfiltered";
+  say(controls.summary, [band, view.notch && `notch ${view.notch}`].filter(Boolean).join(", ") || "Unfiltered");
   controls.inverted.hidden = view.negativeUp || !frame.rows.some(hasPolarity);
 }
 
@@ -154,10 +157,13 @@ function showStatus(controls, { view, about, frame, marks, layout, scale }) {
     ...overlaid.map((trace) => [trace.label, trace === overlaid.at(-1) ? "trace" : "raw", "trace"]),
     ...[...frame.layers, ...marks].flatMap((layer) => ("colour" in layer && layer.legend ? [[layer.legend, layer.colour, "style" in layer ? layer.style : "mask"]] : [])),
   ];
-  controls.legend.replaceChildren(...entries.map(([text, name, style]) => el("span", { className: `key key-${style}`, style: `--key: var(--${name})` }, text)));
+  if (controls.legend.dataset.keys !== entries.join()) {
+    controls.legend.dataset.keys = entries.join();
+    controls.legend.replaceChildren(...entries.map(([text, name, style]) => el("span", { className: `key key-${style}`, style: `--key: var(--${name})` }, text)));
+  }
   const rows = frame.total > frame.rows.length && `Channels ${view.firstRow + 1}–${view.firstRow + frame.rows.length} of ${frame.total}.`;
   const dotted = dottedStep(scale) && `Dotted lines every ${spanText(dottedStep(scale))}.`;
-  controls.notes.title = controls.notes.textContent = [...new Set([rows, ...frame.notes, ...about.notes, dotted])].filter(Boolean).join(" ");
+  say(controls.notes, (controls.notes.title = [...new Set([rows, ...frame.notes, ...about.notes, dotted])].filter(Boolean).join(" ")));
 }
 
 /** Close the open menus, but for one that holds `except`. @param {Node | null} except */
