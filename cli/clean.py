@@ -58,10 +58,9 @@ def run(args: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory(
         prefix=".partial-", dir=args.output.parent, ignore_cleanup_errors=True
     ) as folder:
-        signal, mask, report = clean_recording(
+        signal, _, report = clean_recording(
             recording, params, Path(folder), portion(progress, 0, 0.85), pyramid=False
         )
-        del mask  # it may map a file, which Windows could then not remove
         if args.check:
             before, after = dictionary_check(recording, signal).error
             report["dictionary_error"] = {"raw": before, "cleaned": after}

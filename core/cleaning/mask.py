@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from ..io.disk import DiskArray
 from ..recording import Signal
 from ..signal.budget import BYTES_AT_ONCE, how_many
 from .reasons import WHY, in_words
@@ -21,6 +22,17 @@ _LONGEST = 1 << 16
 _RUNS_AT_ONCE = how_many(RUN.itemsize, copies=1 / 4)
 
 
+class _Stored(DiskArray):
+    """Records in a file, which is open only while some are copied: Windows cannot remove a file
+    that is open or mapped."""
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+
+Records = NDArray[np.void] | _Stored
+
+
 @dataclass(frozen=True, eq=False)
 class Mask:
     """Outliers and missing samples. `runs` is a record array, sorted by `start`.
@@ -30,10 +42,10 @@ class Mask:
     says why a run was flagged.
     """
 
-    runs: NDArray[np.void]
+    runs: Records
     n_channels: int
     n_times: int
-    why: NDArray[np.void] | None = None
+    why: Records | None = None
 
     @classmethod
     def open(cls, folder: Path, n_channels: int, n_times: int) -> "Mask":
@@ -47,12 +59,14 @@ class Mask:
 
     def count_before(self, sample: int) -> int:
         """How many runs start before a sample."""
-        return bisect.bisect_left(self.runs["start"], sample)
+        return bisect.bisect_left(
+            range(len(self.runs)), sample, key=lambda i: self.runs[i]["start"]
+        )
 
     def _touching(self, start: int, stop: int, replaced: bool | None) -> Iterator[NDArray[np.void]]:
         first, last = self.count_before(start - _LONGEST), self.count_before(stop)
         for index in range(first, last, _RUNS_AT_ONCE):
-            some = np.asarray(self.runs[index : min(index + _RUNS_AT_ONCE, last)])
+            some = self.runs[index : min(index + _RUNS_AT_ONCE, last)]
             yield some[(some["stop"] > start) & (replaced is None or some["replaced"] == replaced)]
 
     def read(
@@ -82,11 +96,12 @@ class Mask:
         return (np.cumsum(later, axis=1) - unflagged)[:, :n_bins] / length
 
 
-def _records(path: Path, dtype: np.dtype[np.void]) -> NDArray[np.void]:
-    """A small file is read whole: Windows cannot remove one that is mapped."""
-    if path.stat().st_size <= BYTES_AT_ONCE:
+def _records(path: Path, dtype: np.dtype[np.void]) -> Records:
+    """A small file is read whole, and a large one as it is needed."""
+    size = path.stat().st_size
+    if size <= BYTES_AT_ONCE:
         return np.fromfile(path, dtype)
-    return np.memmap(path, dtype, "r")
+    return _Stored(path, dtype, [size // dtype.itemsize])
 
 
 def as_runs(flags: Flags, replaced: Flags, channels: list[int], start: int) -> NDArray[np.void]:

@@ -11,7 +11,7 @@ from spikelens.core.cleaning.api import clean
 from spikelens.core.cleaning.bad_channels import suggest_bads
 from spikelens.core.cleaning.dictionary import dictionary_check, learn_dictionary
 from spikelens.core.cleaning.levels import N_BINS, Levels
-from spikelens.core.cleaning.mask import Mask, as_runs
+from spikelens.core.cleaning.mask import MASK_FILE, Mask, as_runs
 from spikelens.core.cleaning.params import CleanParams
 from spikelens.core.cleaning.pipeline import clean_recording
 from spikelens.core.cleaning.spectra import power_spectra
@@ -55,6 +55,17 @@ def test_the_store_holds_what_the_api_returns(simulated, tmp_path, params):
     np.testing.assert_allclose(kept, in_memory.signal.read(), atol=1e-9)
     np.testing.assert_array_equal(stored.mask.read(), in_memory.mask.read())
     np.testing.assert_array_equal(stored.mask.why, in_memory.mask.why)
+
+
+def test_a_large_mask_is_read_as_needed_and_keeps_no_file_mapped(tmp_path):
+    flags = np.random.default_rng(0).random((4, 80_000)) < 0.3
+    runs = as_runs(flags, flags, [0, 1, 2, 3], 0)
+    runs.tofile(tmp_path / MASK_FILE)
+    mask = Mask.open(tmp_path, *flags.shape)
+    np.testing.assert_array_equal(mask.read(70_000, 70_500), flags[:, 70_000:70_500])
+    assert mask.count_before(500) == np.sum(runs["start"] < 500)
+    assert not isinstance(mask.runs, np.ndarray)
+    assert not isinstance(mask.runs[:5], np.memmap)
 
 
 def test_the_trail_gives_the_signal_after_each_stage(simulated, tmp_path):
