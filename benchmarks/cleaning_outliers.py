@@ -1,6 +1,7 @@
 """The outlier stage on real recordings: artefacts left, discharges kept, and what else it takes.
 
-Name some of `artefacts`, `discharges`, `healthy`, `seizures` and `thresholds` to run only those.
+Name some of `artefacts`, `discharges`, `narrow`, `healthy`, `seizures` and `thresholds` to run only
+those.
 """
 
 import os
@@ -23,22 +24,26 @@ from cleaning_planted import (
 )
 
 from spikelens.core.cleaning.api import clean
+from spikelens.core.cleaning.discharges import Layout
 from spikelens.core.cleaning.params import CleanParams
 from spikelens.core.io.event_tables import read_events
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording, Signal
+from spikelens.core.simulation import waveforms
 
 DEFAULT = CleanParams()
 PUBLISHED = CleanParams.from_dict(CleanParams.presets["As published"])
 STAGE = ["outliers", "inpaint"]
 SIX_BOXES = "boxes, six a channel"
 #: People and a seed that had no part in tuning.
-SEED = 2718
+SEED = 99
 BACKGROUNDS = {
     "19 channels": [
-        f"clinical/healthy/eegmat-{n}.edf" for n in ("18-2", "22-1", "26-2", "30-1", "32-2")
+        *(f"clinical/healthy/eegmat-{n}.edf" for n in ("20-1", "28-2", "34-1")),
+        "spikes/marked-control-64.edf",
     ],
-    "64 channels": [f"trials/eegmmidb/{name}.edf" for name in ("S005R08", "S007R12")],
+    "17 channels, patients": [f"clinical/siena/control-{n}.edf" for n in ("PN12-1", "PN16-1")],
+    "64 channels": [f"trials/eegmmidb/{name}.edf" for name in ("S004R04", "S006R04")],
     "8 depth contacts": ["spikes/planted-depth-4.edf"],
 }
 #: Of the real discharges, those that were looked at in tuning.
@@ -83,7 +88,7 @@ def artefacts_left() -> None:
             yield f"{np.mean(errors):.2f} ({max(errors):.2f})"
         yield from (f"{error:.2f}" for error in np.mean(others, axis=0))
 
-    shapes = TUNING_SHAPES | HELD_OUT_SHAPES | {SIX_BOXES: TUNING_SHAPES["box"]}
+    shapes = HELD_OUT_SHAPES | TUNING_SHAPES | {SIX_BOXES: TUNING_SHAPES["box"]}
     header = ["Error left: mean (worst person)", *groups, "19, all six stages", "19, as published"]
     table(header, (row(*pair) for pair in enumerate(shapes)))
 
@@ -126,6 +131,32 @@ def discharges() -> None:
 
     header = ["Discharges", "Number", "Keep 90 % of their height", "Median height"]
     table([*header, "As published: keep 90 %", "Median"], map(row, sets))
+
+
+def narrow() -> None:
+    """Spikes of 4 to 12 SD and 40 to 140 ms, by the share that the two nearest electrodes show."""
+    shares = (0.2, 0.12, 0.06, 0.03, 0.0)
+
+    def kept(recording: Recording, share: float, rng: np.random.Generator) -> Iterable[bool]:
+        data, apart = recording.read().astype(float), Layout.of(recording.channels).apart
+        assert apart is not None
+        sizes, peaks = data.std(axis=1), []
+        for time in np.arange(1, recording.duration - 1, 1.5):
+            row, peak = rng.integers(len(data)), round(time * recording.sfreq)
+            field = share ** ((apart[row] / np.sort(apart[row])[1:3].mean()) ** 2)
+            wave = rng.uniform(4, 12) * waveforms.spike(recording.sfreq, rng.uniform(0.04, 0.14))
+            waveforms.add_at(data, -sizes[row] * np.outer(field, wave), peak - len(wave) // 2)
+            peaks.append((row, peak))
+        after = mended(with_data(recording, data))
+        return (abs(after[place] - data[place]) <= 0.1 * abs(data[place]) for place in peaks)
+
+    rows = []
+    for title in list(BACKGROUNDS)[:3]:
+        recordings = [r.crop(0, round(60 * r.sfreq)) for r in map(background, BACKGROUNDS[title])]
+        rng = np.random.default_rng(SEED)
+        found = ([k for r in recordings for k in kept(r, share, rng)] for share in shares)
+        rows.append([title, *(f"{100 * np.mean(some):.0f} %" for some in found)])
+    table(["Spikes kept, with neighbours at", *(f"{100 * s:.0f} %" for s in shares)], rows)
 
 
 def healthy() -> None:
@@ -179,7 +210,7 @@ def thresholds() -> None:
 
 if __name__ == "__main__":
     parts = {"artefacts": artefacts_left} | {
-        part.__name__: part for part in (discharges, healthy, seizures, thresholds)
+        part.__name__: part for part in (discharges, narrow, healthy, seizures, thresholds)
     }
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()

@@ -70,9 +70,6 @@ TUNING_SHAPES: dict[str, Shape] = {
     "one cycle": lambda u, t, rng: np.sin(2 * np.pi * u),
     "ramp": lambda u, t, rng: u,
     "tone": lambda u, t, rng: np.sin(np.pi * u) * np.sin(2 * np.pi * rng.uniform(8, 40) * t),
-}
-#: ... and never on these.
-HELD_OUT_SHAPES: dict[str, Shape] = {
     "triangle": lambda u, t, rng: 1 - np.abs(2 * u - 1),
     "chirp": lambda u, t, rng: np.sin(2 * np.pi * (3 + 15 * u) * t),
     "square wave": lambda u, t, rng: np.sign(np.sin(2 * np.pi * rng.uniform(4, 12) * t + 0.1)),
@@ -80,6 +77,25 @@ HELD_OUT_SHAPES: dict[str, Shape] = {
     "random walk": lambda u, t, rng: _wander(len(u), rng),
     "staircase": lambda u, t, rng: np.ceil(3 * u),
     "clicks": lambda u, t, rng: 1.0 * (np.arange(len(u)) % rng.integers(5, 15) == 0),
+    "cusp": lambda u, t, rng: np.exp(-8 * np.abs(u - 0.5)),
+}
+#: ... and never on these.
+HELD_OUT_SHAPES: dict[str, Shape] = {
+    "half sine": lambda u, t, rng: np.sin(np.pi * u),
+    "sawtooth": lambda u, t, rng: t * rng.uniform(5, 15) % 1 - 0.5,
+    "swell": lambda u, t, rng: np.exp(5 * u),
+    "two boxes": lambda u, t, rng: np.sign(u - 0.5) * (np.abs(u - 0.5) > 0.1),
+    "hum": lambda u, t, rng: np.sin(2 * np.pi * 50 * t + 1),
+    "trapezoid": lambda u, t, rng: np.minimum(4 * np.minimum(u, 1 - u), 1),
+    "sinc": lambda u, t, rng: np.sinc(8 * (u - 0.5)),
+    "Mexican hat": lambda u, t, rng: (1 - (8 * u - 4) ** 2) * np.exp(-((8 * u - 4) ** 2) / 2),
+    "skewed bump": lambda u, t, rng: u * np.exp(-7 * u),
+    "pulse train": lambda u, t, rng: np.sin(np.pi * rng.uniform(6, 14) * t + 1) ** 8,
+    "telegraph": lambda u, t, rng: (-1.0) ** np.cumsum(rng.random(len(u)) < 0.1),
+    "smooth noise": lambda u, t, rng: ndimage.gaussian_filter1d(rng.standard_normal(len(u)), 2),
+    "rectified tone": lambda u, t, rng: np.abs(np.sin(2 * np.pi * rng.uniform(3, 10) * t)),
+    "clipped noise": lambda u, t, rng: np.clip(_wander(len(u), rng), -2, 2),
+    "falling chirp": lambda u, t, rng: np.sin(np.pi * u) * np.sin(2 * np.pi * (30 - 12 * u) * t),
 }
 
 

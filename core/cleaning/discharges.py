@@ -27,6 +27,9 @@ _CORRELATED = 0.5
 _ENOUGH = 4096  # samples for a correlation
 #: Seconds at half its height: from a half-wave of a ripple to the broadest sharp wave.
 _PEAK_WIDTH = (0.002, 0.12)
+#: Seconds. A lone spike is no wider at half its height, and has this share of its steepness (the
+#: power of its slope) within as long of its peak.
+_SPIKE_WIDTH, _ALONE = 0.07, 0.7
 #: A peak's rise time over its width at half height. A bell has 0.7; a box or a pop under 0.2.
 _POINTED = 0.25
 #: Of the largest deflection. A smaller peak is the background's, riding on an artefact.
@@ -119,7 +122,17 @@ def is_discharge_shaped(wave: Signal, sfreq: float) -> bool:
     return _is_spike(wave - median_filter(wave, width, mode="nearest"), least, sfreq)
 
 
-def _is_spike(wave: Signal, least: float, sfreq: float) -> bool:
+def is_lone_spike(wave: Signal, sfreq: float) -> bool:
+    """Whether a waveform that is shaped like a discharge is one narrow peak, with nothing as
+    steep beside it."""
+    peak, reach = int(np.abs(wave).argmax()), round(_SPIKE_WIDTH * sfreq)
+    lag = max(reach // 4, 1)
+    slopes = np.square(wave[lag:] - wave[:-lag])
+    alone = slopes[max(peak - reach, 0) : peak + reach].sum() > _ALONE * slopes.sum()
+    return bool(alone) and _is_spike(wave, 0.0, sfreq, _SPIKE_WIDTH)
+
+
+def _is_spike(wave: Signal, least: float, sfreq: float, widest: float = _PEAK_WIDTH[1]) -> bool:
     peak = int(np.abs(wave).argmax())
     if abs(wave[peak]) <= least:
         return False
@@ -131,4 +144,4 @@ def _is_spike(wave: Signal, least: float, sfreq: float) -> bool:
     first, last = below[place - 1], below[place]
     lobe = shares[max(first - 1, 0) : last + 2]
     rise, width = lobe.max() / np.abs(np.diff(lobe)).max(), last - first - 1
-    return bool(_PEAK_WIDTH[0] <= width / sfreq <= _PEAK_WIDTH[1] and rise > _POINTED * width)
+    return bool(_PEAK_WIDTH[0] <= width / sfreq <= widest and rise > _POINTED * width)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..recording import Signal
-from .discharges import Surroundings, is_discharge_shaped
+from .discharges import Surroundings, is_discharge_shaped, is_lone_spike
 from .pursuit import frame_length, framed, lasting_power, power
 from .robust import Flags, moving_sums, runs, spread
 
@@ -33,6 +33,9 @@ _SAME_EVENT = 0.85
 _SLOPE_LAGS = 8
 #: Both of the field's limits are multiplied by this for a stretch that is shaped like a discharge.
 _BENEFIT_OF_DOUBT = 0.5
+#: A lone spike is kept if it has any field, or if one of this share cannot be ruled out: by this
+#: many standard errors, which are measured over this many seconds to either side.
+_FAINTEST_FIELD, _ERRORS, _ERROR_CONTEXT = 0.06, 2.0, 2.0
 #: Seconds. A slow wave belongs to a spike that came this shortly before it.
 _SLOW_WAVE = 0.35
 #: Frames over which the disturbance of the whole head is averaged.
@@ -159,10 +162,21 @@ def _judge(
     if has_field or predicted > _SHARED:
         return Verdict.DISCHARGE if shaped else Verdict.SHARED
     if around.covered[row]:
+        if shaped and is_lone_spike(residuals[row], sfreq):
+            reach = round(_ERROR_CONTEXT * sfreq)
+            context = weights @ prediction.filled[:, max(span.start - reach, 0) : span.stop + reach]
+            error = _ERRORS * _share_error(wave, context)
+            if share > error or share + error > _FAINTEST_FIELD:
+                return Verdict.DISCHARGE
         return Verdict.NO_FIELD
     lead_in = prediction.residuals[row, max(start - round(_SLOW_WAVE * sfreq), 0) : span.stop]
     shaped = shaped or is_discharge_shaped(lead_in, sfreq)
     return Verdict.DISCHARGE if shaped else Verdict.NOT_A_DISCHARGE
+
+
+def _share_error(wave: Signal, context: Signal) -> float:
+    """The SD of the share of a waveform that a longer signal shows by chance."""
+    return float(spread(np.correlate(context, wave)) / (wave @ wave + 1e-12))
 
 
 def _same_event(wave: Signal, other: Signal) -> bool:

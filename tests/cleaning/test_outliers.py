@@ -91,11 +91,11 @@ def test_any_shape_on_one_scalp_electrode_is_flagged(eeg, scalp, name):
     assert not np.delete(flags, 8, axis=0).any()
 
 
-def plant_spikes(data, fields, rng):
+def plant_spikes(data, fields, rng, least=5):
     peaks = []
     for start in range(500, 15_000, 700):
         row, wave = rng.integers(len(data)), waveforms.spike(SFREQ, rng.uniform(0.03, 0.15))
-        size = rng.uniform(5, 25) * data[row].std()
+        size = rng.uniform(least, 25) * data[row].std()
         waveforms.add_at(data, size * fields[row][:, None] * wave, start)
         peaks.append((row, start + np.abs(wave).argmax()))
     return tuple(np.transpose(peaks))
@@ -106,10 +106,16 @@ def test_on_the_scalp_it_is_the_field_that_spares_a_spike(eeg, scalp, placed):
     focal, alone, layout = eeg.copy(), eeg.copy(), scalp if placed else None
     field = np.exp(-0.5 * (scalp.apart / 0.04) ** 2)
     peaks = plant_spikes(focal, field, np.random.default_rng(2))
-    plant_spikes(alone, np.eye(len(eeg)), np.random.default_rng(2))
+    plant_spikes(alone, np.eye(len(eeg)), np.random.default_rng(2), least=15)
     assert not find_outliers(focal, SFREQ, layout=layout)[peaks].any()
     assert find_outliers(alone, SFREQ, layout=layout)[peaks].mean() > (0.8 if placed else 0.5)
     assert find_outliers(focal, SFREQ, OutlierParams(threshold=2, keep_spikes=False))[peaks].all()
+
+
+def test_a_lone_spike_is_kept_unless_a_faint_field_is_ruled_out(eeg, scalp):
+    nearest = np.sort(scalp.apart, axis=1)[:, 1:3].mean(axis=1, keepdims=True)
+    peaks = plant_spikes(eeg, 0.06 ** ((scalp.apart / nearest) ** 2), np.random.default_rng(3))
+    assert find_outliers(eeg, SFREQ, layout=scalp)[peaks].mean() < 0.1
 
 
 def test_in_depth_it_is_the_shape_that_spares_a_spike(rng):
