@@ -99,6 +99,15 @@ def tucker(
     )
 
 
+def tucker_by_time(
+    tensor: Array, rank: int, iterations: int, seed: int, progress: Progress = silent
+) -> Factors:
+    """The same model, in which a component is a time factor with the leading field and spectrum
+    of its core slice. Events at different times are orthogonal; their fields seldom are."""
+    found = tucker(np.ascontiguousarray(tensor.T), rank, iterations, seed, progress)
+    return _oriented(found.courses, found.spectra, found.channels, found.fit)
+
+
 def parafac2(
     tensor: Array, rank: int, iterations: int, seed: int, progress: Progress = silent
 ) -> Factors:

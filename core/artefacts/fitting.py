@@ -80,7 +80,7 @@ def factorise(
     method = {
         "cp": factorisations.cp,
         "rcp": factorisations.randomised_cp,
-        "tucker": factorisations.tucker,
+        "tucker": factorisations.tucker if params.as_published else factorisations.tucker_by_time,
         "parafac2": factorisations.parafac2,
     }[params.factorisation]
     hosvd = params.method == "tucker" and params.tucker == "hosvd"

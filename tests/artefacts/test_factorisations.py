@@ -70,6 +70,16 @@ def test_hooi_fits_at_least_as_well_as_hosvd_and_as_tensorly_alone():
     assert hosvd < hooi == pytest.approx(np.sum(core**2) / np.sum(tensor**2), abs=1e-3)
 
 
+def test_tucker_by_time_recovers_overlapping_fields_of_events_at_different_times():
+    rng = np.random.default_rng(0)
+    fields, spectra = rng.random((12, 3)), rng.random((10, 3))
+    courses = np.kron(np.diag([4.0, 2.0, 1.0]), rng.random((30, 1)))
+    spectra = np.linalg.qr(spectra)[0]
+    tensor = np.einsum("cr,fr,tr->cft", fields, spectra, courses)
+    assert congruence(factorisations.tucker_by_time(tensor, 3, 10, 0).channels, fields) > 0.999
+    assert congruence(factorisations.tucker(tensor, 3, 10, 0).channels, fields) < 0.9
+
+
 def test_parafac2_fits_time_shifts_between_channels_that_cp_cannot():
     tensor, _ = planted(noise=0.0)
     shifted = np.array([np.roll(slab, lag, axis=1) for lag, slab in enumerate(tensor)])
