@@ -10,7 +10,6 @@ import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -35,8 +34,7 @@ from spikelens.core.artefacts.stage import remove_artefacts
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording
 from spikelens.core.sensors.channels import positions
-from spikelens.core.sensors.topography import CENTRE
-from spikelens.core.simulation import head, waveforms
+from spikelens.core.simulation import waveforms
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 EEGLAB = "blinks/eeglab_data.set"
@@ -69,16 +67,23 @@ def band(data: Any, sfreq: float, low: float, high: float | None = None) -> Arra
     return mne.filter.filter_data(data.astype(float), sfreq, low, high, verbose="error")
 
 
-def left_and_changed(recording: Recording, result: Any, row: int) -> tuple[str, str]:
+def butterworth(data: Any, sfreq: float, low: float, high: float | None = None) -> Array:
+    edges, kind = ([low, high], "bandpass") if high else (low, "highpass")
+    return signal.sosfiltfilt(signal.butter(4, edges, kind, fs=sfreq, output="sos"), data)
+
+
+def left_and_changed(
+    recording: Recording, result: Any, row: int, through: Callable[..., Array] = butterworth
+) -> str:
     """The average blink's peak to peak, after over before, and the change 0.75 s from any."""
     sfreq, half = recording.sfreq, round(0.25 * recording.sfreq)
-    before, after = band(recording.read(), sfreq, 1), band(result, sfreq, 1)
-    peaks = signal.find_peaks(band(before[row], sfreq, 1, 10), 75e-6, distance=2 * half)[0]
+    before, after = through(recording.read(), sfreq, 1), through(result, sfreq, 1)
+    peaks = signal.find_peaks(through(before[row], sfreq, 1, 10), 75e-6, distance=2 * half)[0]
     far = np.abs(np.arange(recording.n_times)[:, None] - peaks).min(axis=1) > 3 * half
     peaks = peaks[(peaks >= half) & (peaks < recording.n_times - half)]
     around = peaks[:, None] + np.arange(-half, half + 1)
     left = np.ptp(after[row, around].mean(axis=0)) / np.ptp(before[row, around].mean(axis=0))
-    return f"{100 * left:.1f}", f"{100 * relative_rmse(after[:, far], before[:, far]):.1f}"
+    return f"{100 * left:.1f} / {100 * relative_rmse(after[:, far], before[:, far]):.1f}"
 
 
 def removed_by(recording: Recording, name: str, changes: dict[str, Any]) -> tuple[Array, float]:
@@ -111,7 +116,8 @@ def eeglab_methods() -> Rows:
     }
     for name, changes in variants.items():
         result, seconds = removed_by(recording, name, changes)
-        yield name, *left_and_changed(recording, result, 0), f"{seconds:.1f}"
+        figures = (left_and_changed(recording, result, 0, f) for f in (butterworth, band))
+        yield name, *figures, f"{seconds:.1f}"
 
 
 def command_seconds() -> float:
@@ -133,7 +139,17 @@ def other_recordings() -> Rows:
         )
     for name, recording in cases.items():
         results = (removed_by(recording, name, {"method": method})[0] for method in COMPARED)
-        yield name, *(" / ".join(left_and_changed(recording, result, 0)) for result in results)
+        yield name, *(left_and_changed(recording, result, 0) for result in results)
+
+
+def all_runs() -> Rows:
+    """The default on all 64 channels of every run, measured at Fpz."""
+    for person in range(1, 8):
+        runs = [loaded(f"trials/eegmmidb/S00{person}R{run:02}.edf") for run in (4, 8, 12)]
+        cells = (
+            left_and_changed(r, cleaned(r, rank=1, iterations=1), r.find(["Fpz"])[0]) for r in runs
+        )
+        yield f"S00{person}", *cells
 
 
 def between_blinks(recording: Recording, seconds: int = 90) -> Recording:
@@ -173,50 +189,6 @@ def against_snr(backgrounds: dict[str, Recording]) -> Rows:
 def simulated_meg() -> Rows:
     for method, points in sweep_simulated("meg", DecomposeParams()).items():
         yield method, *(f"{error:.3f}" for _, error, _ in points)
-
-
-def spike_fields(recording: Recording) -> dict[str, Array]:
-    """Fields of 1 at the frontmost electrode: a Gaussian of 5 cm, and a dipole's under it."""
-    places = positions(recording.channels)
-    row = int(places[:, 1].argmax())
-    placed = tuple(
-        replace(c, position=tuple(p)) for c, p in zip(recording.channels, places, strict=True)
-    )
-    outward = places[row] - CENTRE
-    dipole = head.lead_field(
-        placed, (CENTRE + 0.7 * outward)[None], (outward + np.array([0.02, 0, 0.03]))[None]
-    )
-    gaussian = np.exp(-0.5 * (np.linalg.norm(places - places[row], axis=1) / 0.05) ** 2)
-    return {"Gaussian": gaussian, "dipole": dipole.ravel() / dipole.ravel()[row]}
-
-
-def spikes_kept(recordings: dict[str, tuple[Recording, Array]], lags: Sequence[float]) -> Rows:
-    """Spikes of −120 µV and 70 ms beside blinks at known times, through the rules' fit to the
-    recording without them. Cells: the median height kept, and the share of spikes that keep 80 %
-    or whose blink is left alone."""
-    for name, (recording, times) in recordings.items():
-        model = fit(recording, DecomposeParams(rank=1, iterations=1), measure=())
-        chosen, data, sfreq = model.choose("blinks"), recording.read(), recording.sfreq
-        times = times if times.size else model.blink_times[: len(model.blink_times) * 3 // 4]
-        reference, wave = without(recording, model, chosen).read(), waveforms.spike(sfreq, 0.07)
-        for shape, field in spike_fields(recording).items():
-            row, cells = int(np.abs(field - 1).argmin()), []
-            for lag in lags:
-                peaks = np.round((times + lag) * sfreq).astype(int).clip(0, recording.n_times - 1)
-                course = np.zeros(recording.n_times)
-                for peak in peaks:
-                    waveforms.add_at(course, -120e-6 * wave, peak - len(wave) // 2)
-                mixed = data + np.outer(field, course)
-                result = without(holding(mixed, recording), model, chosen).read()
-                alone = result[row, peaks] == mixed[row, peaks]
-                kept = np.where(alone, 1, (result - reference)[row, peaks] / course[peaks])
-                cells.append(f"{100 * np.median(kept):.0f} ({100 * np.mean(kept >= 0.8):.0f})")
-            yield name, shape, *cells
-
-
-def blinking(clean: Recording) -> tuple[Recording, Array]:
-    blinks, times = planted_blinks(clean)
-    return holding(clean.read() + 200e-6 * blinks, clean), times
 
 
 def line_noise(backgrounds: dict[str, Recording]) -> Rows:
@@ -273,23 +245,18 @@ def main(wanted: Sequence[str]) -> None:
             "control-65": between_blinks(loaded("spikes/marked-control-65.edf", TEN_TWENTY)),
         }
 
-    def spikes() -> Rows:
-        cases = {
-            f"{name}, planted blinks": blinking(clean) for name, clean in backgrounds().items()
-        }
-        for name in ("S004R12", "S005R12", "S006R12", "S007R12"):
-            cases[name] = loaded(f"trials/eegmmidb/{name}.edf", TEN_TWENTY), np.zeros(0)
-        return spikes_kept(cases, lags)
-
-    snrs, lags = [f"{snr:+g} dB" for snr in SNRS], (-0.3, -0.07, 0.0, 0.15, 0.3)
+    snrs = [f"{snr:+g} dB" for snr in SNRS]
     methods = [METHODS[method] for method in COMPARED]
     tables: dict[str, tuple[Sequence[str], Callable[[], Rows]]] = {
-        "eeglab": (("Method", "Blink left (%)", "Changed (%)", "Fit (CPU s)"), eeglab_methods),
+        "eeglab": (
+            ("Method", "Left / changed (%)", "By FIR", "Fit (CPU s)"),
+            eeglab_methods,
+        ),
         "people": (("Recording", *methods), other_recordings),
+        "runs": (("Person", "R04", "R08", "R12"), all_runs),
         "snr": (("Background", "Method", *snrs), lambda: against_snr(backgrounds())),
         "meg": (("Method", *snrs), simulated_meg),
         "hum": (("Background", *methods), lambda: line_noise(backgrounds())),
-        "spikes": (("Recording", "Field", *(f"{lag:+g} s" for lag in lags)), spikes),
         "corcondia": (
             ("True rank", "Lowest at it", "Under 50 one above", "Right"),
             core_consistency,

@@ -22,9 +22,6 @@ if TYPE_CHECKING:
     from ..core.artefacts.consistency import RankSurvey
     from ..core.artefacts.stage import RemovalReport
 
-#: A warning names this many times; the report has them all.
-_MOST_TIMES = 8
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
@@ -39,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ..core.artefacts.consistency import survey_recording
     from ..core.artefacts.stage import remove_artefacts
+    from ..core.artefacts.survey import left_in_words
     from ..core.io.writing import check_output, write_recording
 
     params, progress = params_from(args, DecomposeParams), progress_printer()
@@ -57,14 +55,7 @@ def run(args: argparse.Namespace) -> None:
         absent = ", ".join(LABELS[label].lower() for label in report["not_found"])
         notes.append(f"No component looks like this, so none of it was removed: {absent}.")
     if left := report["blinks_left"]:
-        times = ", ".join(f"{time:.1f}" for time in left[:_MOST_TIMES]) + ", …" * (
-            len(left) > _MOST_TIMES
-        )
-        notes.append(
-            f"In the fitted stretches, {len(left)} pulse{'s' * (len(left) > 1)} like a blink "
-            f"{'were' if len(left) > 1 else 'was'} left alone, for another shape or field or a "
-            f"spike on it: at {times} s."
-        )
+        notes.append(f"{left_in_words(left)}.")
     for note in notes:
         print(f"warning: {note}", file=sys.stderr)
     print(_summary(report, survey))

@@ -68,7 +68,8 @@ def decompose(
         `description` says what made the components. `components` gives each one's `number`,
         `label`, `title`, `reason`, `found_by`, `size` (the share of the power that removing it
         takes) and whether it was `removed`. `not_found` lists the labels asked for that no
-        component has, and `blinks_left` the times (s) of blinks that the rules left alone.
+        component has, and `blinks_left` the times (s) of blinks that the rules left alone; of a
+        `Recording` longer than `fit_duration`, those in the fitted stretches.
 
     Notes
     -----
@@ -91,7 +92,7 @@ def decompose(
     >>> [entry["label"] for entry in report["components"] if entry["removed"]]
     ['blinks']
     """
-    cleaned, report = remove_artefacts(
-        as_recording(data, sfreq), params or DecomposeParams(), progress
-    )
+    recording, params = as_recording(data, sfreq), params or DecomposeParams()
+    is_streamed = isinstance(data, Recording) and data.duration > params.fit_duration
+    cleaned, report = remove_artefacts(recording, params, progress, read_all=not is_streamed)
     return same_kind(cleaned, data), report

@@ -21,7 +21,7 @@ from .pulses import (
     typical_width,
     waveforms,
 )
-from .riders import Riders
+from .riders import Riders, Subspace
 
 #: The least height of a blink, in standard deviations of the source: while its field is a first
 #: guess, once it is refined, and in a person whose blinks are all small.
@@ -34,7 +34,7 @@ _THRESHOLD_OF_TYPICAL = (0.25, 0.45)
 _TALL_OF_TYPICAL = 0.4
 #: A blink may be this much narrower than the typical one, and need never be wider than this (s).
 _WIDTH_OF_TYPICAL = 0.55
-_AMPLE_WIDTH = 0.085
+_AMPLE_WIDTH = 0.075
 #: A pulse's weight as evidence stops growing this many SDs above the lowest threshold.
 _FULL_EVIDENCE = 40.0
 #: Field and filter settle within this many turns, each on the pulses over these shares of the
@@ -65,6 +65,8 @@ _SCATTER_ALLOWED = 2.2
 _BEYOND_SUBSPACE_WEIGHT = 1.5
 #: Diagonal loading of the background's covariance, as a share of the mean channel's variance.
 _LOADING = 0.03
+#: Pulses this near each other (s) belong to one blink.
+_ONE_BLINK = 0.15
 #: Above this (Hz) a source holds more muscle and hum than blink.
 _TOP_FREQUENCY = 25.0
 
@@ -89,8 +91,13 @@ class BlinkRule:
     narrowest: float = WIDTHS[0]
     tall: float = np.inf
     top: float = _TOP_FREQUENCY
-    subspace: tuple[Array, Array] | None = None
+    subspace: Subspace | None = None
     riders: Riders | None = None
+
+    @property
+    def sources(self) -> Subspace:
+        """All fields and their filters."""
+        return self.subspace or (self.field[:, None], self.weights[:, None])
 
     def sort(self, data: Array, sfreq: float) -> tuple[Peaks, Peaks, Array]:
         """The blinks to remove from (n_channels, n_times) data, the tall pulses to leave alone,
@@ -102,9 +109,12 @@ class BlinkRule:
         matching[matching] = self.matches(_patterns(data, peaks.samples[matching], kernel))
         left = ~matching & (peaks.heights >= self.tall)
         if self.riders and matching.any():
-            spikes, shared = self.riders.on(data, self.weights, peaks.where(matching), sfreq)
+            spikes, shared = self.riders.on(data, self.sources, peaks.where(matching), sfreq)
             left[matching], data = shared, data - spikes
-        return peaks.where(matching & ~left), peaks.where(left), data
+        # A spike can split a blink into two pulses: both stay, and count once.
+        blink = np.cumsum(np.diff(peaks.samples, prepend=0) > _ONE_BLINK * sfreq)
+        stays, firsts = np.isin(blink, blink[left]), np.unique(blink[left], return_index=True)[1]
+        return peaks.where(matching & ~stays), peaks.where(np.flatnonzero(left)[firsts]), data
 
     def matches(self, patterns: Array) -> NDArray[np.bool_]:
         """Which of the (n_channels, n_peaks) fields are this one, give or take the background."""
@@ -124,7 +134,7 @@ class BlinkRule:
         peaks, _, data = self.sort(data, sfreq)
         if not len(peaks.samples):
             return np.zeros_like(data)
-        fields, weights = self.subspace or (self.field[:, None], self.weights[:, None])
+        fields, weights = self.sources
         sources = convolve(weights.T @ data, lowpass(self.top, sfreq))
         return fields @ waveforms(sources, peaks, self.noise, sfreq)
 

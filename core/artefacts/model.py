@@ -138,8 +138,8 @@ class Decomposition:
                 f"{self.params.title} {fitted}: {count}, explaining {self.fit:.0%} of the tensor."
             )
         found = [c.title.lower() for c in self.components if c.by_rules]
-        first = f"{len(found)} found by rules ({', '.join(found)})"
-        first = first if found else "the rules found no blinks or line noise"
+        first = f"{len(found)} component{'s' * (len(found) > 1)} ({', '.join(found)})"
         return (
-            f"Rule-based, with no factorisation: {first}. CP {fitted} splits the rest into {count}."
+            f"Rule-based: rules found {first if found else 'no blinks or line noise'}. "
+            f"CP {fitted} then split what they leave into {count}."
         )

@@ -30,7 +30,7 @@ _FLANKS = (0.1, 0.15)
 #: A running median over this long (s) passes under a spike: it is twice a spike's duration.
 SPIKE_SPAN = 0.17
 #: The standard deviation (s) of the window in which a baseline is fitted across a blink.
-_BASELINE_WIDTH = 0.6
+_BASELINE_WIDTH = 0.4
 #: A blink decays with this time constant (s) until it is lost in this many SDs of background.
 _TAIL_DECAY = 0.3
 _TAIL_FLOOR = 4.0
@@ -54,7 +54,7 @@ class Peaks(NamedTuple):
     rises: Array
     falls: Array
 
-    def where(self, kept: NDArray[np.bool_]) -> "Peaks":
+    def where(self, kept: NDArray[np.bool_] | NDArray[np.intp]) -> "Peaks":
         """Only some of them."""
         return Peaks(self.samples[kept], self.heights[kept], self.rises[kept], self.falls[kept])
 

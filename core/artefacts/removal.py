@@ -1,6 +1,6 @@
 """Take components out of a recording, as its windows are read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..recording import Recording, Signal, bridge_missing
 from ..sensors.channels import BRAIN_TYPES
 from ..signal.budget import how_many
-from ..signal.chunks import window_chunks
+from ..signal.chunks import Chunk, window_chunks
 from .model import Array, Decomposition, Rule
 
 
@@ -25,22 +25,30 @@ def without(
     if not len(chosen):
         return recording
     artefact, reach = estimator(model, chosen, model.removal(removal), recording.sfreq)
-    pad = int(np.ceil(reach * recording.sfreq))
-    step = max(how_many(len(fitted)), 2 * pad)
     row_of = {pick: row for row, pick in enumerate(fitted)}
 
     def source(start: int, stop: int, picks: Sequence[int]) -> Signal:
         cleaned = recording.read(start, stop, picks)
         changed = [(place, row_of[pick]) for place, pick in enumerate(picks) if pick in row_of]
-        for chunk in window_chunks(recording.segments if changed else (), start, stop, pad, step):
-            data = recording.read(chunk.first, chunk.last, fitted) / model.scales[:, None]
-            bridge_missing(data)
+        for chunk, data in scaled_chunks(recording, model, start, stop, reach) if changed else ():
             found = artefact(data)[:, chunk.inner]
             for place, row in changed:
                 cleaned[place, chunk.place(start)] -= model.scales[row] * found[row]
         return cleaned
 
     return replace(recording, source=source)
+
+
+def scaled_chunks(
+    recording: Recording, model: Decomposition, start: int, stop: int, reach: float
+) -> Iterator[tuple[Chunk, Array]]:
+    """The fitted channels in the model's scales, chunk by chunk, with margins of `reach` s."""
+    fitted, pad = _locate(model, recording), int(np.ceil(reach * recording.sfreq))
+    step = max(how_many(len(fitted)), 2 * pad)
+    for chunk in window_chunks(recording.segments, start, stop, pad, step):
+        data = recording.read(chunk.first, chunk.last, fitted) / model.scales[:, None]
+        bridge_missing(data)
+        yield chunk, data
 
 
 def estimator(

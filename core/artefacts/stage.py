@@ -4,13 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypedDict
 
-from ..progress import Progress, silent
+from ..progress import Progress, portion, silent
 from ..recording import Recording
 from ..sensors.unusable import coverage, with_marks
 from .fitting import fit
 from .model import Decomposition
 from .params import LABELS, DecomposeParams, parse_choice
 from .removal import without
+from .survey import survey_blinks
+
+#: Of the progress. The rest is the listing of the blinks.
+_FITTING = 0.8
 
 
 class ComponentReport(TypedDict):
@@ -28,8 +32,8 @@ class ComponentReport(TypedDict):
 class RemovalReport(TypedDict):
     """What was fitted and removed.
 
-    `not_found` lists the labels asked for that no component has. `blinks_left` are the times (s),
-    within the fitted stretches, of pulses like blinks that the rules leave alone.
+    `not_found` lists the labels asked for that no component has. `blinks_left` are the times (s)
+    of pulses like blinks that the rules leave alone.
     """
 
     method: str
@@ -47,13 +51,25 @@ class RemovalReport(TypedDict):
 
 
 def remove_artefacts(
-    recording: Recording, params: DecomposeParams, progress: Progress = silent
+    recording: Recording,
+    params: DecomposeParams,
+    progress: Progress = silent,
+    *,
+    read_all: bool = True,
 ) -> tuple[Recording, RemovalReport]:
-    """A recording whose windows are cleaned as they are read, and a report for JSON."""
-    model = fit(recording, params, progress, measure=[params.removal])
-    chosen = model.choose(params.remove)
+    """A recording whose windows are cleaned as they are read, and a report for JSON.
+
+    Without `read_all`, the blinks that are left alone are listed for the fitted stretches only.
+    """
+    model = fit(recording, params, portion(progress, 0, _FITTING), measure=[params.removal])
+    chosen, left = model.choose(params.remove), []
+    if model.removal(params.removal) == "selective" and set(chosen) & set(model.choose("blinks")):
+        left = sorted(model.blinks_left.tolist())
+        if read_all:
+            listing = portion(progress, _FITTING, 1)
+            left = survey_blinks(recording, model, chosen, progress=listing).left
     cleaned = marked(without(recording, model, chosen, params.removal), recording)
-    return cleaned, report(model, chosen, params, coverage(recording).sentence("Usable:"))
+    return cleaned, report(model, chosen, params, left, coverage(recording).sentence("Usable:"))
 
 
 def marked(cleaned: Recording, original: Recording) -> Recording:
@@ -62,12 +78,15 @@ def marked(cleaned: Recording, original: Recording) -> Recording:
 
 
 def report(
-    model: Decomposition, chosen: Sequence[int], params: DecomposeParams, usable_time: str
+    model: Decomposition,
+    chosen: Sequence[int],
+    params: DecomposeParams,
+    blinks_left: list[float],
+    usable_time: str,
 ) -> RemovalReport:
     """The report of a removal."""
     found, wanted = {c.label for c in model.components}, parse_choice(params.remove)[0]
     removal = model.removal(params.removal)
-    selective_blinks = removal == "selective" and set(chosen) & set(model.choose("blinks"))
     return {
         "method": params.method if params.by_rules else params.factorisation,
         "preset": params.preset,
@@ -79,7 +98,7 @@ def report(
         "removal": removal,
         "removed": [index + 1 for index in chosen],
         "not_found": [label for label in LABELS if label in wanted - found],
-        "blinks_left": sorted(model.blinks_left.round(2).tolist()) if selective_blinks else [],
+        "blinks_left": [round(time, 2) for time in blinks_left],
         "components": [
             {
                 "number": index + 1,

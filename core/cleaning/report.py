@@ -241,7 +241,12 @@ def _components(report: Mapping[str, Any]) -> str:
         return "No such component found"
     method = "rules" if report["method"] == "rules" else METHODS[report["method"]]
     kinds = ", ".join(dict.fromkeys(labels))
-    return f"{_count(len(labels), 'component')} removed by {method}: {kinds}"
+    removed = f"{_count(len(labels), 'component')} removed by {method}: {kinds}"
+    if not report["blinks_left"]:
+        return removed
+    from ..artefacts.survey import left_in_words
+
+    return f"{removed}. {left_in_words(report['blinks_left'])}"
 
 
 def _notches(frequencies: list[float]) -> str:

@@ -160,11 +160,12 @@ def _apply(
     choice = WithoutComponents(shown.run, chosen, params.removal)
     remove = ",".join(str(index + 1) for index in chosen) or "none"
     repeated = replace(fitted.params, remove=remove, removal=params.removal)
+    selective = params.removal in ("auto", "selective")
     scene = replace(
         plain,
         signals=[signal_of(fitted.signal.cleaned), choice],
         mode=mode,
-        layers=[Annotations(), FittedBlinks(shown.run)],
+        layers=[Annotations(), FittedBlinks(shown.run, chosen if selective else [])],
         overview=[Annotations(), FittedBlinks(shown.run)],
     )
     return choice, Computation.of(repeated, fitted.signal), scene

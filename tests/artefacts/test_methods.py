@@ -88,7 +88,7 @@ def test_the_rules_owe_nothing_to_the_factorisation_and_say_so(monkeypatch):
     result, report = decompose(recording, QUICK)
     assert (report["method"], report["components"][0]["found_by"]) == ("rules", "rules")
     assert len(report["components"]) == 1 + 6
-    assert "no factorisation: 1 found by rules (blink). CP of rank 6" in report["description"]
+    assert "Rule-based: rules found 1 component (blink). CP of rank 6" in report["description"]
     monkeypatch.setattr(factorisations, "cp", factorisations.random)
     np.testing.assert_array_equal(decompose(recording, QUICK)[0].read(), result.read())
 

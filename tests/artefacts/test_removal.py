@@ -15,6 +15,7 @@ from spikelens.core.artefacts.comparison import relative_rmse
 from spikelens.core.artefacts.fitting import fit
 from spikelens.core.artefacts.params import DecomposeParams
 from spikelens.core.artefacts.removal import without
+from spikelens.core.artefacts.stage import remove_artefacts
 from spikelens.core.errors import InputError
 from spikelens.core.events import Event
 from spikelens.core.io.reading import read_recording
@@ -91,21 +92,40 @@ def test_frontal_spikes_beside_blinks_keep_their_height(lag):
     assert np.mean(kept[rows[0], peaks] / spikes[rows[0], peaks]) == pytest.approx(1, abs=0.1)
 
 
-@pytest.mark.parametrize("lag", [0.0, 0.12])
-def test_a_spike_on_a_blink_keeps_its_height_or_the_blink_is_left_alone(lag):
-    made = simulated("blinks")
-    places, wave = positions(made.clean.channels), -120e-6 * waveforms.spike(SFREQ)
-    field = np.nan_to_num(np.exp(-np.linalg.norm(places - places[0], axis=1) / 0.045))
+def with_riders(made, field, lag=0.0):
+    """A spike on every other blink: the recording, the spikes' samples, and their time course."""
+    wave, course = -120e-6 * waveforms.spike(SFREQ), np.zeros(made.clean.n_times)
     peaks = np.array([round((e.onset + lag) * SFREQ) for e in made.events("blink")[::2]])
-    course = np.zeros(made.clean.n_times)
     for peak in peaks:
         waveforms.add_at(course, wave, peak - len(wave) // 2)
-    mixed = holding(made.recording.read() + np.outer(field, course), made.clean)
+    return holding(made.recording.read() + np.outer(field, course), made.clean), peaks, course
+
+
+@pytest.mark.parametrize(
+    ("name", "width", "lag"), [("Fp1", 0.045, 0.12), ("Fp1", 0.08, 0.0), ("P3", 0.045, 0.0)]
+)
+def test_each_spike_on_a_blink_keeps_its_height_or_the_blink_is_left_and_listed(name, width, lag):
+    made = simulated("blinks")
+    places, (row,) = positions(made.clean.channels), made.clean.find([name])
+    field = np.nan_to_num(np.exp(-np.linalg.norm(places - places[row], axis=1) / width))
+    mixed, peaks, course = with_riders(made, field, lag)
     result, report = decompose(mixed, QUICK)
-    kept = (result.read() - cleaned(made.recording))[0, peaks] / course[peaks]
+    kept = (result.read() - cleaned(made.recording))[row, peaks] / course[peaks]
     alone = np.abs(peaks[:, None] / SFREQ - report["blinks_left"]).min(axis=1, initial=9) < 0.3
-    assert alone.mean() < 0.5
-    assert np.median(kept[~alone]) == pytest.approx(1, abs=0.2)
+    assert kept[~alone] == pytest.approx(1, abs=0.2)
+    np.testing.assert_allclose(*(r.read()[row, peaks[alone]] for r in (result, mixed)), atol=6e-6)
+    assert len(report["blinks_left"]) == alone.sum()
+    assert name == "Fp1" or not alone.any()
+
+
+def test_blinks_left_alone_are_listed_beyond_the_fitted_stretches():
+    made = simulated("blinks")
+    field = np.zeros(len(made.clean.channels))
+    field[made.clean.find(["Fp1", "F3", "F7", "Fz", "Fp2"])] = 1.0, 0.5, 0.5, 0.3, 0.3
+    mixed, peaks, _ = with_riders(made, field)
+    long = holding(np.hstack([made.recording.read()] * 2 + [mixed.read()]), made.clean)
+    _, report = remove_artefacts(long, QUICK.updated({"fit_duration": 30, "rank": 2}))
+    assert report["blinks_left"] == pytest.approx(80 + peaks / SFREQ, abs=0.1)
 
 
 @pytest.mark.parametrize(("mains", "sfreq"), [(50.0, 128), (60.0, 128), (49.9, 500)])
@@ -288,18 +308,16 @@ def test_components_are_chosen_by_label_or_number():
         model.choose("40")
 
 
-def test_the_command_leaves_a_tenth_of_real_blinks_and_changes_a_twentieth(tmp_path):
+def test_the_command_leaves_8_per_cent_of_real_blinks_and_changes_3(tmp_path):
     path, out, report = real("blinks/eeglab_data.set"), tmp_path / "o_raw.fif", tmp_path / "r.json"
     done = spikelens("decompose", path, "--remove", "blinks", "-o", out, "--report", report)
     assert done.returncode == 0, done.stderr
     assert json.loads(report.read_text())["removed"] == [1]
-    before, after = (
-        mne.filter.filter_data(read_recording(file).read().astype(float), 128, 1, None, verbose=0)
-        for file in (path, out)
-    )
-    slow = mne.filter.filter_data(before[0], 128, 1, 10, verbose=0)
+    highpass = signal.butter(4, 1, "highpass", fs=128, output="sos")
+    before, after = (signal.sosfiltfilt(highpass, read_recording(f).read()) for f in (path, out))
+    slow = signal.sosfiltfilt(signal.butter(4, [1, 10], "band", fs=128, output="sos"), before[0])
     peaks = signal.find_peaks(slow, 75e-6, distance=64)[0]
     around = peaks[:, None] + np.arange(-32, 33)
     far = np.abs(np.arange(len(slow))[:, None] - peaks).min(axis=1) > 96
-    assert np.ptp(after[0, around].mean(axis=0)) < 0.1 * np.ptp(before[0, around].mean(axis=0))
-    assert relative_rmse(after[:, far], before[:, far]) < 0.05
+    assert np.ptp(after[0, around].mean(axis=0)) < 0.08 * np.ptp(before[0, around].mean(axis=0))
+    assert relative_rmse(after[:, far], before[:, far]) < 0.03
