@@ -8,9 +8,16 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..recording import Signal
 
+#: A wave has a shape to judge from this many SD of its row's background; less is the background's.
+_STANDS_OUT = 4.5
+#: The median size of Gaussian noise, in SD.
+_MEDIAN_SIZE = 0.6745
+#: Seconds of the average that is taken off to find the peak, so that a slow wave is not taken.
+_BASELINE = 0.15
 #: Seconds from base to base of a pointed wave.
 _POINTED = (0.02, 0.2)
 #: Seconds. A quicker rise is a jump, which no source in the brain makes.
@@ -21,7 +28,8 @@ _UNLIKE, _ASYMMETRIC = 1.4, 1.25
 _SLOW_SD, _SLOW_SHARE = 2.5, 0.12
 #: Seconds: after the peak's end, where a slow wave is looked for; and the average that shows it.
 _AFTERMATH, _SLOW_AVERAGE = (0.04, 0.5), 0.1
-#: The background is disturbed when its faster waves fall to this share of their usual size.
+#: The background is disturbed when its faster waves fall to this share of their usual size, or
+#: grow by its inverse.
 _DISTURBED = 0.55
 #: Of the peak: what the next electrode shows of a source in the brain, at the least.
 _FIELD = 0.2
@@ -51,7 +59,7 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Assessment:
-    """The evidence for each criterion, in the IFCN's order, on the `row` with the largest peak."""
+    """The evidence for each criterion, in the IFCN's order, on the `row` with the sharpest peak."""
 
     row: int
     evidence: tuple[Evidence, ...]
@@ -83,10 +91,8 @@ def assess(
     traces = np.nan_to_num(traces - np.nanmedian(traces, axis=1, keepdims=True))
     times = np.arange(traces.shape[1]) / sfreq
     from_middle = np.abs(times - traces.shape[1] // 2 / sfreq)
-    row, peak = map(
-        int, np.unravel_index(np.abs(traces * (from_middle < _SEARCH)).argmax(), traces.shape)
-    )
-    trace, outside = traces[row] * np.sign(traces[row, peak]), from_middle > _EVENT
+    row, peak, sign = _sharpest(traces, from_middle < _SEARCH, sfreq)
+    trace, outside = traces[row] * sign, from_middle > _EVENT
     start, end = peak - _flank(trace[peak::-1]), peak + _flank(trace[peak:])
     rise, fall = max(peak - start, 1) / sfreq, max(end - peak, 1) / sfreq
     length, span = rise + fall, (float(times[start]), float(times[end]))
@@ -102,27 +108,41 @@ def assess(
 
     jumps = rise < _QUICKEST_RISE and fall > rise
     pointed = min(length / _POINTED[0], _POINTED[1] / length)
+    shape = [
+        (0.0, f"a jump within {_ms(rise)}")
+        if jumps
+        else (pointed, f"{_ms(length)} from base to base"),
+        (_ratio(length, period) / _UNLIKE, f"{_ms(length)}, against {_ms(period)}"),
+        (_ratio(rise, fall) / _ASYMMETRIC, f"out in {_ms(rise)}, back in {_ms(fall)}"),
+    ]
+    sharp = trace - _averaged(trace, round(_BASELINE * sfreq))
+    size = float(sharp[start : end + 1].max()) / max(_size(sharp[outside]) / _MEDIAN_SIZE, 1e-9)
+    if size < _STANDS_OUT:
+        shape = [(size / _STANDS_OUT, f"no wave stands out: {size:.1f} SD")] * len(shape)
     return Assessment(
         row,
         (
-            Evidence(
-                0.0 if jumps else pointed,
-                f"a jump within {_ms(rise)}" if jumps else f"{_ms(length)} from base to base",
-                span,
-            ),
-            Evidence(
-                _ratio(length, period) / _UNLIKE, f"{_ms(length)}, against {_ms(period)}", span
-            ),
-            Evidence(
-                _ratio(rise, fall) / _ASYMMETRIC, f"out in {_ms(rise)}, back in {_ms(fall)}", span
-            ),
+            *(Evidence(margin, words, span) for margin, words in shape),
             Evidence(wave / least, f"{wave:.0f} {unit}, where {least:.0f} would stand out", later),
             Evidence(
-                _DISTURBED / max(left, 1e-9), f"its waves are at {100 * left:.0f} % after it", later
+                _DISTURBED * _ratio(max(left, 1e-9), 1),
+                f"its waves are at {100 * left:.0f} % after it",
+                later,
             ),
             _field(np.nan_to_num(electrodes[:, start : end + 1]), names, length, span),
         ),
     )
+
+
+def _sharpest(traces: Signal, near: NDArray[np.bool_], sfreq: float) -> tuple[int, int, int]:
+    """The row, the sample and the sign of the peak that rises most over its surroundings."""
+    sharp = traces - [_averaged(trace, round(_BASELINE * sfreq)) for trace in traces]
+    row, peak = map(int, np.unravel_index(np.abs(sharp * near).argmax(), sharp.shape))
+    sign = -1 if sharp[row, peak] < 0 else 1
+    for step in (1, -1):  # up to the trace's own peak
+        while near[peak + step] and sign * (traces[row, peak + step] - traces[row, peak]) > 0:
+            peak += step
+    return row, peak, sign
 
 
 def _flank(outwards: Signal) -> int:
@@ -132,6 +152,7 @@ def _flank(outwards: Signal) -> int:
     lag = max(half // 2, 1)
     slopes = (shares[:-lag] - shares[lag:]) / lag
     level = (slopes < _LEVEL * slopes[: half + 1].max(initial=0)) & (shares[:-lag] < _FOOT)
+    level |= shares[:-lag] <= 0
     return int(level.argmax()) if level.any() else len(shares) - 1
 
 

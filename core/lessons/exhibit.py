@@ -14,6 +14,7 @@ TIME = "Time (s)"
 SD = 10.0
 #: Curves of these names have one colour in every lesson.
 RECORDED, TRUTH, SIGNAL, REFERENCE = "Recorded", "Truth", "Signal", "Reference"
+BACKGROUND, MIDDLE_STATES, TOP_STATE = "Background", ("State 2", "State 3"), "Top state"
 
 
 @dataclass(frozen=True)

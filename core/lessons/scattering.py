@@ -160,7 +160,7 @@ def lx(chosen: params.Lx) -> Exhibit:
             "Lx at the smallest (µV)": heights[-1],
             "Mean Lx between them (µV)": float(reduced[~near.any(axis=1)].mean()),
         },
-        "Where the spikes are",
+        "Where the spikes are" if chosen.size else "Where the spikes were",
     )
 
 

@@ -12,7 +12,17 @@ from ..scattering.reduction import ambient, principal, rho, standardised, theta_
 from ..scattering.transform import Scattering, transform
 from ..simulation import waveforms
 from . import params
-from .exhibit import SD, SFREQ, SIGNAL, Exhibit, Panel, seconds
+from .exhibit import (
+    BACKGROUND,
+    MIDDLE_STATES,
+    SD,
+    SFREQ,
+    SIGNAL,
+    TOP_STATE,
+    Exhibit,
+    Panel,
+    seconds,
+)
 from .scattering import heat_map, planted
 
 #: Seconds: the spikes' minute, the seizure, and the end of the recording.
@@ -76,6 +86,10 @@ def eigenvalues(chosen: params.Eigenvalues) -> Exhibit:
     )
 
 
+def _state_name(state: int, top: int) -> str:
+    return BACKGROUND if not state else TOP_STATE if state == top else MIDDLE_STATES[state - 1]
+
+
 def states(chosen: params.States) -> Exhibit:
     """Spikes and longer bursts: θ along λ2 with its clusters, and the frames' states."""
     spikes, bursts = [2.0, 9.0, 13.0, 21.0], [5.5, 17.0]
@@ -93,9 +107,9 @@ def states(chosen: params.States) -> Exhibit:
     for state in range(labels.max() + 1):
         inside = of_sample == state
         inside[1:] |= inside[:-1].copy()  # so that the pieces join
-        parts["Background" if not state else f"State {state}"] = np.where(inside, signal, np.nan)
+        parts[_state_name(state, labels.max())] = np.where(inside, signal, np.nan)
     groups = {
-        letter: (found.freqs2[c.start : c.stop], theta[c.start : c.stop])
+        f"Cluster {letter}": (found.freqs2[c.start : c.stop], theta[c.start : c.stop])
         for letter, c in zip("ABCDEFGH", clusters, strict=False)
     }
     is_top = labels[np.searchsorted(found.times, spikes)] == labels.max()

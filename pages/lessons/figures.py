@@ -5,11 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...components.figures import BAD, COLOURS, GREY, WARN, Figure, figure, packed
-from ...core.lessons.exhibit import RECORDED, REFERENCE, SIGNAL, TRUTH, Exhibit, Panel
+from ...core.lessons.exhibit import (
+    BACKGROUND,
+    MIDDLE_STATES,
+    RECORDED,
+    REFERENCE,
+    SIGNAL,
+    TOP_STATE,
+    TRUTH,
+    Exhibit,
+    Panel,
+)
 
 Part = dict[str, object]
 
-_FIXED = {RECORDED: BAD, TRUTH: GREY, SIGNAL: GREY, REFERENCE: GREY, "Background": GREY}
+_FIXED = {RECORDED: BAD, TRUTH: GREY, SIGNAL: GREY, REFERENCE: GREY, BACKGROUND: GREY}
+_FIXED |= {TOP_STATE: BAD, **dict(zip(MIDDLE_STATES, ("#9b6fe0", WARN), strict=True))}
 #: The colours that are left for other curves. Amber is last, since it shades the spans.
 _FREE = [colour for colour in COLOURS if colour not in (BAD, GREY, WARN)] + [WARN]
 #: Shares of the figure: a panel's title, an axis's ticks, its title, and the gap between columns.

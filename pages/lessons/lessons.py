@@ -156,8 +156,8 @@ LESSONS = {
         "Eigenvalues before a seizure",
         "In background each band goes its own way and θ is low; transients move the bands "
         "together and θ rises. It starts a little higher, as any one wave dominates a window "
-        "that is nearly empty. It rises before this seizure only because spikes were planted "
-        "there: θ sees a change of state, and predicts nothing.",
+        "that is nearly empty, and sinks once the seizure fills the window. It rises before this "
+        "seizure only because spikes were planted there: θ sees change, and predicts nothing.",
         r"\theta_{\lambda_2} = \frac{\mu_1}{\sum_i \mu_i}, \qquad \mu_1 \ge \mu_2 \ge \dots "
         r"\text{ the eigenvalues of } \mathrm{Cov}_{\lambda_1} Rx",
         "Take the spikes to 0: the warning is gone. Then shorten the window to 15 s: θ "

@@ -1,5 +1,6 @@
 """The list of lessons, and one lesson with its live figure."""
 
+import re
 from importlib import import_module
 
 from dash import ALL, Input, Output, State, ctx, dcc, html
@@ -71,7 +72,7 @@ def _lesson(slug: str) -> Node:
     ]
     column = [
         *controls,
-        ui.notice([html.Strong("Try this. "), lesson.task]),
+        ui.notice([html.Strong("Try this. "), _unbroken(lesson.task)]),
         html.Div(id="lesson-figures", role="status"),
         ui.spacer(),
         ui.link(f"Use it on the {lesson.page.title()} page", f"/{lesson.page}", look=""),
@@ -114,3 +115,8 @@ def _run(_: object, font: float, slug: str) -> tuple[Figure, Node, list[bool]]:
     shown = LESSONS[slug].equation_for(chosen)
     hidden = [tex != shown for tex in LESSONS[slug].equations]
     return exhibit_figure(exhibit, font), ui.facts(figures), hidden
+
+
+def _unbroken(words: str) -> str:
+    """Keep each number on one line with its unit, and each symbol with its value."""
+    return re.sub(r"(?<=\d) (?=(?:s|Hz|SD)\b)| (?==)|(?<==) ", "\u00a0", words)

@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
+from spikelens.core.io.reading import read_recording
 from spikelens.core.lessons import quiz
 from spikelens.core.lessons.criteria import assess
 from spikelens.core.recording import Recording
 from spikelens.core.simulation.api import simulate_recording
+from support import real
 
 SFREQ = 500
 TIMES = np.arange(5 * SFREQ) / SFREQ - 2.5
@@ -64,3 +66,17 @@ def test_any_recording_gives_a_page_even_at_its_ends(kind):
         assert len(page.assessment.evidence) == 6
     flat = Recording.from_array(np.zeros((2, 300)), 100)
     assert not quiz.page_at(flat, 1.0).assessment.is_discharge
+
+
+def test_a_wave_that_does_not_stand_out_has_no_shape_to_judge():
+    rhythm = 8 * np.sin(20 * np.pi * TIMES) + 3 * np.sin(40 * np.pi * TIMES)
+    found = assess(rhythm[None], np.outer([1, 0.8, 0, 0, 0], rhythm), list("abcde"), SFREQ)
+    assert [item.met for item in found.evidence] == [False] * 5 + [True]
+    assert "no wave stands out" in found.evidence[0].words
+
+
+@pytest.mark.parametrize(("name", "fewest", "most"), [("P315", 21, 32), ("control-65", 0, 5)])
+def test_the_criteria_tell_real_discharges_from_background(name, fewest, most):
+    recording = read_recording(real(f"spikes/marked-{name}.edf"))
+    pages = (quiz.page_at(recording, centre) for centre in range(2, 128, 4))
+    assert fewest <= sum(page.assessment.is_discharge for page in pages) <= most
