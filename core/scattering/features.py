@@ -44,6 +44,11 @@ class Coefficients:
     s1: Floats
     s2: Floats
 
+    def within(self, bank: FilterBank) -> "Coefficients":
+        """The part that a bank of fewer octaves would give."""
+        n1, n2 = len(bank.first), len(bank.second)
+        return replace(self, bank=bank, s1=self.s1[:n1], s2=self.s2[:n1, :n2])
+
 
 @dataclass(frozen=True)
 class Representation:

@@ -23,6 +23,9 @@ _GUESS_SAMPLES, _GUESS_SECONDS = 1_500_000, 300.0
 #: A channel is ranked by the median of so many of its highest peaks, so that no artefact decides.
 _GUESS_PEAKS = 15
 
+#: A channel whose peaks reach this share of the best one's shows the spikes nearly as well.
+_NEARLY = 0.5
+
 
 class Example(NamedTuple):
     """A channel, and the time in seconds of one of its clear transients."""
@@ -56,21 +59,26 @@ def transient_map(
     return peaks
 
 
-def clearest(recording: Recording, picks: Sequence[int]) -> Example:
-    """A quick guess, from the recording's beginning, at the channel with the clearest spikes."""
+def clearest(recording: Recording, picks: Sequence[int]) -> list[Example]:
+    """A quick guess, from the recording's beginning, at the channels with the clearest spikes.
+
+    The best comes first, and those far behind it are left out.
+    """
     start, params = recording.segments[0][0], ScatterParams()
     length = min(_GUESS_SAMPLES // len(picks), round(_GUESS_SECONDS * recording.sfreq))
     beginning = recording.crop(start, start + length)
     try:
         bank = detection_bank(bank_for(beginning, params))
     except InputError:
-        return Example(picks[0], start / recording.sfreq)
+        return [Example(picks[0], start / recording.sfreq)]
 
     def typical(pick: int) -> tuple[float, Example]:
         score = spike_score(coefficients(beginning, pick, bank), params)
         frames = local_maxima(score.level, bank.sfreq / bank.hop)
         best = frames[np.argsort(-score.level[frames])][:_GUESS_PEAKS]
         frame = best[len(best) // 2] if len(best) else 0
-        return float(score.level[frame]), Example(pick, score.times[frame] + start / bank.sfreq)
+        time = float(score.times[frame] + start / bank.sfreq)
+        return float(score.level[frame]), Example(pick, time)
 
-    return max(thread_map(typical, picks), key=lambda pair: pair[0])[1]
+    ranked = sorted(thread_map(typical, picks), key=lambda pair: -pair[0])
+    return [example for level, example in ranked if level >= _NEARLY * ranked[0][0]]

@@ -6,7 +6,7 @@ from planted_transients import SFREQ, SPIKES, planted
 
 from spikelens import core
 from spikelens.core.recording import Recording
-from spikelens.core.scattering import detector
+from spikelens.core.scattering import detector, features
 from spikelens.core.scattering.params import ScatterParams
 from spikelens.core.scattering.reading import clusters_of, dominant, states_of
 from spikelens.workspace.engine.home import Workspace
@@ -62,6 +62,16 @@ def test_a_new_bank_is_first_drawn_from_the_windows_surroundings(tmp_path):
     assert not np.array_equal(first[1].row_scales, full[1].row_scales)
 
 
+def test_a_lower_j_is_cut_from_the_cached_transform_and_needs_no_preview(stored, monkeypatch):
+    params, source = ScatterParams(j1=6, j2=5, p=3), Selection(stored[1], ["C3"])
+    wanted = core.scatter(stored[0].recordings.open(stored[1]).select(["C3"]), params)
+    assert analyse(stored[0], source, 0, ScatterParams()).excess
+    monkeypatch.setattr(features, "transform", None)
+    analysis = analyse(stored[0], source, 0, params)
+    assert analysis.preview(0, 1) is analysis
+    np.testing.assert_allclose(analysis.representation.lx, wanted.lx, atol=2e-3 * wanted.lx.max())
+
+
 def test_bands_are_divided_and_named(stored):
     (lane,) = lanes(stored, "Lx, by", params=ScatterParams(bands=2))
     assert lane.dividers == [(0, "λ1 6.2 Hz to 71 Hz"), (16, "λ1 0.39 Hz to 4.4 Hz")]
@@ -105,4 +115,4 @@ def test_a_glitch_is_named_as_dominant_and_does_not_choose_the_first_view(stored
     event = dominant(analysis.coefficients, analysis.representation)
     assert event.time == pytest.approx(21.4, abs=0.05) and event.share > 0.9
     channel, time = first_view(stored[0], Selection(stored[1]))
-    assert channel != "O1" and abs(SPIKES - time).min() < 0.1
+    assert channel == "C3" and abs(SPIKES - time).min() < 0.1

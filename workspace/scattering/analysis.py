@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ...core.errors import InputError
 from ...core.recording import Recording
@@ -35,8 +35,9 @@ _BYTES, _WORK = 120e6, 25e6
 #: Seconds on either side of a window that give its preview a background.
 _AROUND = 15.0
 
-#: The first view is chosen among this many channels, so that the page opens at once.
-_GUESSED_CHANNELS = 64
+#: The first view is chosen among this many channels, and so many are analysed in full, so
+#: that the page opens at once.
+_GUESSED_CHANNELS, _TRIED_CHANNELS = 64, 4
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,13 @@ class Analysis:
 
         part = self.signal.crop(*self.span)
         bank = bank_for(part, self.params)
-        found = self._stage(
-            "transform", lambda: coefficients(part, 0, bank, lambda *_: self.check())
-        )
+
+        def compute() -> Coefficients:
+            if wider := self._wider("transform", bank):
+                return wider.within(bank)
+            return coefficients(part, 0, bank, lambda *_: self.check())
+
+        found = self._stage("transform", compute)
         if not found.valid.any():
             name = self.signal.ch_names[0]
             raise InputError(f"{name} is flat, missing or unusable here. Choose another channel.")
@@ -87,8 +92,14 @@ class Analysis:
         from ...core.scattering.features import excess_at
 
         found = self.coefficients
-        at = partial(excess_at, found, self.params)
-        return self._stage("background", lambda: thread_map(at, range(len(found.bank.second))))
+        n1, n2 = len(found.bank.first), len(found.bank.second)
+
+        def compute() -> list[Excess]:
+            if wider := self._wider("background", found.bank):
+                return [over._make(part[:n1] for part in over) for over in wider[:n2]]
+            return thread_map(partial(excess_at, found, self.params), range(n2))
+
+        return self._stage("background", compute)
 
     @cached_property
     def row_scales(self) -> Floats:
@@ -121,11 +132,14 @@ class Analysis:
 
         first, last = (round(t * self.signal.sfreq) for t in (start - _AROUND, stop + _AROUND))
         span = max(first, self.span[0]), min(last, self.span[1])
+        bank = bank_for(self.signal.crop(*self.span), self.params)
         if 2 * (span[1] - span[0]) > self.span[1] - self.span[0]:
+            return self
+        if self._held("transform", self.params) or self._wider("transform", bank):
             return self
         short = replace(self, span=span)
         with suppress(InputError):  # its wavelets do not fit, or it holds no signal
-            if short.coefficients.bank == bank_for(self.signal.crop(*self.span), self.params):
+            if short.coefficients.bank == bank:
                 return short
         return self
 
@@ -145,8 +159,23 @@ class Analysis:
 
     def _stage(self, name: str, compute: Callable[[], T], variant: int = 0) -> T:
         self.check()
-        key = [self.key, self.span, self.params.up_to(name)]
-        return self.workspace.cached(["scatter", name, variant, key], compute)
+        return self.workspace.cached(self._key(name, self.params, variant), compute)
+
+    def _key(self, name: str, params: ScatterParams, variant: int = 0) -> list[object]:
+        return ["scatter", name, variant, self.key, self.span, params.up_to(name)]
+
+    def _held(self, name: str, params: ScatterParams) -> Any:
+        """A stage if it is in the cache, else None."""
+        return self.workspace.cached(self._key(name, params), lambda: None)
+
+    def _wider(self, name: str, bank: FilterBank) -> Any:
+        """A cached stage at the automatic J, if it holds this bank: a lower J only drops rows."""
+        params = replace(self.params, j1=None, j2=None)
+        if params == self.params or not (found := self._held("transform", params)):
+            return None
+        n1, n2, _ = found.s2.shape
+        holds = n1 >= len(bank.first) and n2 >= len(bank.second)
+        return self._held(name, params) if holds else None
 
 
 def analyse(
@@ -189,17 +218,27 @@ def signal_key(workspace: Workspace, source: Selection) -> list[object]:
 
 
 def first_view(workspace: Workspace, signal: Selection) -> tuple[str, float]:
-    """The channel to open with, and the time of one of its clear transients."""
+    """The channel to open with, and the time of one of its clear transients.
+
+    Of the channels with the clearest, it is the first whose picture no single event dominates.
+    """
     from ...core.scattering.features import default_picks
     from ...core.scattering.overview import clearest
+    from ...core.scattering.reading import dominant
 
     def guess() -> tuple[str, float]:
         recording = open_signal(workspace, signal)
         picks = default_picks(recording)[:_GUESSED_CHANNELS]
         with suppress(InputError):  # with nothing usable, the lanes will say so
             recording = usable(recording)
-        pick, time = clearest(recording, picks)
-        return recording.channels[pick].name, float(time)
+        views = [(recording.ch_names[pick], time) for pick, time in clearest(recording, picks)]
+        for name, time in views[:_TRIED_CHANNELS]:
+            source = replace(signal, channels=[name])
+            with suppress(InputError):
+                analysis = analyse(workspace, source, time, ScatterParams())
+                if not dominant(analysis.coefficients, analysis.representation):
+                    return name, time
+        return views[0]
 
     return workspace.cached(["first view", signal_key(workspace, signal)], guess)
 
