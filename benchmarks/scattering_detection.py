@@ -18,6 +18,18 @@ SET_ON = {
     "marked-control-64",
 }
 
+#: Other kinds of recording. Every so-manyth person of each was in view too.
+OTHERS = {
+    "real periodic": ("clinical/periodic/*.edf", 2),
+    "healthy, 64 channels": ("trials/eegmmidb/*R04.edf", 3),
+    "healthy, 19 channels": ("clinical/healthy/*.edf", 3),
+}
+
+
+def person(path: Path) -> str:
+    """A healthy person has two recordings, numbered 1 and 2."""
+    return path.stem.removesuffix("-1").removesuffix("-2")
+
 
 def count(path: Path, method: str, marks: Marks, *tallies: Tally) -> None:
     recording = read_recording(path)
@@ -40,10 +52,15 @@ def main() -> None:
     others: dict[str, Tally] = defaultdict(Tally)
     for path in sorted(DATA.glob("patterns/*.edf")):
         count(path, "lx", read_marks(path.with_suffix(".tsv")), others[family(path.stem)])
-    for path in sorted(DATA.glob("trials/eegmmidb/*R04.edf")):
-        count(path, "lx", Marks(), others["healthy, 64 channels"])
-    print()
-    print_table("Other kinds", {"Lx": others})
+    for kind, (pattern, every) in OTHERS.items():
+        paths = sorted(DATA.glob(pattern))
+        people = list(dict.fromkeys(person(path) for path in paths))
+        for path in paths:
+            marks = read_marks(path.with_suffix(".tsv")) if "periodic" in kind else Marks()
+            part = "others" if people.index(person(path)) % every else "set on"
+            count(path, "lx", marks, others[f"{kind}, {part}"])
+    print("\n| Other kinds | Lx |\n|---|---|")
+    print(*(f"| {kind} | {tally} |" for kind, tally in others.items()), sep="\n")
 
 
 if __name__ == "__main__":

@@ -57,7 +57,8 @@ class Layer:
 class FilterBank:
     """Both layers and φ, whose standard deviation is half of `averaging` seconds.
 
-    A path is computed if its λ2 frequency is at most `max_ratio` times its λ1 frequency.
+    A path is computed if its λ2 frequency is at most `max_ratio` times its λ1 frequency, and that
+    is at least `paths_from` Hz.
     """
 
     sfreq: float
@@ -65,6 +66,7 @@ class FilterBank:
     second: Layer
     averaging: float
     max_ratio: float = math.inf
+    paths_from: float = 0.0
 
     @property
     def freqs1(self) -> Floats:
@@ -79,7 +81,14 @@ class FilterBank:
     @property
     def paths(self) -> NDArray[np.bool_]:
         """Which paths are computed, (n_λ1, n_λ2)."""
-        return self.freqs2 <= self.freqs1[:, None] * self.max_ratio * (1 + _ROUNDING)
+        first = self.freqs1[:, None]
+        fastest = first * self.max_ratio * (1 + _ROUNDING)
+        return np.asarray((self.freqs2 <= fastest) & (first >= self.paths_from))
+
+    @property
+    def frame_rate(self) -> float:
+        """Frames a second."""
+        return self.sfreq / self.hop
 
     @cached_property
     def hop(self) -> int:

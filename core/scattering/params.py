@@ -1,9 +1,9 @@
 """The parameters of the scattering method."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from functools import lru_cache
+from typing import ClassVar
 
-from ..errors import InputError
 from ..params import Params, param
 
 #: The parameters that each stage adds to those of the stages before it.
@@ -169,7 +169,8 @@ class ScatterParams(Params):
     k: int | None = param(
         None,
         "States k",
-        "The number of states. Automatic goes by silhouette.",
+        "The number of states. Automatic goes by silhouette. If it is set, the Lx detector takes "
+        "the weakest state as its background.",
         low=1,
         high=6,
         unset="auto",
@@ -179,17 +180,26 @@ class ScatterParams(Params):
         True, "All paths", "Off leaves out the weak paths with λ2 faster than λ1, to save time."
     )
 
-    def check_for_lx(self) -> None:
-        """Refuse what the `lx` detector would ignore without a word: it clusters nothing."""
-        if idle := [name for name in _STAGES["states"] if name in self.changed()]:
-            raise InputError(f"lx.{idle[0]} has no effect: it sets the states, and lx uses none.")
+    @property
+    def sets_states(self) -> bool:
+        """Whether a parameter of the states is set. `lx` then takes the weakest as background."""
+        return any(name in _STAGES["states"] for name in self.changed())
 
-    def up_to(self, stage: str) -> Self:
+    def check_for_lx(self) -> None:
+        """Every parameter is allowed."""
+
+    def up_to(self, stage: str) -> "ScatterParams":
         """A copy with defaults for what comes after a stage, such as "transform": a cache key."""
-        return self.from_dict({name: getattr(self, name) for name in self.names_up_to(stage)})
+        return _made_of(tuple((name, getattr(self, name)) for name in self.names_up_to(stage)))
 
     @staticmethod
     def names_up_to(stage: str) -> list[str]:
         """The parameters that a stage depends on."""
         stages = list(_STAGES)
         return [name for s in stages[: stages.index(stage) + 1] for name in _STAGES[s]]
+
+
+@lru_cache(256)
+def _made_of(values: tuple[tuple[str, object], ...]) -> ScatterParams:
+    """A redraw asks for a dozen cache keys, and validating each anew would show."""
+    return ScatterParams.from_dict(dict(values))

@@ -1,7 +1,8 @@
 """One channel's spike score, from Lx against the channel's own background. Nothing is fitted.
 
 A spike raises Lx in the spike band at middle rates λ2. Muscle and pops raise it more at faster λ1,
-bursts and rhythms raise it at slow λ2 and around the peak too, and each of these counts against.
+bursts and rhythms raise it at slow λ2 and around the peak too, and blinks raise slow λ1 most. Each
+of these counts against.
 """
 
 import math
@@ -13,16 +14,16 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ..threads import gram
+from .background import Background, background_of, divisor
 from .bank import FilterBank, Floats, Layer, hertz
-from .features import Coefficients, window_frames
+from .features import Coefficients
 from .params import ScatterParams
-from .reduction import ambient
 
 #: λ1 in Hz: where a spike of 20 to 70 ms has its energy, and where muscle and pops have more.
 SPIKE_BAND, _FAST_BAND = (7.9, 40.0), (40.0, 100.0)
 
 #: λ2 in Hz: envelopes that rise and fall within a quarter of a second, and those that last.
-BRIEF_RATES, _LASTING_RATES = (1.98, 4.1), (0.35, 1.5)
+BRIEF_RATES, _LASTING_RATES = (1.98, 4.1), (0.0, 1.5)
 
 #: The shares of Lx in the fast band, and of Lx at the lasting rates, that are subtracted.
 _FAST_SHARE, _LASTING_SHARE = 0.5, 0.2
@@ -30,13 +31,17 @@ _FAST_SHARE, _LASTING_SHARE = 0.5, 0.2
 #: Seconds from the peak, on both sides, in which the spike band should be back at its background.
 _SURROUNDINGS = (0.15, 0.45)
 
-#: A path's background counts as at least this share of the strongest at its λ2, so that a band
-#: which a filter has emptied does not turn rounding into a signal.
-_LEAST_BACKGROUND = 0.15
+#: In a run those seconds hold the next discharge, and the trough before it stands in: the lowest
+#: activity so many seconds from the peak, give or take so many. Noise's mean is this much higher.
+_TROUGH, _MEAN_OVER_TROUGH = (0.19, 0.09), 1.3
+
+#: λ1 up to these Hz hold blinks and movement. They count against a spike once they rise by more
+#: than this share of the spike band's rise.
+_SLOW_BAND, _SLOW_RISE = 6.0, 0.8
 
 #: A level is at most this share of S1's own rise at the frame. Lx spreads over half a second, and
 #: the flanks of a very large spike would otherwise be spikes too.
-_OF_THE_RISE = 0.7
+_OF_THE_RISE = 0.6
 
 #: The level that scores one half: about where calls become more often right than wrong.
 _HALF_LEVEL = 1.15
@@ -76,7 +81,8 @@ def detection_bank(bank: FilterBank) -> FilterBank:
     second = _brief_rows(bank) | _within(bank.freqs2, _LASTING_RATES)
     return replace(
         bank,
-        first=Layer(tuple(bank.freqs1[first].tolist()), bank.first.q),
+        paths_from=float(bank.freqs1[first].min()),
+        first=Layer(tuple(bank.freqs1[first | _slow_rows(bank)].tolist()), bank.first.q),
         second=Layer(tuple(bank.freqs2[second].tolist()), bank.second.q),
     )
 
@@ -93,16 +99,24 @@ def out_of_reach(bank: FilterBank) -> str:
     return ""
 
 
+def spike_background(found: Coefficients, params: ScatterParams) -> Background:
+    """The background of a channel that has valid frames."""
+    return background_of(found, params, _spike_rows(found.bank))
+
+
 def spike_score(found: Coefficients, params: ScatterParams) -> Score:
     """Score every frame of one channel."""
-    level = np.zeros(len(found.times), np.float32)
+    level, bank = np.zeros(len(found.times), np.float32), found.bank
     if found.valid.any():
-        for term in terms(found.bank):
-            lx = relative_lx(found, term, params).mean(axis=0)
+        background = spike_background(found, params)
+        for term in terms(bank):
+            lx = relative_lx(background, term).mean(axis=0)
             level[found.valid] += term.weight * in_backgrounds(lx, params.p)
-        at_peak, around = _activity(found, _spike_rows(found.bank), params)
-        level /= np.maximum(around, 1)
-        level[:] = np.minimum(level, _OF_THE_RISE * (at_peak - 1)).clip(min=0)
+        activity = background.activity(_spike_rows(bank))
+        level /= np.maximum(_surroundings(activity, background), 1)
+        if (slow := _slow_rows(bank)).any():
+            level /= np.maximum(background.activity(slow) / np.maximum(activity, 1) / _SLOW_RISE, 1)
+        level[:] = _at_the_rise(level, activity, background)
     return Score(found.times, level, found.valid)
 
 
@@ -125,16 +139,14 @@ def terms(bank: FilterBank) -> list[Term]:
     return [term for term in parts if term.first.any() and term.second.any()]
 
 
-def relative_lx(found: Coefficients, term: Term, params: ScatterParams) -> Floats:
+def relative_lx(background: Background, term: Term) -> Floats:
     """Lx of a term's paths, (n_λ2, n_valid), against the background.
 
     ρ rescales each path to its background m and not to its maximum, so that the largest event of a
     stretch has no say in the others' size.
     """
-    s2 = found.s2[np.ix_(term.first, term.second)]
-    s2 = s2 if found.valid.all() else s2.compress(found.valid, axis=-1)
-    m = ambient(s2, params.quantile, window_frames(found.bank, params))
-    excess = np.maximum(s2 - m, 0) / _background(m)
+    (s2, m), params = background.of_paths(term.first, term.second), background.params
+    excess = np.maximum(s2 - m, 0) / divisor(m)
     rx = (excess.astype(np.float64) ** params.p).swapaxes(0, 1)
     reduce = _along_principal_axis if params.reduction == "pca" else _maximum
     bands = np.array_split(rx, min(params.bands, rx.shape[1]), axis=1)
@@ -157,25 +169,34 @@ def _maximum(rx: Floats) -> Floats:
     return np.asarray(rx.max(axis=1))
 
 
-def _activity(
-    found: Coefficients, rows: NDArray[np.bool_], params: ScatterParams
-) -> tuple[Floats, Floats]:
-    """S1 of some λ1 in multiples of its background: at each frame, and before and after it."""
-    s1 = found.s1[rows].compress(found.valid, axis=-1)
-    m = ambient(s1, params.quantile, window_frames(found.bank, params))
-    activity = np.ones(len(found.times), np.float32)
-    activity[found.valid] = np.sqrt(np.mean((s1 / _background(m)) ** 2, axis=0))
-    frame_rate = found.bank.sfreq / found.bank.hop
+def _surroundings(activity: Floats, background: Background) -> Floats:
+    """The activity before and after each frame: its mean or, in a run, that of its troughs."""
+    frame_rate, valid = background.found.bank.frame_rate, background.found.valid
     near, far = (max(round(seconds * frame_rate), 1) for seconds in _SURROUNDINGS)
     taps = (np.abs(np.arange(-far, far + 1)) >= near).astype(np.float32)
     around = np.convolve(np.pad(activity, far, mode="edge"), taps / taps.sum(), mode="valid")
-    return ndimage.maximum_filter1d(activity, 2 * (near // 2) + 1), around
+    if background.in_run.any():
+        lag, reach = (max(round(seconds * frame_rate), 1) for seconds in _TROUGH)
+        lowest = ndimage.minimum_filter1d(ndimage.uniform_filter1d(activity, reach), 2 * reach + 1)
+        lowest = np.pad(lowest, lag, mode="edge")
+        troughs = _MEAN_OVER_TROUGH * (lowest[: -2 * lag] + lowest[2 * lag :]) / 2
+        around[valid] -= background.in_run * np.maximum(around - troughs, 0)[valid]
+    return around
 
 
-def _background(m: Floats) -> Floats:
-    """The level to divide each λ1 by; without any, nothing can stand out from it."""
-    level = np.maximum(m, _LEAST_BACKGROUND * m.max(axis=0))
-    return np.where(level > 0, level, np.inf)
+def _at_the_rise(level: Floats, activity: Floats, background: Background) -> Floats:
+    """Keep a level to where S1 rises. Lx is level all along a run, so there S1 shapes it too."""
+    found = background.found
+    near = max(round(_SURROUNDINGS[0] * found.bank.frame_rate), 1)
+    at_peak, highest = (ndimage.maximum_filter1d(activity, 2 * n + 1) for n in (near // 2, near))
+    level = np.minimum(level, _OF_THE_RISE * (at_peak - 1)).clip(min=0)
+    below = 1 - activity / np.maximum(highest, 1)
+    level[found.valid] *= 1 - background.in_run * below[found.valid]
+    return np.asarray(level)
+
+
+def _slow_rows(bank: FilterBank) -> NDArray[np.bool_]:
+    return (bank.freqs1 <= _SLOW_BAND) & ~_spike_rows(bank)
 
 
 def _spike_rows(bank: FilterBank) -> NDArray[np.bool_]:

@@ -105,7 +105,6 @@ def sweep_scattering(
     (4, 7)
     """
     whole, start = as_recording(data, sfreq), params or ScatterParams()
-    start.check_for_lx()
     recording = searched(whole, kind)
     spans = [(a / recording.sfreq, b / recording.sfreq) for a, b in recording.segments]
     known = _as_marks(marks, whole, data if hasattr(data, "first_time") else None).within(spans)

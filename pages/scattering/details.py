@@ -238,7 +238,7 @@ def _start_map(
 ) -> tuple[object, str]:
     if tab != _CHANNELS:
         raise PreventUpdate
-    task = MapTransients(switched(selection, signal), params.up_to("reduction"))
+    task = MapTransients(switched(selection, signal), params)
     title = f"Highest Lx score, {signal}, at p = {params.p:g} and the J and Q set. Click to go."
     if not before:  # a stored map of an earlier method has other units
         return current().runs.start(task, keep=_MAPS_KEPT).id, title

@@ -103,7 +103,7 @@ def _start(
             switched(selection, signal),
             marks,
             revision(current(), selection.recording),
-            params.up_to("reduction"),
+            params,
             detection.threshold if detection.method == "lx" else DetectParams().threshold,
             detection.kind,
             values_in(p or "", "p", float),
@@ -164,12 +164,12 @@ callbacks.client(
 
 
 def _changes(trial: Trial) -> list[Change]:
-    """The controls that repeat a trial; those of the states stay as they are."""
+    """The controls that repeat a trial."""
     known, values = specs(ScatterParams), trial.params
     return [
         *(
             (control_id("scatter", name), to_control(known[name], getattr(values, name)))
-            for name in values.names_up_to("reduction")
+            for name in values.names_up_to("states")
         ),
         (control_id("detect", "method"), "lx"),
         (control_id("detect", "threshold"), trial.threshold),

@@ -9,11 +9,14 @@ from spikelens.cli.main import main
 from spikelens.core.errors import InputError
 from spikelens.core.events import Event
 from spikelens.core.recording import Recording
-from spikelens.core.scattering import detector, paper
+from spikelens.core.scattering import background, detector, paper
+from spikelens.core.scattering.background import noise_ratio
+from spikelens.core.scattering.bank import filter_bank
 from spikelens.core.scattering.features import bank_for, coefficients, represent
 from spikelens.core.scattering.marks import marks_among, tally
 from spikelens.core.scattering.methods import scattering_spikes
 from spikelens.core.scattering.params import ScatterParams
+from spikelens.core.scattering.transform import transform
 from support import real
 
 INNER = SPIKES[:-1]  # the last lies a tenth of a second from the end
@@ -72,6 +75,9 @@ def test_muscle_a_rhythm_and_a_glitch_are_not_called_and_hide_no_spike():
         {"quantile": 0.8},
         {"median_window": 8},
         {"bands": 3},
+        {"k": 2},
+        {"cluster_on": "scattering"},
+        {"standardise": False},
     ],
     ids=str,
 )
@@ -92,8 +98,33 @@ def test_the_command_follows_its_flags_and_says_when_it_cannot(tmp_path, capsys)
     assert scores[:9] == pytest.approx([event.score for event in found(recording, p=3)], abs=1e-3)
     assert main([*words, "--lx-j2", "2"]) == 0
     assert "Raise J2" in capsys.readouterr().err
-    assert main([*words, "--lx-k", "3"]) == 1
-    assert "lx.k has no effect" in capsys.readouterr().err
+
+
+def test_the_slow_octaves_of_j1_count_against_a_blink():
+    data, times = noise(n_channels=1), np.arange(8000) / SFREQ
+    data += bumps(data, [10, 30]) + 1e-3 * np.exp(-0.5 * ((times - 30) / 0.1) ** 2)
+    slow, without = ([e.details["lx"] for e in found(data, least=0.3, j1=j)] for j in (None, 4))
+    assert len(without) == 2 and slow[0] == pytest.approx(without[0], rel=0.3)
+    assert sum(slow[1:]) < 0.6 * without[1]
+
+
+@pytest.mark.parametrize("rate", [2, 2.5, 3])
+def test_each_discharge_of_a_run_is_found_though_it_fills_the_recording(rate, monkeypatch):
+    data, wanted = noise(n_channels=1), np.arange(0.5, 38.8, 1 / rate)
+    data += 1.5 * bumps(data, np.arange(0.5, 40, 1 / rate))
+    calls = onsets(found(data))
+    assert np.mean([abs(calls - time).min() < 0.02 for time in wanted]) > 0.95
+    assert len(calls) <= len(wanted) + 1
+    monkeypatch.setattr(background, "_RUN_REGULARITY", (2, 3))
+    assert len(found(data)) < len(wanted) / 10
+
+
+@pytest.mark.parametrize("q", [1, 2, 4])
+def test_the_background_that_a_run_falls_back_on_is_that_of_noise(q):
+    bank = filter_bank(100, ScatterParams(q1=q, q2=q), band1=(16, 32), band2=(2, 4))
+    noisy = transform(np.random.default_rng(0).standard_normal(30_000), bank)
+    measured = noisy.s2[0].mean(axis=-1) / noisy.s1[0].mean(axis=-1)[:, None]
+    np.testing.assert_allclose(noise_ratio(bank), measured, rtol=0.15)
 
 
 def test_stretches_find_a_spike_once_and_follow_the_background(monkeypatch):

@@ -233,7 +233,7 @@ def _inspected(analysis: Analysis, grid: Timeline, rate: float) -> Iterator[MapL
 
 def _scored(view: _View) -> MapLane:
     """The parts of Lx that the `lx` detector adds up, each against its background."""
-    from ...core.scattering.score import in_backgrounds, relative_lx, terms
+    from ...core.scattering.score import in_backgrounds, relative_lx, spike_background, terms
 
     parts, params = view.searched("lx"), view.setting.params
     grid, title = Timeline.even(view.window, parts), f"Lx as scored, by λ2, at p = {params.p:g}"
@@ -247,7 +247,8 @@ def _scored(view: _View) -> MapLane:
     for part in parts:
         values.append(np.zeros((len(rows), len(part.found.times))))
         if part.found.valid.any():
-            lx = np.vstack([relative_lx(part.found, term, params) for term in terms(bank)])
+            background = spike_background(part.found, params)
+            lx = np.vstack([relative_lx(background, term) for term in terms(bank)])
             values[-1][:, part.found.valid] = in_backgrounds(lx, params.p)
     shown, limits = grid.joined(parts, values), (0, _FULL_LEVEL)
     return MapLane(

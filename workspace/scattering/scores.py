@@ -42,7 +42,7 @@ class Searched:
         """The `lx` detector's score."""
         from ...core.scattering.score import spike_score
 
-        return self._cached("reduction", lambda: spike_score(self.found, self.params))
+        return self._cached("states", lambda: spike_score(self.found, self.params))
 
     def judged(self) -> Judged:
         """The states and the score of the paper's detector."""

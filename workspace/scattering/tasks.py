@@ -52,7 +52,7 @@ class MapTransients(Task[TransientMap]):
     """Map the transients of every channel over the whole recording."""
 
     name = "transient_map"
-    version = "0.2.0"
+    version = "0.3.0"
     signal: Selection
     params: ScatterParams = ScatterParams()
 
@@ -79,6 +79,7 @@ class SweepSettings(Task[Sweep]):
     """
 
     name = "sweep"
+    version = "0.3.0"
     signal: Selection
     marks: str
     revision: str
