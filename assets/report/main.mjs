@@ -49,13 +49,14 @@ class ReportPage {
     this.status = el("span", { className: "report-status", role: "status" }, start.editable ? "" : "A demonstration saves nothing.");
     this.signButton = el("button", { className: "button primary", disabled: true, onclick: () => this.confirm() }, "Sign off");
     this.omissions = el("div", { className: "notice warn", hidden: true });
+    this.unplaced = el("div", { className: "notice", hidden: true });
     this.examples = el("div", { className: "stack" });
     this.versions = el("select", { "aria-label": "Version on show", onchange: () => attempt(() => this.show(Number(this.versions.value) || null)) });
     this.preview = new Preview(this.versions, () => attempt(() => this.current()));
     this.form = el(
       "div",
       { className: "report-form", inert: true },
-      section(`Report by ${reviewer}`, this.omissions, texts),
+      section(`Report by ${reviewer}`, this.omissions, this.unplaced, texts),
       section("Pages of EEG", this.examples),
       section("What leaves with it", settings),
     );
@@ -79,7 +80,10 @@ class ReportPage {
     this.state = { ...state, signed: newer.length || this.draft.waiting.size ? null : state.signed };
     for (const [part, text] of Object.entries(this.draft.texts)) if (part !== "code" || document.activeElement !== this.inputs.code) fill(this.inputs[part], text);
     this.inputs.code.placeholder = state.default_code;
-    const back = el("a", { href: `${SpikeLens.prefix}review?rec=${this.start.recording}` }, "Go on reading");
+    const reading = `${SpikeLens.prefix}review?rec=${this.start.recording}`, back = el("a", { href: reading }, "Go on reading");
+    const { length } = state.unplaced, place = el("a", { href: `${reading}&event=${state.unplaced[0]}` }, "Give it beside the traces");
+    this.unplaced.replaceChildren(`${length === 1 ? "A seizure has" : `${length} seizures have`} no place or side. `, place);
+    this.unplaced.hidden = !length;
     this.omissions.replaceChildren(`The review is incomplete. ${state.omissions.join(" ")} `, back);
     this.omissions.hidden = !state.omissions.length;
     const groups = state.examples.map((group) => examples(group, this.start.editable, (id, chosen) => this.choose(id, chosen)));

@@ -39,6 +39,7 @@ export interface State extends Paper {
   draft: Texts;
   default_code: string;
   omissions: string[];
+  unplaced: number[];
   examples: Examples[];
   versions: Version[];
   signed: number | null;

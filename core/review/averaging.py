@@ -21,9 +21,9 @@ def aligned_mean(
 ) -> Signal:
     """The mean around some times, (n_picks, n_times) on the `DISPLAY` grid.
 
-    Marks scatter, so each wave is first shifted to where it is most like the mean. The mean is then
-    centred on its peak in the channel `lead`, or in any. On the scalp that is the negative peak:
-    the trough after it is often larger, and has another field.
+    Marks scatter, so each wave is first shifted to where it is most like the mean, and the mean is
+    then centred on its peak; both in the channel `lead`, or else in all. On the scalp that is the
+    negative peak: the trough after it is often larger, and has another field.
     """
     if len(times) == 1:
         return np.asarray(cut(recording, times, picks)[0])
@@ -31,13 +31,14 @@ def aligned_mean(
     margin = 2 * _MOST_SHIFT
     wider = DISPLAY._replace(start=DISPLAY.start - margin, stop=DISPLAY.stop + margin)
     waves, zero = cut(recording, times, picks, wider), int(np.abs(wider.times).argmin())
-    around = waves[..., zero - 2 * reach : zero + 2 * reach + 1]
+    rows = [picks.index(lead)] if lead in picks else slice(None)
+    around = waves[:, rows, zero - 2 * reach : zero + 2 * reach + 1]
     near, every = sliding_window_view(around, 2 * reach + 1, -1), np.arange(len(waves))
     places = np.full(len(waves), reach)
     for _ in range(_ALIGNMENTS):
         places = np.einsum("ecst,ct->es", near, near[every, :, places].mean(axis=0)).argmax(axis=1)
     heights = _heights(recording, picks, near[every, :, places].mean(axis=0))
-    starts = places + (heights[picks.index(lead)] if lead in picks else heights.max(0)).argmax()
+    starts = places + heights.max(axis=0).argmax()
     return np.asarray(np.mean([w[:, s : s + size] for w, s in zip(waves, starts, strict=True)], 0))
 
 

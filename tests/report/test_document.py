@@ -54,7 +54,7 @@ def test_only_accepted_findings_are_reported_and_seizures_come_first(case):
         *("Voltage maps", "Seizure, at 1:40.0, lasting 12 s", "Spike, left temporal, at 0:06.0"),
     ]
     assert "The review is incomplete. 4 possible findings have no verdict" in text
-    assert re.search("Seizures Searched 100 s; skipped 20 s.* Spikes Searched 120 s", text)
+    assert re.search("Seizure search Searched 100 s.* Spike search Searched 120 s", text)
     assert "Pages seen 30 s (25 %)" in text
     assert "Seizure 1 – 12 s Burden 10 % of the record Spike, left temporal 2 T7 – Frequent" in text
     assert "The average of 2 accepted discharges" in text

@@ -56,8 +56,8 @@ def render(
         *_section(contents, "findings", *accepted_findings(contents)),
         *_section(contents, "impression"),
         _signed(workspace, contents, signature),
-        *voltage_maps(contents, display),
         *_methods(workspace, contents),
+        *voltage_maps(contents, display),
         *example_pages(workspace, contents, display),
     ]
     head = Markup(
@@ -90,8 +90,11 @@ def _heading(contents: Contents, signature: Signature | None) -> Iterator[Markup
             *named,
             ("Length", span(entry.duration)),
             *(
-                (name, searched[kind].sentence() if kind in searched else "Not searched for.")
-                for kind, name in SEARCHES.items()
+                (
+                    f"{kind.title()} search",
+                    searched[kind].sentence() if kind in searched else "Not made",
+                )
+                for kind in SEARCHES
             ),
             ("Pages seen", f"{span(contents.seen)} ({int(100 * share + 1e-6)} %)"),
         ]

@@ -1,5 +1,6 @@
 """The software's part of the Findings section, and the pages of EEG that go with it."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from markupsafe import Markup
@@ -79,13 +80,14 @@ def _row(group: Group, contents: Contents) -> list[str]:
     duration = span(group.seconds) if group.lasts else "–"
     if group.lasts and len(group.members) > 1:
         duration += f" (longest {span(max(f.event.duration for f in group.members))})"
-    return [
+    cells = [
         group.title + (f", {rates[len(rates) // 2]:.1f} Hz" if rates else ""),
         str(len(group.members)),
         commonest(places) if places else "–",
         duration,
         group.prevalence(contents.coverage.searched),
     ]
+    return [re.sub(r"(?<=\d) (?=Hz|s\b|min|h\b|%)", "\N{NO-BREAK SPACE}", cell) for cell in cells]
 
 
 def _listed(contents: Contents) -> Iterator[Markup]:

@@ -50,11 +50,12 @@ class Examples:
 @dataclass(frozen=True)
 class State:
     """A report as it stands. `signed` is the version that it equals, if any; `findings` is the
-    fingerprint to hand back when signing."""
+    fingerprint to hand back when signing; `unplaced` are the seizures that have no side yet."""
 
     draft: drafts.Draft
     default_code: str
     omissions: list[str]
+    unplaced: list[int]
     examples: list[Examples]
     versions: list[versions.Version]
     signed: int | None
@@ -72,6 +73,11 @@ def _state(recording: str) -> State:
         contents.draft,
         drafts.study_code(recording, drafts.Draft()),
         contents.omissions,
+        [
+            f.id
+            for f in contents.findings.accepted
+            if f.kind == "seizure" and not (f.side or f.place)
+        ],
         [_examples(group) for group in contents.groups],
         versions.versions(workspace, recording),
         signed.number if signed else None,

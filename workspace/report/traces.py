@@ -28,7 +28,7 @@ _LEAD_IN = 2
 _WIDTH, _HEIGHT = 252.0, 160.0
 _LABELS, _AXIS, _TOP = 22.0, 11.0, 5.0
 #: Rows are at most this far apart (mm), and a gap between chains is this share of a row.
-_WIDEST_PITCH, _CHAIN_GAP = 12.0, 0.5
+_WIDEST_PITCH, _CHAIN_GAP = 30.0, 0.5
 #: More rows than this cannot be read on one page. Their labels shrink from the second.
 _MOST_ROWS, _CROWDED = 56, 40
 #: Labels are cut to this many characters.
