@@ -36,23 +36,31 @@ def rows(items: Sequence[Item]) -> list[Node]:
 
 def _cells(item: Item) -> list[Node]:
     entry, summary = item.entry, item.summary
-    readers = [html.Div([r.reviewer, " ", html.Small(_when(r.last))]) for r in summary.readings]
-    if report := item.report:
-        signed = ui.link(f"Report {report.number}", f"/report?rec={entry.id}")
-        readers.insert(0, html.Div([signed, f", {report.signer} ", html.Small(_when(report.time))]))
-        if item.last_read > report.time:
-            readers.insert(1, html.Small("Judged further since", className="worklist-missing"))
     unsure = sum(summary.unsure.values())
     return [
         ui.link(entry.name, reading_address(entry.id, search=True), title=entry.source),
         ui.span_of(entry.duration),
-        _when(entry.created),
+        html.Small(_when(entry.created)),
         state_badge(item),
         [_counts(summary.accepted), html.Small(f" {unsure} unsure") if unsure else None],
         [_counts(summary.left), *_search_notes(item)],
         f"{int(100 * item.seen + 1e-3) or '<1'} %" if item.seen else "",
-        readers,
+        _readers(item),
     ]
+
+
+def _readers(item: Item) -> list[Node]:
+    """Who signed the last report, and who judged when. The signer shows again only if later."""
+    report, lines = item.report, []
+    if report:
+        signed = ui.link(f"Report {report.number}", f"/report?rec={item.entry.id}")
+        lines.append([signed, f", {report.signer} ", html.Small(_when(report.time))])
+    for reading in item.summary.readings:
+        is_signer = report and reading.reviewer == report.signer
+        if not (report and is_signer and reading.last <= report.time):
+            who = f"{reading.reviewer}{', changed since' if is_signer else ''} "
+            lines.append([who, html.Small(_when(reading.last))])
+    return [html.Div(line) for line in lines]
 
 
 def _counts(counts: dict[str, int]) -> Node:
