@@ -35,7 +35,7 @@ from dashboard import Server, launch, new_page  # noqa: E402
 
 RELEASE = "4f7d1c1"
 DAY, N_SPIKES, SPIKES_A_TILE = 86_400, 10_000, 50
-N_KEYS, PAUSE_MS = 24, 250
+N_KEYS, PAUSE_MS = 21, 250
 
 #: Run by the release, so that the day is also opened through the migrations.
 STORE = f"""
@@ -100,11 +100,12 @@ def _link_or_copy(source: str, target: str) -> None:
 
 
 def open_day(browser: Any, server: Server, id: str, title: str) -> Page:
-    """A new reader's tab, without trends, once the findings are ranked."""
+    """A new reader's tab, without trends, once the findings are re-ranked as in the release."""
     page: Page = new_page(browser)
     read_as(page, f"Reader {time.time()}")
     layout = json.dumps({"trends": {}, "lanes": [name for name in TRENDS if name != "chains"]})
     page.add_init_script(f"localStorage['spikelens:reading-layout'] = {layout!r}")
+    page.add_init_script("""localStorage['spikelens:queue'] = '{"learning": true}'""")
     with page.expect_response("**/ranks"):
         started = time.perf_counter()
         page.goto(f"{server.url}/review?rec={id}")

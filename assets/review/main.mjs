@@ -9,7 +9,7 @@ import { registerKeys } from "./keys.mjs";
 import * as ledger from "./ledger.mjs";
 import { openReading, refresh } from "./loading.mjs";
 import { strip } from "./marking.mjs";
-import { changeName, correct } from "./names.mjs";
+import { changeName, claim } from "./names.mjs";
 import * as bar from "./panels/bar.mjs";
 import { compare } from "./panels/compare.mjs";
 import * as detail from "./panels/detail.mjs";
@@ -59,7 +59,7 @@ function drawName() {
   if (shared && !named) notice.append("This server is shared. Enter your name to see and store your decisions.");
   else if (rest.length && !entries.length) notice.append(`Also read by ${rest.join(", ")}. You see only your own decisions. `);
   if (named && editable && !shared && rest.length === 1 && !reviewers.includes(name)) {
-    notice.append(el("button", { className: "button", title: `Put the decisions of ${rest[0]} under your name`, onclick: () => inTurn(() => correct(rest[0], name, false)) }, "That was me"));
+    notice.append(el("button", { className: "button", title: `Put the decisions of ${rest[0]} under your name`, onclick: () => inTurn(() => claim(rest[0], name)) }, "That was me"));
   }
 }
 

@@ -19,7 +19,7 @@ async function readAs(name, { isSamePerson = false } = {}) {
 }
 
 /** Put what was done as `former` under `name`. @param {string} former @param {string} name @param {boolean} everywhere */
-export async function correct(former, name, everywhere) {
+async function correct(former, name, everywhere) {
   const { recording } = state.about;
   await Promise.all([ledger.delivered(), saveSeen()]);
   await api(`review/${recording}/name`, { former, name, everywhere });
@@ -55,6 +55,12 @@ function correctionOrSecond(name) {
       el("span", {}, `Another person: ${hasOwn ? "their own reading opens" : "a blind reading starts"}, and ${reviewer}'s is left as it is.`)),
   ]);
 }
+
+/** Put another name's decisions under this one, once the reader has confirmed it. @param {string} former @param {string} name */
+export const claim = (former, name) => asking(`Are you ${former}?`, (act) => [
+  el("p", {}, `The decisions of “${former}” on this recording will stand under “${name}”. Signed reports keep their signature.`),
+  el("button", { className: "button primary", onclick: () => act(() => correct(former, name, false)) }, "Yes, they are mine"),
+]);
 
 /** Take a name that was typed. Returns whether the reading is under it now. @param {string} text */
 export async function changeName(text) {

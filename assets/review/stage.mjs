@@ -2,7 +2,7 @@
 /** @import {Finding} from "./types" */
 /** @import {Cursor, Mark, Marks, Picture} from "../viewer/types" */
 import * as viewer from "../viewer/viewer.mjs";
-import { extent, kindOf, state, titleOf, toneOf, verdictOf, wholeOf } from "./findings.mjs";
+import { extent, isEpileptiform, kindOf, state, titleOf, toneOf, verdictOf, wholeOf } from "./findings.mjs";
 import { touched } from "./ledger.mjs";
 import * as queue from "./queue.mjs";
 
@@ -11,6 +11,8 @@ const { emit, on, toast } = SpikeLens;
 const LONGEST_PAGE = 60, USUAL_PAGE = 10;
 /** Steps across the page or the overview within which marks are drawn once; and pixels from a mark that a click still selects it. */
 const STEPS = 500, REACH = 7;
+/** Pixels of the overview from an onset within which a click turns to it. */
+const SNAP = 3;
 /** Pages on either side whose marks the viewer holds, so that a page turn seldom has to be painted twice. */
 const PAGES_MARKED = 20;
 /** A flag on a channel that no montage has draws its label, and shades nothing. */
@@ -134,12 +136,25 @@ function selectAt({ time, channels }) {
   if (nearest) queue.select(nearest, { move: false });
 }
 
+/** Where a few pixels of the overview are many pages, a click beside a seizure or run means its onset. @param {number} time */
+function selectNear(time) {
+  if (!isUp() || !viewer.state.picture) return;
+  const { overview, view } = viewer.state.picture, reach = (SNAP * overview.duration) / overview.span;
+  /** @param {Finding} finding */
+  const distance = (finding) => Math.abs(extent(finding)[0] - time);
+  const near = state.wholes.filter((finding) => extent(finding)[1] && isEpileptiform(finding) && verdictOf(finding) !== "rejected" && distance(finding) <= reach);
+  const seizures = near.filter((finding) => kindOf(finding) === "seizure");
+  const [nearest] = (seizures.length ? seizures : near).sort((a, b) => distance(a) - distance(b));
+  if (nearest && reach > view.duration) queue.select(nearest);
+}
+
 on("review:opened", () => (missed = []));
 on("viewer:mounted", () => ([drawn, turning] = ["", null]));
 on("review:selected", show);
 on("review:noted", (/** @type {number[]} */ ids) => ids.length && redraw());
 on("review:listed", redraw);
 on("viewer:click", selectAt);
+on("viewer:overview-click", selectNear);
 on("viewer:painted", (/** @type {Picture} */ { view }) => {
   if (view.start < marked.from || view.start + view.duration > marked.to || view.duration !== marked.duration) setTimeout(() => isUp() && drawMarks());
 });

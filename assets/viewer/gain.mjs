@@ -27,7 +27,7 @@ function fittingRungs(rows, rowHeight) {
 /**
  * One viewer's sensitivities. While the EEG is being read they are the reader's, or else those
  * fitted to the first page, and only the reader changes them. Elsewhere they are fitted anew when
- * the height of the rows or the high-pass changes.
+ * the height of the rows or the high-pass changes, or a difference comes or goes.
  */
 export class Gains {
   /** @param {string} recording @param {boolean} forReading */
@@ -41,10 +41,10 @@ export class Gains {
     this.fittedFor = "";
   }
 
-  /** @param {Frame} frame @param {View} view @param {number} rowHeight */
-  fit(frame, view, rowHeight) {
+  /** @param {Frame} frame @param {View} view @param {number} rowHeight @param {string} mode The scene's. */
+  fit(frame, view, rowHeight, mode) {
     const isLong = frame.reduced && view.duration > LONGEST_READ, fitting = fittingRungs(frame.rows, rowHeight);
-    const key = [view.highpass, isLong, Math.round(Math.log2(rowHeight))].join();
+    const key = [view.highpass, isLong, mode === "difference", Math.round(Math.log2(rowHeight))].join();
     this.fitted = { ...fitting, ...(key === this.fittedFor ? this.fitted : {}) };
     this.fittedFor = key;
     this.isReading = this.forReading && !isLong;

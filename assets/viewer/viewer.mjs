@@ -182,7 +182,7 @@ function paint(view = state.view) {
   const pen = axes.prepare(parts.main, "surface");
   const scale = axes.timeScale(parts.main.clientWidth, view.start, view.duration);
   const layout = axes.arrange(parts.main.clientHeight, frame, scene.traceShare, isStacked(scene) && frame.traces.length > 1);
-  gains.fit(frame, view, layout.rowHeight);
+  gains.fit(frame, view, layout.rowHeight, scene.mode);
   /** @type {Picture} */
   const picture = {
     frame, about, view, scale, layout, marks, focus, clip: Boolean(scene.clip), flags: [],

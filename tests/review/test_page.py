@@ -129,6 +129,9 @@ def test_the_name_is_asked_first_and_a_correction_is_told_from_a_second_reviewer
         page.wait_for_function(f"localStorage['spikelens:reviewer'] === '{name}'")
         expect(page.locator("#review-counts")).to_have_attribute("data-accepted", accepted)
     assert [(f.event.onset, f.reviewer) for f in case.accepted("Adah")] == [(6, "Adah")]
+    page.get_by_role("button", name="That was me").click()
+    page.get_by_role("button", name="Yes, they are mine").click()
+    expect(page.locator("#review-counts")).to_have_attribute("data-accepted", "1")
 
 
 def test_a_verdict_needs_its_finding_on_screen_and_a_mark_is_deliberate(server, page):
@@ -189,6 +192,7 @@ def test_a_focus_is_decided_whole_once_its_overlay_shows_then_corrected_singly(s
 def test_the_threshold_is_live_and_decisions_bring_like_spikes_forward(server, page):
     case = prepare(server, 20, every=2.5)
     visit(page, case.url)
+    page.get_by_label("Re-rank").check()
     press(page, *"." * 6)
     expect(page.locator("#review-counts")).to_have_attribute("data-left", "10")
     press(page, "a", "r")
@@ -242,6 +246,12 @@ def test_seizures_lead_runs_open_and_times_are_typed_as_shown_or_dragged(server,
         *("periodic", "spike_rejected", *["spike"] * 5),
         *("spike_unreviewed", "seizure", "spike_unreviewed"),
     ]
+
+    press(page, "Escape")
+    page.evaluate("SpikeLens.viewer.set({duration: 0.2})")  # a pixel is then most of a page
+    x = page.evaluate("SpikeLens.viewer.state.picture.overview.x(61)")
+    page.locator(".viewer-overview").click(position={"x": x - 2, "y": 10})
+    at(page, "Seizure")
 
 
 def test_moving_an_annotation_is_undone_in_its_turn(server, page):

@@ -71,12 +71,6 @@ class Finding:
         return self.event.details.get("frequency") if self.type == "run" else None
 
     @property
-    def located(self) -> Event:
-        """Its event, with the corrected place, side and focus where `core.spikes` reads them."""
-        where = Where(self.place, self.side, self.focus)._asdict()
-        return replace(self.event, details={**self.event.details, **where})
-
-    @property
     def is_whole(self) -> bool:
         """Whether it is a finding of its own, and not part of a run or seizure."""
         return self.run is None and self.seizure is None

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ...core.errors import InputError
+from ...core.events import Event
 from ...core.review.kinds import DISCHARGES
 from ..engine.home import Workspace
 from ..onsets.lanes import OnsetScore
@@ -63,7 +64,7 @@ class ChosenTrends(LayerSource):
         limits = {"spike": self.threshold}
         found = open_findings(workspace, window.recording, self.reviewer, self.runs, limits)
         spikes = [
-            finding.located
+            Event(finding.event.onset, details={"focus": finding.focus or finding.event.channel})
             for finding in found.all
             if finding.kind in DISCHARGES and finding.verdict != "rejected" and not finding.seizure
         ]

@@ -140,6 +140,7 @@ function overOverview(event) {
   if (event.buttons !== 1) return;
   parts.overview.node.setPointerCapture(event.pointerId);
   goTo(time);
+  if (event.type === "pointerdown") emit("viewer:overview-click", time);
 }
 
 export function followPointer() {
