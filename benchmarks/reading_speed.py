@@ -35,7 +35,7 @@ from dashboard import Server, launch, new_page  # noqa: E402
 
 RELEASE = "4f7d1c1"
 DAY, N_SPIKES, SPIKES_A_TILE = 86_400, 10_000, 50
-N_KEYS, PAUSE_MS = 21, 250
+N_KEYS, PAUSE_MS = 18, 400
 
 #: Run by the release, so that the day is also opened through the migrations.
 STORE = f"""

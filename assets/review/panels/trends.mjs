@@ -7,8 +7,8 @@ import { change, layout } from "./layout.mjs";
 
 const { el, on, toast } = SpikeLens;
 const SOURCE = "chosen trends";
-/** Milliseconds without a verdict after which the spike rate is drawn anew. */
-const REST_MS = 1500;
+/** Milliseconds without a verdict before the spike rate is drawn anew. Among many findings that is slow, and one changes little. */
+const REST_MS = 1500, REST_MS_A_FINDING = 1;
 /** The share of the viewer's height that the trends take: the usual leaves a laptop room for 21 traces. */
 const SHARES = { usual: 0.35, large: 0.62 };
 let revision = 0, resting = 0, isAsked = false;
@@ -53,7 +53,7 @@ function show() {
 
 function later() {
   clearTimeout(resting);
-  resting = setTimeout(show, REST_MS);
+  resting = setTimeout(show, REST_MS + REST_MS_A_FINDING * state.findings.size);
 }
 
 on("review:opened", () => {
