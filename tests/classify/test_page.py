@@ -61,6 +61,18 @@ def test_recordings_are_classified_explained_applied_and_drawn_as_a_network(serv
     upload(page, tmp_path / "model.zip")
     expect(page.locator("#classify-applied")).to_contain_text("16 windows, 3 s apart")
 
+    page.goto(f"{server.url}/recordings?rec={ids[1]}")
+    page.get_by_role("button", name="Delete", exact=True).click()
+    expect(page.locator("dialog[open]")).to_contain_text("Their models stay")
+    page.get_by_role("button", name="Delete for good").click()
+    expect(page.get_by_role("link", name="Imagery")).to_have_count(1)
+    assert "Imagery 1" not in repr(server.workspace.runs.listed())
+    page.goto(f"{server.url}/classify?rec={ids[0]}&tab=Apply")
+    page.fill("#classify-step", "2")
+    page.get_by_role("button", name="Use a saved model").click()
+    page.locator("dialog[open]").get_by_role("button", name="Apply").click()
+    expect(page.locator("#classify-applied")).to_contain_text("24 windows, 2 s apart")
+
 
 def test_an_uploaded_data_set_is_classified_found_again_and_deleted(server, page, tmp_path):
     page.goto(f"{server.url}/classify")
