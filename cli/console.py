@@ -6,10 +6,12 @@ import signal
 import sys
 import threading
 import unicodedata
+import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 _SPELLED = "spikelens-spelled"
+_REPEAT_SECONDS = 0.05
 _PLAIN = {"µ": "u", "μ": "u", "−": "-", "–": "-", "—": "-", "×": "x", "≥": ">=", "≤": "<="}
 _PLAIN |= {"“": '"', "”": '"', "‘": "'", "’": "'", "·": "-", "±": "+/-", "→": "->"}
 
@@ -43,9 +45,17 @@ class Stopped(KeyboardInterrupt):
 def unwinding_on_signals() -> Iterator[None]:
     """Treat a scheduler's SIGTERM, or a closed terminal, as Ctrl+C, so that all is tidied."""
 
+    repeats: list[weakref.finalize[[], Stopped]] = []
+
+    def watched(stopped: Stopped) -> Stopped:
+        """Python drops what is raised within a finaliser; then the signal must come again."""
+        later = threading.Timer(_REPEAT_SECONDS, signal.raise_signal, stopped.args)
+        repeats.append(weakref.finalize(stopped, later.start))
+        return stopped
+
     def stop(number: int, _: object) -> None:
-        signal.signal(number, signal.SIG_IGN)  # a second one must not cut the tidying short
-        raise Stopped(number)
+        if not any(repeat.alive for repeat in repeats):  # a second must not cut the tidying short
+            raise watched(Stopped(number))
 
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
     if threading.current_thread() is not threading.main_thread():
@@ -56,5 +66,7 @@ def unwinding_on_signals() -> Iterator[None]:
     try:
         yield
     finally:
+        for repeat in repeats:
+            repeat.detach()
         for number in taken:
             signal.signal(number, signal.SIG_DFL)

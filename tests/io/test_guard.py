@@ -11,6 +11,7 @@ import numpy as np
 import pybv
 import pytest
 
+from spikelens.cli.console import Stopped, unwinding_on_signals
 from spikelens.cli.main import main
 from spikelens.core import InputError, read_recording
 from spikelens.core.io.writing import write_recording
@@ -126,6 +127,18 @@ def test_a_command_that_is_told_to_stop_tidies_up(tmp_path):
         process.terminate()
     assert process.returncode == 128 + signal.SIGTERM
     assert [file.name for file in tmp_path.iterdir()] == ["a.edf"]
+
+
+def test_a_signal_that_arrives_within_a_finaliser_is_not_lost(monkeypatch):
+    class Finalised:
+        def __del__(self):
+            signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr(sys, "unraisablehook", lambda _: None)
+    with pytest.raises(Stopped), unwinding_on_signals():
+        Finalised()
+        for _ in range(1000):
+            time.sleep(0.01)
 
 
 def test_a_table_of_corrections_is_applied_and_is_an_input_too(folder, capsys):
