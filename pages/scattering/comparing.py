@@ -140,7 +140,9 @@ def _table(columns: dict[str, Detection], recording: str, marks: str) -> Node:
     for detection in columns.values():
         cells = {"Setting": _setting(detection), "Spikes": f"{len(detection.spikes(current())):,}"}
         if marks:
-            tally = outcome(current(), recording, marks, detection).tally
+            judged = outcome(current(), recording, marks, detection)
+            tally = judged.tally
+            cells["Spikes"] += f" ({len(judged.uncounted):,} not counted)" * bool(judged.uncounted)
             cells["Hit / missed"] = f"{tally.hits:,} / {tally.misses:,}"
             cells["False calls"] = f"{tally.false:,}"
             cells["F1"] = f"{tally.f1:.2f}"

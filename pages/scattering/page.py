@@ -21,6 +21,7 @@ from ...workspace.scattering.analysis import first_view
 from ...workspace.scattering.judging import Detection, JudgedSpikes
 from ...workspace.scattering.lanes import ScatteringLanes
 from ...workspace.spikes.layers import Runs, Spikes
+from ...workspace.spikes.tasks import DetectSpikes
 from ...workspace.viewer.scene import Scene
 from ...workspace.viewer.sources import Annotations, Events, LayerSource, signal_of
 from ..shell.callbacks import Callbacks
@@ -175,6 +176,8 @@ def _scene(
         points: LayerSource = Spikes(run, threshold, only) if only else Events(run, threshold)
         if pin or marks:
             points = JudgedSpikes(shown, marks, pin.detection if pin else None, only)
+        if current().runs.of(DetectSpikes, run).task.params.method == "paper":
+            return [points]  # its false calls are dense enough to chain into runs
         return [Runs(run, threshold), points]
 
     lanes = ScatteringLanes(channel, cleaned, ScatterParams(), lx, inspect, bool(scaled))
