@@ -73,8 +73,9 @@ LESSONS = {
         " they do not show an artefact.",
         r"\hat x_n(t) = \sum_{m \ne n} a_{nm}\, x_m(t), \qquad \text{flag where } |x_n - \hat "
         r"x_n| > \tau\sigma_n",
-        "Give the artefact a spike's shape: without a field it still goes. Then switch off "
-        "“Keep spikes” and set the threshold to 2, as published: the real spike shrinks too.",
+        "Give the artefact a spike's shape: it stays, since noise could hide its field. At 20 SD "
+        "it goes. Switch off “Keep spikes” at a threshold of 2, as published: the real spike "
+        "shrinks too.",
         params.Outliers,
         "cleaning",
         "clean",

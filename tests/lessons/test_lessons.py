@@ -44,11 +44,15 @@ def test_ringing_left_in_is_as_large_as_a_spike_and_a_small_step_is_missed():
     assert [figures("steps", ringing=False, size=size)[0] for size in (8, 3)] == [1, 0]
 
 
-@pytest.mark.parametrize("shape", ["box", "bump", "spike"])
-def test_an_artefact_of_any_shape_goes_and_the_spike_stays_but_not_as_published(shape):
-    kept, left, _ = figures("outliers", shape=shape)
+@pytest.mark.parametrize(("shape", "size"), [("box", 10), ("bump", 10), ("spike", 20)])
+def test_an_artefact_of_any_shape_goes_and_the_spike_stays_but_not_as_published(shape, size):
+    kept, left, _ = figures("outliers", shape=shape, glitch=size)
     assert kept == pytest.approx(100) and left < 30
-    assert figures("outliers", shape=shape, keep_spikes=False, threshold=2)[0] < 80
+    assert figures("outliers", shape=shape, glitch=size, keep_spikes=False, threshold=2)[0] < 80
+
+
+def test_a_small_artefact_shaped_like_a_spike_stays():
+    assert figures("outliers", shape="spike")[1] > 100
 
 
 def test_a_high_q_parts_the_tones_and_smears_the_spike_and_a_low_j_loses_the_tones():
