@@ -37,8 +37,11 @@ def table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
 
 
 def with_data(like: Recording, data: Signal) -> Recording:
-    """A recording with the channels and rate of `like`, and other samples."""
-    return Recording.from_array(data, like.sfreq, like.channels)
+    """A recording with the channels and rate of `like`, and other samples.
+
+    Planted artefacts are not to change what a channel is taken for.
+    """
+    return replace(Recording.from_array(data, like.sfreq, like.channels), examined=like.examined)
 
 
 def background(name: str, sfreq: float | None = None) -> Recording:

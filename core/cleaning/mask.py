@@ -60,7 +60,7 @@ class Mask:
     def count_before(self, sample: int) -> int:
         """How many runs start before a sample."""
         return bisect.bisect_left(
-            range(len(self.runs)), sample, key=lambda i: self.runs[i]["start"]
+            range(len(self.runs)), sample, key=lambda i: int(self.runs[i]["start"])
         )
 
     def _touching(self, start: int, stop: int, replaced: bool | None) -> Iterator[NDArray[np.void]]:

@@ -88,7 +88,9 @@ def find_stretches(
     powers /= levels
     levels *= _disturbance(powers)
     frames = framed(prediction.scores, width)
-    own = lasting_power(power(frames), sfreq)
+    # A wave that a third of the channels show as strongly is no electrode's own.
+    loudness = power(frames)
+    own = np.maximum(lasting_power(loudness, sfreq), _disturbance(loudness))
     units = np.sqrt(np.maximum((_RESIDUAL_UNIT * usual) ** 2 * levels, own))
     # A departure counts only as far as the channel itself shows it.
     peaks = np.minimum(_largest(framed(residuals, width)), _largest(frames)) / units

@@ -142,6 +142,16 @@ def test_spikes_seizures_and_blinks_are_no_outliers(kind):
     assert not any(flags[:, round(e.onset * sfreq)].any() for e in simulated.events("spike"))
 
 
+def test_a_wave_that_all_channels_show_is_not_flagged_where_it_differs_a_little(eeg, scalp):
+    sizes, alone = eeg.std(axis=1, keepdims=True), eeg.copy()
+    for data in (eeg, alone):
+        waveforms.add_at(data[8], 8 * sizes[8] * signal.windows.tukey(60, 0.3), 7030)
+    shared = np.linalg.eigh(np.cov(eeg / sizes))[1][:, -1:] * sizes * np.sqrt(len(eeg))
+    waveforms.add_at(eeg, 12 * np.sign(shared[8]) * shared * np.hanning(120), 7000)
+    assert find_outliers(alone, SFREQ, layout=scalp)[8, 7060]
+    assert not find_outliers(eeg, SFREQ, layout=scalp).any()
+
+
 def test_pursuit_sets_aside_the_culprits_and_not_their_echoes(eeg):
     scores, _ = standardised(eeg, SFREQ)
     inverse = precision(scores, np.zeros(eeg.shape, bool), 0.03)
