@@ -33,7 +33,6 @@ RECORDINGS = {
     "S006R08, 19": ("trials/eegmmidb/S006R08.edf", TEN_TWENTY),
     "S005R04, 64": ("trials/eegmmidb/S005R04.edf", ""),
     "S006R04, 64": ("trials/eegmmidb/S006R04.edf", ""),
-    "Control 65, 19": ("spikes/marked-control-65.edf", ""),
 }
 #: A listed blink is a spike's if it lies this near (s).
 _NEAR = 0.45
@@ -83,7 +82,7 @@ def rows() -> Rows:
         model = fit(recording, PARAMS, measure=())
         times = np.sort(model.blink_times[: len(model.blink_times) * 3 // 4])
         times = times[(np.diff(times, prepend=0) > 1) & (times < recording.duration - 1)]
-        clean, cells = remove_artefacts(recording, PARAMS)[0].read(), []
+        clean, cells = remove_artefacts(recording, PARAMS)[0].read().astype(float), []
         for case in CASES:
             found = list(outcomes(recording, times, clean, case))
             cells.append(" / ".join(str(found.count(word)) for word in ("kept", "left", "lost")))

@@ -24,6 +24,8 @@ _MIDLINE = 0.01
 _LEAST_PAIRED = 0.2
 #: A field is on the EOG where that reaches this share of the strongest channel.
 _EOG_SHARE = 0.6
+#: An EOG channel opposes the strongest channel from this share of its volts.
+_EOG_OPPOSITE = 0.25
 #: On fewer channels than this, any field is mostly on one.
 _CHANNELS_FOR_FOCUS = 5
 
@@ -33,7 +35,8 @@ class Anatomy(NamedTuple):
 
     `symmetry` runs from 1 (the same on both sides) to -1 (opposite); `focus` is the strongest
     channel's share of the energy; `on_eog` says that an EOG channel is among the strongest, and
-    `eog_leads` that it has more volts than any electrode on the scalp.
+    `eog_leads` that it has more volts than any electrode on the scalp. `eog_opposes` says that one
+    has a good part of the strongest channel's volts, with the other sign, as below the eye.
     """
 
     channel: str
@@ -44,6 +47,7 @@ class Anatomy(NamedTuple):
     focus: float
     on_eog: bool
     eog_leads: bool
+    eog_opposes: bool
 
 
 def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
@@ -68,6 +72,8 @@ def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
             symmetry = _symmetry(values[placed], places[placed])
     eog, volts = excerpts.rows("eog"), np.abs(field * excerpts.scales)
     on_eog = np.abs(field[eog]).max(initial=0.0) > _EOG_SHARE * np.abs(field).max()
+    signed = field * excerpts.scales
+    opposite = (-signed[eog] / (signed[rows][strongest] + TINY)).max(initial=0.0)
     # A field that peaks on depth contacts beside the scalp is the brain's.
     in_depth = (
         np.abs(field[excerpts.intracranial_rows]).max(initial=0.0) > np.abs(field[rows]).max()
@@ -81,6 +87,7 @@ def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
         focus if len(channels) >= _CHANNELS_FOR_FOCUS else 0.0,
         bool(on_eog),
         bool(on_eog and (kind != "scalp" or volts[eog].max() > volts[rows].max())),
+        bool(kind == "scalp" and opposite > _EOG_OPPOSITE),
     )
 
 

@@ -154,7 +154,7 @@ def as_heartbeat(
 
 
 def as_eye_movement(field: Array, spectrum: Array, freqs: Array, excerpts: Excerpts) -> str | None:
-    """Slow, and either opposite at the two temples or strongest on the EOG."""
+    """Slow, and opposite at the two temples, opposite across the eye, or strongest on the EOG."""
     where, slow = anatomy(field, excerpts), share(spectrum, freqs < _EYE_BELOW)
     if slow < _EYE_SHARE or not where.on_surface:
         return None
@@ -162,6 +162,8 @@ def as_eye_movement(field: Array, spectrum: Array, freqs: Array, excerpts: Excer
         return (
             f"{slow:.0%} under {_EYE_BELOW:g} Hz, with opposite signs left and right at the front."
         )
+    if where.frontal and where.eog_opposes:
+        return f"{slow:.0%} under {_EYE_BELOW:g} Hz, and opposite on {where.channel} and the EOG."
     return (
         f"{slow:.0%} under {_EYE_BELOW:g} Hz, and strongest on the EOG."
         if where.eog_leads

@@ -86,8 +86,8 @@ class DecomposeParams(Params):
     method: str = param(
         "rules",
         "Method",
-        "Rules find blinks and line noise without a factorisation, and measure best; CP splits "
-        "the rest. The others work from their factors alone: CP, randomised CP, Tucker, PARAFAC2, "
+        "Rules find blinks and line noise, and measure best; CP only splits what they "
+        "leave. The others work from their factors alone: CP, randomised CP, Tucker, PARAFAC2, "
         "coupled factorisation of EEG with MEG, or ICA.",
         choices=tuple(METHODS),
         labels=tuple(METHODS.values()),
