@@ -21,7 +21,7 @@ from .pulses import (
     typical_width,
     waveforms,
 )
-from .riders import Riders, Subspace
+from .riders import Riders
 
 #: The least height of a blink, in standard deviations of the source: while its field is a first
 #: guess, once it is refined, and in a person whose blinks are all small.
@@ -91,13 +91,8 @@ class BlinkRule:
     narrowest: float = WIDTHS[0]
     tall: float = np.inf
     top: float = _TOP_FREQUENCY
-    subspace: Subspace | None = None
+    subspace: tuple[Array, Array] | None = None
     riders: Riders | None = None
-
-    @property
-    def sources(self) -> Subspace:
-        """All fields and their filters."""
-        return self.subspace or (self.field[:, None], self.weights[:, None])
 
     def sort(self, data: Array, sfreq: float) -> tuple[Peaks, Peaks, Array]:
         """The blinks to remove from (n_channels, n_times) data, the tall pulses to leave alone,
@@ -109,7 +104,9 @@ class BlinkRule:
         matching[matching] = self.matches(_patterns(data, peaks.samples[matching], kernel))
         left = ~matching & (peaks.heights >= self.tall)
         if self.riders and matching.any():
-            spikes, shared = self.riders.on(data, self.sources, peaks.where(matching), sfreq)
+            spikes, shared = self.riders.on(
+                data, self.field, self.weights, peaks.where(matching), sfreq
+            )
             left[matching], data = shared, data - spikes
         # A spike can split a blink into two pulses: both stay, and count once.
         blink = np.cumsum(np.diff(peaks.samples, prepend=0) > _ONE_BLINK * sfreq)
@@ -134,7 +131,7 @@ class BlinkRule:
         peaks, _, data = self.sort(data, sfreq)
         if not len(peaks.samples):
             return np.zeros_like(data)
-        fields, weights = self.sources
+        fields, weights = self.subspace or (self.field[:, None], self.weights[:, None])
         sources = convolve(weights.T @ data, lowpass(self.top, sfreq))
         return fields @ waveforms(sources, peaks, self.noise, sfreq)
 

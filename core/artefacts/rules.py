@@ -60,7 +60,9 @@ def find_blinks(evidence: Evidence) -> tuple[Component, Peaks, Peaks] | None:
     reason = labels.as_blink(rule, peaks, rule.weights @ pulses, excerpts) or ""
     rule = with_more_fields(rule, peaks, pulses, excerpts.sfreq)
     rule = with_band(rule, excerpts.data, excerpts.sfreq)
-    rule = replace(rule, riders=fit_riders(rule.sources, peaks, excerpts))
+    rule = replace(
+        rule, riders=fit_riders(rule.field, rule.weights, rule.subspace, peaks, excerpts)
+    )
     removed, left, _ = rule.sort(excerpts.data, excerpts.sfreq)
     if count := len(left.samples):
         reason += f" Left alone: {count} with another shape or field, or mixed with a spike."

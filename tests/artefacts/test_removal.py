@@ -118,6 +118,20 @@ def test_each_spike_on_a_blink_keeps_its_height_or_the_blink_is_left_and_listed(
     assert name == "Fp1" or not alone.any()
 
 
+def test_a_focus_that_fires_on_every_real_blink_is_not_learnt_as_part_of_them():
+    recording = read_recording(real("trials/eegmmidb/S007R04.edf")).crop(0, 50 * 160)
+    params, places = QUICK.updated({"rank": 1}), positions(recording.channels)
+    times = fit(recording, params, measure=()).blink_times
+    distances = np.linalg.norm(places - places[recording.find(["Fp1"])], axis=1)
+    course, wave = np.zeros(recording.n_times), -120e-6 * waveforms.spike(160)
+    for time in times:
+        waveforms.add_at(course, wave, round(time * 160) - len(wave) // 2)
+    spikes = np.outer(np.exp(-0.5 * (distances / 0.045) ** 2), course)
+    left = decompose(holding(recording.read() + spikes, recording), params)[1]["blinks_left"]
+    assert len(times) > 10
+    assert np.mean(np.abs(times[:, None] - left).min(axis=1, initial=9) < 0.3) > 0.9
+
+
 def test_blinks_left_alone_are_listed_beyond_the_fitted_stretches():
     made = simulated("blinks")
     field = np.zeros(len(made.clean.channels))
