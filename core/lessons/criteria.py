@@ -37,6 +37,8 @@ _FIELD = 0.2
 _SEARCH, _EVENT = 0.15, 0.7
 #: A flank ends under this share of the peak, where its slope falls to that share of its steepest.
 _FOOT, _LEVEL = 0.3, 0.15
+#: Beyond the baseline by this share of the peak, a flank is the next wave's.
+_OVERSHOOT = 0.75
 _EYES = ("FP1", "FP2", "FPZ")
 
 
@@ -152,7 +154,7 @@ def _flank(outwards: Signal) -> int:
     lag = max(half // 2, 1)
     slopes = (shares[:-lag] - shares[lag:]) / lag
     level = (slopes < _LEVEL * slopes[: half + 1].max(initial=0)) & (shares[:-lag] < _FOOT)
-    level |= shares[:-lag] <= 0
+    level |= shares[:-lag] <= -_OVERSHOOT
     return int(level.argmax()) if level.any() else len(shares) - 1
 
 

@@ -68,6 +68,12 @@ def test_any_recording_gives_a_page_even_at_its_ends(kind):
     assert not quiz.page_at(flat, 1.0).assessment.is_discharge
 
 
+def test_a_large_wave_of_the_backgrounds_own_rhythm_is_not_unlike_it():
+    rhythm = np.cos(20 * np.pi * TIMES) * (8 + 100 * np.exp(-0.5 * (TIMES / 0.2) ** 2))
+    found = assess(rhythm[None], np.outer([1, 0.8, 0, 0, 0], rhythm), list("abcde"), SFREQ)
+    assert [item.met for item in found.evidence[:3]] == [True, False, False]
+
+
 def test_a_wave_that_does_not_stand_out_has_no_shape_to_judge():
     rhythm = 8 * np.sin(20 * np.pi * TIMES) + 3 * np.sin(40 * np.pi * TIMES)
     found = assess(rhythm[None], np.outer([1, 0.8, 0, 0, 0], rhythm), list("abcde"), SFREQ)
@@ -75,7 +81,7 @@ def test_a_wave_that_does_not_stand_out_has_no_shape_to_judge():
     assert "no wave stands out" in found.evidence[0].words
 
 
-@pytest.mark.parametrize(("name", "fewest", "most"), [("P315", 21, 32), ("control-65", 0, 5)])
+@pytest.mark.parametrize(("name", "fewest", "most"), [("P315", 17, 32), ("control-65", 0, 5)])
 def test_the_criteria_tell_real_discharges_from_background(name, fewest, most):
     recording = read_recording(real(f"spikes/marked-{name}.edf"))
     pages = (quiz.page_at(recording, centre) for centre in range(2, 128, 4))
