@@ -75,7 +75,7 @@ def decompose(
     -----
     The default method finds blinks and line noise by rules, not by a factorisation. A long
     recording is fitted on excerpts, so an artefact that is absent from them is missed. A blink
-    fused with a large eye movement is left whole, and a small spike on a blink's crest can be lost.
+    fused with a large eye movement or a spike is left whole, but a faint spike on one can be lost.
     Broad frontal sharp waves can be taken for blinks and, without an ECG, periodic discharges for
     the heartbeat.
 
