@@ -27,7 +27,7 @@ def focal_fields(
     """(n_channels, k) fields around the channels `centres`, and whether they rest on the true
     places of scalp electrodes. Without positions, channels that vary together count as near."""
     places, main = positions(channels), [c for c in channels if c.type != "eog"]
-    known = np.isfinite(places).all(axis=1)
+    known = np.isfinite(places.sum(axis=1))
     if known.mean() <= 0.5:
         powers = np.diag(covariance)
         distances = np.sqrt(np.maximum(powers[:, None] + powers - 2 * covariance, 0.0))

@@ -34,8 +34,8 @@ _FEWEST_CHANNELS = 8
 _MARGIN = 0.08
 _SURROUND = 0.4
 #: In SDs of the surrounding signal: a spike is possible, if it points against the blink as
-#: discharges do; and it is plain. Of clean blinks, about 5 % and 2 % pass these.
-_POSSIBLE = 4.5
+#: discharges do; and it is plain. About one clean blink in fifty passes either.
+_POSSIBLE = 5.5
 _PLAIN = 6.5
 #: A spike is near the eyes if the blink has this share of its height where the spike is largest.
 _NEAR_EYES = 0.2
