@@ -5,6 +5,7 @@ for each fold a model whose trees, threshold and calibration never saw that fold
 are what `benchmarks/onsets.py` scores. Empty it after changing a feature or a lesson.
 """
 
+import functools
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +19,9 @@ from onset_corpus import N_FOLDS, Case
 from onset_training import Seconds, Taught, fit
 from sklearn.linear_model import LogisticRegression
 
-from spikelens.core.onsets.model import WEIGHTS, Model, pooled
+from spikelens.core.onsets.eyes import Eyes
+from spikelens.core.onsets.features import size_of
+from spikelens.core.onsets.model import WEIGHTS, Model, margin, pooled, pooled_size
 from spikelens.core.onsets.params import OnsetParams
 from spikelens.core.onsets.score import Held
 from spikelens.core.recording import Signal
@@ -49,18 +52,15 @@ def taught(cache: Path, source: lessons.Source) -> list[Taught]:
 
 @dataclass(frozen=True)
 class Whole:
-    """A recording's features as the alarm would read it, without being told of its seizure."""
+    """A recording's features as the alarm would read it if it raised the right alarms."""
 
     case: Case
     features: Signal
 
     def held(self, model: Model) -> Signal:
         """The pooled and held log-odds at the end of each second."""
-        parts = np.array_split(
-            self.features.astype(np.float32), self.features[..., 0].size // 200 + 1
-        )
-        odds = np.concatenate([model.log_odds(part.reshape(-1, part.shape[-1])) for part in parts])
-        odds = odds.reshape(self.features.shape[:2])
+        eyes = Eyes(self.case.recording.channels)
+        odds = model.evidence(self.features) - eyes.doubt(self.features)
         odds[np.isnan(self.features).any(axis=-1)] = -np.inf
         held = Held(OnsetParams.sustain)
         return np.nan_to_num([held.after(each) for each in pooled(odds).tolist()], nan=-np.inf)
@@ -77,10 +77,10 @@ class Whole:
 def wholes(cache: Path, extra: bool = False) -> list[Whole]:
     """The patients and the healthy; with `extra`, the patients alone, with θ and Lx too."""
     cases = corpus.patients() + ([] if extra else corpus.healthy())
-    unmarked = (replace(lessons.views(case)[0], seizures=()) for case in cases)
+    seen = (lessons.views(case)[0] for case in cases)
     found = cached(
         cache / f"wholes{'-extra' * extra}.npz",
-        lambda: (("", 0, each.labels(), each.features(extra)) for each in unmarked),
+        lambda: (("", 0, each.labels(), each.features(extra)) for each in seen),
     )
     return [Whole(case, each[-1]) for case, each in zip(cases, found, strict=True)]
 
@@ -95,17 +95,31 @@ def operating_point(free: Sequence[Signal], n_folds: int) -> float:
 
 def settled(trees: Model, judges: Mapping[int, Model], recordings: Sequence[Whole]) -> Model:
     """The trees with a threshold and a calibration, from folds that `judges` have not seen."""
-    parts = [w.split(w.held(judges[w.case.fold])) for w in recordings if w.case.fold in judges]
-    model = replace(trees, default=operating_point([free for free, _ in parts], len(judges)))
-    events = []
-    for free, ictal in parts:
-        above = np.flatnonzero(model.score(free) >= CANDIDATE)
-        runs = np.split(above, np.flatnonzero(np.diff(above) > OnsetParams.merge) + 1)
+    judged = [(w, w.held(judges[w.case.fold])) for w in recordings if w.case.fold in judges]
+    default = operating_point([whole.split(held)[0] for whole, held in judged], len(judges))
+    model, events = replace(trees, default=default), []
+    for whole, held in judged:
+        free, ictal = whole.split(model.score(held, pooled_size(size_of(whole.features))))
+        above = np.flatnonzero(free >= CANDIDATE)
+        runs = np.split(above, np.flatnonzero(np.diff(above) > OnsetParams.merge / 2) + 1)
         events += [(free[run].max(), 0) for run in runs if run.size]
         events += [(ictal.max(), 1)] if ictal.size else []
-    peaks, truth = np.array([each for each in events if model.score(each[0]) >= CANDIDATE]).T
-    line = LogisticRegression().fit((peaks - model.default)[:, None], truth)
+    peaks, truth = np.array([each for each in events if each[0] >= CANDIDATE]).T
+    line = LogisticRegression().fit(margin(peaks)[:, None], truth)
     return replace(model, calibration=(line.intercept_.item(), line.coef_.item()))
+
+
+@functools.cache
+def _seconds(cache: Path) -> Seconds:
+    return Seconds.of(each for source in lessons.SOURCES for each in taught(cache, source))
+
+
+def trees_without(cache: Path, left_out: Sequence[int]) -> Model:
+    """The trees that have not seen some folds, fitted once."""
+    path = cache / f"trees-without-{''.join(map(str, left_out)) or 'none'}.npz"
+    if not path.exists():
+        fit(_seconds(cache), left_out).save(path)
+    return Model.load(path)
 
 
 def held_out(cache: Path) -> dict[int, Model]:
@@ -113,10 +127,9 @@ def held_out(cache: Path) -> dict[int, Model]:
     paths = {fold: cache / f"model{fold}.npz" for fold in (*FOLDS, -1)}
     if not all(path.exists() for path in paths.values()):
         cache.mkdir(parents=True, exist_ok=True)
-        seconds = Seconds.of(each for source in lessons.SOURCES for each in taught(cache, source))
         recordings = wholes(cache)
         trees = {
-            frozenset(left_out): fit(seconds, left_out)
+            frozenset(left_out): trees_without(cache, left_out)
             for count in (0, 1, 2)
             for left_out in combinations(FOLDS, count)
         }

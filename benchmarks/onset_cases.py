@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 import onset_corpus as corpus
 import onset_planted as planted
+import onset_unseen as unseen
 from onset_corpus import DATA, Case, clips, drawn, joined, opened
+from scipy.io import loadmat
 
 from spikelens.core.io.event_tables import read_events
 from spikelens.core.recording import Recording
@@ -63,6 +65,17 @@ def grid() -> Iterator[Case]:
         yield Case("grid", -1, Recording.from_array(1e-6 * data, sfreq), spans)
 
 
+def blinks() -> Iterator[Case]:
+    """The recordings with blinks that name no electrodes, without their EOG and ECG rows."""
+    folder = DATA / "blinks"
+    for data, sfreq in (
+        (loadmat(folder / "oset_EEGdata.mat")["data"].T[:22], 250),
+        (loadmat(folder / "oset_EEGdata2.mat")["data"][:-1], 250),
+        (loadmat(folder / "eegblink_Training_EEG.mat")["train_eeg"], 400),
+    ):
+        yield Case("blinks", -1, Recording.from_array(1e-6 * data, sfreq))
+
+
 def begun_at(lead: float) -> Iterator[Case]:
     """CHB-MIT's seizures of under a minute, `lead` s after the start, and then background."""
     for case in corpus.patients():
@@ -75,16 +88,33 @@ def begun_at(lead: float) -> Iterator[Case]:
             yield replace(case, recording=moved, seizures=((max(lead, 0), end - onset + lead),))
 
 
-def lookalikes(plant: planted.Plant) -> Iterator[Case]:
-    """A lookalike after 30 s, drawn anew, in the first minute of each healthy person's EEG."""
-    rng = np.random.default_rng(2024)
+def _spoilt(change: unseen.Spoil, seed: int, length: float = 60) -> Iterator[Case]:
+    """Each healthy person's EEG, on 1 to 19 channels, changed 25 to 35 s before its end."""
+    rng = np.random.default_rng(seed)
     for case in {case.person: case for case in corpus.healthy()}.values():
         rows = rng.permutation(len(case.recording.channels))[: rng.choice((1, 4, 19, 19))]
         signal = case.recording.pick(rows)
-        data = signal.read(0, round(60 * signal.sfreq)).astype(float)
+        data = signal.read(0, min(round(length * signal.sfreq), signal.n_times)).astype(float)
         data -= data.mean(axis=1, keepdims=True)
-        plant(rng, data, signal.sfreq, round(30 * signal.sfreq))
+        names = [channel.electrode or channel.name for channel in signal.channels]
+        change(
+            rng,
+            data,
+            signal.sfreq,
+            names,
+            data.shape[1] - round(rng.uniform(25, 35) * signal.sfreq),
+        )
         yield replace(case, recording=Recording.from_array(data, signal.sfreq, signal.channels))
+
+
+def lookalikes(plant: planted.Plant) -> Iterator[Case]:
+    """A lesson's kind of lookalike, drawn anew."""
+    return _spoilt(lambda rng, data, sfreq, _, at: plant(rng, data, sfreq, at), 2024)
+
+
+def unseen_lookalikes(spoil: unseen.Spoil) -> list[Case]:
+    """A lookalike by a generator that the lessons do not have, after a short and a long past."""
+    return [*_spoilt(spoil, 2024), *_spoilt(spoil, 2025, 100)]
 
 
 def other_artefacts() -> Iterator[Case]:

@@ -113,16 +113,19 @@ def drawn(rng: np.random.Generator, pool: Sequence[Signal], count: int) -> list[
     return [pool[i] for i in rng.choice(len(pool), count, replace=False)]
 
 
-def bonn(seed: int = 2024, n_rest: tuple[int, int] = (8, 14)) -> Iterator[Case]:
+def bonn(
+    seed: int = 2024, n_rest: tuple[int, int] = (8, 14), *, held_out: bool = True
+) -> Iterator[Case]:
     """Each ictal clip once, after some inter-ictal clips and before 3 more.
 
-    Bonn does not say whose a clip is, so its folds hold out clips, and not people.
+    Bonn does not say whose a clip is, so its folds hold out clips, and not people. Without
+    `held_out`, the clips are drawn from all folds, as the benchmark of the rules drew them.
     """
     sets, sfreq = clips("bonn", "set")
     rng = np.random.default_rng(seed)
     for number, ictal in enumerate(sets["E"]):
-        fold = number % N_FOLDS
-        rest = drawn(rng, (sets["C"] + sets["D"])[fold::N_FOLDS], int(rng.integers(*n_rest)))
+        fold, pool = number % N_FOLDS if held_out else -1, sets["C"] + sets["D"]
+        rest = drawn(rng, pool[fold::N_FOLDS] if held_out else pool, int(rng.integers(*n_rest)))
         data, spans = joined((rest[3:], [ictal], rest[:3]), sfreq, 1.0)
         yield Case(f"bonn-{number}", fold, Recording.from_array(1e-6 * data, sfreq), spans)
 

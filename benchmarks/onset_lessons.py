@@ -20,6 +20,7 @@ from spikelens.core.onsets.stream import OnsetStream
 from spikelens.core.recording import Signal
 from spikelens.core.sensors import montages
 from spikelens.core.signal.resampling import CausalResampler
+from spikelens.core.simulation.waveforms import add_at
 
 #: A seizure is taught up to this many seconds after its onset; the later ones are easy.
 TAUGHT = 40.0
@@ -28,15 +29,17 @@ TAUGHT = 40.0
 SHOWS_AFTER, AFTER_JOIN = 2.0, 9.0
 #: Seconds after a seizure that are taught as neither, since features still hold it.
 FADES_AFTER = 4.0
+#: The score that a baseline is told for each label, there being no trees yet.
+_SCORE_OF = {0: 1.0, -1: 3.0, 1: 10.0}
 #: Lessons of the planted kinds that need more than 150.
 _PLANTED = {
-    "spike_and_wave": 700,
-    "evolving_rhythm": 300,
+    "spike_and_wave": 400,
+    "evolving_rhythm": 400,
     "gain_change": 400,
-    "eyes_close": 300,
-    "lead_in": 300,
+    "eyes_close": 400,
+    "lead_in": 400,
     "blinks": 250,
-    "chewing": 300,
+    "chewing": 450,
     "muscle": 250,
     "jolts": 200,
 }
@@ -70,14 +73,16 @@ class Lesson:
 
     def features(self, extra: bool = False) -> Signal:
         """(n_seconds, n_channels, n_features), NaN without a baseline. `extra` adds θ and Lx."""
-        count, rows = len(self.data), []
-        scattering, recent = CausalScattering(), Recent(count)
+        count, labels = len(self.data), self.labels()
+        rows: list[Signal] = []
+        seconds, recent = CausalScattering(count).advance(_by_second(self.data)), Recent(count)
         baseline, usable = Baseline(count, N_LEVELS, OnsetParams.baseline), np.ones(count, bool)
-        for second, label in enumerate(self.labels()):
-            fresh = self.data[:, second * RATE : (second + 1) * RATE]
-            levels = recent.add(scattering.advance(fresh), usable)
-            rows.append(recent.features(baseline.background))
-            baseline.add(levels, suspect=bool(label == 1))
+        while len(rows) < len(labels):
+            part = slice(len(rows), len(rows) + baseline.due)
+            levels = recent.add(seconds[part], usable)
+            rows += list(recent.features(baseline.background))
+            for each, label in zip(levels, labels[part], strict=True):
+                baseline.add(each, _SCORE_OF[label])
         features = with_context(np.array(rows))
         return np.dstack([features, self._of_the_paper()]) if extra else features
 
@@ -98,6 +103,10 @@ class Lesson:
         return rows[np.maximum(np.arange(1, self.data.shape[1] // RATE + 1) // 2 - 1, 0)]
 
 
+def _by_second(data: Signal) -> Signal:
+    return data[:, : data.shape[1] // RATE * RATE].reshape(len(data), -1, RATE).swapaxes(0, 1)
+
+
 def views(case: Case) -> list[Lesson]:
     """A recording as the alarm reads it; one of many channels also as recorded, and bipolar."""
     resampler = CausalResampler(case.recording.sfreq, 1.0, RATE)
@@ -108,8 +117,7 @@ def views(case: Case) -> list[Lesson]:
         chains = montages.derive(case.recording.channels, "longitudinal")
         bipolar = montages.apply(chains, data[montages.needed(chains)])
         reference, usable = MedianReference(case.recording.channels), np.ones(len(data), bool)
-        seconds = np.split(data, data.shape[1] // RATE, axis=1)
-        signals = [np.hstack([reference.applied(each, usable) for each in seconds]), data, bipolar]
+        signals = [np.hstack(list(reference.applied(_by_second(data), usable))), data, bipolar]
     doubted = (-case.early, AFTER_JOIN if case.name.startswith("siena") else SHOWS_AFTER)
     return [Lesson("", case.fold, each, case.seizures, doubted) for each in signals]
 
@@ -185,6 +193,25 @@ def drawn(rng: Generator) -> Iterator[Lesson]:
             yield Lesson(plant.__name__, lesson.fold, data, spans)
 
 
+def clustered(rng: Generator) -> Iterator[Lesson]:
+    """Absences that follow each other closely, so that each has others in its baseline."""
+    pool = backgrounds()
+    for _ in range(300):
+        lesson = _one_of(rng, pool[rng.integers(len(pool))])
+        start = rng.uniform(0, max(lesson.data.shape[1] / RATE - 70, 0))
+        lesson = varied(rng, lesson.cropped(start, start + 70), stretch=1.1)
+        data = lesson.data.copy()
+        duration = planted.spike_and_wave(rng, data, RATE, 0)
+        wave, data = data - lesson.data, lesson.data.copy()
+        onset, spans = rng.uniform(5, 14), []
+        while onset + 3 < data.shape[1] / RATE:
+            length = rng.uniform(3, duration)
+            add_at(data, wave[:, : round(length * RATE)], round(onset * RATE))
+            spans.append((onset, onset + length))
+            onset += length + rng.uniform(6, 20)
+        yield Lesson("spike_and_wave", lesson.fold, data, tuple(spans))
+
+
 def rejoined(rng: Generator) -> Iterator[Lesson]:
     """Two seizure-free stretches of one patient, joined as Siena's files are: a change of state."""
     cases, pool = corpus.patients(), backgrounds()
@@ -201,4 +228,4 @@ def rejoined(rng: Generator) -> Iterator[Lesson]:
 
 
 Source = Callable[[Generator], Iterator[Lesson]]
-SOURCES: tuple[Source, ...] = (real, intracranial, drawn, rejoined)
+SOURCES: tuple[Source, ...] = (real, intracranial, drawn, rejoined, clustered)

@@ -72,7 +72,7 @@ def spike_and_wave(rng: Generator, data: Wave, sfreq: float, at: int) -> float:
     rates = (rate, rate * rng.uniform(0.8, 1))
     train = _train(rng, sfreq, round(duration * sfreq), rates, rng.uniform(0.01, 0.07), wave)
     train -= rng.choice((0, 1)) * train.mean()
-    size = between(rng, 1.8, 12) * _size(data, sfreq) / train.std()
+    size = between(rng, 1.5, 12) * _size(data, sfreq) / train.std()
     add_at(data, size * _field(rng, len(data), between(rng, 2, 40)) * train, at)
     return duration
 
@@ -94,7 +94,7 @@ def _disconnected(rng: Generator, data: Wave, sfreq: float) -> Wave:
     """What an input shows without a head: faint noise, white or not, perhaps with hum."""
     exponent = rng.choice((0, 0, 1, 1.7))
     noise = waveforms.background(rng, len(data), data.shape[1], sfreq, exponent=exponent)
-    return between(rng, 0.005, 0.3) * _size(data, sfreq) * noise
+    return between(rng, 0.002, 0.5) * _size(data, sfreq) * noise
 
 
 def lead_in(rng: Generator, data: Wave, sfreq: float, at: int) -> None:
@@ -103,7 +103,9 @@ def lead_in(rng: Generator, data: Wave, sfreq: float, at: int) -> None:
     if rng.random() < 0.25:
         wave = np.sin(2 * np.pi * between(rng, 0.3, 10) * np.arange(data.shape[1]) / sfreq)
         before += between(rng, 1, 6) * _size(data, sfreq) * rng.choice((wave, np.sign(wave)))
-    data[:, :at] = before[:, :at]
+    data[:, :at] = before[:, :at] + rng.choice((0, 30)) * _size(data, sfreq) * _field(
+        rng, len(data)
+    )
 
 
 def electrode_returns(rng: Generator, data: Wave, sfreq: float, at: int) -> None:
@@ -124,20 +126,22 @@ def _muscles(rng: Generator, count: int, n_times: int, sfreq: float) -> Wave:
     noise = rng.standard_normal((count, n_times))
     if rng.random() < 0.3:  # single motor units
         noise *= rng.random(noise.shape) < between(rng, 10, 60) / sfreq
-    edge = signal.butter(rng.integers(1, 4), between(rng, 10, 30), "highpass", fs=sfreq)
+    edge = signal.butter(rng.integers(1, 6), between(rng, 10, 30), "highpass", fs=sfreq)
     noise = signal.lfilter(*edge, noise)
+    if rng.random() < 0.3:  # one muscle under all electrodes
+        noise[:] = noise[0]
     return noise / band(noise, sfreq, 1.5, 42).std()
 
 
 def chewing(rng: Generator, data: Wave, sfreq: float, at: int) -> None:
     """Bursts of muscle once or twice a second, with the tongue's slow wave."""
-    n_times, rate = round(rng.uniform(8, 25) * sfreq), between(rng, 0.8, 2.2)
-    bite = np.hanning(round(rng.uniform(0.25, 0.6) / rate * sfreq))
-    bites = _train(rng, sfreq, n_times, (rate, rate), rng.uniform(0.02, 0.15), bite)
+    n_times, rate = round(rng.uniform(8, 25) * sfreq), between(rng, 0.8, 2.4)
+    bite = signal.windows.tukey(round(rng.uniform(0.2, 0.8) / rate * sfreq), rng.uniform(0.1, 1.3))
+    bites = _train(rng, sfreq, n_times, (rate, rate), between(rng, 0.005, 0.15), bite)
     field = _field(rng, len(data), between(rng, 2, 30)) * _size(data, sfreq)
-    add_at(data, between(rng, 2, 20) * field * bites * _muscles(rng, len(data), n_times, sfreq), at)
+    add_at(data, between(rng, 2, 30) * field * bites * _muscles(rng, len(data), n_times, sfreq), at)
     slow = band(bites, sfreq, 0.3, 1.5 * rate)
-    add_at(data, rng.choice((0, between(rng, 0.5, 4))) * field * slow / slow.std(), at)
+    add_at(data, rng.choice((0, between(rng, 0.5, 6))) * field * slow / slow.std(), at)
 
 
 def muscle(rng: Generator, data: Wave, sfreq: float, at: int) -> None:
@@ -154,15 +158,15 @@ def eyes_close(rng: Generator, data: Wave, sfreq: float, at: int) -> None:
     if rng.random() < 0.4:
         data += rng.uniform(0, 2) * own * (1 - opened)
         return
-    hertz, n_times = rng.uniform(8, 12.5), data.shape[1]
-    for _ in range(2):
+    hertz, n_times = rng.uniform(8, 12.8), data.shape[1]
+    for _ in range(rng.integers(1, 3)):
         wave = waveforms.rhythm(rng, n_times, sfreq, hertz)
-        if rng.random() < 0.4:  # steadier than filtered noise
-            envelope = np.abs(signal.hilbert(wave))
-            wave *= envelope ** -rng.uniform(0.3, 0.8)
-        wave += rng.uniform(0, 0.12) * (wave**2 - 1)
+        if rng.random() < 0.6:  # steadier than filtered noise
+            tone = np.sin(2 * np.pi * hertz * np.arange(n_times) / sfreq)
+            wave = 1.3 * tone + rng.uniform(0, 0.8) * wave
+        wave += rng.choice((0, rng.uniform(0, 0.12))) * (wave**2 - 1)
         field = _field(rng, len(data), between(rng, 2, 20))
-        data += between(rng, 0.8, 5) * size * field * wave * (1 - opened)
+        data += between(rng, 0.8, 9) * size * field * wave * (1 - opened)
 
 
 def blinks(rng: Generator, data: Wave, sfreq: float, at: int) -> None:

@@ -1,5 +1,6 @@
 """Fit the seizure score's trees, without being told which channels show a seizure."""
 
+import functools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -8,30 +9,28 @@ from numpy.random import Generator
 from sklearn.ensemble import HistGradientBoostingClassifier
 
 from spikelens.core.onsets.features import COLUMNS
-from spikelens.core.onsets.model import Model
+from spikelens.core.onsets.model import LEAVES, Model
 from spikelens.core.recording import Signal
 
 #: Thousands of seconds that a fit draws from each kind of lesson, in seizures and outside them.
 #: A kind that is not named gives one thousand.
-ICTAL = {"patients": 9, "bonn": 2.5, "spike_and_wave": 9, "evolving_rhythm": 2.5}
+ICTAL = {"patients": 11, "bonn": 2.5, "spike_and_wave": 7, "evolving_rhythm": 2.5}
 OTHER = {"patients": 12, "rejoined": 4, "healthy": 5, "bonn": 3}
 LOOKALIKES = {
-    "gain_change": 3,
+    "gain_change": 3.5,
     "lead_in": 2.5,
-    "eyes_close": 2,
+    "eyes_close": 1.5,
     "blinks": 2,
-    "chewing": 2,
-    "muscle": 1.5,
+    "jolts": 1.5,
+    "chewing": 1.5,
 }
 #: Seconds without a seizure that are added for having looked most like one to a first, small fit.
 HARDEST = 1200
 #: A model is the mean of this many fits, each of so many trees of this depth.
-FITS, TREES, DEPTH = 2, 130, 6
+FITS, TREES, DEPTH = 3, 130, 6
 
 #: A lesson's kind and fold, and its labels and features for each second.
 Taught = tuple[str, int, np.ndarray, Signal]
-#: The columns, cuts and values of a `Model`.
-Trees = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ class Seconds:
         columns = np.arange(counts.max())
         present, index = columns < counts[:, None], self.starts[unique, None] + columns
         scores = np.full(index.shape, -np.inf)
-        scores[present] = score(self.rows[index[present]].astype(np.float32))
+        scores[present] = score(self.rows[index[present]])
         place = rng.integers(2, size=len(chosen)) * (counts[back] > 2)
         column = np.argsort(-scores)[back, place]
         return index[back, column], scores[back, column]
@@ -77,11 +76,12 @@ def fit(
     """The trees, from all folds but some, on all features or on the columns `used`."""
     used = np.arange(seconds.rows.shape[1]) if used is None else used
     parts = [_fit_once(seconds, left_out, used, np.random.default_rng(n)) for n in range(fits)]
-    columns, cuts, values = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-    return Model(columns, cuts, values / fits)
+    arrays = ((part.columns, part.cuts, part.leaves, part.gains / fits) for part in parts)
+    columns, cuts, leaves, gains = map(np.concatenate, zip(*arrays, strict=True))
+    return Model(columns, cuts, leaves, gains, float(np.mean([part.bias for part in parts])))
 
 
-def _fit_once(seconds: Seconds, left_out: Sequence[int], used: np.ndarray, rng: Generator) -> Trees:
+def _fit_once(seconds: Seconds, left_out: Sequence[int], used: np.ndarray, rng: Generator) -> Model:
     """A small fit on the most risen channels chooses the channels for the real one."""
     allowed, drawn = ~np.isin(seconds.folds, left_out), []
     for label, amounts in ((1, ICTAL), (0, OTHER | LOOKALIKES)):
@@ -98,7 +98,7 @@ def _fit_once(seconds: Seconds, left_out: Sequence[int], used: np.ndarray, rng: 
         return HistGradientBoostingClassifier(
             max_iter=count,
             learning_rate=rate,
-            max_leaf_nodes=16,
+            max_leaf_nodes=LEAVES,
             max_depth=DEPTH,
             min_samples_leaf=60,
             max_features=0.3,
@@ -107,45 +107,47 @@ def _fit_once(seconds: Seconds, left_out: Sequence[int], used: np.ndarray, rng: 
             random_state=int(rng.integers(2**31)),
         ).fit(rows, seconds.labels[chosen])
 
-    small = grown(chosen[::3], _risen, 25, 0.3)
-
-    def first_score(rows: Signal) -> Signal:
-        return small.decision_function(rows[:, used])
-
+    first_score = functools.partial(log_odds, exported(grown(chosen[::3], _risen, 25, 0.3), used))
     made_up = ~np.isin(seconds.kinds, ("patients", "rejoined", "healthy"))
     if (pool := np.flatnonzero(allowed & (seconds.labels == 0) & made_up)).size:
         hardest = np.argsort(-seconds.most_ictal(pool, first_score, rng)[1])[:HARDEST]
         chosen = np.concatenate([chosen, pool[hardest]])
     fitted = grown(chosen, first_score, TREES, 0.14)
-    arrays, some = exported(fitted, used), seconds.rows[::997].astype(np.float32)
+    model, some = exported(fitted, used), seconds.rows[::1999].astype(np.float32)
     expected = fitted.decision_function(some[:, used])
-    if np.abs(Model(*arrays).log_odds(some) - expected).max() > 1e-3:
+    if np.abs(model.log_odds(some) - expected).max() > 1e-3:
         raise RuntimeError("The exported trees differ from scikit-learn's.")
-    return arrays
+    return model
+
+
+def log_odds(model: Model, rows: Signal) -> Signal:
+    """Of any number of rows, a cacheful at a time."""
+    return np.concatenate([model.log_odds(rows[n : n + 512]) for n in range(0, len(rows), 512)])
 
 
 def _risen(rows: Signal) -> Signal:
     return np.sort(rows[:, COLUMNS["rise"]] + rows[:, COLUMNS["long rise"]])[:, -3:].mean(axis=1)
 
 
-def exported(fitted: HistGradientBoostingClassifier, used: np.ndarray) -> Trees:
-    """scikit-learn's trees as the arrays of a `Model`. An early leaf is repeated below itself."""
-    shape = (len(fitted._predictors), 2 ** (DEPTH + 1) - 1)
+def exported(fitted: HistGradientBoostingClassifier, used: np.ndarray) -> Model:
+    """scikit-learn's trees as a `Model`. A split that a tree does not need has no leaves."""
+    shape = (len(fitted._predictors), LEAVES - 1)
     columns, cuts = np.zeros(shape, np.int16), np.zeros(shape, np.float32)
-    values = np.zeros(shape, np.float32)
+    leaves, gains = np.zeros((*shape, 2), np.uint16), np.zeros((*shape, 2), np.float32)
 
-    def fill(tree: int, nodes: np.ndarray, theirs: int, ours: int) -> float:
-        node = nodes[theirs]
-        value = node["value"]
-        if 2 * ours + 1 < shape[1]:
-            below = [theirs] * 2 if node["is_leaf"] else [node["left"], node["right"]]
-            sides = [fill(tree, nodes, child, 2 * ours + n) for n, child in enumerate(below, 1)]
-            value = np.average(sides, weights=nodes["count"][below])
-            columns[tree, ours], cuts[tree, ours] = used[node["feature_idx"]], node["num_threshold"]
-        values[tree, ours] = value
-        return float(value)
+    def fill(tree: int, nodes: np.ndarray, index: int, first: int) -> tuple[int, float]:
+        """Take a node whose leaves begin at `first`; give where they stop, and their mean."""
+        node = nodes[index]
+        if node["is_leaf"]:
+            return first + 1, node["value"]
+        middle, left = fill(tree, nodes, node["left"], first)
+        stop, right = fill(tree, nodes, node["right"], middle)
+        mean = np.average((left, right), weights=nodes["count"][[node["left"], node["right"]]])
+        split = tree, middle - 1
+        columns[split], cuts[split] = used[node["feature_idx"]], node["num_threshold"]
+        leaves[split] = 2**middle - 2**first, 2**stop - 2**middle
+        gains[split] = left - mean, right - mean
+        return stop, float(mean)
 
-    for tree, (predictor,) in enumerate(fitted._predictors):
-        fill(tree, predictor.nodes, 0, 0)
-    values[0] += fitted._baseline_prediction.item()
-    return columns, cuts, values
+    roots = [fill(n, tree.nodes, 0, 0)[1] for n, (tree,) in enumerate(fitted._predictors)]
+    return Model(columns, cuts, leaves, gains, sum(roots) + fitted._baseline_prediction.item())

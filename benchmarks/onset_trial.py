@@ -14,7 +14,7 @@ import onset_lessons as lessons
 from fit_onsets import FOLDS, cached, operating_point, wholes
 from onset_training import Seconds, fit
 
-from spikelens.core.onsets.features import BANDS_OF, COLUMNS
+from spikelens.core.onsets.features import COLUMNS, N_FEATURES
 
 #: A missed seizure counts as this many seconds in the mean delay, as does any later alarm.
 LONGEST = 30.0
@@ -22,10 +22,10 @@ LONGEST = 30.0
 
 def kinds() -> dict[str, np.ndarray]:
     """The columns of each kind of feature. θ and Lx follow the product's own."""
-    own, columns = len(BANDS_OF), np.arange(len(BANDS_OF) + 36)
+    own, columns = N_FEATURES, np.arange(N_FEATURES + 36)
     named = {
         "S2": [name for name in COLUMNS if "modulation" in name],
-        "regularity": ["rhythm", "long rhythm", "skew"],
+        "regularity": ["rhythm", "long rhythm", "skew", "repeat"],
         "counts": ["baseline length", "channel count"],
     }
     named["S1"] = [name for name in COLUMNS if not any(name in names for names in named.values())]

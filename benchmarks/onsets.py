@@ -1,7 +1,7 @@
 """The seizure alarm on people that neither its fit nor its threshold saw, beside other detectors.
 
 Run as `python benchmarks/onsets.py CACHE [PART ...]`, with the folder of `fit_onsets.py`. The parts
-are patients, others, lookalikes and speed. It reads ../shared/data.
+are patients, others, bonn, lookalikes, live and speed. It reads ../shared/data.
 """
 
 import functools
@@ -9,7 +9,7 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -17,15 +17,19 @@ import onset_cases as more
 import onset_corpus as corpus
 import onset_peers as peers
 import onset_planted as planted
+import onset_unseen as unseen
 from fit_onsets import CANDIDATE, held_out
 from long_files import long_recording
 from onset_corpus import Case
+from timescoring.annotations import Annotation
+from timescoring.scoring import EventScoring
 
 from spikelens import core
 from spikelens.core.onsets.alarms import Alarms, Scale, Score, Seizure
 from spikelens.core.onsets.model import Model
 from spikelens.core.onsets.params import THRESHOLD, OnsetParams
 from spikelens.core.onsets.search import Search, searched
+from spikelens.core.sensors.unusable import stretches
 
 RATIOS = Scale.of_ratios(OnsetParams.step)
 
@@ -57,11 +61,15 @@ def models() -> dict[int, Model]:
     return held_out(Path(sys.argv[1]))
 
 
-def learnt(cases: Iterable[Case]) -> list[Scored]:
-    """The product's own search, with the model that has not seen each case."""
+def learnt(cases: Iterable[Case], *, as_live: bool = False) -> list[Scored]:
+    """The product's own search, with the model that has not seen each case.
+
+    `as_live`, it is told of no unusable stretch, as a monitor is not.
+    """
     found = []
     for case in cases:
-        signal, model = searched(case.recording), models()[case.fold]
+        signal = searched(replace(case.recording, unusable=()) if as_live else case.recording)
+        model = models()[case.fold]
         search = Search(signal.sfreq, signal.channels, OnsetParams(), model)
         scores = [score for block, _ in search.through(signal) for score in block]
         found.append(Scored(case, scores, search.scale))
@@ -174,6 +182,7 @@ def others() -> None:
     heading("Recordings")
     sets = {
         "Healthy, awake and asleep": corpus.healthy,
+        "Three more recordings with blinks": more.blinks,
         "Marked spikes and their controls": corpus.spiking,
         "One continuous scalp seizure": lambda: more.one(
             "seizures/scalp-seizure.edf", (163.4, 326)
@@ -182,10 +191,10 @@ def others() -> None:
         "– its control joins": lambda: more.absences(ictal=False),
         "Planted spike-and-wave": more.bursts,
         "Blinks, clenches, alpha and five jolts": lambda: more.one(more.OPENBCI),
-        "Bonn, intracranial, joined": corpus.bonn,
         "Bonn, eyes closing, joined": corpus.eyes_closing,
         "Delhi, joined": more.delhi,
         "Subdural grid, joined": more.grid,
+        "Seizure 20 s after the start": lambda: more.begun_at(20),
         "Seizure 10 s after the start": lambda: more.begun_at(10),
         "Seizure under way at the start": lambda: more.begun_at(-5),
     }
@@ -193,22 +202,49 @@ def others() -> None:
         row(title, learnt(cases()))
 
 
+def bonn() -> None:
+    """By the alarm, and by SzCORE's rules, which count an event that overlaps the seizure."""
+    heading("Bonn")
+    for title, held in (("Clips held out", True), ("The rules' recordings, clips taught", False)):
+        scored, found, false = learnt(corpus.bonn(held_out=held)), 0, 0
+        for each in scored:
+            spans = (each.case.seizures, [(e.onset, e.end) for e in each.events(THRESHOLD)])
+            size = round(10 * each.case.recording.duration)
+            result = EventScoring(*(Annotation(list(part), 10, size) for part in spans))
+            found, false = found + result.tp, false + result.fp
+        row(title, scored)
+        print(f"| – by timescoring | {found} of {len(scored)} | – | {false} | – |")
+
+
 def lookalikes() -> None:
-    """Planted in healthy people's EEG."""
+    """Planted in healthy people's EEG, by the lessons' generators and by others."""
     heading("Planted")
     for plant in planted.LOOKALIKES:
         row(plant.__name__.replace("_", " "), learnt(more.lookalikes(plant)))
+    for spoil in unseen.SPOILS:
+        title, cases = spoil.__name__.replace("_", " "), more.unseen_lookalikes(spoil)
+        row(f"{title}, other generator", learnt(cases))
+        if spoil in (unseen.lead_in, unseen.electrode_returns):
+            row("– live", learnt(cases, as_live=True))
     row("steps, muscle and blinks of other shapes", learnt(more.other_artefacts()))
 
 
+def live() -> None:
+    """In how many patients' recordings with an unusable stretch a monitor's events differ."""
+    cases = [case for case in corpus.patients() if stretches(case.recording)]
+    pairs = zip(learnt(cases), learnt(cases, as_live=True), strict=True)
+    differing = sum(a.events(THRESHOLD) != b.events(THRESHOLD) for a, b in pairs)
+    print(f"\nLive and offline differ in {differing} of {len(cases)} recordings with a fault.")
+
+
 def speed() -> None:
-    """Processor time beside `detect`, memory at two lengths, and the live monitor."""
+    """Time beside `detect`, memory at two lengths, and the live monitor."""
     seconds = []
     for function in (core.detect_onsets, core.detect_spikes):
         function(long_recording(30))
-        hour, begun = long_recording(3600), time.process_time()
+        hour, begun = long_recording(3600), time.perf_counter()
         function(hour)
-        seconds.append(time.process_time() - begun)
+        seconds.append(time.perf_counter() - begun)
     print(f"\n1 h × 19: {seconds[0]:.1f} s, {seconds[0] / seconds[1]:.2f} × the time of detect.")
     for duration in (600, 3600):
         recording = long_recording(duration)
@@ -216,8 +252,8 @@ def speed() -> None:
         core.detect_onsets(recording)
         print(f"Peak memory over {duration} s: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
         tracemalloc.stop()
-    live = long_recording(60, 64, 1000)
-    monitor, data = core.OnsetMonitor(live.sfreq, live.channels), live.read()
+    depth = long_recording(60, 64, 1000)
+    monitor, data = core.OnsetMonitor(depth.sfreq, depth.channels), depth.read()
     monitor.push(data)
     begun = time.process_time()
     for block in np.split(data, 600, axis=1):
@@ -228,6 +264,6 @@ def speed() -> None:
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    for part in (patients, others, lookalikes, speed):
+    for part in (patients, others, bonn, lookalikes, live, speed):
         if part.__name__ in (sys.argv[2:] or [part.__name__]):
             part()

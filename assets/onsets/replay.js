@@ -133,7 +133,7 @@ SpikeLens.onsets = (() => {
     if (!root?.isConnected) return;
     showPosition();
     if (time === null) return;
-    const { fill } = SpikeLens.viewerAxes, { main, overview: strip } = viewer().state.parts;
+    const { fill } = SpikeLens.viewerAxes, { main, overview: { canvas: strip } } = viewer().state.parts;
     const settled = Math.floor(time / result.step) * result.step;
     const from = Math.max(scale.x(settled), scale.left), to = Math.min(scale.x(time) - 1, scale.right);
     for (const box of to > from ? layout.boxes : []) fill(main.getContext("2d"), "sunken", 1, from, box.top, to - from, box.height);

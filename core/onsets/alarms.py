@@ -75,6 +75,7 @@ class Scale:
     `pause` and `join` are powers of the threshold: the score under which an event pauses, and the
     part with which a channel joins it. `confidence` is that of an event's peak score. A
     channel's joining is dated back by at most `reach` seconds: an older rise may be an arousal's.
+    An event under `brief` seconds waits half as long for a return: absences come in clusters.
     """
 
     step: float
@@ -82,11 +83,12 @@ class Scale:
     join: float
     confidence: Callable[[float], float]
     reach: float = np.inf
+    brief: float = 0.0
 
     @classmethod
     def learnt(cls, model: Model) -> "Scale":
         """The learnt score is steep around its threshold, so far less keeps an event going."""
-        return cls(1.0, 0.15, 0.35, model.confidence, reach=5.0)
+        return cls(1.0, 0.15, 0.35, model.confidence, reach=5.0, brief=20.0)
 
     @classmethod
     def of_ratios(cls, step: float) -> "Scale":
@@ -103,7 +105,7 @@ class Alarms:
     def __init__(self, ch_names: Sequence[str], params: OnsetParams, scale: Scale) -> None:
         self._names, self._params = ch_names, params
         self._step, self._confidence = scale.step, scale.confidence
-        self._reach = scale.reach
+        self._reach, self._brief = scale.reach, scale.brief
         self.release, self._join = params.threshold**scale.pause, params.threshold**scale.join
         self.seizures: list[Seizure] = []
         self._active = -np.inf
@@ -117,7 +119,7 @@ class Alarms:
         if not score.value >= (self.release if unbroken else params.threshold):
             return
         counts = self._counted(rise)
-        if not unbroken and time - self._active > params.merge:
+        if not unbroken and time - self._active > self._patience():
             earliest = [0.0, *(last.end for last in self.seizures[-1:])]
             onset = max(float(score.since[counts].min()), *earliest)
             self.seizures.append(Seizure(onset, time, time, score.value, 0.0))
@@ -131,6 +133,11 @@ class Alarms:
             began = max(float(score.since[row]), seizure.onset, time - self._reach)
             seizure.joined.setdefault(self._names[row], began)
         self._active = time
+
+    def _patience(self) -> float:
+        """The longest pause after which the last event may go on."""
+        brief = any(last.end - last.onset < self._brief for last in self.seizures[-1:])
+        return self._params.merge / (2 if brief else 1)
 
     def _counted(self, rise: Signal) -> np.ndarray:
         return np.asarray(rise >= min(self._join, np.nanmax(rise)))

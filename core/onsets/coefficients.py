@@ -1,16 +1,18 @@
 """The scattering coefficients that the alarm reads: one set a second, from past samples only.
 
 The wavelets are the transform's Morlets, cut short and delayed so that each ends at the newest
-sample. A second of work is then two small matrix products, where `transform` would pad and scatter
-nine seconds.
+sample. A second of work is then a few small matrix products, where `transform` would pad and
+scatter nine seconds. Seconds are stacked, and never share a product, so that the number of them in
+a call changes no bit.
 """
 
 import functools
 import math
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Generic, Self, TypeVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..scattering.bank import Floats, Layer
@@ -29,85 +31,131 @@ FRAMES = 4
 PATHS = np.array(SECOND.freqs) < np.array(FIRST.freqs[1::2])[:, None]
 
 _ENVELOPE_RATE = 32  # Hz; the envelope of the fastest wavelet has little above half of this
+_SECOND_RATE = 8  # Hz; values of the second layer
 _CUT = 2.5  # standard deviations of a wavelet's envelope that are kept on either side
 _CYCLES = 2.0  # a band's phase is compared with its own this many periods earlier
-_TINY = np.float32(1e-30)  # keeps a flat channel from dividing by zero
+_TINY = np.float32(1e-36)  # keeps a flat channel from dividing by zero
+_LAGS = [round(_CYCLES * _ENVELOPE_RATE / freq) for freq in FIRST.freqs]
+_OCTAVES = [Layer(FIRST.freqs[first : first + 2], 2) for first in range(0, len(FIRST), 2)]
 
 
 @dataclass(frozen=True, eq=False)
 class Coefficients:
-    """One second of each channel, in the signal's unit, with frequencies highest first.
+    """Some seconds of each channel, in the signal's unit, with frequencies highest first.
 
-    `s1` is (n_channels, n_λ1, FRAMES) and `s2` is (n_channels, n_paths). `turn`, complex and
-    (n_channels, n_λ1), is how far each band's phase has turned in two periods; its length is near
-    1 if it turned alike all through the second. `skew` is that of the waveform, (n_channels,).
+    All begin with (n_seconds, n_channels). `s1` goes on with (n_λ1, FRAMES) and `s2` with n_paths.
+    `turn`, complex and for each λ1, is how far the band's phase has turned in two periods; its
+    length is near 1 if it turned alike all through the second. `skew` is that of the waveform, and
+    `repeat` its highest correlation with itself a little earlier.
     """
 
     s1: Floats
     s2: Floats
     turn: NDArray[np.complex64]
     skew: Floats
+    repeat: Floats
+
+    def __getitem__(self, seconds: slice) -> Self:
+        return type(self)(*(values[seconds] for values in vars(self).values()))
 
 
 class CausalScattering:
-    """Takes one second after another, (n_channels, RATE), and gives its `Coefficients`."""
+    """Takes whole seconds as they arrive, and gives their `Coefficients`."""
 
-    def __init__(self) -> None:
-        self._samples: Floats | None = None
-        self._bands = np.zeros((0, 0, 0), np.complex64)
-        self._envelopes = np.zeros((0, 0, 0), np.float32)
+    def __init__(self, n_channels: int) -> None:
+        self._first = [_filters(octave, RATE, _ENVELOPE_RATE) for octave in _OCTAVES]
+        self._second = _filters(SECOND, _ENVELOPE_RATE, _SECOND_RATE)
+        bands = (n_channels, len(FIRST))
+        self._samples: _Past[np.floating] = _Past(
+            np.zeros((n_channels, len(self._first[-1]) - RATE))
+        )
+        self._bands = _Past(np.zeros((*bands, max(_LAGS)), np.complex64))
+        self._envelopes = _Past(np.zeros((*bands, len(self._second) - _ENVELOPE_RATE), np.float32))
+        self._begun = np.zeros(n_channels, bool)
+
+    def forget(self, rows: NDArray[np.bool_]) -> None:
+        """These channels begin anew: what came before their next second is its mirror image."""
+        self._begun &= ~rows
 
     def advance(self, fresh: Floats) -> Coefficients:
-        """Scatter the next second. What came before the first is taken as its mirror image."""
-        first, second = _filters(FIRST, RATE, _ENVELOPE_RATE), _filters(SECOND, _ENVELOPE_RATE, 8)
-        samples = self._samples = _joined(self._samples, fresh, len(first))
-        centred = (samples - samples.mean(axis=1, keepdims=True)).astype(np.float32)
-        bands = (centred @ first).view(np.complex64).reshape(len(fresh), len(FIRST), -1)
+        """Scatter the next (n_seconds, n_channels, RATE) samples."""
+        new, self._begun = ~self._begun, np.ones_like(self._begun)
+        samples = self._samples.before(fresh, new)
+        centred = np.empty(samples.shape, np.float32)
+        np.subtract(samples, fresh.mean(axis=-1, keepdims=True), out=centred, casting="same_kind")
+        bands = np.concatenate([centred[..., -len(each) :] @ each for each in self._first], axis=-1)
+        bands = bands.view(np.complex64).reshape(*fresh.shape[:2], len(FIRST), -1)
         u1 = np.abs(bands)
-        started = self._bands.size > 0
-        self._envelopes = _joined(self._envelopes if started else None, u1, len(second))
-        self._bands = _joined(self._bands if started else None, bands, 3 * _ENVELOPE_RATE)
-        u2 = np.abs((self._envelopes.reshape(-1, len(second)) @ second).view(np.complex64))
-        by_octave = u2.reshape(len(fresh), -1, 2, len(SECOND), 8)
-        s2 = np.einsum("cobst->cos", by_octave)[:, PATHS] / 16
-        s1 = np.einsum("cbft->cbf", u1.reshape(*u1.shape[:2], FRAMES, -1)) * FRAMES / u1.shape[2]
-        return Coefficients(s1, s2, _turn(self._bands), _skew(centred[:, -2 * RATE :]))
+        envelopes = self._envelopes.before(u1, new)
+        # The slowest octave has no path.
+        u2 = envelopes[:, :, :-2].reshape(len(fresh), -1, len(self._second)) @ self._second
+        by_octave = np.abs(u2.view(np.complex64)).reshape(
+            *u1.shape[:2], -1, 2, len(SECOND), _SECOND_RATE
+        )
+        s2 = _mean(by_octave[:, :, :, 0] + by_octave[:, :, :, 1])[..., PATHS[:-1]] / 2
+        s1 = _mean(u1.reshape(*u1.shape[:3], FRAMES, -1))
+        turn = _turn(self._bands.before(bands, new), envelopes)
+        level = _levelled(centred[..., -2 * RATE :])
+        return Coefficients(s1, s2, turn, _skew(level), _repeat(level))
 
 
-def _joined(past: NDArray[T] | None, fresh: NDArray[T], length: int) -> NDArray[T]:
-    """The newest `length` values along the last axis."""
-    if past is None:
-        widths = [(0, 0)] * (fresh.ndim - 1) + [(length - fresh.shape[-1], 0)]
-        return np.pad(fresh, widths, mode="reflect")
-    return np.concatenate([past[..., fresh.shape[-1] :], fresh], axis=-1)
+class _Past(Generic[T]):
+    """The last values of some series, along the last axis."""
+
+    def __init__(self, values: NDArray[T]) -> None:
+        self._values = values
+
+    def before(self, seconds: NDArray[T], new: NDArray[np.bool_]) -> NDArray[T]:
+        """Each of the next seconds with its past in front; a mirror image for the rows `new`."""
+        past, (length, step) = self._values, (self._values.shape[-1], seconds.shape[-1])
+        if new.any():
+            widths = [(0, 0)] * (past.ndim - 1) + [(length, 0)]
+            past[new] = np.pad(seconds[0, new], widths, mode="reflect")[..., :length]
+        series = np.concatenate([past, *seconds], axis=-1)
+        self._values = series[..., -length:].copy()
+        return np.moveaxis(sliding_window_view(series, length + step, -1)[..., ::step, :], -2, 0)
 
 
-def _turn(bands: NDArray[np.complex64]) -> NDArray[np.complex64]:
+def _mean(values: Floats) -> Floats:
+    """Along the last axis; for a short one, `mean` takes several times as long."""
+    return np.asarray(np.einsum("...t->...", values) / np.float32(values.shape[-1]))
+
+
+def _turn(bands: NDArray[np.complex64], envelopes: Floats) -> NDArray[np.complex64]:
     """Lagged coherence of the newest second; a rhythm keeps its phase, and noise loses it."""
-    parts = np.abs(bands.view(np.float32)).reshape(len(bands), -1)
-    bands = bands * (1 / np.maximum(parts.max(axis=1), _TINY))[:, None, None]  # teslas underflow
-    earlier = bands.reshape(len(bands), -1).take(_lagged(bands.shape[-1]), axis=1)
-    products = bands[..., -_ENVELOPE_RATE:] * earlier.conj()
-    total = np.einsum("cbt->cb", np.abs(products))
-    return np.asarray(np.einsum("cbt->cb", products) / np.maximum(total, _TINY))
+
+    def products(series: NDArray[T]) -> NDArray[T]:
+        newest, earlier = series[..., -_ENVELOPE_RATE:], _ENVELOPE_RATE
+        pairs = (
+            np.vecdot(series[:, :, band, -earlier - lag : -lag], newest[:, :, band])
+            for band, lag in enumerate(_LAGS)
+        )
+        return np.stack(list(pairs), axis=-1)
+
+    return np.asarray(products(bands) / np.maximum(products(envelopes), _TINY))
 
 
-@functools.cache
-def _lagged(length: int) -> NDArray[np.intp]:
-    """Where the newest second's earlier counterparts lie in the flattened bands."""
-    lags = np.round(_CYCLES * _ENVELOPE_RATE / np.array(FIRST.freqs)).astype(np.intp)
-    ends = length * np.arange(1, len(FIRST) + 1) - lags
-    return np.asarray(ends[:, None] + np.arange(-_ENVELOPE_RATE, 0))
+def _levelled(samples: Floats) -> Floats:
+    """Without offset and slope, and with a root mean square of 1."""
+    ramp = np.linspace(-1, 1, samples.shape[-1], dtype=np.float32)
+    level = samples - _mean(samples)[..., None]
+    level -= (np.vecdot(level, ramp) / (ramp @ ramp))[..., None] * ramp
+    return np.asarray(level / np.sqrt(np.vecdot(level, level) / len(ramp) + _TINY)[..., None])
 
 
-def _skew(samples: Floats) -> Floats:
+def _skew(level: Floats) -> Floats:
     """Near 0 for a wave that swings both ways; blinks and pops swing to one side."""
-    ramp = np.linspace(-1, 1, samples.shape[1], dtype=np.float32)
-    level = samples - samples.mean(axis=1, keepdims=True)
-    level -= np.outer(level @ ramp / (ramp @ ramp), ramp)
-    level /= np.maximum(np.abs(level).max(axis=1, keepdims=True), _TINY)
-    squares = level * level
-    return np.asarray((squares * level).mean(axis=1) / (squares.mean(axis=1) + 1e-12) ** 1.5)
+    return np.asarray(np.vecdot(level * level, level) / level.shape[-1])
+
+
+def _repeat(level: Floats) -> Floats:
+    """How well the newest second's slopes match those one period earlier, for 2 to 7 Hz."""
+    slopes = level[..., 2:] - level[..., :-2]
+    newest = slopes[..., -RATE:]
+    earlier = sliding_window_view(slopes, RATE, axis=-1)[..., -RATE // 2 - 1 : -RATE // 7, :]
+    best = np.vecdot(earlier, newest[..., None, :]).max(axis=-1)
+    power = np.maximum(np.vecdot(newest, newest), np.vecdot(earlier[..., 0, :], earlier[..., 0, :]))
+    return np.asarray(best / (power + np.float32(1e-12)))
 
 
 @functools.cache

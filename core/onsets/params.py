@@ -8,8 +8,6 @@ from ..params import Params, param
 
 #: The default threshold. The learnt score is scaled so that its best operating point lies here.
 THRESHOLD = 3.5
-#: What stands for `merge` in the keys of stored scores, which do not depend on it.
-_MERGE_IN_KEYS = 20.0
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,8 @@ class OnsetParams(Params):
     baseline : float
         The seconds of the past that each channel is compared with.
     merge : float
-        Activity that returns within this many seconds belongs to the same event.
+        Activity that returns within this many seconds belongs to the same event. After an event
+        of the learnt score that is under 20 s, such as an absence, it must return in half of them.
     p : float
         The exponent of ρ, which makes Lx sparse.
     highest : float
@@ -100,9 +99,9 @@ class OnsetParams(Params):
         high=3600,
     )
     merge: float = param(
-        10.0,
+        20.0,
         "Merge within",
-        "Activity that returns this soon belongs to the same event.",
+        "Activity that returns this soon is the same event; half as soon after one under 20 s.",
         unit="s",
         low=0,
         high=600,
@@ -134,4 +133,4 @@ class OnsetParams(Params):
 
     def of_score(self) -> Self:
         """A copy with fixed values for what only turns scores into alarms: a cache key."""
-        return self.updated({"threshold": THRESHOLD, "merge": _MERGE_IN_KEYS})
+        return self.updated({"threshold": THRESHOLD, "merge": OnsetParams.merge})

@@ -25,19 +25,22 @@ class MedianReference:
         self._groups = [np.array(group) for group in groups if len(group) >= _FEWEST]
         self._levels: Floats | None = None
 
-    def applied(self, second: Floats, usable: NDArray[np.bool_]) -> Floats:
-        """The next (n_channels, n_times) samples, less the median of the usable ones.
+    def applied(self, seconds: Floats, usable: NDArray[np.bool_]) -> Floats:
+        """The next (n_seconds, n_channels, n_times) samples, less the median of the usable ones.
 
         Each channel's own level is set aside first, or offsets would decide which is the median.
         """
         if not self._groups:
-            return second
-        levels = second.mean(axis=1, keepdims=True)
-        before, self._levels = levels if self._levels is None else self._levels, levels
-        swings = second - before - (levels - before) * np.linspace(0, 1, second.shape[1])
-        referred = second.copy()
+            return seconds
+        levels = seconds.mean(axis=-1, keepdims=True)
+        before = np.concatenate([levels[:1] if self._levels is None else self._levels, levels[:-1]])
+        self._levels = levels[-1:]
+        swings = seconds - before - (levels - before) * np.linspace(0, 1, seconds.shape[-1])
+        referred = seconds.copy()
         for group in self._groups:
             if (count := len(rows := group[usable[group]])) >= _FEWEST:
-                ordered = np.sort(swings[rows], axis=0)
-                referred[group] -= _SHARE * (ordered[(count - 1) // 2] + ordered[count // 2]) / 2
+                ordered = swings[:, rows].swapaxes(1, 2).astype(np.float32, order="C")
+                ordered.sort()
+                median = (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
+                referred[:, group] -= _SHARE * median[:, None]
         return referred

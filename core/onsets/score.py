@@ -1,9 +1,9 @@
 """The learnt alarm score, second by second, from past samples only."""
 
+import itertools
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,15 +16,16 @@ from ..signal.resampling import CausalResampler
 from .alarms import Opening, Score
 from .baseline import OPENING, Background, Baseline
 from .coefficients import FRAMES, RATE, CausalScattering, Coefficients
-from .features import BANDS_OF, N_BANDS, N_LEVELS, Recent, with_context
-from .model import Model, pooled, shipped
+from .eyes import Eyes
+from .features import N_BANDS, N_FEATURES, N_LEVELS, Recent, by_band, size_of, with_context
+from .model import Model, pooled, pooled_size, shipped
 from .params import THRESHOLD, OnsetParams
 from .reference import MedianReference
 
 #: Seconds before an alarm in which the beginning of a rise is sought.
 _LOOK_BACK = 20
 #: The wavelets that a seizure raises most are late by about this many seconds.
-_WAVELET_DELAY = 0.4
+_WAVELET_DELAY = 0.6
 #: A break of at most these seconds, as when an amplifier blocks, leaves the recent past in place.
 _SHORT_BREAK = 5.0
 #: Under this score no threshold raises an alarm, so nothing is dated or explained.
@@ -35,6 +36,8 @@ _GROWN = 2.2
 _REVIEW_EVERY, _REVIEW_UNTIL = 10, 300
 #: ... if a channel's bands have since fallen by this factor. A seizure there lasts these seconds.
 _FALLEN, _LASTING = 2.0, 3
+#: Log-odds that the opening loses, since it is tried against many baselines.
+_DOUBT = 1.5
 
 
 class Scorer:
@@ -56,7 +59,7 @@ class Scorer:
         self._sfreq, self._channels, self._explain = sfreq, channels, explain
         self._count = len(channels)
         self._groups = [np.array(rows) for rows in rows_by_group(channels).values()]
-        self._sustain = params.sustain
+        self._sustain, self._eyes = params.sustain, Eyes(channels)
         self._baseline = Baseline(self._count, N_LEVELS, params.baseline)
         self._opening: list[tuple[float, Coefficients, NDArray[np.bool_], Floats]] | None = []
         self._time = -math.inf
@@ -65,61 +68,84 @@ class Scorer:
     def restart(self, time: float) -> None:
         """Go on after a gap, with the same baseline: the next sample lies at `time` seconds."""
         self._origin, self._resampler = time, CausalResampler(self._sfreq, 1.0, RATE)
-        self._scattering, self._was_alive = CausalScattering(), np.ones(self._count, bool)
+        self._scattering = CausalScattering(self._count)
+        self._was_alive = np.ones(self._count, bool)
         self._reference = MedianReference(self._channels)
         if not 0 <= time - self._time <= _SHORT_BREAK:
-            self._recent = Recent(self._count)
-            self._held = Held(self._sustain)
-            self._risen = np.zeros((self._count, FRAMES * _LOOK_BACK), np.float32)
+            self._forget()
 
     def push(self, block: Signal) -> Iterator[Score]:
         """Take the next (n_channels, n_times) samples; NaN stands for a missing one."""
         self._resampler.add(block)
+        for _, alike in itertools.groupby(self._seconds(), lambda second: second[2].tobytes()):
+            while batch := list(itertools.islice(alike, self._baseline.due)):
+                times, samples, (usable, *_) = zip(*batch, strict=True)
+                referred = self._reference.applied(np.array(samples, order="C"), usable)
+                seconds = self._scattering.advance(referred)
+                self._scattering.forget(~usable)
+                yield from self._read(times, seconds, usable)
+
+    def _seconds(self) -> Iterator[tuple[float, Floats, NDArray[np.bool_]]]:
+        """Each whole second's end, its samples, and the channels alive in it and the one before."""
         while self._resampler.ready:
             samples, alive = self._resampler.take()
             usable, self._was_alive = alive & self._was_alive, alive
-            time = self._origin + self._resampler.n_steps
-            second = self._scattering.advance(self._reference.applied(samples, usable))
-            yield self._read(time, second, usable)
+            yield self._origin + self._resampler.n_steps, samples, usable
 
-    def _read(self, time: float, second: Coefficients, usable: NDArray[np.bool_]) -> Score:
-        """Score the second that ends at `time`."""
-        self._time, background = time, self._baseline.background
-        levels = self._recent.add(second, usable)
+    def _forget(self) -> None:
+        self._recent, self._held = Recent(self._count), Held(self._sustain)
+        self._risen = np.zeros((self._count, FRAMES * _LOOK_BACK), np.float32)
+
+    def _read(
+        self, times: Sequence[float], seconds: Coefficients, usable: NDArray[np.bool_]
+    ) -> Iterator[Score]:
+        """Score the seconds that end at `times`, which share their baseline."""
+        if not usable.any():
+            nothing = np.full(self._count, np.nan)
+            yield from (Score(time, math.nan, nothing, nothing) for time in times)
+            return
+        if times[0] - 1 - self._time > _SHORT_BREAK + 1:
+            self._forget()
+        self._time, background = times[-1], self._baseline.background
+        levels = self._recent.add(seconds, usable)
         features, log_odds = self._judged(self._recent, background, usable)
-        risen = _risen(second, background) * usable[:, None]
-        self._risen = np.hstack([self._risen[:, FRAMES:], risen])
-        value = float(self.model.score(self._held.after(float(pooled(log_odds)))))
-        self._baseline.add(levels, suspect=value >= THRESHOLD)
-        rise, since = self._rise(log_odds, self._risen), np.full(self._count, time - 1)
-        bands = None
-        if value >= _QUIET:
-            since = time - _age(self._risen)
-            if self._explain:
-                bands = self.model.shares(features[log_odds.argmax()]) @ BANDS_OF
-        score = Score(time, value, rise, since, bands)
-        if self._opening is None or not usable.any():
-            return score
-        self._opening.append((time, second, usable, levels))
-        return replace(score, opening=self._reviewed(value))
+        risen = np.hstack([self._risen, *(_risen(seconds, background) * usable[:, None])])
+        self._risen = risen[:, -FRAMES * _LOOK_BACK :]
+        grown = _grown(risen)[-len(times) :]
+        rises = self._rise(log_odds, grown)
+        held = [self._held.after(each) for each in pooled(log_odds).tolist()]
+        values = self.model.score(held, pooled_size(size_of(features)))
+        for n, (time, value) in enumerate(zip(times, values.tolist(), strict=True)):
+            self._baseline.add(levels[n], value)
+            since, bands, opening = np.full(self._count, time - 1), None, None
+            if value >= _QUIET:
+                since = time - _age(risen[:, FRAMES * (n + 1) :][:, : FRAMES * _LOOK_BACK])
+                if self._explain:
+                    leading = features[n, log_odds[n].argmax()]
+                    bands = by_band(self.model.shares(leading), leading)
+            if self._opening is not None:
+                self._opening.append((time, seconds[n : n + 1], usable, levels[n]))
+                opening = self._reviewed(value)
+            yield Score(time, value, rises[n], since, bands, opening)
 
     def _judged(
         self, recent: Recent, background: Background, usable: NDArray[np.bool_]
     ) -> tuple[Floats, Floats]:
-        """Each channel's features and log-odds; -inf for one that cannot be judged."""
+        """Each second's and channel's features and log-odds; -inf where it cannot be judged."""
         own, known = recent.features(background), usable & np.isfinite(background.median[:, 0])
-        features = np.zeros((self._count, len(BANDS_OF)), np.float32)
+        features = np.zeros((*own.shape[:2], N_FEATURES), np.float32)
         for group in self._groups:
             if (rows := group[known[group]]).size:
-                features[rows] = with_context(own[rows])
-        return features, np.where(known, self.model.log_odds(features), -np.inf)
+                features[:, rows] = with_context(own[:, rows])
+        log_odds = self.model.evidence(features) - self._eyes.doubt(features)
+        return features, np.where(known, log_odds, -np.inf)
 
-    def _rise(self, log_odds: Floats, risen: Floats) -> Floats:
-        """Each channel's own score, held down if it has not itself grown in the last 2 s.
+    def _rise(self, log_odds: Floats, grown: Floats) -> Floats:
+        """Each channel's own score, held down if it has not itself `grown`.
 
         The trees see the other channels too, and would count a bystander as taking part.
         """
-        own, grown = self.model.score(log_odds), np.exp(risen[:, -2 * FRAMES :].mean(axis=1))
+        own = self.model.score(log_odds)
         part = np.where(grown >= _GROWN, own, np.minimum(own, np.sqrt(grown)))
         return np.where(log_odds > -np.inf, part, np.nan)
 
@@ -138,20 +164,22 @@ class Scorer:
         fallen = np.sort((earlier.upper - later.upper)[:, :N_BANDS])[:, -3:].mean(axis=1)
         if not (fallen > math.log(_FALLEN)).any():
             return None
-        recent, rows, risen = Recent(self._count), [], []
+        recent, rows, sizes, risen = Recent(self._count), [], [], []
         for _, second, usable, _ in kept:
             recent.add(second, usable)
-            rows.append(self._judged(recent, later, usable)[1])
-            risen.append(_risen(second, later))
+            features, log_odds = self._judged(recent, later, usable)
+            rows.append(log_odds[0] - _DOUBT)
+            sizes.append(size_of(features[0]))
+            risen.append(_risen(second, later)[0])
             if len(rows) > OPENING + _REVIEW_EVERY and self.model.score(pooled(rows[-1])) < _QUIET:
                 break
-        values = self.model.score(pooled(np.array(rows)))
+        values = self.model.score(pooled(np.array(rows)), pooled_size(np.array(sizes)))
         runs = np.lib.stride_tricks.sliding_window_view(values[: OPENING + _REVIEW_EVERY], _LASTING)
         lasting = np.median(runs, axis=1)
         if lasting.max() >= THRESHOLD:
             self._opening = None
         best = int(lasting.argmax()) + _LASTING // 2
-        rise = self._rise(rows[best], np.hstack(risen[best - 1 : best + 1]))
+        rise = self._rise(rows[best], _grown(np.hstack(risen[best - 1 : best + 1]))[0])
         times = [entry[0] for entry in kept[: len(values)]]
         return Opening(float(lasting.max()), times, values.tolist(), best, rise.tolist())
 
@@ -179,10 +207,17 @@ class Held:
         return sorted(self._means)[len(self._means) // 4]
 
 
-def _risen(second: Coefficients, background: Background) -> Floats:
-    """(n_channels, FRAMES): the mean log of the three most risen bands over their baselines."""
-    usual = np.exp(background.median[:, :N_BANDS, None])
-    return np.asarray(np.sort(np.log(np.fmax(second.s1 / usual, 1)), axis=1)[:, -3:].mean(axis=1))
+def _risen(seconds: Coefficients, background: Background) -> Floats:
+    """(n_seconds, n_channels, FRAMES): the mean log of the three most risen bands."""
+    ratios = seconds.s1.swapaxes(-1, -2) / np.exp(background.median[:, None, :N_BANDS])
+    top = np.log(np.sort(np.fmax(ratios, 1, order="C"))[..., -3:])
+    return np.asarray((top[..., 0] + top[..., 1] + top[..., 2]) / 3)
+
+
+def _grown(risen: Floats) -> Floats:
+    """From (n_channels, n_frames): the factor in each two seconds, (n_seconds - 1, n_channels)."""
+    by_second = np.asarray(sum(risen[:, frame::FRAMES] for frame in range(FRAMES))) / FRAMES
+    return np.asarray(np.exp((by_second[:, 1:] + by_second[:, :-1]) / 2).T)
 
 
 def _age(risen: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """One pass of the detector over arriving samples or a recording, and what it leaves unsearched."""
 
+import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -9,10 +11,11 @@ from ..errors import InputError
 from ..progress import Progress, silent
 from ..recording import Recording, Signal
 from ..sensors.channels import Channel
-from ..sensors.unusable import usable
+from ..sensors.unusable import stretches, usable
 from ..signal.budget import how_many
 from .alarms import Alarms, Scale, Score
 from .baseline import OPENING
+from .flats import FOUND_LIVE, Flats
 from .model import Model
 from .paper import RiseScorer
 from .params import OnsetParams
@@ -44,6 +47,7 @@ class Search:
         self.learnt = params.method != "paper"
         self._windows = windows or not self.learnt
         self._scorer = Scorer(sfreq, channels, params, model, explain=explain)
+        self._flats = Flats(sfreq, len(channels))
         self._paper = RiseScorer(len(channels), params)
         self.scale = (
             Scale.learnt(self._scorer.model) if self.learnt else Scale.of_ratios(params.step)
@@ -52,6 +56,7 @@ class Search:
 
     def push(self, block: Signal) -> tuple[list[Score], list[Window]]:
         """The scores and windows that the next (n_channels, n_times) samples complete."""
+        block = self._flats.masked(block)
         windows = self.stream.push(block) if self._windows else []
         if self.learnt:
             scores = list(self._scorer.push(block))
@@ -65,6 +70,7 @@ class Search:
         """Go on after a gap, with the same baseline: the next sample lies at `time` seconds."""
         self.stream.restart(time)
         self._scorer.restart(time)
+        self._flats.restart()
 
     def through(
         self, recording: Recording, progress: Progress = silent
@@ -86,11 +92,25 @@ class Search:
 
 
 def searched(recording: Recording) -> Recording:
-    """The good brain channels, without their unusable stretches."""
+    """The good brain channels, without the unusable stretches that `Search` cannot find itself.
+
+    After such a stretch the signal resumes on a whole second, as a live monitor counts them.
+    """
     if not (picks := recording.brain_picks()):
         raise InputError("There is no good EEG, intracranial or MEG channel to search for onsets.")
-    kept = usable(recording)
-    return replace(kept.pick(picks), unusable=kept.unusable)
+    if (stored := usable(recording).n_stored / recording.sfreq) < OPENING:
+        raise InputError(
+            f"Onsets need {OPENING} s to learn a baseline; the recording has {stored:.4g} s of "
+            "usable signal."
+        )
+    told = tuple(event for event in stretches(recording) if event.label not in FOUND_LIVE)
+    kept, sfreq = usable(replace(recording, unusable=told)), recording.sfreq
+    origins, segments = [start for start, _ in recording.segments], []
+    for start, stop in kept.segments:
+        origin = origins[bisect_right(origins, start) - 1]
+        whole = origin + round(math.ceil((start - origin) / sfreq) * sfreq)
+        segments.append((whole if whole < stop else start, stop))
+    return replace(kept.pick(picks), segments=tuple(segments), unusable=kept.unusable)
 
 
 def _lx_level(window: Window) -> Signal:
@@ -98,13 +118,7 @@ def _lx_level(window: Window) -> Signal:
 
 
 def _check_length(recording: Recording, params: OnsetParams) -> None:
-    stored = recording.n_stored / recording.sfreq
     longest = max(stop - start for start, stop in recording.segments) / recording.sfreq
-    if stored < OPENING:
-        raise InputError(
-            f"Onsets need {OPENING} s to learn a baseline; the recording has {stored:.4g} s of "
-            "usable signal."
-        )
     if longest < params.sustain:
         raise InputError(
             f"Onsets need {params.sustain:g} s without a break; the longest stretch has "

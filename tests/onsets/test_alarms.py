@@ -54,7 +54,7 @@ def test_a_simulated_seizure_is_the_one_event_among_spikes_and_artefacts(kind):
     assert truth.onset < event.details["alarm"] <= truth.onset + 8
     assert event.onset == pytest.approx(truth.onset, abs=1.5)
     assert event.duration == pytest.approx(truth.duration, abs=3)
-    assert set(event.channels[:4]) & set(truth.channels[:5])
+    assert event.channel in truth.channels[:5]
     assert 0.5 < event.score < 1
 
 
@@ -69,8 +69,17 @@ def test_channels_are_ranked_by_when_they_joined_and_not_by_size():
 def test_two_seizures_are_two_events_unless_they_are_within_the_merging_time():
     data = rest(150, 1)
     seize(data[0], 50), seize(data[0], 110)
-    assert [event.onset for event in events_of(data)] == pytest.approx([50, 110], abs=1.5)
+    assert [round(event.onset) for event in events_of(data, names=None)] == [50, 110]
     assert len(events_of(data, replace(QUICK, merge=60), names=None)) == 1
+
+
+def test_a_brief_event_waits_half_as_long_for_a_return():
+    brief, long = rest(120, 1), rest(120, 1)
+    seize(brief[0], 64, 8), seize(long[0], 42, 30)
+    for data in (brief, long):
+        seize(data[0], 86, 15)
+    assert [len(events_of(data)) for data in (brief, long)] == [2, 1]
+    assert len(events_of(brief, replace(QUICK, merge=40))) == 1
 
 
 def test_a_long_seizure_does_not_become_its_own_baseline():
@@ -159,6 +168,31 @@ def test_nor_does_it_in_real_background(spoil):
     assert events_of(data, unusable=()) == []
 
 
+@pytest.mark.parametrize("spoil", [lead_in, electrode_returns, gain_change])
+def test_a_monitor_finds_a_seizure_soon_after_a_channel_has_grown(spoil):
+    data = rest(110)
+    seize(data[2], 85)
+    spoil(data)
+    monitor = OnsetMonitor(SFREQ, NAMES, QUICK)
+    monitor.push(data)
+    (live,), (offline,) = monitor.events, events_of(data)
+    assert live.channels == offline.channels == ("T7",)
+    assert 85 < live.details["alarm"] == offline.details["alarm"] <= 92
+
+
+def test_a_monitor_leaves_out_flat_and_clipped_stretches_as_the_offline_run_does():
+    data = rest(n_channels=3)
+    seize(data[0], 60)
+    data[:, :300], data[:, 25 * SFREQ + 9 : 28 * SFREQ + 70] = 0, 1e-3
+    data[1, 40 * SFREQ : 52 * SFREQ] = 2e-3 * np.repeat([1, -1] * 48, 16)
+    assert onset_coverage(Recording.from_array(data, SFREQ)).partly
+    monitor = OnsetMonitor(SFREQ, NAMES[:3], QUICK)
+    for block in np.array_split(data, 700, axis=1):
+        monitor.push(block)
+    assert monitor.events == events_of(data)
+    assert [round(event.onset) for event in monitor.events] == [60]
+
+
 def absence(row, onset, duration):
     for moment in np.arange(onset, onset + duration, 1 / 3):
         waveforms.add_at(
@@ -174,12 +208,12 @@ def test_each_absence_on_a_single_channel_is_an_event_unless_sustain_asks_for_mo
     assert 63 <= longer.details["alarm"] <= 70
 
 
-def test_a_higher_threshold_is_later():
+def test_a_higher_threshold_is_later_and_then_silent():
     data = rest(n_channels=2)
-    seize(data[0], 50, 30, size=120e-6)
+    seize(data[0], 50, 30, size=90e-6)
     low, usual, high = (events_of(data, OnsetParams(threshold=t)) for t in (1.8, 3.5, 12))
-    assert 50 < low[0].details["alarm"] <= usual[0].details["alarm"] < 75
-    assert all(event.details["alarm"] > usual[0].details["alarm"] for event in high)
+    assert 50 < low[0].details["alarm"] < usual[0].details["alarm"] < 75
+    assert high == []
 
 
 @pytest.mark.parametrize("onset", [-8, 2, 10])
@@ -188,7 +222,7 @@ def test_a_seizure_at_the_start_is_found_live_and_from_the_stored_track(onset, t
     seize(data[1], onset, 35)
     (event,) = events_of(data)
     assert event.onset == pytest.approx(max(onset, 0), abs=4)
-    assert event.onset + event.duration == pytest.approx(onset + 35, abs=6)
+    assert event.onset + event.duration == pytest.approx(onset + 35, abs=5)
     assert event.channel == "Fp2"
     monitor = OnsetMonitor(SFREQ, NAMES[:2], QUICK)
     monitor.push(data)

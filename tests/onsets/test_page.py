@@ -58,16 +58,13 @@ def test_an_event_is_shown_exported_and_handed_to_the_review(opened):
 
 
 def test_the_threshold_is_live_and_recomputes_nothing(server, opened, recording):
-    (before,) = server.workspace.runs.events(
-        server.workspace.runs.latest(DetectOnsets, recording).id
-    )
     box = control(opened, "onsets", "threshold").locator("input:visible")
     box.fill("12")
     box.blur()
     opened.wait_for_function("SpikeLens.viewer.state.frame.layers.some((l) => l.threshold === 12)")
     assert len(server.workspace.runs.all(TrackOnsets, recording)) == 1
-    after = server.workspace.runs.events(server.workspace.runs.latest(DetectOnsets, recording).id)
-    assert not [event for event in after if event.details["alarm"] <= before.details["alarm"]]
+    expect(opened.get_by_text("No alarm at this threshold")).to_be_visible()
+    assert server.workspace.runs.latest(DetectOnsets, recording).result.n_seizures == 0
 
 
 def test_a_replay_shows_only_what_was_known_and_can_be_paused_and_moved(opened):

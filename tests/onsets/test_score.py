@@ -4,7 +4,8 @@ from scipy import signal
 
 from spikelens.core.onsets.baseline import Background, Baseline
 from spikelens.core.onsets.coefficients import FIRST, PATHS, RATE, SECOND, CausalScattering
-from spikelens.core.onsets.features import BANDS_OF
+from spikelens.core.onsets.features import N_FEATURES
+from spikelens.core.onsets.flats import Flats
 from spikelens.core.onsets.model import WEIGHTS, Model, shipped
 from spikelens.core.onsets.params import THRESHOLD, OnsetParams
 from spikelens.core.onsets.score import Scorer
@@ -17,8 +18,7 @@ TIMES = np.arange(40 * RATE) / RATE
 
 
 def scattered(data):
-    scattering = CausalScattering()
-    return [scattering.advance(second) for second in np.split(data, 40, axis=1)][4:]
+    return CausalScattering(len(data)).advance(np.array(np.split(data, 40, axis=1)))[4:]
 
 
 def seizing(sfreq, seconds=45):
@@ -42,10 +42,10 @@ def test_the_causal_coefficients_are_the_transforms():
     data = waveforms.background(np.random.default_rng(0), 1, len(TIMES), RATE)
     data += (1 + np.sin(2 * np.pi * 3 * TIMES)) * np.sin(2 * np.pi * 16 * TIMES)
     whole, seconds = transform(data, FilterBank(RATE, FIRST, SECOND, 0.25), 288), scattered(data)
-    s1 = np.mean([second.s1[0] for second in seconds], axis=(0, 2))
+    s1 = seconds.s1[:, 0].mean(axis=(0, 2))
     np.testing.assert_allclose(s1, whole.s1[0].mean(axis=-1), rtol=0.08)
     by_octave = whole.s2[0].mean(axis=-1).reshape(5, 2, 3).mean(axis=1)[PATHS]
-    s2 = np.mean([second.s2[0] for second in seconds], axis=0)
+    s2 = seconds.s2[:, 0].mean(axis=0)
     np.testing.assert_allclose(s2, by_octave, rtol=0.1, atol=0.03 * by_octave.max())
 
 
@@ -53,9 +53,10 @@ def test_a_rhythm_keeps_its_phase_and_pulses_swing_to_one_side():
     noise = np.random.default_rng(0).standard_normal(len(TIMES))
     pulses = signal.square(2 * np.pi * 2 * TIMES, 0.1)
     seconds = scattered(np.array([np.sin(2 * np.pi * 8 * TIMES), noise, pulses]))
-    rhythm = np.abs(np.mean([second.turn[:, FIRST.freqs.index(8)] for second in seconds], axis=0))
+    rhythm = np.abs(seconds.turn[..., FIRST.freqs.index(8)].mean(axis=0))
     assert rhythm[0] > 0.99 > 0.4 > rhythm[1]
-    assert seconds[-1].skew[[0, 2]] == pytest.approx([0, 8 / 3], abs=0.2)
+    assert seconds.skew[-1, [0, 2]] == pytest.approx([0, 8 / 3], abs=0.2)
+    assert seconds.repeat[:, 0].min() > 0.99 > 0.5 > seconds.repeat[:, 1].max()
 
 
 def test_the_background_is_the_median_of_what_is_there():
@@ -68,17 +69,39 @@ def test_the_background_is_the_median_of_what_is_there():
 
 @pytest.mark.parametrize(("length", "expected"), [(30, 1), (300, 0)])
 def test_the_baseline_forgets_what_is_older_than_its_length(length, expected):
-    baseline = Baseline(1, 1, length)
-    for level in [0] * 100 + [1] * 40:
-        baseline.add(np.full((1, 1), level, np.float32))
-    assert baseline.background.median == expected
+    baseline = Baseline(1, 10, length)
+    for level in [0] * 100 + [-1] * 40:
+        baseline.add(np.full((1, 10), level, np.float32), 1)
+    assert (baseline.background.median == -expected).all()
+
+
+@pytest.mark.parametrize(("score", "expected"), [(1, [2, 0]), (3, [0, 0])])
+def test_the_baseline_follows_a_calm_rise_of_all_bands_at_once(score, expected):
+    baseline, risen = Baseline(2, 10, 300), np.full((2, 10), 2, np.float32)
+    risen[1, 5:] = 0
+    for second in range(224):
+        baseline.add(risen * (second >= 200), score)
+    assert baseline.background.median[:, 0].tolist() == expected
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_held_value_is_left_out_from_a_quarter_of_a_second_on(seed):
+    rng = np.random.default_rng(seed)
+    data = rng.standard_normal((2, 1000))
+    data[0, 100:200], data[1, 300:324] = 1, 1
+    data[1, 600:700] = np.repeat([9, -9] * 5, 10)
+    flats, blocks = Flats(100, 2), np.split(data, np.sort(rng.integers(0, 1000, 30**seed)), axis=1)
+    masked = np.hstack([flats.masked(block) for block in blocks])
+    assert np.flatnonzero(np.isnan(masked)).tolist() == [*range(124, 250), *range(1624, 1752)]
+    assert np.isfinite(data).all()
 
 
 def test_trees_are_descended_and_their_shares_add_up():
     tree = Model(
-        np.array([[0, 1, 1, 0, 0, 0, 0]]),
-        np.array([[0.5, 0, 2, 0, 0, 0, 0]]),
-        np.array([[0.0, -2, 2, -3, -1, 1, 5]]),
+        columns=np.array([[1, 0, 1]]),
+        cuts=np.array([[0, 0.5, 2]]),
+        leaves=np.array([[[0b1, 0b10], [0b11, 0b1100], [0b100, 0b1000]]], np.uint16),
+        gains=np.array([[[-1.0, 1], [-2, 2], [-1, 3]]]),
     )
     rows = np.array([[0, 0], [0.5, 1], [1, 2], [1, 3]])
     assert tree.log_odds(rows).tolist() == [-3, -1, 1, 5]
@@ -88,7 +111,7 @@ def test_trees_are_descended_and_their_shares_add_up():
 def test_the_weights_are_small_plain_arrays_that_fit_the_features():
     assert WEIGHTS.stat().st_size < 200_000
     with np.load(WEIGHTS, allow_pickle=False) as stored:
-        assert stored["columns"].max() < len(BANDS_OF)
+        assert stored["columns"].max() < N_FEATURES
     model = shipped()
     assert model.score(model.default) == pytest.approx(THRESHOLD)
     assert model.confidence(2) < 0.2 < model.confidence(4) < 0.9 < model.confidence(12)

@@ -1,0 +1,62 @@
+"""Find, as samples arrive, where an input is flat or clipped."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..recording import Signal
+
+#: The faults of a recording that the alarm finds for itself, so that live and offline runs agree.
+FOUND_LIVE = ("flat", "clipped", "padding", "missing")
+#: No live input holds one value for this many seconds, and this many samples.
+_FLAT_SECONDS, _FLAT_SAMPLES = 0.25, 16
+#: Seconds that are left out after a flat run: a saturated input swings from rail to rail.
+_AFTER = 0.5
+#: Seconds that such a swing takes, during which the input counts as holding its value.
+_SWING = 0.012
+
+
+class Flats:
+    """Turns samples into NaN from the moment that a channel has held one value for too long."""
+
+    def __init__(self, sfreq: float, n_channels: int) -> None:
+        self._shortest = max(round(_FLAT_SECONDS * sfreq), _FLAT_SAMPLES)
+        self._after = round(_AFTER * sfreq)
+        self._swing = max(int(_SWING * sfreq), 1) + 1
+        self._shape = (n_channels, 1)
+        self.restart()
+
+    def restart(self) -> None:
+        """Forget the past, after a gap."""
+        self._last, self._low, self._high = np.full((3, *self._shape), np.nan)
+        # The newest sample that moved, that rested at a rail, and that was left out for being
+        # flat, each counted from the next block's first.
+        self._moved = np.full(self._shape, -1)
+        self._railed, self._flat = np.full((2, *self._shape), -self._after - 1)
+
+    def masked(self, block: Signal) -> Signal:
+        """The next (n_channels, n_times) samples, copied if any must be left out."""
+        if not (length := block.shape[1]):
+            return block
+        same = np.hstack([block[:, :1] == self._last, block[:, 1:] == block[:, :-1]])
+        lately = np.maximum(self._flat, self._railed)[:, 0] >= -self._after
+        rows, times = np.flatnonzero(same.any(axis=1) | lately), np.arange(length)
+
+        def newest(flags: NDArray[np.bool_], kept: NDArray[np.intp]) -> NDArray[np.intp]:
+            places = np.maximum.accumulate(np.where(flags, times, kept[rows]), axis=1)
+            kept[rows] = places[:, -1:] - length
+            return places
+
+        some, same = block[rows], same[rows]
+        low = np.fmin(np.fmin.accumulate(some, axis=1), self._low[rows])
+        high = np.fmax(np.fmax.accumulate(some, axis=1), self._high[rows])
+        railed = newest(same & ((some == low) | (some == high)), self._railed)
+        moved = newest(~same & (times - railed > self._swing), self._moved)
+        flat = newest(times - moved + 1 >= self._shortest, self._flat)
+        self._moved[np.setdiff1d(range(len(block)), rows)] = -1
+        self._last = block[:, -1:].copy()
+        self._low = np.fmin(self._low, np.fmin.reduce(block, axis=1, keepdims=True))
+        self._high = np.fmax(self._high, np.fmax.reduce(block, axis=1, keepdims=True))
+        if (spoilt := times - flat <= self._after).any():
+            block = block.astype(np.result_type(block, np.float32))
+            block[rows] = np.where(spoilt, np.nan, block[rows])
+        return block
