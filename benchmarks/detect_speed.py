@@ -13,6 +13,8 @@ from spikelens.core.io.reading import read_recording
 from spikelens.core.io.writing import write_recording
 
 REPEATS = 3
+#: Hours of a second recording, which shows whether memory grows.
+LONGER = 6
 
 
 def run_detect(path: Path) -> tuple[float, float, float]:
@@ -46,10 +48,13 @@ def main() -> None:
         write_recording(long_recording(3600), path)
         clock, used, memory = min(run_detect(path) for _ in range(REPEATS))
         peer, peer_used = min(run_janca(path) for _ in range(REPEATS))
+        write_recording(long_recording(3600 * LONGER), path := path.with_stem("longer"))
+        longer = run_detect(path)
     print("| 1 h × 19 at 256 Hz | Seconds | Processor seconds | Peak memory |\n|---|---|---|---|")
     print(f"| Janca | {peer:.1f} | {peer_used:.1f} | |")
     ours = f"{clock:.1f} ({clock / peer:.1f} ×) | {used:.1f} | {memory:.0f} MB"
     print(f"| SpikeLens, both cores | {ours} |")
+    print(f"| The same for {LONGER} h | {longer[0]:.1f} | {longer[1]:.1f} | {longer[2]:.0f} MB |")
 
 
 if __name__ == "__main__":

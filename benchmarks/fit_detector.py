@@ -14,23 +14,29 @@ from spike_examples import Example, examples
 from spike_fitting import fit_combiner, fit_judge, lesson
 from spike_sources import FOLDS, held_out_weights
 
-from spikelens.core.spikes.model import Combiner, Model
+from spikelens.core.spikes.model import Model
 from spikelens.core.spikes.params import WEIGHTS
 
-N_RECORDINGS, N_STEPS = 3000, 3500
+N_RECORDINGS, N_STEPS = 3000, 6000
+#: The networks of each kind in a model.
+N_JUDGES, N_COMBINERS = 2, 4
 
 
-def fit_folds(
-    made: Sequence[Example], steps: int, seed: int = 0, names: tuple[str, ...] = ()
-) -> tuple[list[Model], Combiner]:
-    """A model without each fold, and the combiner for a judge that is fitted on them all."""
-    judges = [fit_judge([e for e in made if e.fold != k], steps, seed) for k in range(FOLDS)]
-    lessons = [(e.fold, lesson(e, judges[e.fold])) for e in made]
+def fit_judges(made: Sequence[Example], steps: int, seed: int = 0, count: int = N_JUDGES) -> Model:
+    return Model([fit_judge(made, steps, count * seed + n) for n in range(count)])
 
-    def combiner(without: int | None) -> Combiner:
-        return fit_combiner([one for fold, one in lessons if fold != without], names, seed)
 
-    return [Model(judge, combiner(k)) for k, judge in enumerate(judges)], combiner(None)
+def with_combiners(
+    made: Sequence[Example], models: Sequence[Model], seed: int = 0, names: tuple[str, ...] = ()
+) -> list[Model]:
+    """Complete the `models`: those without each fold in turn, and any that has seen them all."""
+    lessons = [(e.fold, lesson(e, models[e.fold])) for e in made if e.lifelike]
+    seeds = range(N_COMBINERS * seed, N_COMBINERS * (seed + 1))
+    taught = ([one for fold, one in lessons if fold != k] for k in range(len(models)))
+    return [
+        Model(model.judges, [fit_combiner(own, names, n) for n in seeds])
+        for model, own in zip(models, taught, strict=True)
+    ]
 
 
 def main() -> None:
@@ -43,10 +49,11 @@ def main() -> None:
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     made = list(examples(args.recordings))
-    models, combiner = fit_folds(made, args.steps, args.seed)
-    whole = Model(fit_judge(made, args.steps * FOLDS // (FOLDS - 1), args.seed), combiner)
+    people = [[e for e in made if e.fold != fold] for fold in range(FOLDS)]
+    judges = [fit_judges(own, args.steps, args.seed) for own in people]
+    judges.append(fit_judges(made, args.steps * FOLDS // (FOLDS - 1), args.seed))
     paths = [*map(held_out_weights, range(FOLDS)), WEIGHTS]
-    for model, path in zip([*models, whole], paths, strict=True):
+    for model, path in zip(with_combiners(made, judges, args.seed), paths, strict=True):
         model.save(args.into / path.name if args.into else path)
 
 

@@ -9,16 +9,17 @@ import argparse
 from collections import defaultdict
 
 import torch
-from fit_detector import fit_folds
+from fit_detector import fit_judges, with_combiners
 from spike_cases import reference_cases
 from spike_examples import examples, measured
 from spike_fitting import judged
 from spike_scores import Tally, print_families
+from spike_sources import FOLDS
 
 from spikelens.core.sensors.unusable import usable
 from spikelens.core.spikes.scoring import OWN_EVIDENCE, score
 
-PARTS = ("nothing", "waveform", "lx", "beamformer", "recurrence")
+PARTS = ("nothing", "recurrence", "waveform", "lx", "beamformer")
 
 
 def main() -> None:
@@ -31,17 +32,19 @@ def main() -> None:
     torch.set_flush_denormal(True)
     cases = list(reference_cases())
     found: dict[str, dict[str, Tally]] = defaultdict(lambda: defaultdict(Tally))
-    for part in args.without:
+    for part in (part for part in PARTS if part in args.without):
         names = OWN_EVIDENCE if part == "recurrence" else ()
-        models, _ = fit_folds(list(examples(args.recordings, part)), args.steps, names=names)
+        if part != "recurrence" or "nothing" not in args.without:  # it has the same judges
+            made = list(examples(args.recordings, part))
+            people = [[e for e in made if e.fold != fold] for fold in range(FOLDS)]
+            judges = [fit_judges(own, args.steps, count=1) for own in people]
+        models = with_combiners(made, judges, names=names)
         for case in cases:
             one, model = (
                 measured(usable(case.recording), "auto", case.fold, part),
                 models[case.fold],
             )
-            scored = score(
-                judged(one, model.judge), model.combiner, one.layout, [(0, one.duration)]
-            )
+            scored = score(judged(one, model), model, one.layout, [(0, one.duration)])
             calls = zip(scored.found.times, scored.scores, strict=True)
             found[case.family][f"without {part}"].add(calls, case.marks, one.duration / 60)
     print_families(found)

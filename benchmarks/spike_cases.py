@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 import spike_sources as sources
 import spike_waveforms as shapes
+from scipy import signal
 from spike_scores import Marks, family, read_marks
 from spike_sources import DATA, RATE, TEN_TWENTY, Source, fold_of
 
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording
+from spikelens.core.sensors.channels import Channel
 
 SUFFIXES = (".edf", ".bdf", ".gdf", ".fif", ".vhdr", ".set", ".nwb", ".lay", ".ds", ".mff")
 #: The discharges of each patient that are added, one at a time, to a healthy minute.
@@ -54,7 +56,8 @@ def _case(name: str, path: Path, marks: Marks | None = None) -> Case:
 
 
 def _of(name: str, source: Source, data: np.ndarray) -> Case:
-    return Case(name, source.name, source.fold, Recording.from_array(1e-6 * data, RATE, TEN_TWENTY))
+    recording = Recording.from_array(1e-6 * data, RATE, source.names)
+    return Case(name, source.name, source.fold, recording)
 
 
 def _without_discharges() -> Iterator[Case]:
@@ -76,21 +79,71 @@ def _without_discharges() -> Iterator[Case]:
 
 
 def _single_discharges() -> Iterator[Case]:
-    """A patient's discharge in the minute of a healthy person of the same fold; then tripled."""
+    """A patient's discharge in the minute of a healthy person of the same fold."""
     rng = np.random.default_rng(0)
+    for patient, peak in _drawn_discharges(rng):
+        minutes = [s for s in sources.healthy()["eegmat"] if s.fold == patient.fold]
+        yield from _added(
+            rng, "single", shapes.cut_out(patient.data, peak, 0.4, 0.6), shapes.pick(rng, minutes)
+        )
+
+
+def _drawn_discharges(rng: np.random.Generator) -> Iterator[tuple[Source, int]]:
     timed = [clip for clip in sources.periodic_clips() if clip.name.startswith("periodic")]
     for patient in (*sources.patients(), *timed):
-        minutes = [s for s in sources.healthy()["eegmat"] if s.fold == patient.fold]
-        peaks, count = shapes.clear_peaks(patient), SINGLES_A_PATIENT[patient.name.split("-")[0]]
-        for peak in rng.permutation(peaks)[:count]:
-            healthy, at = shapes.pick(rng, minutes), int(rng.integers(5 * RATE, 55 * RATE))
-            fields, waves = shapes.cut_out(patient.data, peak, 0.4, 0.6)
-            lags = np.arange(-RATE // 2, round(0.8 * RATE))
-            wave = fields @ np.array([np.interp(lags / RATE, shapes.TIMES, row) for row in waves])
-            usual = 1.48 * np.median(np.abs(healthy.data - healthy.data.mean(axis=0)))
-            wave *= max(1, LEAST_SINGLE * usual / np.ptp(wave, axis=1).max())
-            for name, size in (("single", 1), ("single × 3", 3)):
-                data = healthy.data.copy()
-                data[:, at + lags] += size * wave
-                case = _of(name, healthy, data)
-                yield replace(case, name=f"{patient.name} at {peak}", marks=Marks([at / RATE]))
+        count = SINGLES_A_PATIENT[patient.name.split("-")[0]]
+        yield from (
+            (patient, peak) for peak in rng.permutation(shapes.clear_peaks(patient))[:count]
+        )
+
+
+def _added(
+    rng: np.random.Generator, family: str, discharge: shapes.Discharge, minute: Source
+) -> Iterator[Case]:
+    """A discharge on the 10-20 electrodes, added once at its own size and once tripled."""
+    at, lags = int(rng.integers(5 * RATE, 55 * RATE)), np.arange(-RATE // 2, round(0.8 * RATE))
+    waves = np.array([np.interp(lags / RATE, shapes.TIMES, row) for row in discharge.waves])
+    wave = discharge.fields[[TEN_TWENTY.index(name) for name in minute.names]] @ waves
+    usual = 1.48 * np.median(np.abs(minute.data - minute.data.mean(axis=0)))
+    wave *= max(1, LEAST_SINGLE * usual / np.ptp(wave, axis=1).max())
+    for name, size in ((family, 1), (f"{family} × 3", 3)):
+        data = minute.data.copy()
+        data[:, at + lags] += size * wave
+        yield replace(_of(name, minute, data), marks=Marks([at / RATE]))
+
+
+def unseen_cases() -> Iterator[Case]:
+    """People and kinds of recording that are in no fit, and that no choice was made on.
+
+    The patients' backgrounds may hold discharges of their own, so only the count found matters.
+    """
+    rng = np.random.default_rng(1)
+    clinic = [sources.from_file(path) for path in sorted(DATA.glob("clinical/siena/control-*.edf"))]
+    for patient, peak in _drawn_discharges(rng):
+        one = shapes.pick(rng, clinic)
+        minute = replace(one, fold=patient.fold, data=one.data[:, -59 * RATE :])
+        yield from _added(
+            rng, "single in a patient", shapes.cut_out(patient.data, peak, 0.4, 0.6), minute
+        )
+    absence = sources.from_file(DATA / "clinical/other/absence-ictal.edf")
+    for peak in signal.find_peaks(sources.energy(absence.data), distance=RATE // 4)[0][1:-1]:
+        cycle = shapes.cut_out(absence.data, peak, 0.12, 0.3)
+        yield from _added(
+            rng, "single of an absence", cycle, shapes.pick(rng, sources.healthy()["eegmat"])
+        )
+    yield from _on_a_grid(rng)
+
+
+def _on_a_grid(rng: np.random.Generator) -> Iterator[Case]:
+    """A drawn discharge in each of the clips of an 8 × 8 grid that precede a seizure."""
+    held = np.load(DATA / "clips/kramer-ecog/signals.npz")
+    sheet, sfreq = np.array([divmod(n, 8) for n in range(64)]), float(held["fs"])
+    channels = [Channel(f"G{n + 1}", "ecog") for n in range(len(sheet))]
+    for number, clip in enumerate(3 * list(held["data"][::2, : len(sheet)])):
+        site, at = rng.integers(len(sheet)), rng.uniform(2, 8)
+        wave = sum(shapes.drawn_discharge(rng), np.zeros(len(shapes.TIMES)))
+        wave = np.interp(np.arange(clip.shape[1]) / sfreq - at, shapes.TIMES, wave)
+        spread = np.exp(-0.5 * np.sum((sheet - sheet[site]) ** 2, axis=1))
+        data = clip + np.outer(spread, wave) * LEAST_SINGLE * clip[site].std() / np.ptp(wave)
+        recording = Recording.from_array(1e-6 * data, sfreq, channels)
+        yield Case("single on a grid", str(number), number % sources.FOLDS, recording, Marks([at]))

@@ -1,11 +1,12 @@
 """Constructed recordings as the detector measures them, with the truth about each candidate."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import spike_corpus as corpus
 from numpy.typing import NDArray
+from spike_made import Made
 from spike_sources import FOLDS, RATE
 
 from spikelens.core.recording import Recording
@@ -27,7 +28,11 @@ _SHOWN, _ABSENT = 0.45, 0.1
 
 @dataclass
 class Example:
-    """A recording's candidates. `truth` has the number of the discharge that each may stand for."""
+    """A recording's candidates. `truth` has the number of the discharge that each may stand for.
+
+    `sizes` has each planted discharge's height in standard deviations. Only a `lifelike` recording
+    tells how discharges recur.
+    """
 
     fold: int
     found: Measured
@@ -37,6 +42,8 @@ class Example:
     duration: float
     truth: NDArray[np.intp]
     marked: bool = False
+    sizes: Sequence[float] = ()
+    lifelike: bool = True
 
 
 def _no_lx(data: Floats) -> Floats:
@@ -65,20 +72,21 @@ def measured(recording: Recording, kind: str, fold: int, without: str = "") -> E
     return Example(fold, found, close, wide, layout, recording.duration, np.full(len(found), NONE))
 
 
-def example(seed: int, without: str = "", deceptive: bool = False) -> Example:
-    """The constructed recording of a seed."""
-    made = corpus.make_deceptive(seed) if deceptive else corpus.make(seed)
+def example(make: Callable[[int], Made], seed: int, without: str = "") -> Example:
+    """The recording that is made of a seed."""
+    made = make(seed)
     result = measured(made.recording(), made.kind, seed % FOLDS, without)
-    return replace(result, marked=made.marked, truth=_truth(made, result))
+    truth, lifelike = _truth(made, result), make is not corpus.make_assorted
+    return replace(result, truth=truth, marked=made.marked, sizes=made.sizes, lifelike=lifelike)
 
 
 def examples(count: int, without: str = "") -> Iterator[Example]:
-    """`count` recordings, and a fifth as many deceptive ones."""
-    yield from (example(seed, without) for seed in range(count))
-    yield from (example(seed, without, deceptive=True) for seed in range(count // 5))
+    """`count` recordings, half as many assorted ones, and a quarter as many deceptive ones."""
+    for make, part in ((corpus.make, 1), (corpus.make_assorted, 2), (corpus.make_deceptive, 4)):
+        yield from (example(make, seed, without) for seed in range(count // part))
 
 
-def _truth(made: corpus.Made, example: Example) -> NDArray[np.intp]:
+def _truth(made: Made, example: Example) -> NDArray[np.intp]:
     times, sites = example.found.times * made.sfreq / RATE, example.found.sites
     truth = np.full(len(times), NONE)
     for time in made.unsure:

@@ -101,8 +101,80 @@ def loose_electrode(rng: Random, count: int) -> Array:
     return np.asarray(wave / wave.std() * np.exp(swell / swell.std() - 1))
 
 
+def movement(rng: Random, n_channels: int) -> Array:
+    """A tug on the leads: each electrode swings in its own way for up to two seconds."""
+    count = round(RATE * rng.uniform(0.5, 2))
+    waves = band(rng.normal(size=(3, count + 2 * RATE)), 0.5, int(rng.integers(3, 9)))
+    weights = rng.normal(size=(n_channels, 3)) * rng.random((n_channels, 1)) ** 3
+    swings = weights @ waves[:, RATE:-RATE] * np.hanning(count)
+    return np.asarray(swings / np.abs(swings).max())
+
+
+def static(rng: Random, n_channels: int) -> Array:
+    """A shock to one input or to many: a few wild samples, and the filters' recovery."""
+    lags, count = np.arange(RATE) / RATE, int(rng.integers(1, 16))
+    burst = np.r_[
+        rng.normal(rng.choice([0, 1]), rng.uniform(0.05, 1), count), np.zeros(RATE - count)
+    ]
+    waves = np.array([burst, rng.uniform(-0.4, 0.2) * np.exp(-lags / log_uniform(rng, 0.03, 0.3))])
+    if rng.random() < 0.5:
+        return np.outer(np.eye(n_channels)[rng.integers(n_channels)], waves.sum(axis=0))
+    return np.asarray(rng.normal(rng.choice([0, 1]), 0.5, (n_channels, 2)) @ waves / 2)
+
+
+def tension(rng: Random, places: Array, count: int) -> Array:
+    """The muscles at the rim of the head: motor units that fire throughout, and in bursts."""
+    rim = np.exp(-places[:, 2] / 0.03)
+    sites = rng.choice(len(places), rng.integers(2, 10), p=rim / rim.sum())
+    firing = rng.normal(size=(len(sites), count)) ** rng.choice([1, 3, 5])
+    firing = band(firing, int(rng.integers(3, 7)) * 5, 78)
+    swells = band(rng.normal(size=(2, count + 4 * RATE)), 0.1, 2)[:, 2 * RATE : -2 * RATE]
+    effort = np.exp(rng.uniform(0, 0.8, (len(sites), 2)) @ swells / swells.std())
+    apart = np.linalg.norm(places[:, None] - places[sites], axis=2)
+    fields = np.exp(-apart / rng.uniform(0.01, 0.04)) * rng.uniform(0.3, 1, len(sites))
+    return np.asarray(fields @ (firing / firing.std() * effort))
+
+
+def heart_field(rng: Random, places: Array) -> Array:
+    """An even slope over the head, or one that steepens towards the neck; one at its largest."""
+    field = (places - places.mean(axis=0)) @ rng.normal(size=3)
+    field /= np.abs(field).max()
+    if rng.random() < 0.5:
+        neck = np.array([rng.normal(0, 0.06), rng.normal(-0.02, 0.04), -rng.uniform(0.03, 0.1)])
+        near = 1 / np.linalg.norm(places - neck, axis=1) ** rng.uniform(1, 3)
+        field += rng.uniform(0.5, 3) * (near - near.mean()) / np.ptp(near) * np.sign(field @ near)
+    field += rng.uniform(0, 0.15) * rng.normal(size=len(field))
+    return np.asarray(field / np.abs(field).max())
+
+
+def _at_each_beat(rng: Random, wave: Array, count: int) -> Array:
+    """A waveform on `TIMES` at about 50 to 130 a minute, with the swings of a resting pulse."""
+    period, beats = log_uniform(rng, 0.46, 1.25), np.arange(count // RATE * 3 + 6)
+    swings = sum(
+        rng.uniform(0, most) * np.sin(beats * period * rng.uniform(*pace) + rng.uniform(0, 6.3))
+        for most, pace in ((0.08, (1, 2.2)), (0.12, (0.2, 0.8)))
+    )
+    times = np.cumsum(period * (1 + swings + rng.normal(0, 0.012, len(beats)))) - rng.uniform(1, 2)
+    lags = np.arange(count) / RATE - times[:, None]
+    return np.asarray(np.interp(lags, TIMES, wave, 0, 0).sum(axis=0))
+
+
+def pulse(rng: Random, count: int) -> Array:
+    """An electrode that an artery moves: a quick rise and a slower fall with each beat."""
+    rise = log_uniform(rng, 0.015, 0.08)
+    wave = bump(0, rise, rise * rng.uniform(1, 3)) + rng.normal(0, 0.3) * bump(0.25, 0.08, 0.1)
+    return np.asarray(rng.choice([-1, 1]) * _at_each_beat(rng, wave, count))
+
+
 def heartbeat(rng: Random, fold: int, count: int, fastest: float = 1.2) -> Array:
-    """A real ECG lead with its QRS about one high, at another pace, repeated to length."""
+    """An ECG with its QRS about one high: drawn, or a real lead at another pace, repeated."""
+    if rng.random() < 0.45:
+        half = rng.uniform(0.008, 0.02)
+        wave = bump(0, half, half * rng.uniform(0.7, 1.2))
+        wave -= rng.uniform(0, 0.25) * bump(-2.2 * half, half, half)
+        wave -= rng.uniform(0, 1) ** 2 * bump(2.2 * half, half, half * rng.uniform(1, 1.6))
+        wave += rng.normal(0.2, 0.25) * bump(rng.uniform(0.2, 0.3), 0.055, 0.04)
+        return _at_each_beat(rng, wave + rng.uniform(0, 0.15) * bump(-0.15, 0.03, 0.03), count)
     lead = pick(rng, [s for s in sources.heartbeats() if s.fold == fold]).ecg
     lead = lead / np.percentile(np.abs(lead), 99.5)
     at = (rng.integers(lead.size) + np.arange(count) * rng.uniform(0.75, fastest)) % lead.size

@@ -65,12 +65,18 @@ def clear_peaks(source: Source) -> list[int]:
     return [peak for peak in peaks if power[peak] >= least]
 
 
+def _is_sharp(discharge: Discharge) -> bool:
+    """Whether it would pass for a discharge alone; a blunt wave does so only within its run."""
+    wave, near = discharge.fields @ discharge.waves, np.abs(TIMES) < 0.12
+    return bool(np.ptp(band(wave, 5, 30, 500)[:, near], 1).max() > 0.4 * np.ptp(wave, 1).max())
+
+
 @functools.cache
 def real_discharges(fold: int) -> list[list[Discharge]]:
     """Each patient's discharges on the 10-20 electrodes; inter-ictal patients come thrice."""
     people = [s for s in (*sources.periodic_clips(), *3 * sources.patients()) if s.fold == fold]
     found = [[cut_out(s.data, peak) for peak in clear_peaks(s)] for s in people]
-    return [discharges for discharges in found if discharges]
+    return [sharp for own in found if (sharp := list(filter(_is_sharp, own)))]
 
 
 @functools.cache
@@ -103,6 +109,30 @@ def drawn_discharge(rng: Random, slowest: float = 0.04) -> tuple[Array, Array]:
     return wave, height * bump(3 * fall + half * rng.uniform(1.2, 2), half, 1.2 * half)
 
 
+def polyphasic(rng: Random, n_sources: int, fastest: float = 24) -> Array:
+    """The waves of several sources that fire within 0.1 s: two to four phases, and a slow wave.
+
+    Real discharges seldom look like the textbook's, above all the large and the generalised ones.
+    """
+    main, slow = log_uniform(rng, 5.5, fastest), rng.uniform(0, 1) * (rng.random() < 0.75)
+    waves = []
+    for source in range(n_sources):
+        freq = main * (log_uniform(rng, 0.5, 2) if source else 1)
+        lag, half = rng.normal(0, 0.025) * bool(source), rng.uniform(0.35, 0.8) / freq
+        cycles = np.cos(2 * np.pi * freq * (TIMES - lag) + rng.uniform(-1.2, 1.2))
+        wave = -cycles * bump(lag, half, half * rng.uniform(1, 1.6), rng.uniform(1.3, 2))
+        width = rng.uniform(0.05, 0.13)
+        waves.append(wave + slow * rng.normal(0, 0.8) * bump(rng.uniform(0.1, 0.3), width, width))
+    return np.array(waves)
+
+
+def after_waves(rng: Random) -> Array:
+    """One to three slow waves that die away, at the sources' rate."""
+    phase = np.arange(0, rng.integers(1, 4), log_uniform(rng, 2, 5) / RATE)
+    wave = np.sin(2 * np.pi * phase) * np.sin(np.pi * (phase / phase[-1]) ** 0.6)
+    return np.asarray(rng.choice([-1, 1]) * wave)
+
+
 def spike_and_wave(rng: Random, period: float) -> tuple[Array, Array]:
     """A spike, and a dome that fills the rest of the cycle and may be the larger."""
     rise = log_uniform(rng, 0.008, 0.028)
@@ -128,6 +158,21 @@ def dipole_field(rng: Random, places: Array, site: int, tilt: float = 0.6) -> Ar
     offset = places - source
     field = offset @ (outward + rng.normal(0, tilt, 3)) / np.linalg.norm(offset, axis=1) ** 3
     field -= field.mean()
+    return np.asarray(field / np.abs(field).max())
+
+
+def helmet_places(rng: Random, count: int) -> Array:
+    """Sensors spread evenly over the upper part of a sphere, 12 cm from its centre."""
+    height, turn = np.linspace(0.98, -0.1, count), 2.4 * np.arange(count) + rng.uniform(0, 6.3)
+    ring = np.sqrt(1 - height**2)
+    return 0.12 * np.column_stack([ring * np.cos(turn), ring * np.sin(turn), height])
+
+
+def magnetic_field(rng: Random, sensors: Array, site: int) -> Array:
+    """The radial field of a current dipole near a sensor, scaled to a peak of one."""
+    source = sensors[site] * rng.uniform(0.4, 0.65) + rng.normal(0, 0.01, 3)
+    field = sensors @ np.cross(rng.normal(size=3), source)
+    field /= np.linalg.norm(sensors - source, axis=1) ** 3
     return np.asarray(field / np.abs(field).max())
 
 

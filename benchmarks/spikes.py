@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
-from spike_cases import Case, marked_in, reference_cases
+from spike_cases import Case, marked_in, reference_cases, unseen_cases
 from spike_scores import Tally, print_families
 from spike_sources import held_out_weights
 
@@ -84,10 +84,12 @@ def main() -> None:
     parser.add_argument("--detectors", nargs="+", choices=DETECTORS)
     parser.add_argument("--quick", action="store_true", help="without the peers")
     parser.add_argument("--each", action="store_true", help="also a row for each recording")
+    parser.add_argument("--unseen", action="store_true", help="the cases kept out of the design")
     args = parser.parse_args()
     ours = ["shipped"] if args.folder else ["left-out", "shipped"]
     names = args.detectors or (ours if args.quick else [*ours, "Janca", "Barkmeier"])
-    found = tallies(marked_in(args.folder) if args.folder else reference_cases(), names, args.each)
+    cases = unseen_cases() if args.unseen else reference_cases()
+    found = tallies(marked_in(args.folder) if args.folder else cases, names, args.each)
     if not found:
         raise SystemExit("Found no recording with its marks in a .tsv of the same name.")
     print_families(found)

@@ -17,7 +17,7 @@ from ..threads import thread_stream
 from .foci import gathered
 from .layout import Layout, survey
 from .measuring import CONTEXT, measure
-from .model import Judge, Model, load_model
+from .model import Model, load_model
 from .moments import SAME_DISCHARGE, strongest
 from .naming import Names, is_inverted, name_all
 from .params import DetectParams
@@ -113,10 +113,10 @@ def _search_group(traces: Traces, layout: Layout, model: Model, progress: Progre
     recording = traces.recording
     stretches = [(a / recording.sfreq, b / recording.sfreq) for a, b in recording.segments]
     names: dict[_Key, Names] = {}
-    blocks = _judged_blocks(traces, layout, model.judge, names, progress)
+    blocks = _judged_blocks(traces, layout, model, names, progress)
     kept = [
         candidate
-        for scored in score_stream(blocks, model.combiner, layout, stretches)
+        for scored in score_stream(blocks, model, layout, stretches)
         for candidate in _worth_keeping(scored, names)
     ]
     inverted = is_inverted([one.names for one in kept if one.score >= _LIKELY])
@@ -125,7 +125,7 @@ def _search_group(traces: Traces, layout: Layout, model: Model, progress: Progre
 
 
 def _judged_blocks(
-    traces: Traces, layout: Layout, judge: Judge, names: dict[_Key, Names], progress: Progress
+    traces: Traces, layout: Layout, model: Model, names: dict[_Key, Names], progress: Progress
 ) -> Iterator[Judged]:
     """Each block's candidates. Those with any hope are named meanwhile, into `names`."""
     leads = good_rows(traces.recording.channels, "ecg")
@@ -133,7 +133,7 @@ def _judged_blocks(
 
     def work(block: Block) -> tuple[Judged, dict[_Key, Names]]:
         found, close, wide, sites = measure(traces, layout, block, ecg)
-        odds = judge(close, wide, found.features)
+        odds = model.judge(close, wide, found.features)
         hopeful = found.take(np.flatnonzero(odds > HOPELESS))
         keys = zip(hopeful.times.tolist(), hopeful.sites.tolist(), strict=True)
         return Judged(found, odds), dict(zip(keys, name_all(hopeful, sites, layout), strict=True))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from ..events import Event
 from ..sensors.channels import Channel
-from .regions import LEFT, RIGHT, Where, where_of
+from .regions import GENERALISED, LEFT, RIGHT, Where, where_of
 
 #: The ACNS's words for sporadic discharges, each from one discharge in so many seconds.
 _PREVALENCE = (("abundant", 10.0), ("frequent", 60.0), ("occasional", 3600.0))
@@ -74,8 +74,9 @@ def gathered(events: Sequence[Event], least_score: float) -> list[Event]:
     """The events, with each lesser focus joined to a greater one whose field it shares.
 
     Noise moves a discharge's peak between neighbouring channels, and over a lobe's border. So a
-    focus joins another when most of its discharges involve that one's main channel. Events that
-    reach `least_score` decide, where a focus has any.
+    focus joins another when most of its discharges involve that one's main channel, and takes
+    its side. Generalised discharges involve any channel, and join none. Events that reach
+    `least_score` decide, where a focus has any.
     """
     by_name: dict[str, list[Event]] = {}
     for event in events:
@@ -89,16 +90,18 @@ def gathered(events: Sequence[Event], least_score: float) -> list[Event]:
         shared = {
             other: sum(channel in event.channels for event in own)
             for other, (channel, its_side) in greater.items()
-            if {side, its_side} != {LEFT, RIGHT}
+            if {side, its_side} != {LEFT, RIGHT} and side != GENERALISED
         }
         best = max(shared, key=shared.__getitem__, default=name)
         joined[name] = best if 2 * shared.get(best, 0) > len(own) else name
         if joined[name] == name and sure[name]:
             greater[name] = commonest([event.channel for event in own]), side
-    return [
-        replace(e, details={**e.details, **where(e)._asdict(), "focus": joined[where(e).focus]})
-        for e in events
-    ]
+
+    def moved(own: Where) -> Where:
+        focus = joined[own.focus]
+        return own if focus == own.focus else Where(own.place, greater[focus][1], focus)
+
+    return [replace(e, details={**e.details, **moved(where(e))._asdict()}) for e in events]
 
 
 def commonest(words: Sequence[str]) -> str:

@@ -18,6 +18,8 @@ _SURROUNDINGS = 0.045
 _TOUCHING = 1.55
 #: Metres within which sensors always touch, however dense: no field on the head is narrower.
 _ALWAYS_TOUCHING = 0.05
+#: Metres from its pole beyond which a focal field outside the head has died away.
+_FAR = 0.09
 #: Contacts of one shaft touch when their numbers differ by no more than this.
 _TOUCHING_CONTACTS = 2
 #: Metres, in the head's frame: between the eyebrows.
@@ -30,12 +32,14 @@ class Geometry:
 
     `places`, (n, 3), are places on the scalp. `around`, (n, n), averages each site's surroundings.
     `touching`, (n, n), tells the sites between which a field can pass unseen by any other; where
-    nothing is known, all touch. `eyes`, (n,), is a blink's field.
+    nothing is known, all touch. `far`, (n, n), tells the sites outside the head that lie beyond
+    each other's focal field. `eyes`, (n,), is a blink's field.
     """
 
     places: Floats | None
     around: Floats
     touching: Flags
+    far: Flags
     eyes: Floats
 
     @property
@@ -52,20 +56,22 @@ def geometry_of(sites: Sequence[Channel], kind: str) -> Geometry:
         np.ones((count, count), bool),
         np.zeros(count),
     )
+    far = np.zeros((count, count), bool)
     places = scalp_places(sites) if kind == "scalp" and not is_bipolar(sites) else None
     if kind in ("depth", "grid"):
         steps = _steps_along_shafts(sites)
         around = 1.0 * (steps == 1)
         touching = steps <= _TOUCHING_CONTACTS if kind == "depth" else _on_grids(sites, steps)
     elif kind == "meg":
-        touching = _touching(distances(positions(sites)), _ALWAYS_TOUCHING)
+        apart = distances(positions(sites))
+        touching, far = _touching(apart, _ALWAYS_TOUCHING), _far(apart)
     elif places is not None and count >= FEWEST_FOR_FIELD:
         apart = distances(places)
         around = np.exp(-0.5 * (apart / _SURROUNDINGS) ** 2) * (apart > 0)
-        touching = _touching(apart, _ALWAYS_TOUCHING)
+        touching, far = _touching(apart, _ALWAYS_TOUCHING), _far(apart)
         eyes = np.nan_to_num(np.exp(-(np.linalg.norm(places - _BROW, axis=1) - 0.03) / 0.05))
     around /= around.sum(axis=1, keepdims=True) + 1e-9
-    return Geometry(places, around.astype(np.float32), touching, eyes.astype(np.float32))
+    return Geometry(places, around.astype(np.float32), touching, far, eyes.astype(np.float32))
 
 
 def _steps_along_shafts(sites: Sequence[Channel]) -> Floats:
@@ -82,6 +88,10 @@ def _on_grids(sites: Sequence[Channel], steps: Floats) -> Flags:
     """Numbers do not tell a grid's rows, so without positions all its contacts touch."""
     apart = distances(positions(sites))
     return _touching(apart, 0.0) if np.isfinite(apart).all() else np.isfinite(steps)
+
+
+def _far(apart: Floats) -> Flags:
+    return np.asarray(np.isfinite(apart) & (apart > _FAR))
 
 
 def _touching(apart: Floats, always: float) -> Flags:

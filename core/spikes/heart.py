@@ -7,6 +7,8 @@ from .traces import RATE, Floats, Indices, sharpened
 
 _PERIODS = np.geomspace(0.4, 1.5, 28)
 _NEIGHBOURS = 14
+#: The share by which a heartbeat seldom differs from the one before it.
+_UNEVEN = 0.2
 #: Seconds after a QRS complex within which its T wave, and its pulse under an electrode, have come.
 _PULSE_ARRIVES = 0.45
 #: Seconds within which two peaks have the same place in the heart's cycle.
@@ -36,12 +38,12 @@ def neighbours(times: Floats, fields: Floats, waveforms: Floats) -> tuple[Floats
 
 
 def in_step(lags: Floats, likeness: Floats) -> Floats:
-    """One where the last and the next look-alike are about one and the same heartbeat away."""
+    """Near one where the last and the next look-alike are one and the same heartbeat away."""
     others = likeness * (np.abs(lags) > 0.3) * (np.abs(lags) < _PERIODS[-1])
     alike = others > np.maximum(0.85 * others.max(axis=0), 0.5)
     before = np.where(alike & (lags < 0), -lags, 10).min(axis=0)
     after = np.where(alike & (lags > 0), lags, 20).min(axis=0)
-    return np.asarray(np.abs(before - after) < 0.2 * after, np.float32)
+    return np.asarray(np.maximum(1 - np.abs(before / after - 1) / _UNEVEN, 0), np.float32)
 
 
 def pulse(lags: Floats, likeness: Floats) -> Floats:

@@ -33,6 +33,8 @@ from .views import CLOSE, close_view, wide_view
 CONTEXT = (2 * BACKGROUND + 8) * CELL
 #: Samples beside a gap or a missing stretch in which no peak is trusted.
 _MARGIN = RATE // 10
+#: Samples on either side of a peak with which the eye compares it.
+_NEARBY = RATE
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,7 @@ def measure(
     found |= _head_features(power[:n_sites, :, cells] / background[:n_sites, :, cells])
     found |= {"head_lx": 2 * salient[:n_sites].mean(axis=0)[peaks // HOP], **_setting(layout)}
     head = np.sqrt(np.einsum("st,st->t", levels, levels) / n_sites)
-    found["head_level"] = 2 * head[peaks]
+    found |= _size_features(spreads, heights[0], head, peaks, layout)
     table = np.empty(len(sites), [(name, np.float32) for name in found])
     for name, values in found.items():
         table[name] = values
@@ -181,10 +183,24 @@ def _head_features(excess: Floats) -> dict[str, Floats]:
     }
 
 
+def _size_features(
+    fields: Floats, heights: Floats, head: Floats, peaks: Indices, layout: Layout
+) -> dict[str, Floats]:
+    """How large a candidate looks on a page: at one gain for all, and beside its neighbours."""
+    nearby = np.sort(windows(head[None], _NEARBY, _NEARBY)[0, peaks, ::HOP], axis=1)
+    return {
+        "head_level": 2 * head[peaks],
+        "page_height": heights,
+        "page_field": 2 * np.sqrt(np.mean(fields**2, axis=1)) / np.median(layout.spread),
+        "contrast": head[peaks] / (nearby[:, 3 * nearby.shape[1] // 4] + 0.1),
+    }
+
+
 def _setting(layout: Layout) -> dict[str, Floats]:
     """The kind of recording. Beyond a few dozen sites, more tell nothing new."""
     return {
         "placed": np.array(2.0 * layout.geometry.mapped),
         "intracranial": np.array(2.0 * (layout.kind in ("depth", "grid"))),
+        "magnetic": np.array(2.0 * (layout.kind == "meg")),
         "sites": np.log(np.array(min(len(layout.beams), 64))),
     }

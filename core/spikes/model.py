@@ -1,4 +1,4 @@
-"""The two fitted networks, in NumPy: the judge of a waveform, and the one that adds recurrence."""
+"""The fitted networks, in NumPy: the judges of a waveform, and those that add recurrence."""
 
 import functools
 from collections.abc import Mapping, Sequence
@@ -16,9 +16,13 @@ Features = Mapping[str, Floats] | NDArray[np.void]
 Layers = Sequence[Floats]
 #: Candidates judged at a time, so that a layer's output stays in the processor's cache.
 _BATCH = 256
+#: The first judge's log-odds under which the others are not asked.
+_DISMISSED = -7.0
 #: The most log-odds that the other candidates, or their absence, can take from the judge's. So a
 #: discharge that is plain by itself needs no second one like it.
 MOST_DOUBT = 1.6
+#: The Lx over the whole head from which a complex is doubted less, and from which not at all.
+_CONSPICUOUS = (3.0, 6.0)
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class Judge:
     wide: Layers
     dense: Layers
 
-    def __call__(self, close: Floats, wide: Floats, features: Features) -> Floats:
+    def __call__(self, close: Floats, wide: Floats, features: NDArray[np.void]) -> Floats:
         measurements = inputs(features, self.names)
         odds = np.empty(len(close), np.float32)
         for start in range(0, len(odds), _BATCH):
@@ -54,21 +58,37 @@ class Combiner:
 
 @dataclass(frozen=True)
 class Model:
-    """All that is fitted."""
+    """All that is fitted. Networks of different seeds err differently, so they are averaged."""
 
-    judge: Judge
-    combiner: Combiner
+    judges: Sequence[Judge]
+    combiners: Sequence[Combiner] = ()
+
+    def judge(self, close: Floats, wide: Floats, features: NDArray[np.void]) -> Floats:
+        """The judges' mean log-odds."""
+        odds = self.judges[0](close, wide, features)
+        rows = np.flatnonzero(odds > _DISMISSED)
+        shown = close[rows], wide[rows], features[rows]
+        odds[rows] = np.mean([odds[rows], *(judge(*shown) for judge in self.judges[1:])], axis=0)
+        return odds
+
+    def combine(self, odds: Floats, context: Features) -> Floats:
+        """The combiners' mean log-odds."""
+        combined = np.mean([combiner(odds, context) for combiner in self.combiners], axis=0)
+        doubt = np.interp(
+            np.log(context["complex_head_lx"] + 1e-6), np.log(_CONSPICUOUS), (MOST_DOUBT, 0)
+        )
+        return np.asarray(np.maximum(combined, odds - doubt))
 
     def save(self, path: Path) -> None:
-        """As plain arrays in a NumPy archive."""
+        """As plain arrays in a NumPy archive, named like "judges.0.close.2"."""
         arrays: dict[str, NDArray[np.generic]] = {}
-        for network, parts in vars(self).items():
-            for part, values in vars(parts).items():
-                if part == "names":
-                    arrays[f"{network}.names"] = np.array(values)
-                    continue
-                for number, layer in enumerate(values):
-                    arrays[f"{network}.{part}.{number}"] = layer.astype(np.float16)
+        for kind, networks in vars(self).items():
+            for number, network in enumerate(networks):
+                parts = dict(vars(network))
+                arrays[f"{kind}.{number}.names"] = np.array(parts.pop("names"))
+                for part, layers in parts.items():
+                    for depth, layer in enumerate(layers):
+                        arrays[f"{kind}.{number}.{part}.{depth}"] = layer.astype(np.float16)
         np.savez_compressed(path, allow_pickle=False, **arrays)
 
 
@@ -76,15 +96,21 @@ class Model:
 def load_model(path: Path = WEIGHTS) -> Model:
     """The model that `benchmarks/fit_detector.py` wrote."""
     with np.load(path) as held:
+        keys = sorted(held)
 
         def layers(part: str) -> Layers:
-            return [held[key].astype(np.float32) for key in sorted(held) if key.startswith(part)]
+            return [held[key].astype(np.float32) for key in keys if key.startswith(part)]
 
-        judge = [layers(f"judge.{part}") for part in ("close", "wide", "dense")]
-        return Model(
-            Judge(tuple(held["judge.names"].tolist()), *judge),
-            Combiner(tuple(held["combiner.names"].tolist()), layers("combiner.dense")),
-        )
+        judges, combiners = [], []
+        for key in (key for key in keys if key.endswith(".names")):
+            names, own = tuple(held[key].tolist()), key.removesuffix("names")
+            if key.startswith("judges"):
+                judges.append(
+                    Judge(names, *(layers(own + part) for part in ("close", "wide", "dense")))
+                )
+            else:
+                combiners.append(Combiner(names, layers(own + "dense")))
+        return Model(judges, combiners)
 
 
 def inputs(features: Features, names: tuple[str, ...]) -> Floats:

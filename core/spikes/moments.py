@@ -19,10 +19,12 @@ _LEAST_FOR_SECOND = -3.0
 _FIELD_EDGE = 0.4
 #: A field that reaches more than this share of the sites is no focus among others.
 _WIDEST_FOCUS = 0.3
-#: The most that a focal field may leave on the rest of the head, as an RMS over its peak.
-_QUIET = 0.2
-#: The share of its peak from which a field's opposite pole accounts for another candidate.
-_OPPOSITE_POLE = 0.3
+#: The most that a focal field may vary over the rest of the head, as an RMS over its peak, once a
+#: share of the background's variance is allowed for; and the fewest sites that make up that rest.
+_QUIET, _BACKGROUND_SHARE, _FEWEST_FAR = 0.15, 0.25, 4
+#: Standard deviations of the background by which each of two foci must stand out, and the share
+#: of their peaks to which the field must fall between them.
+_CLEAR, _VALLEY = 2.0, 0.7
 
 
 def strongest(
@@ -41,10 +43,23 @@ def strongest(
     return np.flatnonzero(kept)
 
 
-def distinct(found: Measured, odds: Floats, layout: Layout) -> Indices:
-    """The rows that stand for different transients: at another time, or on distant electrodes."""
+def distinct(found: Measured, odds: Floats, favoured: Floats, layout: Layout) -> Indices:
+    """The rows that stand for different transients: at another time, or on distant electrodes.
+
+    Among the candidates that the judge doubts, the `favoured` odds decide.
+    """
     hopeful = (odds > _LEAST_FOR_SECOND).tolist()
-    return strongest(found.times, odds, lambda a, b: hopeful[b] and _apart(found, a, b, layout))
+    strengths = np.minimum(favoured, np.maximum(odds, odds / 10))
+    return strongest(
+        found.times, strengths, lambda a, b: hopeful[b] and _apart(found, a, b, layout)
+    )
+
+
+def at_its_height(found: Measured, feature: str, rows: Indices) -> Floats:
+    """For each of `rows`, a feature's highest value among the candidates of its complex."""
+    times, values = found.times, found.feature(feature)
+    edges = np.searchsorted(times, times[rows, None] + [-_SAME_COMPLEX, _SAME_COMPLEX])
+    return np.asarray(np.maximum.reduceat(np.r_[values, values[:1]], edges.ravel())[::2])
 
 
 def main_phases(found: Measured, odds: Floats, rows: Indices) -> Indices:
@@ -67,29 +82,41 @@ def main_phases(found: Measured, odds: Floats, rows: Indices) -> Indices:
 
 
 def _apart(found: Measured, first: int, second: int, layout: Layout) -> bool:
-    """Whether both fields are compact, do not touch, and are not the two poles of one source."""
-    touching, sites = layout.geometry.touching, found.sites[[first, second]]
-    if touching[sites[0], sites[1]]:
+    """Whether two candidates of one moment are of two foci."""
+    sites, rows = found.sites[[first, second]], [first, second]
+    if layout.geometry.touching[sites[0], sites[1]]:
         return False
-    fields = found.fields[[first, second]]
+    if layout.kind in ("depth", "grid"):
+        return _disjoint(found.fields[rows], sites, layout.geometry.touching)
+    return _on_a_quiet_head(found.fields[rows] * found.signs[rows, None], sites, layout)
+
+
+def _on_a_quiet_head(fields: Floats, sites: Indices, layout: Layout) -> bool:
+    """Whether two distant poles of one sign are all there is, as is not so of a wide discharge."""
+    far = layout.geometry.far[sites]
+    rest = far.all(axis=0)
+    if not far[0, sites[1]] or rest.sum() < _FEWEST_FAR:
+        return False
+    fields = fields - np.median(fields[:, rest], axis=1, keepdims=True)
+    poles = fields[[0, 1], sites]
+    if poles.prod() <= 0 or (np.abs(poles) < _CLEAR * layout.spread[sites]).any():
+        return False
+    if (fields[:, ~far.any(axis=0)] / poles[:, None] > _VALLEY).any():
+        return False
+    excess = fields[:, rest] ** 2 - _BACKGROUND_SHARE * layout.spread[rest] ** 2
+    return bool((excess.mean(axis=1) < (_QUIET * poles) ** 2).all())
+
+
+def _disjoint(fields: Floats, sites: Indices, touching: Flags) -> bool:
+    """Whether both fields are compact and do not touch."""
     own = fields[[0, 1], sites]
     fields = fields - np.median(fields, axis=1, keepdims=True)  # what all share is the reference
     if (fields[[0, 1], sites] <= np.abs(own) / 2).any():
         return False
     fields /= fields[[0, 1], sites][:, None]
-    if layout.kind in ("scalp", "meg") and fields[[0, 1], sites[::-1]].max() < -_OPPOSITE_POLE:
-        return False
     one, other = (_reach(f, site, touching) for f, site in zip(fields, sites, strict=True))
     compact = max(one.sum(), other.sum()) <= max(_WIDEST_FOCUS * len(one), 3)
-    joined = (one & other).any() if layout.kind == "scalp" else touching[one][:, other].any()
-    return bool(
-        compact and not joined and (layout.kind in ("depth", "grid") or _quiet(fields, one | other))
-    )
-
-
-def _quiet(fields: Floats, reached: Flags) -> bool:
-    """Whether the rest of the head lies still under both, as it does not under a wide discharge."""
-    return not reached.all() and np.sqrt(np.mean(fields[:, ~reached] ** 2, axis=1)).mean() < _QUIET
+    return bool(compact and not touching[one][:, other].any())
 
 
 def _reach(field: Floats, site: int, touching: Flags) -> Flags:

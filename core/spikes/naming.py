@@ -37,7 +37,7 @@ class Named(NamedTuple):
 
     time: float
     pole: int
-    channels: list[int]
+    channels: Indices
     height: float
     width: float
     bilateral: bool
@@ -87,20 +87,14 @@ def _named(
     sizes = shown * directions[:, None] if referential else np.abs(shown)
     noise = np.abs(layout.derivations) @ layout.spread / np.abs(layout.derivations).sum(1).clip(1)
     involved = (sizes >= _INVOLVED * sizes[rows, mains, None]) & (sizes > noise)
-    involved[rows, mains] = False
-    bilateral, widespread = extent_of(upright, poles, layout)
-    return [
-        Named(
-            float(found.times[row] + lags[row] / RATE),
-            int(poles[row]),
-            [int(mains[row]), *(c for c in np.argsort(-sizes[row]).tolist() if involved[row, c])],
-            float(heights[row] * directions[row]),
-            float(widths[row]),
-            bool(bilateral[row]),
-            bool(widespread[row]),
-        )
-        for row in rows.tolist()
-    ]
+    involved[rows, mains], sizes[rows, mains] = True, np.inf
+    ranked = np.argsort(np.where(involved, -sizes, np.inf), axis=1)
+    channels = [own[:count] for own, count in zip(ranked, involved.sum(axis=1), strict=True)]
+    times = found.times + lags / RATE
+    figures = (heights * directions, widths, *extent_of(upright, poles, layout))
+    return list(
+        map(Named, times.tolist(), poles.tolist(), channels, *(f.tolist() for f in figures))
+    )
 
 
 def poles_of(fields: Floats, seen_at: Indices, layout: Layout) -> tuple[Indices, Indices, Floats]:

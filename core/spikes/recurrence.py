@@ -18,6 +18,8 @@ from .traces import Floats, Indices
 
 #: Seconds on either side of a candidate in which look-alikes are sought.
 HORIZON = 120.0
+#: The same for `favour`, and the summed likeness from which that grows noticeably.
+FAVOUR_HORIZON, _FAVOURING = 60.0, 0.25
 #: Seconds on either side that hold the next discharge of a burst, and several of a periodic run.
 _IN_BURST, _IN_RUN = 0.7, 5.0
 #: Seconds within which another peak may be a later part of the same complex.
@@ -35,17 +37,48 @@ _BATCH = 128
 Stretches = Sequence[tuple[float, float]]
 
 
+def favour(found: Measured, odds: Floats, layout: Layout) -> Floats:
+    """Log-odds that each candidate gains by resembling the likely discharges around it.
+
+    They only decide which candidates are scored: a faint discharge is otherwise hidden by any wave
+    of the same moment.
+    """
+    white, likely = _fields(found, layout)[0], np.flatnonzero(odds > 0)
+    total = np.zeros(len(odds), np.float32)
+    for rows in np.array_split(np.arange(len(odds)), len(odds) // (4 * _BATCH) + 1):
+        span = found.times[rows[[0, -1]]] + [-FAVOUR_HORIZON, FAVOUR_HORIZON]
+        near = likely[slice(*np.searchsorted(found.times[likely], span))]
+        apart = np.abs(found.times[rows, None] - found.times[near])
+        likeness = np.maximum(white[rows] @ white[near].T, 0)
+        likeness *= np.maximum(found.waveforms[rows] @ found.waveforms[near].T, 0)
+        likeness *= (apart > _SAME_COMPLEX) & (apart < FAVOUR_HORIZON)
+        total[rows] = (likeness * likeness * likeness) @ expit(odds[near])
+    return np.asarray(2 * np.log1p(total / _FAVOURING))
+
+
+def _fields(found: Measured, layout: Layout) -> tuple[Floats, Floats]:
+    """Whitened and plain, of length one, and signed as they were recorded."""
+    signed = found.fields * found.signs[:, None]
+    white = unit_rows(signed @ layout.whitener.T)
+    return white.astype(np.float32), unit_rows(signed).astype(np.float32)
+
+
 def recurrence_features(
-    found: Measured, odds: Floats, rows: Indices, layout: Layout, stretches: Stretches
+    found: Measured,
+    odds: Floats,
+    sizes: dict[str, Floats],
+    rows: Indices,
+    layout: Layout,
+    stretches: Stretches,
 ) -> dict[str, Floats]:
     """For the candidates in `rows`, how many likely discharges resemble each, and how closely.
 
-    `odds` are the judge's for all that were `found`, and `stretches` the searched seconds.
+    `odds` are the judge's, and `sizes` those of the complexes, for all that were `found`.
+    `stretches` are the searched seconds.
     Likeness is taken twice: whitened, which suits faint discharges, and plain, which suits those
     so dense that they are the background.
     """
-    white = unit_rows(found.fields @ layout.whitener.T).astype(np.float32)
-    plain = unit_rows(found.fields).astype(np.float32)
+    white, plain = _fields(found, layout)
     around = neighbours(found.times, plain, found.outlines)
     own = {"pulse": 5 * pulse(*around), "in_step": 2 * in_step(*around)}
     traits = {
@@ -53,10 +86,13 @@ def recurrence_features(
         "odds": odds.clip(-_SURE, _SURE),
         "width": found.feature("site_width"),
         "slow_wave": found.slow_wave,
+        "fits_electrode": found.feature("fits_electrode"),
+        "fits_far_source": found.feature("fits_far_source"),
+        **sizes,
     }
     minutes = _searched_minutes(found.times, stretches)
     parts = [
-        _look_alikes(found, (white, plain), traits, batch, minutes[batch])
+        _look_alikes(found, (white, plain), traits, sizes, batch, minutes[batch])
         for batch in np.array_split(rows, len(rows) // _BATCH + 1)
     ]
     joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
@@ -69,6 +105,7 @@ def _look_alikes(
     found: Measured,
     fields: tuple[Floats, Floats],
     traits: dict[str, Floats],
+    sizes: dict[str, Floats],
     rows: Indices,
     minutes: Floats,
 ) -> dict[str, Floats]:
@@ -78,15 +115,21 @@ def _look_alikes(
     others = ((apart > 0.19) & (apart < HORIZON)).astype(np.float32)
     in_burst, in_run = others * (apart < _IN_BURST), others * (apart < _IN_RUN)
     belief = expit(odds[near])
-    size = np.log(found.feature("head_level") * found.prominence.clip(1))
-    usual = (others @ (belief**2 * size[near]) + 0.5 * size[rows]) / (others @ belief**2 + 0.5)
+    convincing = others * belief**2
+    logs = {name: np.log(values[near] + 0.1) for name, values in sizes.items()}
+    count = convincing.sum(axis=1)
     rivals = np.where((apart > 0.19) & (apart < _SAME_COMPLEX), odds[near], -_SURE)
     result = {
-        "relative_size": 3 * (size[rows] - usual),
-        "all_rate": np.log1p(others @ belief**2 / minutes),
+        "all_rate": np.log1p(count / minutes),
         "all_in_run": in_run @ belief,
         "rival": rivals.max(axis=1),
     }
+    for name, size in logs.items():
+        lesser = convincing @ size - count * size[rows - first]
+        result[f"lesser_{name}"] = 3 * lesser / (count + 0.5)
+    excess = logs["page_field"] - logs["page_field"][rows - first, None]
+    result["smaller_than"] = 4 * np.sum(convincing * (excess > 0.5), axis=1) / (count + 1)
+    result["overshadowed"] = 3 * np.max(in_burst * belief * excess, axis=1)
     family = np.zeros(apart.shape, bool)
     for name, field, wave in zip(
         ("white", "plain"), fields, (found.waveforms, found.outlines), strict=True
@@ -98,6 +141,8 @@ def _look_alikes(
         trusted, closest = alike * belief, alike * alike
         same_field *= same_field
         total = alike.sum(axis=1)
+        fits_field = cosine(field[rows], trusted @ field[near])
+        fits_wave = cosine(wave[rows], trusted @ wave[near])
         own = {
             "field_rate": np.log1p(3 * (same_field * same_field) @ belief**2 / minutes),
             "rate": np.log1p(10 * trusted.sum(axis=1) / minutes),
@@ -108,8 +153,10 @@ def _look_alikes(
             "in_burst": 4 * np.einsum("ij,ij->i", trusted, in_burst),
             "in_run": 3 * np.einsum("ij,ij->i", trusted, in_run),
             "crowd_in_run": np.einsum("ij,ij->i", alike, in_run),
-            "fits_field": 3 * cosine(field[rows], trusted @ field[near]),
-            "fits_wave": 3 * cosine(wave[rows], trusted @ wave[near]),
+            "excess": 3 * np.einsum("ij,ij->i", trusted, excess) / (trusted.sum(axis=1) + 0.1),
+            "fits_field": 3 * fits_field,
+            "fits_wave": 3 * fits_wave,
+            "matched": 2 * found.feature("whole_field")[rows] * fits_field * fits_wave,
             **{trait: alike @ values[near] / (total + 0.1) for trait, values in traits.items()},
         }
         result |= {f"{name}_{key}": values for key, values in own.items()}

@@ -14,6 +14,8 @@ _LOBES = {
     r"P?O|I": "occipital",
     r"P": "parietal",
 }
+#: The lobes by the third letter of a CTF sensor's label.
+_CTF_LOBES = {"T": "temporal", "C": "central", "F": "frontal", "O": "occipital", "P": "parietal"}
 #: Metres from the midline within which a sensor or contact belongs to neither side.
 _MIDLINE_WITHIN = 0.008
 
@@ -29,7 +31,7 @@ class Where(NamedTuple):
 def where_of(channel: Channel, side: str | None = None) -> Where:
     """Where a discharge that peaks on this channel lies; `side` overrules the channel's own.
 
-    A focus is a lobe on the scalp ("left temporal"), and elsewhere the contact or sensor itself.
+    A focus is a lobe ("left temporal") where the label names one, else the contact or sensor.
     """
     side = side_of(channel) if side is None else side
     label = electrode(channel.ends[0]) if channel.type == "eeg" else None
@@ -37,6 +39,8 @@ def where_of(channel: Channel, side: str | None = None) -> Where:
     if label and place.isupper():
         place = place.replace("FP", "Fp").replace("Z", "z")
     lobe = next((name for rows, name in _LOBES.items() if label and re.match(rows, label)), "")
+    if channel.type in MEG_TYPES and (ctf := re.match(r"M[LRZ]([TCFOP])\d", place)):
+        lobe = _CTF_LOBES[ctf[1]]
     if side == GENERALISED:
         return Where(place, side, GENERALISED)
     return Where(place, side, f"{side} {lobe}".strip() if lobe else place)

@@ -27,7 +27,8 @@ def at(times, *channels, score=0.9):
         (Channel("P3-O1"), ("P3-O1", "left", "left parietal")),
         (Channel("RH2", "seeg"), ("RH2", "right", "RH2")),
         (Channel("C3", "seeg"), ("C3", "", "C3")),
-        (Channel("MLT14", "mag", "T"), ("MLT14", "left", "MLT14")),
+        (Channel("MLT14", "mag", "T"), ("MLT14", "left", "left temporal")),
+        (Channel("MEG0113", "mag", "T"), ("MEG0113", "", "MEG0113")),
         (Channel("17"), ("17", "", "17")),
     ],
 )
@@ -82,6 +83,14 @@ def test_a_peak_that_strays_over_a_lobes_border_stays_in_its_focus():
         ("left temporal", "T3", 11, "frequent"),
         ("right occipital", "O2", 1, "occasional"),
     ]
+
+
+def test_side_and_focus_agree_and_a_generalised_discharge_joins_no_lobe():
+    wide = {"place": "F7", "side": "generalised", "focus": "generalised"}
+    events = [*at(range(9), "C3", "Cz"), *at([20], "Cz", "C3")]
+    events.append(Event(30.0, 0, "spike", ("F7", "C3", "F8"), 0.9, wide))
+    named = [(e.details["side"], e.details["focus"]) for e in gathered(events, 0.5)]
+    assert named == [*10 * [("left", "left central")], ("generalised", "generalised")]
 
 
 @pytest.mark.parametrize(

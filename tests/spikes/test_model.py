@@ -8,7 +8,7 @@ from spikelens.core.spikes.model import MOST_DOUBT, load_model
 
 def test_the_judge_computes_strided_convolutions_and_dense_layers():
     torch = pytest.importorskip("torch")
-    judge, rng = load_model().judge, np.random.default_rng(0)
+    judge, rng = load_model().judges[0], np.random.default_rng(0)
     close, wide = (rng.normal(size=(300, *size)).astype("f4") for size in ((8, 64), (7, 128)))
     features = {name: rng.normal(size=300) for name in judge.names}
     parts = []
@@ -26,8 +26,9 @@ def test_the_judge_computes_strided_convolutions_and_dense_layers():
     np.testing.assert_allclose(judge(close, wide, features), sums[:, 0], atol=1e-3)
 
 
-def test_the_other_candidates_can_take_only_so_much_from_the_judges_odds():
-    combiner, rng = load_model().combiner, np.random.default_rng(0)
-    context = {name: 10 * rng.normal(size=500) for name in combiner.names}
-    odds = combiner(np.zeros(500), context)
-    assert odds.min() >= -MOST_DOUBT
+@pytest.mark.parametrize(("lx", "most"), [(1, MOST_DOUBT), (6, 0)])
+def test_the_other_candidates_take_little_from_the_judge_and_nothing_from_the_conspicuous(lx, most):
+    model, rng = load_model(), np.random.default_rng(0)
+    context = {name: 10 * rng.normal(size=500) for name in model.combiners[0].names}
+    odds = model.combine(np.zeros(500), context | {"complex_head_lx": np.full(500, lx)})
+    assert odds.min() == pytest.approx(-most, abs=0.1)

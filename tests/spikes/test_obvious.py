@@ -72,7 +72,7 @@ def test_a_bipolar_montage_names_the_electrode_of_the_phase_reversal():
 @pytest.mark.parametrize("lag", [0.0, 0.06])
 def test_two_temporal_lobes_that_fire_together_give_two_events(lag):
     first, later = (spike_and_wave(np.add(TIMES, by), size=300e-6) for by in (0, lag))
-    found = spikes_in(scalp((patch("T7", radius=0.033), first), (patch("T8", radius=0.033), later)))
+    found = spikes_in(scalp((patch("T7"), first), (patch("T8"), later)))
     assert sorted(event.channel for event in found) == ["T7"] * 3 + ["T8"] * 3
 
 

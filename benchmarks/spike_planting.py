@@ -1,0 +1,160 @@
+"""Plant discharges in a background: alone, recurring or in runs."""
+
+import numpy as np
+import spike_waveforms as shapes
+from spike_backgrounds import stretch_of
+from spike_made import Made
+from spike_sources import FOLDS, RATE, Array, band
+from spike_waveforms import Discharge, Random, log_uniform, pick
+
+#: Standard deviations from which a discharge is plain to a reader, and under which it is passed
+#: over beside much larger ones of its focus.
+PLAIN, PASSED_OVER = 8.0, 6.0
+
+
+def fields(rng: Random, made: Made, site: int | None = None) -> tuple[Array, Array, bool]:
+    """A focus's field, a second one near it, and whether it is wide."""
+    site = int(rng.integers(len(made.names))) if site is None else site
+    places, draw = made.places, rng.random()
+    if made.sensors is not None and made.kind == "meg":
+        main, later = (shapes.magnetic_field(rng, made.sensors, site) for _ in range(2))
+        return main, later, False
+    if made.sensors is not None:
+        apart = np.linalg.norm(made.sensors - made.sensors[site], axis=1)
+        main = np.exp(-0.5 * (apart / log_uniform(rng, 0.004, 0.018)) ** 2)
+        return main, main * rng.uniform(0.3, 1.3, len(main)), False
+    if places is None:
+        same_shaft = np.array([name[:2] == made.names[site][:2] for name in made.names])
+        steps = np.arange(len(same_shaft)) - site
+        main = np.exp(-0.5 * (steps / log_uniform(rng, 0.4, 1.6)) ** 2) * same_shaft
+        main *= np.where((steps > 0) & (draw < 0.2), -1, 1)
+        return main, main * rng.uniform(0.3, 1.3, len(main)), False
+    if draw < 0.35 or len(places) < 8:
+        main = shapes.gaussian_field(rng, places, site)
+        return main, main, False
+    if draw < 0.75:
+        return shapes.dipole_field(rng, places, site), shapes.dipole_field(rng, places, site), False
+    if draw < 0.9:
+        return shapes.generalised_field(rng, places), shapes.generalised_field(rng, places), True
+    # Fields like those of the background's own waves, which no spatial filter can lift.
+    waves = band(made.data[:, : 20 * RATE] - made.data[:, : 20 * RATE].mean(0), 6, 14)
+    main, later = waves[[site, rng.integers(len(waves))]] @ waves.T
+    return main / np.abs(main).max(), later / np.abs(later).max(), True
+
+
+def _focus(rng: Random, made: Made, fold: int, period: float = 9) -> tuple[list[Discharge], bool]:
+    """Some discharges of one focus, and whether they need to be large to be seen."""
+    site = int(rng.integers(len(made.names)))
+    main, later, wide = fields(rng, made, site)
+    if period < 0.5 and rng.random() < 0.65:
+        spike, dome = shapes.spike_and_wave(rng, period)
+        spreads = np.column_stack([main, main + rng.uniform(0, 0.8) * later, later])
+        lagging = rng.uniform(0, 0.4) * np.roll(spike + dome, rng.integers(4, 20))
+        return [Discharge(spreads, np.array([spike, dome, lagging]))], wide
+    draw, on_scalp = rng.random(), made.kind == "scalp"
+    if draw < (0.35 if on_scalp else 0.15) and period >= 0.4:
+        real = pick(rng, shapes.real_discharges(fold))
+        if len(made.names) >= 19 and on_scalp and draw < 0.24:
+            onto = shapes.moved(rng, made.names, rng.choice([0.05, 0.8]))
+            shares = rng.lognormal(0, rng.choice([0, 0.5]), real[0].fields.shape[1])
+            return [Discharge(onto @ one.fields * shares, one.waves) for one in real], True
+        others = [fields(rng, made, site)[0] * rng.normal(0, 0.4) for _ in range(2)]
+        return [Discharge(np.column_stack([main, *others]), one.waves[:3]) for one in real], True
+    if draw < (0.55 if on_scalp else 0.3) or (made.kind == "meg" and draw < 0.5):
+        near = [main, later, *(fields(rng, made, site)[0] for _ in range(2))]
+        spreads = np.column_stack(near) * [1, *rng.uniform(-0.8, 0.8, 3)]
+        waves = shapes.polyphasic(rng, 4, fastest=35 if made.kind == "meg" else 24)
+        varied = [waves + 0.25 * shapes.polyphasic(rng, 4) for _ in range(8)]
+        return [Discharge(spreads, own) for own in varied], made.kind != "meg"
+    if draw < (0.75 if on_scalp else 0.78):
+        singles = pick(rng, shapes.bonn_discharges()[fold::FOLDS])
+        mean = singles.mean(axis=0, keepdims=True)
+        waves = mean if rng.random() < 0.7 else (singles + mean) / 2
+        return [Discharge(main[:, None], wave[None]) for wave in waves], wide
+    (spike, slow), lag = shapes.drawn_discharge(rng), rng.integers(4, 20)
+    spreading, wander = rng.uniform(0, 0.6) * (rng.random() < 0.7), rng.uniform(0, 0.4)
+    found = []
+    for _ in range(8):
+        own = spike + wander * shapes.drawn_discharge(rng)[0]
+        spreads = np.column_stack([main, main + spreading * later, spreading * later])
+        found.append(Discharge(spreads, np.array([own, slow, np.roll(own, lag)])))
+    return found, wide
+
+
+def _plant_all(
+    rng: Random, made: Made, times: Array, focus: list[Discharge], sizes: Array, spread: Array
+) -> None:
+    """Some foci fire amid bursts of slowing, and some are followed by further slow waves."""
+    pace, draw = log_uniform(rng, 0.8, 1.25), rng.random() if len(times) < 100 else 1
+    waves = band(made.data, 1.5, 7) if draw < 0.25 else None
+    for time, size in zip(times.tolist(), sizes.tolist(), strict=True):
+        own = size * spread
+        extent = made.plant(time, pick(rng, focus), own, pace * rng.uniform(0.9, 1.1))
+        made.spikes.append(time)
+        made.extents.append(extent)
+        made.sizes.append(size)
+        if waves is not None and rng.random() < 0.7:
+            weights = 0.1 * (0.3 + extent[:, None]) * own.mean()
+            plant_burst(rng, made, time + rng.uniform(-0.1, 0.4), weights, waves)
+        if 0.15 < draw < 0.4 and rng.random() < 0.7:
+            height = rng.uniform(0.2, 0.6) * own[extent.argmax()]
+            made.add(time + 0.2, height * np.outer(extent, shapes.after_waves(rng)))
+
+
+def plant_burst(rng: Random, made: Made, time: float, size: Array, waves: Array) -> None:
+    """A second or two of the recording's own `waves`, with a standard deviation of `size`."""
+    count = round(rng.uniform(0.8, 2) * RATE)
+    piece = stretch_of(rng, waves, count)
+    piece -= piece.mean(axis=0) * (len(piece) > 12)
+    made.add(time - count / RATE / 2, size * piece / piece.std() * np.hanning(count))
+
+
+def _within(made: Made, times: Array) -> Array:
+    return times[(times > 0.2) & (times < made.seconds - 0.2)]
+
+
+def plant_sporadic(rng: Random, made: Made, spread: Array, fold: int) -> None:
+    """Faint discharges that recur, or plain ones at any rate down to a single one."""
+    faint = rng.random() < (0.35 if made.kind == "scalp" else 0.5) and made.seconds >= 30
+    several = made.kind == "depth"
+    for _ in range(rng.choice([1, 2, 2, 4] if several else [1, 1, 2, 2, 3])):
+        focus, must_be_large = _focus(rng, made, fold)
+        rate = log_uniform(rng, 6, 40 if several else 20) if faint else log_uniform(rng, 0.7, 20)
+        size = log_uniform(rng, 4.5, 8) if faint else log_uniform(rng, 7, 80 if rate < 5 else 25)
+        intervals = 0.5 + rng.exponential(60 / rate - 0.5, 200)
+        first = rng.uniform(0.5, min(60 / rate, made.seconds - 1))
+        times = _within(made, first + np.cumsum([0, *intervals]))
+        size, varies = max(size, PLAIN * must_be_large), 0.4 if faint else 0.3
+        sizes = size * rng.uniform(1 - varies, 1 + varies, len(times))
+        _plant_all(rng, made, times, focus, sizes, spread)
+        if size > 1.2 * PLAIN and rate > 3 and rng.random() < 0.6:
+            for time in rng.uniform(0, made.seconds, rng.integers(1, 2 * len(times) + 2)):
+                lesser = rng.uniform(0.5, 1) * min(0.35 * size, PASSED_OVER)
+                if np.abs(np.array(made.spikes) - time).min(initial=1) > 0.3:
+                    made.plant(time, pick(rng, focus), lesser * spread, rng.uniform(0.9, 1.5))
+
+
+def plant_assorted(rng: Random, made: Made, spread: Array, fold: int) -> None:
+    """Every few seconds a discharge or a short run, each of a focus of its own."""
+    time = rng.uniform(0.3, 2)
+    while time < made.seconds - 0.3:
+        period = log_uniform(rng, 0.24, 0.9) if rng.random() < 0.1 else 9
+        focus, must_be_large = _focus(rng, made, fold, period)
+        size = log_uniform(rng, PLAIN if must_be_large else 4, 14 if rng.random() < 0.5 else 80)
+        times = _within(made, time + np.arange(0, rng.uniform(1, 3), period))
+        _plant_all(rng, made, times, focus, size * rng.uniform(0.85, 1.15, len(times)), spread)
+        time = times.max(initial=time) + rng.uniform(1.4, 3.4)
+
+
+def plant_runs(rng: Random, made: Made, spread: Array, fold: int) -> None:
+    """Periodic discharges or spike-and-wave, throughout or in bursts."""
+    period = log_uniform(rng, 0.24, 0.5) if rng.random() < 0.45 else log_uniform(rng, 0.5, 2)
+    focus, must_be_large = _focus(rng, made, fold, period)
+    jitter = rng.uniform(0.01, 0.08) if period < 0.5 else rng.uniform(0.04, 0.3)
+    times = rng.uniform(0, period) + np.cumsum(period * rng.uniform(1 - jitter, 1 + jitter, 600))
+    if made.seconds > 10 and rng.random() < (0.7 if period < 0.5 else 0.4):
+        edges = np.cumsum([[rng.uniform(3, 20), log_uniform(rng, 1, 20)] for _ in range(30)])
+        times = times[np.searchsorted(edges, times) % 2 == 1]
+    times = _within(made, times)
+    size = log_uniform(rng, 6 if must_be_large else 3.5, 10 if rng.random() < 0.6 else 40)
+    _plant_all(rng, made, times, focus, size * rng.uniform(0.75, 1.25, len(times)), spread)
