@@ -93,9 +93,7 @@ def test_two_shafts_that_fire_together_give_two_events_and_their_reference_gives
 def test_spike_and_wave_is_one_run_even_with_no_background_at_all(start, stop):
     times = np.arange(start, stop, 1 / 3)
     found = spikes_in(scalp((patch("F3", "F4", radius=0.08), spike_and_wave(times, size=3e-4))))
-    within = [time for time in onsets(found) if start - 1 < time < stop + 1]
-    assert within == pytest.approx(times, abs=0.02)
-    assert len(found) <= len(times) + 1
+    assert onsets(found) == pytest.approx(times, abs=0.02)
     (run,) = runs_among(found)
     assert (run.kind, run.side) == ("spike-and-wave", "generalised")
     assert run.frequency == pytest.approx(3, abs=0.05)

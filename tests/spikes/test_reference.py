@@ -68,12 +68,13 @@ def test_a_refusal_is_one_line(tmp_path):
 @pytest.mark.parametrize(
     ("files", "least"),
     [
-        ("spikes/planted-depth", 0.9),
+        ("spikes/planted-depth", 0.93),
         ("spikes/planted-scalp", 0.84),
         ("patterns/bursts", 0.9),
         ("patterns/continuous", 0.9),
         ("patterns/foci", 0.9),
-        ("clinical/periodic/periodic", 0.75),
+        ("patterns/periodic", 0.88),
+        ("clinical/periodic/periodic", 0.85),
     ],
 )
 def test_f1_with_the_people_left_out(files, least, monkeypatch):
@@ -117,4 +118,5 @@ def test_healthy_people_have_at_most_one_detection_a_minute(name):
 
 def test_a_real_heartbeat_on_a_headband_is_not_called_spikes():
     recording = read_recording(real("formats/csv/muselsl_P300_2018-04-22.csv"))
-    assert len(detect_spikes(recording)) <= 3
+    sizes = np.array([extras["amplitude"] for extras in detect_spikes(recording).extras])
+    assert np.sum(sizes < 100e-6) <= 3  # its beats are 40 µV high, and its blinks 300
