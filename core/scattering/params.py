@@ -185,9 +185,6 @@ class ScatterParams(Params):
         """Whether a parameter of the states is set. `lx` then takes the weakest as background."""
         return any(name in _STAGES["states"] for name in self.changed())
 
-    def check_for_lx(self) -> None:
-        """Every parameter is allowed."""
-
     def up_to(self, stage: str) -> "ScatterParams":
         """A copy with defaults for what comes after a stage, such as "transform": a cache key."""
         return _made_of(tuple((name, getattr(self, name)) for name in self.names_up_to(stage)))

@@ -78,4 +78,3 @@ class DetectParams(Params):
                 raise InputError(
                     f"{name}.{next(iter(changed))} has no effect unless the method is {name}."
                 )
-        self.lx.check_for_lx()

@@ -130,7 +130,7 @@ def _detect(
     if params.method == "paper":
         params = replace(params, paper=scattering)
     elif params.method == "lx":
-        params = replace(params, lx=scattering.up_to("reduction"))
+        params = replace(params, lx=scattering)
     task = DetectSpikes(signal, replace(params, threshold=DetectParams().threshold))
     computation = Computation.of(params, signal)
     if task == before and ctx.triggered_id != "transients-again":
