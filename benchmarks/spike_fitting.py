@@ -215,7 +215,7 @@ def _cost_of_a_miss(context: dict[str, Floats]) -> Floats:
 def fit_combiner(
     lessons: Sequence[dict[str, Floats]], names: tuple[str, ...] = (), seed: int = 0
 ) -> Combiner:
-    """Logistic loss on rows drawn by their weight, from `names` or on all but what the ECG lead tells."""
+    """Logistic loss on rows drawn by weight. It sees `names`, or all but the ECG lead."""
     torch.manual_seed(seed)
     lessons = [one for one in lessons if one]
     columns = {name: np.concatenate([one[name] for one in lessons]) for name in lessons[0]}
