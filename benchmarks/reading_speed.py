@@ -100,12 +100,11 @@ def _link_or_copy(source: str, target: str) -> None:
 
 
 def open_day(browser: Any, server: Server, id: str, title: str) -> Page:
-    """A new reader's tab, without trends, once the findings are re-ranked as in the release."""
+    """A new reader's tab, without trends, once the findings are ranked."""
     page: Page = new_page(browser)
     read_as(page, f"Reader {time.time()}")
     layout = json.dumps({"trends": {}, "lanes": [name for name in TRENDS if name != "chains"]})
     page.add_init_script(f"localStorage['spikelens:reading-layout'] = {layout!r}")
-    page.add_init_script("""localStorage['spikelens:queue'] = '{"learning": true}'""")
     with page.expect_response("**/ranks"):
         started = time.perf_counter()
         page.goto(f"{server.url}/review?rec={id}")

@@ -143,7 +143,7 @@ export function setThreshold(threshold) {
 }
 
 /** @returns {{order: Order, learning: boolean}} */
-export const habits = () => ({ order: "score", learning: false, ...JSON.parse(localStorage.getItem(HABITS) ?? "{}") });
+export const habits = () => ({ order: "score", learning: true, ...JSON.parse(localStorage.getItem(HABITS) ?? "{}") });
 
 /** A review that has not begun starts at the new top. @param {{order?: Order, learning?: boolean}} changes */
 export function arrange(changes, { stays = false } = {}) {

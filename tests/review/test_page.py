@@ -192,7 +192,6 @@ def test_a_focus_is_decided_whole_once_its_overlay_shows_then_corrected_singly(s
 def test_the_threshold_is_live_and_decisions_bring_like_spikes_forward(server, page):
     case = prepare(server, 20, every=2.5)
     visit(page, case.url)
-    page.get_by_label("Re-rank").check()
     press(page, *"." * 6)
     expect(page.locator("#review-counts")).to_have_attribute("data-left", "10")
     press(page, "a", "r")
