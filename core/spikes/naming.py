@@ -37,7 +37,7 @@ class Named(NamedTuple):
 
     time: float
     pole: int
-    channels: Indices
+    channels: list[int]
     height: float
     width: float
     bilateral: bool
@@ -89,7 +89,9 @@ def _named(
     involved = (sizes >= _INVOLVED * sizes[rows, mains, None]) & (sizes > noise)
     involved[rows, mains], sizes[rows, mains] = True, np.inf
     ranked = np.argsort(np.where(involved, -sizes, np.inf), axis=1)
-    channels = [own[:count] for own, count in zip(ranked, involved.sum(axis=1), strict=True)]
+    channels = [
+        own[:count].tolist() for own, count in zip(ranked, involved.sum(axis=1), strict=True)
+    ]
     times = found.times + lags / RATE
     figures = (heights * directions, widths, *extent_of(upright, poles, layout))
     return list(
