@@ -26,7 +26,7 @@ def run(data, labels, groups=None, test=None, **params):
     "preset", ["rhythm-waveform", "profile-svm", "tangent-space", "scattering-svm", "ecog-vote"]
 )
 def test_presets_find_a_planted_rhythm(preset):
-    assert run(*planted_trials(), model=preset).accuracy >= 0.9
+    assert run(*planted_trials(48), model=preset).accuracy >= 0.9
 
 
 @pytest.mark.parametrize("name", [name for name in CLASSIFIERS if name != "mlp"])

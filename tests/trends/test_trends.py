@@ -79,7 +79,7 @@ def test_asymmetry_is_signed_and_a_dead_electrode_makes_none(trends_of):
 
 def test_suppression_is_the_share_of_time_under_ten_microvolts(trends_of):
     bursts = sine(8, 1) * np.where(TIMES % 10 < 3, 60e-6, 9e-6)
-    shares = trends_of(np.array([bursts, sine(8, 11e-6)])).suppression(Columns(10, 100, 1))
+    shares = trends_of(np.array([bursts, sine(11, 11e-6)])).suppression(Columns(10, 100, 1))
     assert shares[:, 0] == pytest.approx([0.7, 0], abs=0.06)
 
 
