@@ -26,6 +26,14 @@ def fit_judges(made: Sequence[Example], steps: int, seed: int = 0, count: int = 
     return Model([fit_judge(made, steps, count * seed + n) for n in range(count)])
 
 
+def without_each_fold(
+    made: Sequence[Example], steps: int, seed: int = 0, count: int = N_JUDGES
+) -> list[Model]:
+    """Judges that have not seen the people of each fold in turn."""
+    people = ([e for e in made if e.fold != fold] for fold in range(FOLDS))
+    return [fit_judges(own, steps, seed, count) for own in people]
+
+
 def with_combiners(
     made: Sequence[Example], models: Sequence[Model], seed: int = 0, names: tuple[str, ...] = ()
 ) -> list[Model]:
@@ -49,8 +57,7 @@ def main() -> None:
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     made = list(examples(args.recordings))
-    people = [[e for e in made if e.fold != fold] for fold in range(FOLDS)]
-    judges = [fit_judges(own, args.steps, args.seed) for own in people]
+    judges = without_each_fold(made, args.steps, args.seed)
     judges.append(fit_judges(made, args.steps * FOLDS // (FOLDS - 1), args.seed))
     paths = [*map(held_out_weights, range(FOLDS)), WEIGHTS]
     for model, path in zip(with_combiners(made, judges, args.seed), paths, strict=True):

@@ -9,12 +9,11 @@ import argparse
 from collections import defaultdict
 
 import torch
-from fit_detector import fit_judges, with_combiners
+from fit_detector import with_combiners, without_each_fold
 from spike_cases import reference_cases
 from spike_examples import examples, measured
 from spike_fitting import judged
 from spike_scores import Tally, print_families
-from spike_sources import FOLDS
 
 from spikelens.core.sensors.unusable import usable
 from spikelens.core.spikes.scoring import OWN_EVIDENCE, score
@@ -36,8 +35,7 @@ def main() -> None:
         names = OWN_EVIDENCE if part == "recurrence" else ()
         if part != "recurrence" or "nothing" not in args.without:  # it has the same judges
             made = list(examples(args.recordings, part))
-            people = [[e for e in made if e.fold != fold] for fold in range(FOLDS)]
-            judges = [fit_judges(own, args.steps, count=1) for own in people]
+            judges = without_each_fold(made, args.steps, count=1)
         models = with_combiners(made, judges, names=names)
         for case in cases:
             one, model = (
