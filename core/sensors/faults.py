@@ -19,9 +19,9 @@ from .spans import Span, merged, shared_by, without
 _GLANCE_RATE = 17
 #: No live input holds one value for this many seconds, and this many samples. A spike whose tip
 #: is clipped is shorter, and is still searched.
-_FLAT_SECONDS, _FLAT_SAMPLES = 0.25, 16
+FLAT_SECONDS, FLAT_SAMPLES = 0.25, 16
 #: Seconds. Flat runs this close are one stretch: a saturated input swings from rail to rail.
-_JOIN_SECONDS = 0.5
+JOIN_SECONDS = 0.5
 #: Seconds added at each end, for the jump into the stretch and out of it.
 _MARGIN_SECONDS = 0.1
 #: Seconds. A channel that never moves for longer than this is a noise-free drawing, not a fault.
@@ -29,7 +29,7 @@ _SHORTEST_LIFE = 2.0
 #: Repeated values, over all channels, that make padding at either end however short it is.
 _FEWEST_PADDED = 12
 #: Seconds that a saturated input takes from one rail to the other.
-_SWING_SECONDS = 0.012
+SWING_SECONDS = 0.012
 
 
 class _Flat(NamedTuple):
@@ -62,7 +62,7 @@ class FaultScan:
         self.brain = brain = recording.pick(self.picks or [0])
         self.stride = max(int(brain.sfreq / _GLANCE_RATE), 1)
         self.second = self.stride * _GLANCE_RATE
-        self.shortest = max(round(_FLAT_SECONDS * brain.sfreq), _FLAT_SAMPLES)
+        self.shortest = max(round(FLAT_SECONDS * brain.sfreq), FLAT_SAMPLES)
         self.flats: list[list[_Flat]] = [[] for _ in self.picks]
         self.low = np.full(len(self.picks), np.inf, np.float32)
         self.high = -self.low
@@ -122,7 +122,7 @@ class FaultScan:
         """Where the next sample, like this one, is at a rail or on the way to the other."""
         stored = signal.astype(np.float32)
         at = np.flatnonzero((stored == self.low[row]) | (stored == self.high[row]))
-        near = np.diff(at) <= max(_SWING_SECONDS * self.brain.sfreq, 1) + 1
+        near = np.diff(at) <= max(SWING_SECONDS * self.brain.sfreq, 1) + 1
         flags = np.zeros(len(signal) - 1, bool)
         if len(at):
             flags[at[0] : at[-1]] = np.repeat(near, np.diff(at))
@@ -131,7 +131,7 @@ class FaultScan:
     def _flat_stretches(self) -> tuple[list[tuple[Span, str]], dict[tuple[Span, str], list[str]]]:
         """Those of all channels with their reasons, and the names of those that share others."""
         brain = self.brain
-        margin, join = (round(s * brain.sfreq) for s in (_MARGIN_SECONDS, _JOIN_SECONDS))
+        margin, join = (round(s * brain.sfreq) for s in (_MARGIN_SECONDS, JOIN_SECONDS))
         by_row = [merged([flat[:2] for flat in flats], join) for flats in self.flats]
         by_row = [spans if self._lives_beside(spans) else [] for spans in by_row]
         shared = merged([*shared_by(by_row, len(by_row) // 2 + 1), *self._short_padding()])

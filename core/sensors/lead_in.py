@@ -19,14 +19,14 @@ _EXCERPTS = 24
 #: The end of a quiet lead-in is found to one of this many parts of a second.
 _PARTS = 8
 #: Shorted inputs give less than this share of the recording's usual size.
-_QUIET = 0.33
+QUIET = 0.33
 #: Volts from 1.5 to 35 Hz. Even a suppressed brain gives more than the first. Amplifier noise stays
 #: below the second, and if it is white, below the third.
-SILENT, NOISE, _WHITE_NOISE = 0.7e-6, 1.5e-6, 4e-6
+SILENT, NOISE, WHITE_NOISE = 0.7e-6, 1.5e-6, 4e-6
 #: Open inputs pick up hum this many times their other signal, and the recording's usual hum.
 _HUM_OVER_SIGNAL, _HUM_OVER_USUAL = 4.0, 10.0
 #: Handled leads swing by this many times the usual size, and by this many volts.
-_SWING_OVER_USUAL, _SWING = 20.0, 1e-3
+SWING_OVER_USUAL, SWING = 20.0, 1e-3
 #: If more of the rest than this share is as quiet, it is a suppressed brain between bursts.
 _SUPPRESSED_SHARE = 0.1
 
@@ -123,7 +123,7 @@ def _measure(brain: Recording, spans: Sequence[Span]) -> list[Levels]:
 def _state(level: Levels, usual: _Usual) -> str:
     if float(level.hum) > max(_HUM_OVER_SIGNAL * float(level.size), _HUM_OVER_USUAL * usual.hum):
         return "hum"
-    if level.size > max(_SWING, _SWING_OVER_USUAL * usual.median):
+    if level.size > max(SWING, SWING_OVER_USUAL * usual.median):
         return "swing"
-    limit = min(_QUIET * usual.active, _WHITE_NOISE if level.white else NOISE)
+    limit = min(QUIET * usual.active, WHITE_NOISE if level.white else NOISE)
     return "quiet" if level.size < limit else ""

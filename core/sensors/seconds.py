@@ -17,13 +17,13 @@ from .spans import Span, merged, without
 
 #: In calibration all inputs carry one signal: their differences fall to this share of the usual,
 #: or to amplifier noise, and what they have in common is this many times larger than those.
-_CALIBRATION_LEFT, _CALIBRATION_COMMON = 0.5, 8.0
+CALIBRATION_LEFT, CALIBRATION_COMMON = 0.5, 8.0
 #: That ratio must also be this many times the recording's usual one.
 _OVER_USUAL = 3.0
 #: The gains of an amplifier's inputs differ by up to this share.
 _GAIN_ERROR = 0.2
 #: With fewer channels than this, two may be alike by chance, and must differ by noise alone.
-_FEWEST_TO_COMPARE = 4
+FEWEST_TO_COMPARE = 4
 #: It must hold in this many seconds, and in this share of them.
 _CALIBRATION_SECONDS, _STEPPING = 2, 0.2
 #: Seconds of nothing but amplifier noise, below this share of the usual size, that are a
@@ -63,7 +63,7 @@ class Seconds:
             left = power.mean(axis=0) - common
             equal = power.max(axis=0) < (1 + _GAIN_ERROR) ** 2 * power.min(axis=0)
             if equal.any():
-                common[equal], left[equal] = _one_signal(own[:, equal])
+                common[equal], left[equal] = one_signal(own[:, equal])
             sizes = np.nan_to_num(np.sqrt(np.maximum([common, left], 0) / length))
         self._spool = self._spool or Spool()
         starts = first + self.second * np.arange(own.shape[1])
@@ -72,8 +72,8 @@ class Seconds:
     def calibration(self) -> list[Span]:
         """Where the inputs carry one signal, and their EEG is gone."""
         usual, limit = self._sample(), NOISE * self.in_volts
-        if len(self.rows) >= _FEWEST_TO_COMPARE and len(usual.left):
-            limit = max(limit, _CALIBRATION_LEFT * float(np.quantile(usual.left, 0.75)))
+        if len(self.rows) >= FEWEST_TO_COMPARE and len(usual.left):
+            limit = max(limit, CALIBRATION_LEFT * float(np.quantile(usual.left, 0.75)))
         live = usual.left >= limit
         if not (limit and live.any()):
             return []
@@ -84,7 +84,7 @@ class Seconds:
         for starts, common, left in self._blocks():
             low = left < limit
             gone += self._spans(starts[low], self.second)
-            alike += self._spans(starts[low & (common > max(_CALIBRATION_COMMON, ratio) * left)])
+            alike += self._spans(starts[low & (common > max(CALIBRATION_COMMON, ratio) * left)])
         found = []
         for start, stop in merged(gone, self.second) if alike else ():
             inside = [t for a, b in alike if start <= a < stop for t in range(a, b, self.second)]
@@ -138,7 +138,7 @@ class Seconds:
         return np.nan_to_num(self.brain.read(start, start + self.second, self.rows).astype(float))
 
 
-def _one_signal(own: Signal) -> tuple[Signal, Signal]:
+def one_signal(own: Signal) -> tuple[Signal, Signal]:
     """The power of the signal that channels share, whatever their gains and signs, and the rest."""
     own = own.astype(np.float64)
     shared = np.einsum("cst,cs->st", own, np.sign(np.einsum("cst,st->cs", own, own[0])))
