@@ -1,8 +1,9 @@
 """Fit the seizure alarm, and write core/onsets/weights.npz. It is seeded, and reads ../shared/data.
 
-Run as `python benchmarks/fit_onsets.py CACHE`. The folder CACHE keeps the lessons' features, and
-for each fold a model whose trees, threshold and calibration never saw that fold's people; those
-are what `benchmarks/onsets.py` scores. Empty it after changing a feature or a lesson.
+Run as `python benchmarks/fit_onsets.py CACHE`; it needs PyTorch, which the alarm does not. The
+folder CACHE keeps the lessons' features, and for each fold a model whose networks, threshold and
+calibration never saw that fold's people; those are what `benchmarks/onsets.py` scores. Empty it
+after changing a feature or a lesson.
 """
 
 import functools
@@ -16,10 +17,11 @@ import numpy as np
 import onset_corpus as corpus
 import onset_lessons as lessons
 from onset_corpus import N_FOLDS, Case
-from onset_training import Seconds, Taught, fit
+from onset_lessons import Taught
+from onset_training import Seconds, fit
 from sklearn.linear_model import LogisticRegression
 
-from spikelens.core.onsets.eyes import Eyes
+from spikelens.core.onsets.doubts import Doubts
 from spikelens.core.onsets.features import size_of
 from spikelens.core.onsets.model import WEIGHTS, Model, margin, pooled, pooled_size
 from spikelens.core.onsets.params import OnsetParams
@@ -47,7 +49,7 @@ def taught(cache: Path, source: lessons.Source) -> list[Taught]:
     """The lessons of one source."""
     made = source(np.random.default_rng(lessons.SOURCES.index(source)))
     path = cache / f"{source.__name__}.npz"
-    return cached(path, lambda: ((m.kind, m.fold, m.labels(), m.features()) for m in made))
+    return cached(path, lambda: (each.taught() for each in made))
 
 
 @dataclass(frozen=True)
@@ -57,10 +59,11 @@ class Whole:
     case: Case
     features: Signal
 
-    def held(self, model: Model) -> Signal:
+    def held(self, model: Model, *, doubted: bool = True) -> Signal:
         """The pooled and held log-odds at the end of each second."""
-        eyes = Eyes(self.case.recording.channels)
-        odds = model.evidence(self.features) - eyes.doubt(self.features)
+        odds = model.log_odds(self.features)
+        if doubted:
+            odds = Doubts(self.case.recording.channels).applied(odds, self.features)
         odds[np.isnan(self.features).any(axis=-1)] = -np.inf
         held = Held(OnsetParams.sustain)
         return np.nan_to_num([held.after(each) for each in pooled(odds).tolist()], nan=-np.inf)
@@ -85,19 +88,22 @@ def wholes(cache: Path, extra: bool = False) -> list[Whole]:
     return [Whole(case, each[-1]) for case, each in zip(cases, found, strict=True)]
 
 
-def operating_point(free: Sequence[Signal], n_folds: int) -> float:
-    """The mean of the highest peaks of seizure-free recordings, as many as there are folds.
+def operating_point(judged: Iterable[tuple[Whole, Signal]]) -> float:
+    """The log-odds at which a peak is as likely a seizure's as a seizure-free stretch's.
 
-    That leaves about two false alarms in all, and depends less on one recording than a rank would.
+    It is read off a logistic curve through all peaks of both kinds, so that no one recording
+    decides it, as the highest false peak would.
     """
-    return float(np.mean(sorted(each.max() for each in free)[-n_folds:]))
+    parts = [pair for whole, held in judged for pair in enumerate(whole.split(held))]
+    truth, peaks = np.array([(ictal, part.max()) for ictal, part in parts if part.size]).T
+    line = LogisticRegression().fit(peaks[:, None], truth)
+    return float(-line.intercept_.item() / line.coef_.item())
 
 
-def settled(trees: Model, judges: Mapping[int, Model], recordings: Sequence[Whole]) -> Model:
-    """The trees with a threshold and a calibration, from folds that `judges` have not seen."""
+def settled(networks: Model, judges: Mapping[int, Model], recordings: Sequence[Whole]) -> Model:
+    """The networks with a threshold and a calibration, from folds that `judges` have not seen."""
     judged = [(w, w.held(judges[w.case.fold])) for w in recordings if w.case.fold in judges]
-    default = operating_point([whole.split(held)[0] for whole, held in judged], len(judges))
-    model, events = replace(trees, default=default), []
+    model, events = replace(networks, default=operating_point(judged)), []
     for whole, held in judged:
         free, ictal = whole.split(model.score(held, pooled_size(size_of(whole.features))))
         above = np.flatnonzero(free >= CANDIDATE)
@@ -114,9 +120,9 @@ def _seconds(cache: Path) -> Seconds:
     return Seconds.of(each for source in lessons.SOURCES for each in taught(cache, source))
 
 
-def trees_without(cache: Path, left_out: Sequence[int]) -> Model:
-    """The trees that have not seen some folds, fitted once."""
-    path = cache / f"trees-without-{''.join(map(str, left_out)) or 'none'}.npz"
+def networks_without(cache: Path, left_out: Sequence[int]) -> Model:
+    """The networks that have not seen some folds, fitted once."""
+    path = cache / f"networks-without-{''.join(map(str, left_out)) or 'none'}.npz"
     if not path.exists():
         fit(_seconds(cache), left_out).save(path)
     return Model.load(path)
@@ -128,15 +134,15 @@ def held_out(cache: Path) -> dict[int, Model]:
     if not all(path.exists() for path in paths.values()):
         cache.mkdir(parents=True, exist_ok=True)
         recordings = wholes(cache)
-        trees = {
-            frozenset(left_out): trees_without(cache, left_out)
+        networks = {
+            frozenset(left_out): networks_without(cache, left_out)
             for count in (0, 1, 2)
             for left_out in combinations(FOLDS, count)
         }
         for fold, path in paths.items():
             unseen = frozenset({fold} - {-1})
-            judges = {other: trees[unseen | {other}] for other in FOLDS if other != fold}
-            settled(trees[unseen], judges, recordings).save(path)
+            judges = {other: networks[unseen | {other}] for other in FOLDS if other != fold}
+            settled(networks[unseen], judges, recordings).save(path)
     return {fold: Model.load(path) for fold, path in paths.items()}
 
 

@@ -22,6 +22,9 @@ from spikelens.core.sensors import montages
 from spikelens.core.signal.resampling import CausalResampler
 from spikelens.core.simulation.waveforms import add_at
 
+#: A lesson's kind and fold, and its labels and features for each second.
+Taught = tuple[str, int, np.ndarray, Signal]
+
 #: A seizure is taught up to this many seconds after its onset; the later ones are easy.
 TAUGHT = 40.0
 #: Seconds after an onset that are taught as neither: features need 2 to show it. In Siena's files
@@ -29,31 +32,32 @@ TAUGHT = 40.0
 SHOWS_AFTER, AFTER_JOIN = 2.0, 9.0
 #: Seconds after a seizure that are taught as neither, since features still hold it.
 FADES_AFTER = 4.0
-#: The score that a baseline is told for each label, there being no trees yet.
+#: The score that a baseline is told for each label, there being no network yet.
 _SCORE_OF = {0: 1.0, -1: 3.0, 1: 10.0}
-#: Lessons of the planted kinds that need more than 150.
+#: Lessons of the planted kinds that need more than 250.
 _PLANTED = {
-    "spike_and_wave": 400,
-    "evolving_rhythm": 400,
-    "gain_change": 400,
-    "eyes_close": 400,
+    "spike_and_wave": 700,
+    "evolving_rhythm": 450,
+    "gain_change": 700,
+    "eyes_close": 700,
     "lead_in": 400,
-    "blinks": 250,
-    "chewing": 450,
-    "muscle": 250,
-    "jolts": 200,
+    "chewing": 550,
 }
 
 
 @dataclass(frozen=True)
 class Lesson:
-    """Samples at `RATE`. The `doubted` stretch, counted from an onset, is not taught."""
+    """Samples at `RATE`. The `doubted` stretch, counted from an onset, is not taught.
+
+    Nor are the first `untaught` seconds, which other lessons already have.
+    """
 
     kind: str
     fold: int
     data: Signal
     seizures: tuple[Span, ...] = ()
     doubted: Span = (0.0, SHOWS_AFTER)
+    untaught: float = 0.0
 
     def cropped(self, start: float, stop: float) -> "Lesson":
         """The stretch between two times in seconds."""
@@ -64,7 +68,7 @@ class Lesson:
     def labels(self) -> np.ndarray:
         """For the end of each second: 1 in a seizure, 0 outside, and -1 where it is in doubt."""
         ends = np.arange(1, self.data.shape[1] // RATE + 1)
-        labels = np.zeros(len(ends), np.int8)
+        labels = np.where(ends > self.untaught, 0, -1).astype(np.int8)
         for onset, end in self.seizures:
             first, shown = np.add(onset, self.doubted)
             labels[(ends > first) & (ends <= end + FADES_AFTER)] = -1
@@ -73,7 +77,7 @@ class Lesson:
 
     def features(self, extra: bool = False) -> Signal:
         """(n_seconds, n_channels, n_features), NaN without a baseline. `extra` adds θ and Lx."""
-        count, labels = len(self.data), self.labels()
+        count, labels = len(self.data), replace(self, untaught=0).labels()
         rows: list[Signal] = []
         seconds, recent = CausalScattering(count).advance(_by_second(self.data)), Recent(count)
         baseline, usable = Baseline(count, N_LEVELS, OnsetParams.baseline), np.ones(count, bool)
@@ -85,6 +89,12 @@ class Lesson:
                 baseline.add(each, _SCORE_OF[label])
         features = with_context(np.array(rows))
         return np.dstack([features, self._of_the_paper()]) if extra else features
+
+    def taught(self, extra: bool = False) -> Taught:
+        """The seconds that are in no doubt, and have a baseline."""
+        labels, features = self.labels(), self.features(extra)
+        kept = (labels >= 0) & np.isfinite(features).all(axis=(1, 2))
+        return self.kind, self.fold, labels[kept], features[kept].astype(np.float16)
 
     def _of_the_paper(self) -> Signal:
         """θ and its change; then the rise of Lx's energy and of the newest Lx. Each has 9 λ2.
@@ -161,7 +171,7 @@ def real(rng: Generator) -> Iterator[Lesson]:
 
 def intracranial(rng: Generator) -> Iterator[Lesson]:
     """Bonn's clips, joined."""
-    for _ in range(2):
+    for _ in range(4):
         for case in corpus.bonn(int(rng.integers(1000)), (5, 8)):
             lesson = varied(rng, views(case)[0])
             yield replace(lesson.cropped(0, lesson.seizures[0][1] + 15), kind="bonn")
@@ -182,15 +192,16 @@ def drawn(rng: Generator) -> Iterator[Lesson]:
     """Planted seizures and lookalikes."""
     pool = backgrounds()
     for plant in [*planted.SEIZURES, *planted.LOOKALIKES]:
-        for _ in range(_PLANTED.get(plant.__name__, 150)):
+        for _ in range(_PLANTED.get(plant.__name__, 250)):
             lesson = _one_of(rng, pool[rng.integers(len(pool))])
-            onset = rng.uniform(7, 28)
-            start = rng.uniform(0, max(lesson.data.shape[1] / RATE - onset - 22, 0))
-            lesson = varied(rng, lesson.cropped(start, start + onset + 22), stretch=1.1)
+            length = lesson.data.shape[1] / RATE
+            onset = rng.uniform(7, min(45, length / 1.1 - 12))
+            start = rng.uniform(0, max(length - onset - 18, 0))
+            lesson = varied(rng, lesson.cropped(start, start + onset + 18), stretch=1.1)
             data = lesson.data - lesson.data.mean(axis=1, keepdims=True)
             duration = plant(rng, data, RATE, round(onset * RATE))
             spans = ((onset, onset + duration),) if duration else ()
-            yield Lesson(plant.__name__, lesson.fold, data, spans)
+            yield Lesson(plant.__name__, lesson.fold, data, spans, untaught=onset)
 
 
 def clustered(rng: Generator) -> Iterator[Lesson]:
@@ -212,20 +223,33 @@ def clustered(rng: Generator) -> Iterator[Lesson]:
         yield Lesson("spike_and_wave", lesson.fold, data, tuple(spans))
 
 
-def rejoined(rng: Generator) -> Iterator[Lesson]:
-    """Two seizure-free stretches of one patient, joined as Siena's files are: a change of state."""
+def _joins(
+    rng: Generator, kind: str, count: int, fits: Callable[[Case, Case], bool]
+) -> Iterator[Lesson]:
+    """Two patients' seizure-free stretches that `fits` allows, joined as Siena's files are."""
     cases, pool = corpus.patients(), backgrounds()
-    for _ in range(400):
+    for _ in range(count):
         first = rng.integers(len(cases))
-        second = rng.choice([n for n, c in enumerate(cases) if c.person == cases[first].person])
+        second = rng.choice([n for n, case in enumerate(cases) if fits(case, cases[first])])
         view, parts = rng.integers(len(pool[first])) * rng.integers(2), []
-        for lesson in (pool[first][view], pool[second][view]):
-            start = rng.uniform(0, lesson.data.shape[1] / RATE - 25)
-            data = lesson.cropped(start, start + 25).data
+        for lesson, length in ((pool[first][view], rng.uniform(15, 45)), (pool[second][view], 25)):
+            start = rng.uniform(0, max(lesson.data.shape[1] / RATE - length, 0))
+            data = lesson.cropped(start, start + length).data
             parts.append(data - data.mean(axis=1, keepdims=True))
         data, _ = corpus.joined((parts, [], []), RATE, 0.5)
-        yield varied(rng, Lesson("rejoined", cases[first].fold, data), 2)
+        lesson = Lesson(kind, cases[first].fold, data, untaught=parts[0].shape[1] / RATE - 5)
+        yield varied(rng, lesson, 2)
+
+
+def rejoined(rng: Generator) -> Iterator[Lesson]:
+    """Two stretches of one patient: a change of state."""
+    return _joins(rng, "rejoined", 700, lambda a, b: a.person == b.person)
+
+
+def strangers(rng: Generator) -> Iterator[Lesson]:
+    """Stretches of two patients of one fold and montage: a greater change of state."""
+    return _joins(rng, "strangers", 400, lambda a, b: (a.fold, a.early) == (b.fold, b.early))
 
 
 Source = Callable[[Generator], Iterator[Lesson]]
-SOURCES: tuple[Source, ...] = (real, intracranial, drawn, rejoined, clustered)
+SOURCES: tuple[Source, ...] = (real, intracranial, drawn, rejoined, clustered, strangers)

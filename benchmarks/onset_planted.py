@@ -118,8 +118,11 @@ def electrode_returns(rng: Generator, data: Wave, sfreq: float, at: int) -> None
 
 
 def gain_change(rng: Generator, data: Wave, sfreq: float, at: int) -> None:
-    """Some or all channels grow 2 to 20 times."""
-    data[_some(rng, len(data)), at:] *= between(rng, 2, 20 if rng.random() < 0.5 else 6)
+    """Some or all channels grow 1.8 to 20 times, perhaps slowly or with their offsets."""
+    data += rng.choice((0, between(rng, 0.5, 30))) * _size(data, sfreq) * _field(rng, len(data))
+    factor, takes = between(rng, 1.8, 20 if rng.random() < 0.5 else 6), rng.choice((0, 0, 0, 3))
+    done = np.minimum(np.arange(data.shape[1] - at) / (rng.random() * takes * sfreq + 1), 1)
+    data[_some(rng, len(data)), at:] *= factor**done
 
 
 def _muscles(rng: Generator, count: int, n_times: int, sfreq: float) -> Wave:
@@ -179,6 +182,17 @@ def blinks(rng: Generator, data: Wave, sfreq: float, at: int) -> None:
     add_at(data, size * _field(rng, len(data), between(rng, 1.5, 6)) * train, at)
 
 
+def glances(rng: Generator, data: Wave, sfreq: float, at: int) -> None:
+    """Waking eyes that jump from side to side, perhaps with a tense forehead."""
+    n_times, rate = data.shape[1] - at, between(rng, 0.5, 3.5)
+    jumps = np.cumsum(rng.random(n_times) < rate / sfreq)
+    gaze = band(rng.standard_normal(jumps[-1] + 1)[jumps], sfreq, between(rng, 0.1, 1), 14)
+    size = _size(data, sfreq)
+    add_at(data, between(rng, 2, 15) * size * _field(rng, len(data), between(rng, 2, 8)) * gaze, at)
+    tension = rng.choice((0, between(rng, 0.3, 3))) * _muscles(rng, len(data), n_times, sfreq)
+    add_at(data, size * _field(rng, len(data), between(rng, 3, 30)) * tension, at)
+
+
 def jolts(rng: Generator, data: Wave, sfreq: float, at: int) -> None:
     """Steps, pops and the slow swings of movement, alone or in a cluster."""
     size, field = _size(data, sfreq), _field(rng, len(data))
@@ -208,5 +222,5 @@ def sporadic_spikes(rng: Generator, data: Wave, sfreq: float, at: int) -> None:
 SEIZURES: tuple[Plant, ...] = (spike_and_wave, evolving_rhythm)
 LOOKALIKES: tuple[Plant, ...] = (
     *(lead_in, electrode_returns, gain_change, chewing, eyes_close),
-    *(muscle, blinks, jolts, sporadic_spikes),
+    *(muscle, blinks, glances, jolts, sporadic_spikes),
 )

@@ -1,36 +1,60 @@
-"""Fit the seizure score's trees, without being told which channels show a seizure."""
+"""Fit the seizure score's networks, without being told which channels show a seizure.
 
-import functools
-from collections.abc import Callable, Iterable, Sequence
+A second's odds are the sum of its channels', and only that sum is compared with the label. So a
+network learns for itself which channels to believe, and how many chances to err they give.
+"""
+
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+import torch
 from numpy.random import Generator
-from sklearn.ensemble import HistGradientBoostingClassifier
+from onset_lessons import Taught
+from torch import nn
 
-from spikelens.core.onsets.features import COLUMNS
-from spikelens.core.onsets.model import LEAVES, Model
+from spikelens.core.onsets.model import FARTHEST, Model
 from spikelens.core.recording import Signal
 
-#: Thousands of seconds that a fit draws from each kind of lesson, in seizures and outside them.
-#: A kind that is not named gives one thousand.
-ICTAL = {"patients": 11, "bonn": 2.5, "spike_and_wave": 7, "evolving_rhythm": 2.5}
-OTHER = {"patients": 12, "rejoined": 4, "healthy": 5, "bonn": 3}
-LOOKALIKES = {
-    "gain_change": 3.5,
-    "lead_in": 2.5,
-    "eyes_close": 1.5,
-    "blinks": 2,
-    "jolts": 1.5,
-    "chewing": 1.5,
-}
-#: Seconds without a seizure that are added for having looked most like one to a first, small fit.
-HARDEST = 1200
-#: A model is the mean of this many fits, each of so many trees of this depth.
-FITS, TREES, DEPTH = 3, 130, 6
 
-#: A lesson's kind and fold, and its labels and features for each second.
-Taught = tuple[str, int, np.ndarray, Signal]
+class Diet(NamedTuple):
+    """How often a kind of second is drawn, and the log-odds by which it should be told clearly.
+
+    What was planted is certain, and asks for a `margin`; a real seizure's second may show nothing.
+    """
+
+    share: float = 0.9
+    margin: float = 1.0
+
+
+ICTAL = {
+    "patients": Diet(12, 0),
+    "bonn": Diet(2.5, 0),
+    "spike_and_wave": Diet(5, 1.5),
+    "evolving_rhythm": Diet(2, 0),
+}
+OTHER = {
+    "patients": Diet(14, 0),
+    "rejoined": Diet(6, 0),
+    "strangers": Diet(0.5, 0),
+    "healthy": Diet(5, 1),
+    "bonn": Diet(7, 2),
+    "spike_and_wave": Diet(1, 0),
+    "eyes_close": Diet(3, 2.5),
+    "gain_change": Diet(2.5, 2.5),
+    "chewing": Diet(1.8, 2.5),
+    "lead_in": Diet(1.4, 2.5),
+    "electrode_returns": Diet(0.8, 2.5),
+    "blinks": Diet(1.2, 2),
+}
+#: A model is the mean of this many networks, with hidden layers of these sizes.
+NETWORKS, HIDDEN = 4, (96, 32)
+#: The steps of a fit, the seconds in each, and AdamW's highest rate and its weight decay.
+STEPS, BATCH, RATE, DECAY = 2400, 192, 6e-3, 0.1
+#: While it learns, a network loses this share of the features, and this much noise is added.
+DROPPED, NOISE = 0.1, 0.3
 
 
 @dataclass(frozen=True)
@@ -46,108 +70,83 @@ class Seconds:
 
     @classmethod
     def of(cls, lessons: Iterable[Taught]) -> "Seconds":
-        """Seconds that are in doubt, or have no baseline yet, are dropped."""
+        """Join the lessons."""
         rows, about = [], []
         for kind, fold, labels, features in lessons:
-            taught = (labels >= 0) & np.isfinite(features).all(axis=(1, 2))
-            rows.append(features[taught].reshape(-1, features.shape[-1]))
-            about += [(features.shape[1], label, fold, kind) for label in labels[taught]]
+            rows.append(features.reshape(-1, features.shape[-1]))
+            about += [(features.shape[1], label, fold, kind) for label in labels]
         counts, labels, folds, kinds = map(np.array, zip(*about, strict=True))
         return cls(np.concatenate(rows), np.cumsum(counts) - counts, counts, labels, folds, kinds)
 
-    def most_ictal(
-        self, chosen: np.ndarray, score: Callable[[Signal], Signal], rng: Generator
-    ) -> tuple[np.ndarray, Signal]:
-        """For each chosen second, its most ictal row (of many, one of two), and its score."""
-        unique, back = np.unique(chosen, return_inverse=True)
-        counts = self.counts[unique]
-        columns = np.arange(counts.max())
-        present, index = columns < counts[:, None], self.starts[unique, None] + columns
-        scores = np.full(index.shape, -np.inf)
-        scores[present] = score(self.rows[index[present]])
-        place = rng.integers(2, size=len(chosen)) * (counts[back] > 2)
-        column = np.argsort(-scores)[back, place]
-        return index[back, column], scores[back, column]
+    def diet(self, left_out: Sequence[int]) -> tuple[Signal, Signal]:
+        """Each second's chance of being drawn, and its margin."""
+        chances, margins = np.zeros((2, len(self.labels)))
+        allowed = ~np.isin(self.folds, left_out)
+        for kind in np.unique(self.kinds):
+            of_kind = allowed & (self.kinds == kind)
+            for label, diets in enumerate((OTHER, ICTAL)):
+                if (pool := of_kind & (self.labels == label)).any():
+                    share, margins[pool] = diets.get(kind, Diet())
+                    chances[pool] = share / pool.sum()
+        return chances / chances.sum(), margins
+
+    def rows_of(self, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rows of some seconds, and for each the place of its second among them."""
+        counts = self.counts[chosen]
+        owners = np.repeat(np.arange(len(chosen)), counts)
+        firsts = self.starts[chosen] - np.cumsum(counts) + counts
+        return np.arange(len(owners)) + firsts[owners], owners
 
 
 def fit(
-    seconds: Seconds, left_out: Sequence[int], used: np.ndarray | None = None, fits: int = FITS
+    seconds: Seconds,
+    left_out: Sequence[int],
+    used: np.ndarray | None = None,
+    count: int = NETWORKS,
+    steps: int = STEPS,
 ) -> Model:
-    """The trees, from all folds but some, on all features or on the columns `used`."""
-    used = np.arange(seconds.rows.shape[1]) if used is None else used
-    parts = [_fit_once(seconds, left_out, used, np.random.default_rng(n)) for n in range(fits)]
-    arrays = ((part.columns, part.cuts, part.leaves, part.gains / fits) for part in parts)
-    columns, cuts, leaves, gains = map(np.concatenate, zip(*arrays, strict=True))
-    return Model(columns, cuts, leaves, gains, float(np.mean([part.bias for part in parts])))
+    """The networks, from all folds but some, on all features or on the columns `used`."""
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    chances, margins = seconds.diet(left_out)
+    some = np.random.default_rng(0).choice(len(chances), 8000, p=chances)
+    index, owners = seconds.rows_of(some)
+    rows = seconds.rows[index].astype(np.float32)
+    centre = np.median(rows[seconds.labels[some][owners] == 0], axis=0)
+    scale = 1 / (rows.std(axis=0) + np.float32(1e-3))
+    if used is not None:
+        scale *= np.isin(np.arange(len(scale)), used)
+    blank = Model(centre, scale, ())
+    networks = [
+        _network(seconds, chances, margins, blank, steps, np.random.default_rng(seed))
+        for seed in range(count)
+    ]
+    return Model(centre, scale, tuple(map(np.stack, zip(*networks, strict=True))))
 
 
-def _fit_once(seconds: Seconds, left_out: Sequence[int], used: np.ndarray, rng: Generator) -> Model:
-    """A small fit on the most risen channels chooses the channels for the real one."""
-    allowed, drawn = ~np.isin(seconds.folds, left_out), []
-    for label, amounts in ((1, ICTAL), (0, OTHER | LOOKALIKES)):
-        for kind in np.unique(seconds.kinds):
-            pool = np.flatnonzero(allowed & (seconds.labels == label) & (seconds.kinds == kind))
-            if pool.size:
-                drawn.append(np.resize(rng.permutation(pool), round(1000 * amounts.get(kind, 1))))
-    chosen = np.concatenate(drawn)
-
-    def grown(
-        chosen: np.ndarray, score: Callable[[Signal], Signal], count: int, rate: float
-    ) -> HistGradientBoostingClassifier:
-        rows = seconds.rows[seconds.most_ictal(chosen, score, rng)[0]][:, used].astype(float)
-        return HistGradientBoostingClassifier(
-            max_iter=count,
-            learning_rate=rate,
-            max_leaf_nodes=LEAVES,
-            max_depth=DEPTH,
-            min_samples_leaf=60,
-            max_features=0.3,
-            max_bins=32,
-            early_stopping=False,
-            random_state=int(rng.integers(2**31)),
-        ).fit(rows, seconds.labels[chosen])
-
-    first_score = functools.partial(log_odds, exported(grown(chosen[::3], _risen, 25, 0.3), used))
-    made_up = ~np.isin(seconds.kinds, ("patients", "rejoined", "healthy"))
-    if (pool := np.flatnonzero(allowed & (seconds.labels == 0) & made_up)).size:
-        hardest = np.argsort(-seconds.most_ictal(pool, first_score, rng)[1])[:HARDEST]
-        chosen = np.concatenate([chosen, pool[hardest]])
-    fitted = grown(chosen, first_score, TREES, 0.14)
-    model, some = exported(fitted, used), seconds.rows[::1999].astype(np.float32)
-    expected = fitted.decision_function(some[:, used])
-    if np.abs(model.log_odds(some) - expected).max() > 1e-3:
-        raise RuntimeError("The exported trees differ from scikit-learn's.")
-    return model
-
-
-def log_odds(model: Model, rows: Signal) -> Signal:
-    """Of any number of rows, a cacheful at a time."""
-    return np.concatenate([model.log_odds(rows[n : n + 512]) for n in range(0, len(rows), 512)])
-
-
-def _risen(rows: Signal) -> Signal:
-    return np.sort(rows[:, COLUMNS["rise"]] + rows[:, COLUMNS["long rise"]])[:, -3:].mean(axis=1)
-
-
-def exported(fitted: HistGradientBoostingClassifier, used: np.ndarray) -> Model:
-    """scikit-learn's trees as a `Model`. A split that a tree does not need has no leaves."""
-    shape = (len(fitted._predictors), LEAVES - 1)
-    columns, cuts = np.zeros(shape, np.int16), np.zeros(shape, np.float32)
-    leaves, gains = np.zeros((*shape, 2), np.uint16), np.zeros((*shape, 2), np.float32)
-
-    def fill(tree: int, nodes: np.ndarray, index: int, first: int) -> tuple[int, float]:
-        """Take a node whose leaves begin at `first`; give where they stop, and their mean."""
-        node = nodes[index]
-        if node["is_leaf"]:
-            return first + 1, node["value"]
-        middle, left = fill(tree, nodes, node["left"], first)
-        stop, right = fill(tree, nodes, node["right"], middle)
-        mean = np.average((left, right), weights=nodes["count"][[node["left"], node["right"]]])
-        split = tree, middle - 1
-        columns[split], cuts[split] = used[node["feature_idx"]], node["num_threshold"]
-        leaves[split] = 2**middle - 2**first, 2**stop - 2**middle
-        gains[split] = left - mean, right - mean
-        return stop, float(mean)
-
-    roots = [fill(n, tree.nodes, 0, 0)[1] for n, (tree,) in enumerate(fitted._predictors)]
-    return Model(columns, cuts, leaves, gains, sum(roots) + fitted._baseline_prediction.item())
+def _network(
+    seconds: Seconds, chances: Signal, margins: Signal, blank: Model, steps: int, rng: Generator
+) -> list[Signal]:
+    """One network's layers, as `Model` keeps them."""
+    torch.manual_seed(int(rng.integers(2**31)))
+    linear = [nn.Linear(*sizes) for sizes in pairwise((len(blank.scale), *HIDDEN, 1))]
+    network = nn.Sequential(*(part for layer in linear for part in (layer, nn.ReLU())))[:-1]
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=DECAY, fused=True)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, RATE, steps, pct_start=0.15)
+    rows, centre, scale = map(torch.from_numpy, (seconds.rows, blank.centre, blank.scale))
+    signs, wanted = torch.tensor(2.0 * seconds.labels - 1).float(), torch.tensor(margins).float()
+    # Drawing noise for each step would take longer than the step.
+    stock = (2 * BATCH * int(seconds.counts.max()), len(scale))
+    noise = NOISE * torch.randn(stock) * (scale > 0)
+    kept = (torch.rand(stock) > DROPPED) * scale / (1 - DROPPED)
+    for chosen in rng.choice(len(chances), (steps, BATCH), p=chances):
+        index, owners = map(torch.from_numpy, seconds.rows_of(chosen))
+        part = slice(first := rng.integers(stock[0] - len(index)), first + len(index))
+        centred = rows.index_select(0, index).float().sub_(centre)
+        inputs = torch.addcmul(noise[part], centred, kept[part]).clamp_(-FARTHEST, FARTHEST)
+        odds = torch.zeros(BATCH).index_add(0, owners, network(inputs)[:, 0].clamp(-60, 60).exp())
+        optimiser.zero_grad()
+        nn.functional.softplus(wanted[chosen] - signs[chosen] * odds.log()).mean().backward()
+        optimiser.step()
+        schedule.step()
+    return [torch.vstack([layer.weight.T, layer.bias]).detach().numpy() for layer in linear]

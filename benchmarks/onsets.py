@@ -9,7 +9,7 @@ import sys
 import time
 import tracemalloc
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +26,7 @@ from timescoring.scoring import EventScoring
 
 from spikelens import core
 from spikelens.core.onsets.alarms import Alarms, Scale, Score, Seizure
+from spikelens.core.onsets.api import find_seizures
 from spikelens.core.onsets.model import Model
 from spikelens.core.onsets.params import THRESHOLD, OnsetParams
 from spikelens.core.onsets.search import Search, searched
@@ -61,14 +62,11 @@ def models() -> dict[int, Model]:
     return held_out(Path(sys.argv[1]))
 
 
-def learnt(cases: Iterable[Case], *, as_live: bool = False) -> list[Scored]:
-    """The product's own search, with the model that has not seen each case.
-
-    `as_live`, it is told of no unusable stretch, as a monitor is not.
-    """
+def learnt(cases: Iterable[Case]) -> list[Scored]:
+    """The product's own search, with the model that has not seen each case."""
     found = []
     for case in cases:
-        signal = searched(replace(case.recording, unusable=()) if as_live else case.recording)
+        signal = searched(case.recording)
         model = models()[case.fold]
         search = Search(signal.sfreq, signal.channels, OnsetParams(), model)
         scores = [score for block, _ in search.through(signal) for score in block]
@@ -224,27 +222,31 @@ def lookalikes() -> None:
     for spoil in unseen.SPOILS:
         title, cases = spoil.__name__.replace("_", " "), more.unseen_lookalikes(spoil)
         row(f"{title}, other generator", learnt(cases))
-        if spoil in (unseen.lead_in, unseen.electrode_returns):
-            row("– live", learnt(cases, as_live=True))
     row("steps, muscle and blinks of other shapes", learnt(more.other_artefacts()))
 
 
 def live() -> None:
-    """In how many patients' recordings with an unusable stretch a monitor's events differ."""
-    cases = [case for case in corpus.patients() if stretches(case.recording)]
-    pairs = zip(learnt(cases), learnt(cases, as_live=True), strict=True)
-    differing = sum(a.events(THRESHOLD) != b.events(THRESHOLD) for a, b in pairs)
-    print(f"\nLive and offline differ in {differing} of {len(cases)} recordings with a fault.")
+    """In how many recordings with an unusable stretch a monitor's events differ."""
+    signals = [
+        case.recording for case in (*corpus.patients(), *more.unseen_lookalikes(unseen.lead_in))
+    ]
+    faulty, differing = [signal for signal in signals if stretches(signal)], 0
+    params = OnsetParams(threshold=CANDIDATE, window=10, step=10)
+    for signal in faulty:
+        monitor = core.OnsetMonitor(signal.sfreq, signal.channels, params)
+        monitor.push(signal.read())
+        differing += monitor.events != find_seizures(signal, params)
+    print(f"\nLive and offline differ in {differing} of {len(faulty)} recordings with a fault.")
 
 
 def speed() -> None:
-    """Time beside `detect`, memory at two lengths, and the live monitor."""
+    """Processor time beside `detect`, memory at two lengths, and the live monitor."""
     seconds = []
     for function in (core.detect_onsets, core.detect_spikes):
         function(long_recording(30))
-        hour, begun = long_recording(3600), time.perf_counter()
+        hour, begun = long_recording(3600), time.process_time()
         function(hour)
-        seconds.append(time.perf_counter() - begun)
+        seconds.append(time.process_time() - begun)
     print(f"\n1 h × 19: {seconds[0]:.1f} s, {seconds[0] / seconds[1]:.2f} × the time of detect.")
     for duration in (600, 3600):
         recording = long_recording(duration)

@@ -144,7 +144,10 @@ class Alarms:
 
     def _look_back(self, time: float, opening: Opening) -> None:
         """A seizure that the recording began in, or with. Its alarm comes after its end."""
-        if self.seizures or opening.score < self._params.threshold:
+        if opening.score < self._params.threshold:
+            return
+        if self.seizures:
+            self._date_back(self.seizures[0], opening)
             return
         low = np.flatnonzero(np.array(opening.scores) < self.release)
         first = low[low < opening.best].max(initial=-1) + 1
@@ -155,6 +158,12 @@ class Alarms:
         joined = {self._names[row]: onset for row in rows}
         end = opening.times[last]
         self.seizures.append(Seizure(onset, time, end, peak, self._confidence(peak), joined))
+
+    def _date_back(self, seizure: Seizure, opening: Opening) -> None:
+        """Move an onset to the start of the ictal seconds that lead up to it without a break."""
+        for time, score in zip(opening.times[::-1], opening.scores[::-1], strict=True):
+            if abs(time - seizure.onset) <= self._step and score >= self._params.threshold:
+                seizure.onset = min(seizure.onset, time - self._step)
 
 
 def _carried(rise: Signal, release: float) -> bool:

@@ -21,6 +21,8 @@ _REFRESH, _REFRESH_SHARE = 12, 1 / 6
 #: Of the seconds that look like a seizure, or lead up to one, one in this many enters: a seizure
 #: then hardly moves the baseline, and a lasting change of state is absorbed in the end.
 _ADMITTED = 4
+#: All of them enter once they have gone on for this many lengths of the baseline.
+_LASTING = 3
 #: The quantile that stands for a channel's livelier moments.
 _UPPER = 0.85
 #: A channel has changed its gain, or been connected, if all but this many of its bands have been
@@ -61,7 +63,7 @@ class Baseline:
         self._levels = np.full((n_channels, n_levels, round(length)), np.nan, np.float32)
         self._waiting: deque[Floats] = deque()
         self._calm: deque[Floats] = deque(maxlen=_STEADY)
-        self._seen = self._count = self._suspects = self._held_back = 0
+        self._seen = self._count = self._suspects = self._held_back = self._run = 0
         self.background, self.due = Background.of(self._levels[..., :1]), 1
 
     def add(self, levels: Floats, score: float) -> None:
@@ -79,7 +81,9 @@ class Baseline:
             oldest, suspect = self._waiting.popleft(), self._suspects > 0
             self._suspects -= suspect
             self._held_back += suspect
-            if not suspect or self._held_back % _ADMITTED == 0:
+            self._run = (self._run + 1) * suspect
+            lasting = self._run > _LASTING * self._levels.shape[-1]
+            if not suspect or lasting or self._held_back % _ADMITTED == 0:
                 self._levels[..., self._count % self._levels.shape[-1]] = oldest
                 self._count += 1
         self.due -= 1

@@ -35,6 +35,7 @@ _SECOND_RATE = 8  # Hz; values of the second layer
 _CUT = 2.5  # standard deviations of a wavelet's envelope that are kept on either side
 _CYCLES = 2.0  # a band's phase is compared with its own this many periods earlier
 _TINY = np.float32(1e-36)  # keeps a flat channel from dividing by zero
+_FAINT = np.float32(1e-12)  # the same for a waveform whose size is 1
 _LAGS = [round(_CYCLES * _ENVELOPE_RATE / freq) for freq in FIRST.freqs]
 _OCTAVES = [Layer(FIRST.freqs[first : first + 2], 2) for first in range(0, len(FIRST), 2)]
 
@@ -45,8 +46,9 @@ class Coefficients:
 
     All begin with (n_seconds, n_channels). `s1` goes on with (n_λ1, FRAMES) and `s2` with n_paths.
     `turn`, complex and for each λ1, is how far the band's phase has turned in two periods; its
-    length is near 1 if it turned alike all through the second. `skew` is that of the waveform, and
-    `repeat` its highest correlation with itself a little earlier.
+    length is near 1 if it turned alike all through the second. `skew` is that of the waveform, its
+    slope and its curvature. `repeat` is its highest correlation with itself a slow and a quick
+    period earlier, and `sharpness` the logarithm of the kurtosis of it and of its slope.
     """
 
     s1: Floats
@@ -54,6 +56,7 @@ class Coefficients:
     turn: NDArray[np.complex64]
     skew: Floats
     repeat: Floats
+    sharpness: Floats
 
     def __getitem__(self, seconds: slice) -> Self:
         return type(self)(*(values[seconds] for values in vars(self).values()))
@@ -96,7 +99,12 @@ class CausalScattering:
         s1 = _mean(u1.reshape(*u1.shape[:3], FRAMES, -1))
         turn = _turn(self._bands.before(bands, new), envelopes)
         level = _levelled(centred[..., -2 * RATE :])
-        return Coefficients(s1, s2, turn, _skew(level), _repeat(level))
+        slopes = level[..., 2:] - level[..., :-2]
+        curvature = slopes[..., 2:] - slopes[..., :-2]
+        skew, sharpness = map(
+            np.dstack, zip(*map(_moments, (level, slopes, curvature)), strict=True)
+        )
+        return Coefficients(s1, s2, turn, skew, _repeat(slopes), sharpness[..., :2])
 
 
 class _Past(Generic[T]):
@@ -143,19 +151,25 @@ def _levelled(samples: Floats) -> Floats:
     return np.asarray(level / np.sqrt(np.vecdot(level, level) / len(ramp) + _TINY)[..., None])
 
 
-def _skew(level: Floats) -> Floats:
-    """Near 0 for a wave that swings both ways; blinks and pops swing to one side."""
-    return np.asarray(np.vecdot(level * level, level) / level.shape[-1])
+def _moments(wave: Floats) -> tuple[Floats, Floats]:
+    """The skew, near 0 for a wave that swings both ways, and the logarithm of the kurtosis."""
+    squares = wave * wave
+    power = _mean(squares) + _FAINT
+    squares /= power[..., None]
+    skew = np.vecdot(squares, wave) / (wave.shape[-1] * np.sqrt(power))
+    return skew, np.log(np.vecdot(squares, squares) / wave.shape[-1] + _FAINT)
 
 
-def _repeat(level: Floats) -> Floats:
-    """How well the newest second's slopes match those one period earlier, for 2 to 7 Hz."""
-    slopes = level[..., 2:] - level[..., :-2]
-    newest = slopes[..., -RATE:]
-    earlier = sliding_window_view(slopes, RATE, axis=-1)[..., -RATE // 2 - 1 : -RATE // 7, :]
-    best = np.vecdot(earlier, newest[..., None, :]).max(axis=-1)
-    power = np.maximum(np.vecdot(newest, newest), np.vecdot(earlier[..., 0, :], earlier[..., 0, :]))
-    return np.asarray(best / (power + np.float32(1e-12)))
+def _repeat(slopes: Floats) -> Floats:
+    """How well the newest second matches one a period earlier, for 1 to 2 Hz and for 2 to 7 Hz."""
+    newest, earlier = slopes[..., -RATE:], sliding_window_view(slopes, RATE, axis=-1)
+    matches = np.vecdot(earlier[..., : -RATE // 7, :], newest[..., None, :])
+    found, half = [], earlier.shape[-2] - RATE // 2 - 1
+    for part in np.s_[0:half, half:]:
+        oldest = earlier[..., part.start, :]
+        power = np.maximum(np.vecdot(newest, newest), np.vecdot(oldest, oldest))
+        found.append(matches[..., part].max(axis=-1) / (power + _FAINT))
+    return np.dstack(found)
 
 
 @functools.cache

@@ -1,9 +1,8 @@
-"""What the trees see of each channel in each second. No feature depends on the signal's unit.
+"""What the networks see of each channel in each second. No feature depends on the signal's unit.
 
 A rise is the logarithm of a band's S1 over its baseline. A change of gain raises all bands alike
-and muscle the fastest, so the trees also get contrasts between bands, which they could not form
-themselves. The spectrum's own shape is left out: it tells people apart better than it tells
-seizures.
+and leaves the waveform as it was, so contrasts between bands and changes of waveform are features
+too. The spectrum's own shape is left out: it tells people apart better than it tells seizures.
 """
 
 import numpy as np
@@ -13,9 +12,9 @@ from ..scattering.bank import Floats
 from .baseline import Background
 from .coefficients import FIRST, FRAMES, PATHS, Coefficients, T
 
-N_BANDS, _N_PATHS = len(FIRST), int(PATHS.sum())
-#: A second's levels are the logarithms of S1 and of S2 over S1.
-N_LEVELS = N_BANDS + _N_PATHS
+N_BANDS, _N_PATHS, _N_FORMS, _N_SKEWS = len(FIRST), int(PATHS.sum()), 4, 3
+#: A second's levels are the logarithms of S1 and of S2 over S1, and its form: repeat and sharpness.
+N_LEVELS = N_BANDS + _N_PATHS + _N_FORMS
 #: The seconds over which a feature is averaged: the newest, a short run, and a long one.
 _SPANS = (1, 3, 8)
 MEMORY = _SPANS[-1]
@@ -25,19 +24,24 @@ _FLOOR = 0.01
 _SETTLED = 30
 #: The bands of muscle (23 to 32 Hz), of most seizures (4 to 11), and of movement (1.4 to 2).
 _FAST, _MIDDLE, _SLOW = range(2), range(3, 7), range(8, 10)
-#: A band has risen from this logarithm on. A rise begins to be even, and is so, when the second
-#: least risen band has these shares of the two most risen.
-_RISEN, _EVEN = 0.3, (0.55, 0.75)
+#: The places of the most risen bands, once they are ranked.
+_TOP, _TOP_TWO = range(-3, 0), range(-2, 0)
+#: A band has risen from this logarithm on.
+_RISEN = 0.3
+#: A steady rise is the least in this many seconds; a jolt has none.
+_STEADY = 4
 
 _BY_BAND = ("rise", "long rise", "usual spread", "rhythm", "long rhythm")
 _BY_PATH = ("modulation", "modulation rise")
-_CONTRASTS = {"peak": 4, "tilt": 4}
+_CONTRASTS = {"peak": 4, "tilt": 4, "steady rise": 4, "evenness": 3}
 _OWN = {
     **dict.fromkeys(_BY_BAND, N_BANDS),
     **dict.fromkeys(_BY_PATH, _N_PATHS),
     **_CONTRASTS,
-    "skew": 2,
-    "repeat": 3,
+    "modulation change": 2,
+    "skew": 2 * _N_SKEWS,
+    "form": 3 * _N_FORMS,
+    "form rise": 2 * _N_FORMS,
     "baseline length": 1,
 }
 _OF_GROUP = ("median channel's rise", "second channel's rise")
@@ -52,11 +56,12 @@ _OCTAVES = np.nonzero(PATHS)[0]
 
 
 def levels_of(seconds: Coefficients) -> Floats:
-    """log S1 and log S2/S1, (n_seconds, n_channels, N_LEVELS)."""
+    """log S1, log S2/S1 and the form, (n_seconds, n_channels, N_LEVELS)."""
     s1 = np.einsum("...f->...", seconds.s1) / FRAMES
     floor = _FLOOR * s1.mean(axis=-1, keepdims=True) + np.float32(1e-30)
     octaves = (s1[..., ::2] + s1[..., 1::2]) / 2 + floor
-    return np.log(np.dstack([s1 + floor, seconds.s2 / octaves[..., _OCTAVES] + _FLOOR]))
+    logs = np.log(np.dstack([s1 + floor, seconds.s2 / octaves[..., _OCTAVES] + _FLOOR]))
+    return np.dstack([logs, seconds.repeat, seconds.sharpness])
 
 
 class Recent:
@@ -64,12 +69,12 @@ class Recent:
 
     def __init__(self, n_channels: int) -> None:
         self._levels = np.full((MEMORY, n_channels, N_LEVELS), np.nan, np.float32)
-        self._shapes = np.zeros((MEMORY, n_channels, N_BANDS + 2), np.complex64)
+        self._shapes = np.zeros((MEMORY, n_channels, N_BANDS + _N_SKEWS), np.complex64)
 
     def add(self, seconds: Coefficients, usable: NDArray[np.bool_]) -> Floats:
         """Take some seconds, and give their levels."""
         levels = np.where(usable[:, None], levels_of(seconds), np.nan)
-        shapes = np.dstack([seconds.turn, seconds.skew, seconds.repeat]) * usable[:, None]
+        shapes = np.dstack([seconds.turn, seconds.skew]) * usable[:, None]
         self._levels = np.concatenate([self._levels[1 - MEMORY :], levels])
         self._shapes = np.concatenate([self._shapes[1 - MEMORY :], shapes])
         return levels
@@ -78,21 +83,27 @@ class Recent:
         """(n_seconds, n_channels, n_own) of the seconds last added. Unusable ones add nothing."""
         change = self._levels - background.median
         change[np.isnan(change)] = 0
-        rises, modulations = np.split(_averaged(change), [N_BANDS], axis=-1)
-        rhythms, skews, repeats = np.split(np.abs(_averaged(self._shapes)), [N_BANDS, -1], axis=-1)
-        usual, spread = background.median, (background.upper - background.median)[:, :N_BANDS]
+        borders = [N_BANDS, -_N_FORMS]
+        rises, modulations, forms = np.split(_averaged(change), borders, axis=-1)
+        rhythms, skews = np.split(np.abs(_averaged(self._shapes)), [N_BANDS], axis=-1)
+        _, usual_modulation, usual_form = np.split(background.median, borders, axis=-1)
+        ranked = np.sort(rises[1:])
         found: dict[str, Floats | list[Floats]] = {
             "rise": [rises[1]],
             "long rise": [rises[2]],
-            "usual spread": [spread],
+            "usual spread": [(background.upper - background.median)[:, :N_BANDS]],
             "rhythm": [rhythms[1]],
             "long rhythm": [rhythms[2]],
-            "modulation": [usual[:, N_BANDS:] + modulations[1]],
+            "modulation": [usual_modulation + modulations[1]],
             "modulation rise": [modulations[1]],
-            "peak": _peak(rises[1:]),
+            "peak": _mean(ranked, _TOP_TWO) - ranked[..., [1, 4]],
             "tilt": [*_contrast(rises[1:], _FAST, _MIDDLE), *_contrast(rises[1:], _SLOW, _MIDDLE)],
+            "steady rise": _steady(change[..., :N_BANDS]),
+            "evenness": [*_evenness(ranked), _scatter(rises[1], range(_MIDDLE.stop))],
+            "modulation change": [_mean(each) for each in (modulations[2], np.abs(modulations[2]))],
             "skew": skews[1:],
-            "repeat": repeats,
+            "form": usual_form + forms,
+            "form rise": forms[1:],
             "baseline length": [1 / np.sqrt(np.clip(background.seconds, 1, _SETTLED))[:, None]],
         }
         own, start = np.empty((*rises.shape[1:3], sum(_OWN.values())), np.float32), 0
@@ -101,15 +112,31 @@ class Recent:
         return own
 
 
-def _peak(rises: Floats) -> Floats:
-    """The two most risen bands over the second least risen, and over the middle one."""
-    ranked = np.sort(rises)
-    return np.asarray((ranked[..., -2:-1] + ranked[..., -1:]) / 2 - ranked[..., [1, 4]])
+def _mean(values: Floats, places: range | None = None) -> Floats:
+    """Of some places on the last axis, which is kept. The order of the sum is always the same."""
+    places = places or range(values.shape[-1])
+    return np.asarray(sum(values[..., n] for n in places) / len(places))[..., None]
 
 
 def _contrast(bands: Floats, these: range, those: range) -> Floats:
-    means = [sum(bands[..., n] for n in part) / len(part) for part in (these, those)]
-    return np.asarray(means[0] - means[1])[..., None]
+    return _mean(bands, these) - _mean(bands, those)
+
+
+def _scatter(bands: Floats, these: range) -> Floats:
+    """The standard deviation over some bands."""
+    return np.sqrt(_mean((bands - _mean(bands, these)) ** 2, these))
+
+
+def _evenness(ranked: Floats) -> Floats:
+    """The second least risen band as a share of the two most risen: near 1 for a change of gain."""
+    return np.asarray(ranked[..., 1:2] / np.maximum(_mean(ranked, _TOP_TWO), _RISEN))
+
+
+def _steady(rises: Floats) -> list[Floats]:
+    """What the fast, middle, slow and three most risen bands have lately kept up throughout."""
+    count = len(rises) - MEMORY + 1
+    least = np.min([rises[MEMORY - 1 - age :][:count] for age in range(_STEADY)], axis=0)
+    return [*(_mean(least, part) for part in (_FAST, _MIDDLE, _SLOW)), _mean(np.sort(least), _TOP)]
 
 
 def with_context(own: Floats) -> Floats:
@@ -124,20 +151,10 @@ def with_context(own: Floats) -> Floats:
     return np.concatenate([own, context], axis=-1)
 
 
-def gain_like(features: Floats) -> Floats:
-    """From 0 to 1: how evenly all of each row's bands have risen over 8 s.
-
-    Few lessons show a change of gain long after the start, so the trees are not left alone with it.
-    """
-    ranked = np.sort(features[..., COLUMNS["long rise"]].astype(np.float32))
-    low, top = ranked[..., 1], np.maximum((ranked[..., -1] + ranked[..., -2]) / 2, _RISEN)
-    return np.asarray(np.interp(low / top, _EVEN, (0, 1)) * (low > _RISEN))
-
-
 def size_of(features: Floats) -> Floats:
     """How many times its baseline each row is, in its three most risen bands over 3 s."""
     top = np.sort(features[..., COLUMNS["rise"]].astype(np.float32))
-    return np.asarray(np.exp((top[..., -1] + top[..., -2] + top[..., -3]) / 3))
+    return np.asarray(np.exp(_mean(top, _TOP)[..., 0]))
 
 
 def by_band(shares: Floats, row: Floats) -> Floats:

@@ -1,27 +1,19 @@
-"""Find, as samples arrive, where an input is flat or clipped."""
+"""Find, as samples arrive, where an input is flat or clipped, by the limits of `sensors.faults`."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..recording import Signal
-
-#: The faults of a recording that the alarm finds for itself, so that live and offline runs agree.
-FOUND_LIVE = ("flat", "clipped", "padding", "missing")
-#: No live input holds one value for this many seconds, and this many samples.
-_FLAT_SECONDS, _FLAT_SAMPLES = 0.25, 16
-#: Seconds that are left out after a flat run: a saturated input swings from rail to rail.
-_AFTER = 0.5
-#: Seconds that such a swing takes, during which the input counts as holding its value.
-_SWING = 0.012
+from ..sensors.faults import FLAT_SAMPLES, FLAT_SECONDS, JOIN_SECONDS, SWING_SECONDS
 
 
 class Flats:
     """Turns samples into NaN from the moment that a channel has held one value for too long."""
 
     def __init__(self, sfreq: float, n_channels: int) -> None:
-        self._shortest = max(round(_FLAT_SECONDS * sfreq), _FLAT_SAMPLES)
-        self._after = round(_AFTER * sfreq)
-        self._swing = max(int(_SWING * sfreq), 1) + 1
+        self._shortest = max(round(FLAT_SECONDS * sfreq), FLAT_SAMPLES)
+        self._after = round(JOIN_SECONDS * sfreq)
+        self._swing = max(int(SWING_SECONDS * sfreq), 1) + 1
         self._shape = (n_channels, 1)
         self.restart()
 

@@ -47,8 +47,9 @@ class OnsetMonitor:
     Notes
     -----
     The alarms are those of `detect_onsets`, whatever the size of the blocks, and it misses what
-    that function misses. Only that function can leave out a recording's unusable stretches: here,
-    push NaN in their place, or skip them and call `restart`.
+    that function misses. Push volts, by which a lead-in or a calibration is told. Only that
+    function knows a recording's bad marks: here, push NaN in their place, or skip them and call
+    `restart`. The first 20 s of EEG do not count as searched.
 
     References
     ----------

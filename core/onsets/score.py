@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +17,9 @@ from ..signal.resampling import CausalResampler
 from .alarms import Opening, Score
 from .baseline import OPENING, Background, Baseline
 from .coefficients import FRAMES, RATE, CausalScattering, Coefficients
-from .eyes import Eyes
+from .doubts import Doubts
 from .features import N_BANDS, N_FEATURES, N_LEVELS, Recent, by_band, size_of, with_context
+from .inputs import Inputs, Verdict
 from .model import Model, pooled, pooled_size, shipped
 from .params import THRESHOLD, OnsetParams
 from .reference import MedianReference
@@ -32,12 +34,23 @@ _SHORT_BREAK = 5.0
 _QUIET = 1.2
 #: The factor by which a channel's most risen bands must have grown for it to take part.
 _GROWN = 2.2
+#: The log-odds by which a channel's own score follows its growth, for a factor of e either way.
+_LARGER = 2.0
 #: The opening is judged again at this interval, in seconds, up to this age of the recording ...
 _REVIEW_EVERY, _REVIEW_UNTIL = 10, 300
 #: ... if a channel's bands have since fallen by this factor. A seizure there lasts these seconds.
 _FALLEN, _LASTING = 2.0, 3
 #: Log-odds that the opening loses, since it is tried against many baselines.
-_DOUBT = 1.5
+_DOUBT = 3.0
+
+
+class _Second(NamedTuple):
+    """A second's end, its samples, and the channels that were alive in it and in the one before."""
+
+    time: float
+    samples: Floats
+    usable: NDArray[np.bool_]
+    verdict: Verdict
 
 
 class Scorer:
@@ -59,10 +72,9 @@ class Scorer:
         self._sfreq, self._channels, self._explain = sfreq, channels, explain
         self._count = len(channels)
         self._groups = [np.array(rows) for rows in rows_by_group(channels).values()]
-        self._sustain, self._eyes = params.sustain, Eyes(channels)
-        self._baseline = Baseline(self._count, N_LEVELS, params.baseline)
-        self._opening: list[tuple[float, Coefficients, NDArray[np.bool_], Floats]] | None = []
-        self._time = -math.inf
+        self._params, self._doubts = params, Doubts(channels)
+        self._inputs = Inputs(channels, RATE, 1.0)
+        self._begin()
         self.restart(0.0)
 
     def restart(self, time: float) -> None:
@@ -77,23 +89,35 @@ class Scorer:
     def push(self, block: Signal) -> Iterator[Score]:
         """Take the next (n_channels, n_times) samples; NaN stands for a missing one."""
         self._resampler.add(block)
-        for _, alike in itertools.groupby(self._seconds(), lambda second: second[2].tobytes()):
+        runs = itertools.groupby(
+            self._seconds(), lambda each: (each.verdict, each.usable.tobytes())
+        )
+        for (verdict, _), alike in runs:
+            if verdict is Verdict.BEGIN:
+                self._begin()
             while batch := list(itertools.islice(alike, self._baseline.due)):
-                times, samples, (usable, *_) = zip(*batch, strict=True)
+                times, samples, (usable, *_), _ = zip(*batch, strict=True)
                 referred = self._reference.applied(np.array(samples, order="C"), usable)
                 seconds = self._scattering.advance(referred)
                 self._scattering.forget(~usable)
                 yield from self._read(times, seconds, usable)
 
-    def _seconds(self) -> Iterator[tuple[float, Floats, NDArray[np.bool_]]]:
-        """Each whole second's end, its samples, and the channels alive in it and the one before."""
+    def _seconds(self) -> Iterator[_Second]:
         while self._resampler.ready:
             samples, alive = self._resampler.take()
+            verdict = self._inputs.verdict(samples, alive)
+            alive &= verdict is Verdict.READ
             usable, self._was_alive = alive & self._was_alive, alive
-            yield self._origin + self._resampler.n_steps, samples, usable
+            yield _Second(self._origin + self._resampler.n_steps, samples, usable, verdict)
+
+    def _begin(self) -> None:
+        """Have no past, as at the start of a recording."""
+        self._baseline = Baseline(self._count, N_LEVELS, self._params.baseline)
+        self._opening: list[tuple[float, Coefficients, NDArray[np.bool_], Floats]] | None = []
+        self._time, self._early = -math.inf, False
 
     def _forget(self) -> None:
-        self._recent, self._held = Recent(self._count), Held(self._sustain)
+        self._recent, self._held = Recent(self._count), Held(self._params.sustain)
         self._risen = np.zeros((self._count, FRAMES * _LOOK_BACK), np.float32)
 
     def _read(
@@ -137,25 +161,29 @@ class Scorer:
         for group in self._groups:
             if (rows := group[known[group]]).size:
                 features[:, rows] = with_context(own[:, rows])
-        log_odds = self.model.evidence(features) - self._eyes.doubt(features)
+        log_odds = self._doubts.applied(self.model.log_odds(features), features)
         return features, np.where(known, log_odds, -np.inf)
 
     def _rise(self, log_odds: Floats, grown: Floats) -> Floats:
         """Each channel's own score, held down if it has not itself `grown`.
 
-        The trees see the other channels too, and would count a bystander as taking part.
+        The networks see the other channels too, and would count a bystander as taking part. They
+        prefer the cleanest channel to the largest, so growth beside that one's counts as well.
         """
-        own = self.model.score(log_odds)
+        leading = np.take_along_axis(grown, log_odds.argmax(axis=-1, keepdims=True), axis=-1)
+        own = self.model.score(log_odds + _LARGER * np.clip(np.log(grown / leading), -1, 1))
         part = np.where(grown >= _GROWN, own, np.minimum(own, np.sqrt(grown)))
         return np.where(log_odds > -np.inf, part, np.nan)
 
     def _reviewed(self, value: float) -> Opening | None:
         """Judge the opening, which was its own baseline, against the seconds just past.
 
-        It ends with the first alarm, since the flat EEG after a seizure is no baseline either.
+        A later seizure ends this, since the flat EEG after it is no baseline either. One that
+        raised an alarm within the opening goes on being judged, to find when it began.
         """
         kept = self._opening or []
-        if value >= THRESHOLD or len(kept) >= _REVIEW_UNTIL:
+        self._early |= value >= THRESHOLD and len(kept) <= OPENING + _REVIEW_EVERY
+        if (value >= THRESHOLD and not self._early) or len(kept) >= _REVIEW_UNTIL:
             self._opening = None
         if self._opening is None or len(kept) % _REVIEW_EVERY or len(kept) < 2 * OPENING:
             return None

@@ -15,7 +15,8 @@ from ..sensors.unusable import stretches, usable
 from ..signal.budget import how_many
 from .alarms import Alarms, Scale, Score
 from .baseline import OPENING
-from .flats import FOUND_LIVE, Flats
+from .flats import Flats
+from .inputs import FOUND_LIVE, Inputs, Verdict
 from .model import Model
 from .paper import RiseScorer
 from .params import OnsetParams
@@ -49,6 +50,7 @@ class Search:
         self._scorer = Scorer(sfreq, channels, params, model, explain=explain)
         self._flats = Flats(sfreq, len(channels))
         self._paper = RiseScorer(len(channels), params)
+        self._inputs = Inputs(channels, self.stream.bank.sfreq, params.step)
         self.scale = (
             Scale.learnt(self._scorer.model) if self.learnt else Scale.of_ratios(params.step)
         )
@@ -61,7 +63,7 @@ class Search:
         if self.learnt:
             scores = list(self._scorer.push(block))
         else:
-            scores = [self._paper.read(window.time, _lx_level(window)) for window in windows]
+            scores = [self._by_the_paper(window) for window in windows]
         for score in scores:
             self.alarms.update(score)
         return scores, windows
@@ -90,9 +92,17 @@ class Search:
         if not scored:
             raise InputError("No channel has the signal that a baseline needs: flat or missing.")
 
+    def _by_the_paper(self, window: Window) -> Score:
+        verdict = self._inputs.verdict(window.samples, window.alive)
+        if verdict is Verdict.BEGIN:
+            self._paper = RiseScorer(len(window.alive), self.params)
+        usable = window.alive & (verdict is Verdict.READ)
+        level = np.where(usable, np.sqrt(window.energy.sum(axis=-1)), np.nan)
+        return self._paper.read(window.time, level)
+
 
 def searched(recording: Recording) -> Recording:
-    """The good brain channels, without the unusable stretches that `Search` cannot find itself.
+    """The good brain channels, without the stretches marked bad; `Search` finds the faults.
 
     After such a stretch the signal resumes on a whole second, as a live monitor counts them.
     """
@@ -111,10 +121,6 @@ def searched(recording: Recording) -> Recording:
         whole = origin + round(math.ceil((start - origin) / sfreq) * sfreq)
         segments.append((whole if whole < stop else start, stop))
     return replace(kept.pick(picks), segments=tuple(segments), unusable=kept.unusable)
-
-
-def _lx_level(window: Window) -> Signal:
-    return np.where(window.alive, np.sqrt(window.energy.sum(axis=-1)), np.nan)
 
 
 def _check_length(recording: Recording, params: OnsetParams) -> None:

@@ -28,7 +28,7 @@ _ONE = "channel:"
 _FIRST_PAGE = 360.0
 _LANES = {"drivers": "Drivers", "lx": "θ and Lx", "energy": "Lx energy"}
 _RESTS_ON = (
-    "The learnt score rests on each channel's rise in S1, with S2 and the waves' regularity, from "
+    "The learnt score rests on each channel's rise in S1, with S2 and the waves' shape, from "
     "earlier samples only. θ and Lx play no part in it: on real seizures they added nothing. "
 )
 

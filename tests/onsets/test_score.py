@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from scipy import signal
+from scipy import signal, stats
 
 from spikelens.core.onsets.baseline import Background, Baseline
 from spikelens.core.onsets.coefficients import FIRST, PATHS, RATE, SECOND, CausalScattering
-from spikelens.core.onsets.features import N_FEATURES
+from spikelens.core.onsets.doubts import Doubts
+from spikelens.core.onsets.features import COLUMNS, N_FEATURES
 from spikelens.core.onsets.flats import Flats
 from spikelens.core.onsets.model import WEIGHTS, Model, shipped
 from spikelens.core.onsets.params import THRESHOLD, OnsetParams
@@ -55,8 +56,17 @@ def test_a_rhythm_keeps_its_phase_and_pulses_swing_to_one_side():
     seconds = scattered(np.array([np.sin(2 * np.pi * 8 * TIMES), noise, pulses]))
     rhythm = np.abs(seconds.turn[..., FIRST.freqs.index(8)].mean(axis=0))
     assert rhythm[0] > 0.99 > 0.4 > rhythm[1]
-    assert seconds.skew[-1, [0, 2]] == pytest.approx([0, 8 / 3], abs=0.2)
+    assert seconds.skew[-1, [0, 2], 0] == pytest.approx([0, 8 / 3], abs=0.2)
     assert seconds.repeat[:, 0].min() > 0.99 > 0.5 > seconds.repeat[:, 1].max()
+    kurtosis = np.exp(seconds.sharpness[..., 0]).mean(axis=0)
+    assert kurtosis == pytest.approx([1.5, 3, stats.kurtosis(pulses, fisher=False)], rel=0.1)
+
+
+def test_spikes_a_second_apart_repeat_slowly_and_bursts_of_muscle_do_not():
+    phase, noise = 1.2 * TIMES % 1, np.random.default_rng(0).standard_normal(len(TIMES))
+    seconds = scattered(np.array([np.exp(-(((phase - 0.5) / 0.03) ** 2)), noise * (phase < 0.4)]))
+    (slow, quick), (of_muscle, _) = np.median(seconds.repeat, axis=0)
+    assert slow > 0.9 > 0.5 > max(quick, of_muscle)
 
 
 def test_the_background_is_the_median_of_what_is_there():
@@ -96,22 +106,45 @@ def test_a_held_value_is_left_out_from_a_quarter_of_a_second_on(seed):
     assert np.isfinite(data).all()
 
 
-def test_trees_are_descended_and_their_shares_add_up():
-    tree = Model(
-        columns=np.array([[1, 0, 1]]),
-        cuts=np.array([[0, 0.5, 2]]),
-        leaves=np.array([[[0b1, 0b10], [0b11, 0b1100], [0b100, 0b1000]]], np.uint16),
-        gains=np.array([[[-1.0, 1], [-2, 2], [-1, 3]]]),
+def test_the_networks_are_averaged_and_their_shares_add_up(tmp_path):
+    first = np.array([[[1, 0], [0, -1], [0, 0]], [[2, 0], [0, 1], [0, 0]]], np.float32)
+    last = np.array([[[1], [3], [0.5]], [[1], [-2], [-1.5]]], np.float32)
+    Model(np.array([1, 0]), np.array([0.5, 1]), (first, last)).save(tmp_path / "two.npz")
+    model, rows = Model.load(tmp_path / "two.npz"), np.array([[1, 0], [5, 1], [5, -1], [999, 0]])
+    assert model.log_odds(rows).tolist() == [-0.5, 1.5, 4, 11.5]
+    assert model.shares(rows[1]).tolist() == [3, -1]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_shipped_shares_add_up_to_the_log_odds_over_the_backgrounds(seed):
+    model = shipped()
+    row = model.centre + np.random.default_rng(seed).standard_normal(N_FEATURES) / model.scale
+    usual, odds = model.log_odds(np.array([model.centre, row]))
+    assert model.shares(row).sum() == pytest.approx(odds - usual, abs=0.3)
+
+
+def doubted(names, *rises):
+    """What the first channel loses if it and the others have risen so, from 32 Hz down."""
+    features = np.zeros((1, len(names), N_FEATURES), np.float32)
+    features[0, : len(rises), COLUMNS["rise"]] = features[0, : len(rises), COLUMNS["long rise"]] = (
+        rises
     )
-    rows = np.array([[0, 0], [0.5, 1], [1, 2], [1, 3]])
-    assert tree.log_odds(rows).tolist() == [-3, -1, 1, 5]
-    assert tree.shares(rows[3]).tolist() == [2, 3]
+    return 20 - Doubts(named(names)).applied(np.full((1, len(names)), 20), features)[0, 0]
+
+
+def test_a_channel_is_doubted_for_no_rise_an_even_one_alpha_or_blinks_and_not_for_theta():
+    theta, alpha, slow = (np.roll([1, 2, 1, *[0] * 7], by) for by in (4, 2, 6))
+    scalp, depth = ["Fp1", "Fp2", "C3", "C4"], [f"LH{n}" for n in range(1, 9)]
+    assert doubted(scalp, theta) == doubted(depth, alpha) == doubted(scalp, slow) == 0
+    assert doubted(scalp, 0 * theta, theta) == 20
+    for rises in ([theta / 3], [np.ones(10)], [alpha], [slow, slow]):
+        assert doubted(scalp, *rises) >= 1.5
 
 
 def test_the_weights_are_small_plain_arrays_that_fit_the_features():
     assert WEIGHTS.stat().st_size < 200_000
     with np.load(WEIGHTS, allow_pickle=False) as stored:
-        assert stored["columns"].max() < N_FEATURES
+        assert stored["layer0"].shape[1] == N_FEATURES + 1
     model = shipped()
     assert model.score(model.default) == pytest.approx(THRESHOLD)
     assert model.confidence(2) < 0.2 < model.confidence(4) < 0.9 < model.confidence(12)

@@ -15,7 +15,7 @@ from ..engine.selection import Selection
 
 #: A recording keeps the events of this many thresholds.
 _KEPT = 8
-_VERSION = "0.3.0"
+_VERSION = "0.4.0"
 
 
 @dataclass(frozen=True)
