@@ -1,6 +1,6 @@
 """What each part of the detector is worth: `python benchmarks/spike_ablation.py`. It needs PyTorch.
 
-A part is taken out of the measuring, both networks are fitted again without each fold of people,
+A part is taken out of the measuring, the networks are fitted again without each fold of people,
 and those people are scored. To stay affordable, every column uses a smaller fit than the one that
 ships, so compare the columns with each other.
 """
@@ -12,7 +12,7 @@ import torch
 from fit_detector import with_combiners, without_each_fold
 from spike_cases import reference_cases
 from spike_examples import examples, measured
-from spike_fitting import judged
+from spike_lessons import judged
 from spike_scores import Tally, print_families
 
 from spikelens.core.sensors.unusable import usable
@@ -36,7 +36,7 @@ def main() -> None:
         if part != "recurrence" or "nothing" not in args.without:  # it has the same judges
             made = list(examples(args.recordings, part))
             judges = without_each_fold(made, args.steps, count=1)
-        models = with_combiners(made, judges, names=names)
+        models = with_combiners(made, judges, names=names, count=2)
         for case in cases:
             one, model = (
                 measured(usable(case.recording), "auto", case.fold, part),

@@ -76,6 +76,18 @@ def scalp(rng: Random, fold: int, count: int) -> Made:
     return Made(data, list(names))
 
 
+def one_channel(rng: Random, fold: int, count: int) -> Made:
+    """Sleep where the fold has some, or else Bonn's healthy people, on any electrode."""
+    sleep = of_fold(sources.healthy()["sleep"], fold)
+    if sleep and rng.random() < 0.6:
+        data = stretch_of(rng, sleep[0].data, count)
+    else:
+        data = _joined_clips(rng, np.arange(fold, 200, FOLDS), 1, count)
+    made = Made(data, [pick(rng, TEN_TWENTY)])
+    vary(rng, made)
+    return made
+
+
 def _asleep(rng: Random, sleep: list[Source], awake: list[Source], fold: int, count: int) -> Made:
     """Stretches of a single channel as the sources of a whole head: of sleep, or Bonn A and B."""
     places = sources.places_of(tuple(TEN_TWENTY))

@@ -12,7 +12,15 @@ import spike_mimics as mimics
 import spike_sources as sources
 import spike_waveforms as shapes
 from spike_made import Made
-from spike_planting import fields, plant_assorted, plant_burst, plant_runs, plant_sporadic
+from spike_planting import (
+    fields,
+    plant_assorted,
+    plant_burst,
+    plant_faint_run,
+    plant_pairs,
+    plant_runs,
+    plant_sporadic,
+)
 from spike_sources import FOLDS, RATE, TEN_TWENTY, Array, band
 from spike_waveforms import Random, log_uniform, pick
 
@@ -51,6 +59,38 @@ def make_assorted(seed: int) -> Made:
     plant_assorted(rng, made, spread, fold)
     _plant_artefacts(rng, made, spread)
     _plant_physiology(rng, made, spread, fold, quiet)
+    return _as_recorded(rng, made)
+
+
+def make_subtle(seed: int) -> Made:
+    """A longer recording in which only recurrence tells a faint run from the background's waves.
+
+    Those recur most where there is one channel, or where one source of noise is large.
+    """
+    rng, fold, turn = np.random.default_rng([seed, 5]), seed % FOLDS, seed // FOLDS % 4
+    if turn == 0:
+        return _as_recorded(rng, backgrounds.one_channel(rng, fold, 240 * RATE))
+    made = backgrounds.scalp(rng, fold, rng.choice([60, 120]) * RATE)
+    backgrounds.vary(rng, made)
+    spread, places = made.spread(True), made.places
+    if turn == 1 and places is not None and len(places) > 1:
+        noise = rng.normal(size=made.data.shape[1])
+        noise = band(noise, log_uniform(rng, 1, 8), log_uniform(rng, 12, 50))
+        weights = mimics.heart_field(rng, places) if rng.random() < 0.5 else fields(rng, made)[0]
+        size = log_uniform(rng, 0.4, 3) * np.median(spread)
+        made.data += size * np.outer(weights, noise / noise.std())
+    elif turn == 2:
+        plant_faint_run(rng, made, spread, fold)
+    return _as_recorded(rng, made)
+
+
+def make_paired(seed: int) -> Made:
+    """A scalp background in which distant foci fire together: a lesson in telling them apart."""
+    rng, fold = np.random.default_rng([seed, 4]), seed % FOLDS
+    while len((made := backgrounds.scalp(rng, fold, 40 * RATE)).names) < len(TEN_TWENTY):
+        pass
+    backgrounds.vary(rng, made)
+    plant_pairs(rng, made, made.spread(True))
     return _as_recorded(rng, made)
 
 

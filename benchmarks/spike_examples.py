@@ -24,14 +24,23 @@ _AT_PEAK, _AT_MARK = 0.075, 0.13
 _BESIDE = 0.2
 #: Shares of a planted field: from the first a site shows it, and under the second it does not.
 _SHOWN, _ABSENT = 0.45, 0.1
+#: Each kind of recording: how many times fewer there are of it than of the first, and what it is
+#: worth as a lesson in recurrence.
+_KINDS = {
+    corpus.make: (1, 1.0),
+    corpus.make_assorted: (2, 0.0),
+    corpus.make_deceptive: (4, 0.5),
+    corpus.make_paired: (8, 0.0),
+    corpus.make_subtle: (5, 0.5),
+}
 
 
 @dataclass
 class Example:
     """A recording's candidates. `truth` has the number of the discharge that each may stand for.
 
-    `sizes` has each planted discharge's height in standard deviations. Only a `lifelike` recording
-    tells how discharges recur.
+    `sizes` has each planted discharge's height in standard deviations. `worth` weighs it as a
+    lesson in recurrence; one that is not `for_judges` teaches nothing else.
     """
 
     fold: int
@@ -43,7 +52,8 @@ class Example:
     truth: NDArray[np.intp]
     marked: bool = False
     sizes: Sequence[float] = ()
-    lifelike: bool = True
+    worth: float = 1.0
+    for_judges: bool = True
 
 
 def _no_lx(data: Floats) -> Floats:
@@ -64,8 +74,8 @@ def measured(recording: Recording, kind: str, fold: int, without: str = "") -> E
         measure(traces, layout, block, None, _no_lx if without == "lx" else lx)
         for block in traces.blocks(300 * RATE, CONTEXT)
     ]
-    close = np.concatenate([part.close for part in parts], dtype=np.float16)
-    wide = np.concatenate([part.wide for part in parts], dtype=np.float16)
+    shown = (part.shown(np.arange(len(part.found))) for part in parts)
+    close, wide = (np.concatenate(view, dtype=np.float16) for view in zip(*shown, strict=True))
     if without == "waveform":
         close[:], wide[:] = 0, 0
     found = Measured.join([part.found for part in parts])
@@ -76,13 +86,19 @@ def example(make: Callable[[int], Made], seed: int, without: str = "") -> Exampl
     """The recording that is made of a seed."""
     made = make(seed)
     result = measured(made.recording(), made.kind, seed % FOLDS, without)
-    truth, lifelike = _truth(made, result), make is not corpus.make_assorted
-    return replace(result, truth=truth, marked=made.marked, sizes=made.sizes, lifelike=lifelike)
+    return replace(
+        result,
+        truth=_truth(made, result),
+        marked=made.marked,
+        sizes=made.sizes,
+        worth=_KINDS[make][1],
+        for_judges=make is not corpus.make_subtle,
+    )
 
 
 def examples(count: int, without: str = "") -> Iterator[Example]:
-    """`count` recordings, half as many assorted ones, and a quarter as many deceptive ones."""
-    for make, part in ((corpus.make, 1), (corpus.make_assorted, 2), (corpus.make_deceptive, 4)):
+    """`count` recordings, and smaller numbers of the other kinds."""
+    for make, (part, _) in _KINDS.items():
         yield from (example(make, seed, without) for seed in range(count // part))
 
 

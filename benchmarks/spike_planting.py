@@ -10,6 +10,8 @@ from spike_waveforms import Discharge, Random, log_uniform, pick
 #: Standard deviations from which a discharge is plain to a reader, and under which it is passed
 #: over beside much larger ones of its focus.
 PLAIN, PASSED_OVER = 8.0, 6.0
+#: Metres from which a reader takes two foci that fire together for two.
+DISTANT = 0.11
 
 
 def fields(rng: Random, made: Made, site: int | None = None) -> tuple[Array, Array, bool]:
@@ -144,6 +146,35 @@ def plant_assorted(rng: Random, made: Made, spread: Array, fold: int) -> None:
         times = _within(made, time + np.arange(0, rng.uniform(1, 3), period))
         _plant_all(rng, made, times, focus, size * rng.uniform(0.85, 1.15, len(times)), spread)
         time = times.max(initial=time) + rng.uniform(1.4, 3.4)
+
+
+def plant_pairs(rng: Random, made: Made, spread: Array) -> None:
+    """Every few seconds two foci on distant electrodes, which fire at once or nearly so."""
+    places = made.places
+    assert places is not None
+    for time in np.arange(1.5, made.seconds - 1, 2.5):
+        site = int(rng.integers(len(places)))
+        distant = np.flatnonzero(np.linalg.norm(places - places[site], axis=1) > DISTANT)
+        waves = np.array([sum(shapes.drawn_discharge(rng)) for _ in range(2)])
+        waves = waves if rng.random() < 0.5 else waves[[0, 0]]
+        lags, size = (0, rng.uniform(0, 0.17) * (rng.random() < 0.5)), log_uniform(rng, 7, 40)
+        for own, wave, lag in zip((site, rng.choice(distant)), waves, lags, strict=True):
+            field = shapes.gaussian_field(rng, places, own, 0.05)
+            if rng.random() < 0.3:
+                field = shapes.dipole_field(rng, places, own, tilt=0.3)
+            focus, height = Discharge(field[:, None], wave[None]), size * rng.uniform(0.75, 1.3)
+            made.extents.append(made.plant(time + lag, focus, height * spread, 1))
+            made.spikes.append(time + lag)
+            made.sizes.append(height)
+
+
+def plant_faint_run(rng: Random, made: Made, spread: Array, fold: int) -> None:
+    """Periodic discharges throughout, most of which a reader would pass over if they came alone."""
+    period, jitter = log_uniform(rng, 0.45, 2), rng.uniform(0.04, 0.3)
+    focus, must_be_large = _focus(rng, made, fold, period)
+    times = _within(made, np.cumsum(period * rng.uniform(1 - jitter, 1 + jitter, 600)))
+    size = log_uniform(rng, 4, PLAIN) * (1.5 if must_be_large else 1)
+    _plant_all(rng, made, times, focus, size * rng.uniform(0.75, 1.25, len(times)), spread)
 
 
 def plant_runs(rng: Random, made: Made, spread: Array, fold: int) -> None:

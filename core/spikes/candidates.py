@@ -1,7 +1,8 @@
 """The first stage: moments and sites at which something brief may have happened.
 
 Lx proposes what stands out from its background, however faint. Dense discharges are their own
-background, so the crests of the spike band, which need none, are proposed too.
+background, so the crests of the spike band, which need none, are proposed too; and so are those of
+a spike's matched filter, which finds the faintest.
 """
 
 from typing import NamedTuple
@@ -24,6 +25,8 @@ _LEAST_LX, _LEAST_FURTHER_LX = 1.25, 2.5
 _FOCI, _SITES_A_FOCUS = 4, 12
 #: A crest is the highest within 0.1 s, and this many times the usual level across the sites.
 _CREST_REACH, _LEAST_CREST = RATE // 10, 1.6
+#: Standard deviations from which a crest of the matched filter is proposed.
+_LEAST_MATCH = 4.0
 
 
 class Candidates(NamedTuple):
@@ -82,10 +85,28 @@ def crests(levels: Floats) -> Candidates:
     return Candidates(levels[:, peaks].argmax(axis=0), peaks)
 
 
+def matches(levels: Floats, sharp: Floats, touching: Flags) -> Candidates:
+    """Crests of the beams' matched `levels` that top the beams around, at their sharpest sample.
+
+    Each part of the head has its own, so muscle in one place hides no spike in another.
+    """
+    sites, peaks = np.nonzero(levels > _LEAST_MATCH)
+    around = np.clip(
+        peaks[:, None] + np.arange(-_CREST_REACH, _CREST_REACH + 1), 0, sharp.shape[1] - 1
+    )
+    crest = levels[sites, peaks] == levels[sites[:, None], around].max(axis=1, initial=0)
+    sites, peaks, heights = sites[crest], peaks[crest], levels[sites, peaks][crest]
+    others = levels[:, peaks].T
+    summit = (others * touching[sites]).max(axis=1, initial=0) <= heights
+    summit &= np.sum(others > heights[:, None], axis=1) <= len(levels) // 4
+    return Candidates(sites[summit], _sharpest(sharp, sites[summit], peaks[summit], 2))
+
+
 def over_usual(sharp: Floats, spread: Floats) -> Floats:
-    """The spike band's size in standard deviations of the samples between the peaks.
+    """A band's size in standard deviations of the samples between its peaks.
 
     The measure is a median over samples, not frames, so that four discharges a second leave it be.
+    It is no less than a third of the recording's `spread`.
     """
     size = np.abs(sharp)
     in_cells = np.sort(windows(size[:, ::HOP], 0, CELL // HOP)[:, :: CELL // HOP], axis=-1)
@@ -109,5 +130,5 @@ def _ranked(values: Floats, rank: int) -> Floats:
 
 
 def _sharpest(sharp: Floats, rows: Indices, samples: Indices, reach: int) -> Indices:
-    around = windows(sharp, reach, reach + 1)[rows, samples]
-    return np.asarray(np.clip(samples - reach + np.abs(around).argmax(1), 0, sharp.shape[1] - 1))
+    around = np.clip(samples[:, None] + np.arange(-reach, reach + 1), 0, sharp.shape[1] - 1)
+    return np.asarray(around[np.arange(len(rows)), np.abs(sharp[rows[:, None], around]).argmax(1)])

@@ -25,7 +25,7 @@ from .regions import GENERALISED, MIDLINE, where_of
 from .scoring import HOPELESS, Judged, Scored, score_stream
 from .table import DESCRIPTIONS as DESCRIPTIONS
 from .table import labelled
-from .traces import CELL, RATE, Block, Traces
+from .traces import CELL, RATE, STRIDE, Block, Traces
 
 #: Candidates that score less are not reported.
 LEAST_SCORE = 0.02
@@ -132,13 +132,13 @@ def _judged_blocks(
     ecg = Traces(traces.recording, leads) if leads else None
 
     def work(block: Block) -> tuple[Judged, dict[_Key, Names]]:
-        found, close, wide, sites = measure(traces, layout, block, ecg)
-        odds = model.judge(close, wide, found.features)
+        found, shown, sites = measure(traces, layout, block, ecg)
+        odds = model.judge(found.features, shown)
         hopeful = found.take(np.flatnonzero(odds > HOPELESS))
         keys = zip(hopeful.times.tolist(), hopeful.sites.tolist(), strict=True)
         return Judged(found, odds), dict(zip(keys, name_all(hopeful, sites, layout), strict=True))
 
-    size = how_many(len(traces.picks), copies=_COPIES, multiple=CELL)
+    size = how_many(len(traces.picks), copies=_COPIES, multiple=STRIDE * CELL)
     size = min(max(size, _SHORTEST_BLOCK * RATE), _LONGEST_BLOCK * RATE)
     blocks = list(traces.blocks(size, CONTEXT))
     room = how_many(len(traces.picks) * (size + 2 * CONTEXT), copies=1 / _BUDGETS)

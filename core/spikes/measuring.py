@@ -8,29 +8,31 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .candidates import HOP, Candidates, crests, held, lx, lx_peaks, over_usual, united
+from .candidates import HOP, Candidates, crests, held, lx, lx_peaks, matches, over_usual, united
 from .field import field_features, measure_fields, unit_rows
 from .heart import since_qrs
 from .layout import Layout
 from .shape import AFTER, BEFORE, Whitened, height_and_width, shape_features
-from .spectra import FAST, background_power, band_power
+from .spectra import FAST, background_power, band_power, matched_kernels
 from .traces import (
     BACKGROUND,
     CELL,
     RATE,
+    STRIDE,
     Block,
     Flags,
     Floats,
     Indices,
     Traces,
+    filtered,
     running_quantile,
     sharpened,
     windows,
 )
-from .views import CLOSE, close_view, wide_view
+from .views import CLOSE, Shown, close_view, wide_view
 
 #: Samples of context that make a block's result independent of where it begins and ends.
-CONTEXT = (2 * BACKGROUND + 8) * CELL
+CONTEXT = (2 * BACKGROUND + STRIDE) * CELL
 #: Samples beside a gap or a missing stretch in which no peak is trusted.
 _MARGIN = RATE // 10
 #: Samples on either side of a peak with which the eye compares it.
@@ -68,6 +70,11 @@ class Measured:
         return self.features[name]
 
     @property
+    def signed_fields(self) -> Floats:
+        """The fields as they were recorded."""
+        return self.fields * self.signs[:, None]
+
+    @property
     def prominence(self) -> Floats:
         """The best matched filter of a discharge, in either view, in standard deviations."""
         shapes = ("narrow", "spike", "sharp_wave", "biphasic")
@@ -87,11 +94,10 @@ class Measured:
 
 
 class Exhibits(NamedTuple):
-    """A block's candidates, the judge's two views of each, and the block's `sites`."""
+    """A block's candidates, the judge's close and wide views of any rows, and the `sites`."""
 
     found: Measured
-    close: Floats
-    wide: Floats
+    shown: Shown
     sites: Floats
 
 
@@ -105,9 +111,16 @@ def measure(
     """Propose the candidates of a block, and measure each at its site and through its beam."""
     data, missing = traces.read(block)
     views = layout.views(layout.montage @ data)
-    n_sites, sharp, salience = len(views) // 2, sharpened(views), salience_of(views)
+    n_sites, salience = len(views) // 2, salience_of(views)
+    sharp = layout.views(sharpened(views[:n_sites]))
     levels = over_usual(sharp[:n_sites], layout.spread)
-    proposed = united(lx_peaks(salience, sharp, layout.geometry.touching), crests(levels))
+    matched = filtered(views[n_sites:], matched_kernels(layout.usual[n_sites:]))
+    matched = over_usual(matched, np.ones(n_sites))
+    proposed = united(
+        lx_peaks(salience, sharp, layout.geometry.touching),
+        crests(levels),
+        matches(matched, sharp[n_sites:], layout.geometry.touching),
+    )
     sites, peaks = at = _own(proposed, block, missing, layout)
     cells = np.minimum((peaks + CELL // 2) // CELL, (views.shape[1] - 1) // CELL)
     power = band_power(views)
@@ -154,9 +167,14 @@ def measure(
         table,
     )
     sizes = (signs * (np.maximum(*heights) + 1e-6)).astype(np.float32)
-    close = close_view(views, head, at, spreads, sizes, np.stack(whitened, axis=1), layout)
-    wide = wide_view(views, sharp, head, at, spreads, sizes, layout)
-    return Exhibits(measured, close, wide, views[:n_sites])
+    whites = np.stack(whitened, axis=1)
+
+    def shown(rows: Indices) -> tuple[Floats, Floats]:
+        own = Candidates(sites[rows], peaks[rows]), spreads[rows], sizes[rows]
+        close = close_view(views, head, *own, whites[rows], layout)
+        return close, wide_view(views, sharp, head, *own, layout)
+
+    return Exhibits(measured, shown, views[:n_sites])
 
 
 def _own(candidates: Candidates, block: Block, missing: Flags, layout: Layout) -> Candidates:

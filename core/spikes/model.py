@@ -1,28 +1,42 @@
-"""The fitted networks, in NumPy: the judges of a waveform, and those that add recurrence."""
+"""The fitted networks in NumPy, which screen, judge and split candidates, and add recurrence."""
 
 import functools
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .params import WEIGHTS
 from .traces import Floats
+from .views import Shown
 
 Features = Mapping[str, Floats] | NDArray[np.void]
 #: Each layer's weights, with the biases as their last row.
 Layers = Sequence[Floats]
 #: Candidates judged at a time, so that a layer's output stays in the processor's cache.
 _BATCH = 256
-#: The first judge's log-odds under which the others are not asked.
-_DISMISSED = -7.0
+#: The screen's log-odds under which no judge is asked, and the first judge's for the others.
+DISMISSED, _SECOND_OPINION = -5.5, -4.0
 #: The most log-odds that the other candidates, or their absence, can take from the judge's. So a
 #: discharge that is plain by itself needs no second one like it.
-MOST_DOUBT = 1.6
+MOST_DOUBT = 2.6
 #: The Lx over the whole head from which a complex is doubted less, and from which not at all.
 _CONSPICUOUS = (3.0, 6.0)
+
+
+@dataclass(frozen=True)
+class Network:
+    """Log-odds from named measurements."""
+
+    names: tuple[str, ...]
+    dense: Layers
+
+    def __call__(self, features: Features) -> Floats:
+        return _dense(inputs(features, self.names), self.dense)
 
 
 @dataclass(frozen=True)
@@ -34,7 +48,7 @@ class Judge:
     wide: Layers
     dense: Layers
 
-    def __call__(self, close: Floats, wide: Floats, features: NDArray[np.void]) -> Floats:
+    def __call__(self, close: Floats, wide: Floats, features: Features) -> Floats:
         measurements = inputs(features, self.names)
         odds = np.empty(len(close), np.float32)
         for start in range(0, len(odds), _BATCH):
@@ -60,16 +74,32 @@ class Combiner:
 class Model:
     """All that is fitted. Networks of different seeds err differently, so they are averaged."""
 
+    screens: Sequence[Network]
     judges: Sequence[Judge]
+    splitters: Sequence[Network] = ()
     combiners: Sequence[Combiner] = ()
 
-    def judge(self, close: Floats, wide: Floats, features: NDArray[np.void]) -> Floats:
-        """The judges' mean log-odds."""
-        odds = self.judges[0](close, wide, features)
-        rows = np.flatnonzero(odds > _DISMISSED)
-        shown = close[rows], wide[rows], features[rows]
-        odds[rows] = np.mean([odds[rows], *(judge(*shown) for judge in self.judges[1:])], axis=0)
+    def screen(self, features: NDArray[np.void]) -> Floats:
+        """Rough log-odds from the measurements alone, which spare the judges most candidates."""
+        return np.asarray(np.mean([screen(features) for screen in self.screens], axis=0))
+
+    def judge(self, features: NDArray[np.void], shown: Shown) -> Floats:
+        """The judges' mean log-odds, or the screens' for what they dismiss."""
+        odds = self.screen(features)
+        if len(rows := np.flatnonzero(odds > DISMISSED)):
+            seen = *shown(rows), features[rows]
+            odds[rows] = self.judges[0](*seen)
+            hopeful = odds[rows] > _SECOND_OPINION
+            rows, others = (
+                rows[hopeful],
+                (j(*(part[hopeful] for part in seen)) for j in self.judges[1:]),
+            )
+            odds[rows] = np.mean([odds[rows], *others], axis=0)
         return odds
+
+    def split(self, pairs: Features) -> Floats:
+        """The log-odds that two candidates of one moment are two discharges."""
+        return np.asarray(np.mean([splitter(pairs) for splitter in self.splitters], axis=0))
 
     def combine(self, odds: Floats, context: Features) -> Floats:
         """The combiners' mean log-odds."""
@@ -101,21 +131,25 @@ def load_model(path: Path = WEIGHTS) -> Model:
         def layers(part: str) -> Layers:
             return [held[key].astype(np.float32) for key in keys if key.startswith(part)]
 
-        judges, combiners = [], []
-        for key in (key for key in keys if key.endswith(".names")):
-            names, own = tuple(held[key].tolist()), key.removesuffix("names")
-            if key.startswith("judges"):
-                judges.append(
-                    Judge(names, *(layers(own + part) for part in ("close", "wide", "dense")))
-                )
-            else:
-                combiners.append(Combiner(names, layers(own + "dense")))
-        return Model(judges, combiners)
+        def networks(kind: str, *parts: str) -> list[Any]:
+            own = (k.removesuffix("names") for k in keys if re.fullmatch(rf"{kind}\.\d+\.names", k))
+            return [
+                (tuple(held[one + "names"].tolist()), *(layers(one + part) for part in parts))
+                for one in own
+            ]
+
+        return Model(
+            [Network(*parts) for parts in networks("screens", "dense")],
+            [Judge(*parts) for parts in networks("judges", "close", "wide", "dense")],
+            [Network(*parts) for parts in networks("splitters", "dense")],
+            [Combiner(*parts) for parts in networks("combiners", "dense")],
+        )
 
 
 def inputs(features: Features, names: tuple[str, ...]) -> Floats:
     """Measurements as columns, compressed so that a huge artefact stays on the scale."""
-    return np.arcsinh(np.column_stack([features[name] for name in names]) / 2, dtype=np.float32)
+    columns = np.array([features[name] for name in names], np.float32) / 2
+    return np.ascontiguousarray(np.arcsinh(columns).T)
 
 
 def _convolved(view: Floats, layers: Layers) -> Floats:

@@ -7,24 +7,14 @@ import numpy as np
 from .field import unit_rows
 from .layout import Layout
 from .measuring import Measured
-from .traces import Flags, Floats, Indices
+from .model import Model
+from .pairs import rivals, separate
+from .traces import Floats, Indices
 
 #: Seconds within which peaks are one discharge, unless their fields lie apart.
 SAME_DISCHARGE = 0.2
 #: Seconds within which, and the cosine above which, two peaks are phases of one complex.
 _SAME_COMPLEX, _SAME_FIELD = 0.12, 0.6
-#: The judge's log-odds from which a moment's lesser candidate may be a discharge of its own.
-_LEAST_FOR_SECOND = -3.0
-#: The share of its peak down to which a field reaches.
-_FIELD_EDGE = 0.4
-#: A field that reaches more than this share of the sites is no focus among others.
-_WIDEST_FOCUS = 0.3
-#: The most that a focal field may vary over the rest of the head, as an RMS over its peak, once a
-#: share of the background's variance is allowed for; and the fewest sites that make up that rest.
-_QUIET, _BACKGROUND_SHARE, _FEWEST_FAR = 0.15, 0.25, 4
-#: Standard deviations of the background by which each of two foci must stand out, and the share
-#: of their peaks to which the field must fall between them.
-_CLEAR, _VALLEY = 2.0, 0.7
 
 
 def strongest(
@@ -38,21 +28,22 @@ def strongest(
     highs = np.searchsorted(times, times + SAME_DISCHARGE).tolist()
     kept = [False] * len(times)
     for row in np.argsort(-strengths, kind="stable").tolist():
-        rivals = (other for other in range(lows[row], highs[row]) if kept[other])
-        kept[row] = all(apart is not None and apart(other, row) for other in rivals)
+        others = (other for other in range(lows[row], highs[row]) if kept[other])
+        kept[row] = all(apart is not None and apart(other, row) for other in others)
     return np.flatnonzero(kept)
 
 
-def distinct(found: Measured, odds: Floats, favoured: Floats, layout: Layout) -> Indices:
+def distinct(
+    found: Measured, odds: Floats, favoured: Floats, model: Model, layout: Layout
+) -> Indices:
     """The rows that stand for different transients: at another time, or on distant electrodes.
 
     Among the candidates that the judge doubts, the `favoured` odds decide.
     """
-    hopeful = (odds > _LEAST_FOR_SECOND).tolist()
+    pairs = rivals(found, odds, SAME_DISCHARGE, layout)
+    apart = set(map(frozenset, pairs[separate(found, odds, pairs, model, layout)].tolist()))
     strengths = np.minimum(favoured, np.maximum(odds, odds / 10))
-    return strongest(
-        found.times, strengths, lambda a, b: hopeful[b] and _apart(found, a, b, layout)
-    )
+    return strongest(found.times, strengths, lambda *pair: frozenset(pair) in apart)
 
 
 def at_its_height(found: Measured, feature: str, rows: Indices) -> Floats:
@@ -79,50 +70,3 @@ def main_phases(found: Measured, odds: Floats, rows: Indices) -> Indices:
         fits = (odds[near] >= odds[row] / 2) & (np.abs(fields[near] @ fields[row]) > _SAME_FIELD)
         chosen[number] = near.start + np.argmax(sizes[near] * fits)
     return chosen
-
-
-def _apart(found: Measured, first: int, second: int, layout: Layout) -> bool:
-    """Whether two candidates of one moment are of two foci."""
-    sites, rows = found.sites[[first, second]], [first, second]
-    if layout.geometry.touching[sites[0], sites[1]]:
-        return False
-    if layout.kind in ("depth", "grid"):
-        return _disjoint(found.fields[rows], sites, layout.geometry.touching)
-    return _on_a_quiet_head(found.fields[rows] * found.signs[rows, None], sites, layout)
-
-
-def _on_a_quiet_head(fields: Floats, sites: Indices, layout: Layout) -> bool:
-    """Whether two distant poles of one sign are all there is, as is not so of a wide discharge."""
-    far = layout.geometry.far[sites]
-    rest = far.all(axis=0)
-    if not far[0, sites[1]] or rest.sum() < _FEWEST_FAR:
-        return False
-    fields = fields - np.median(fields[:, rest], axis=1, keepdims=True)
-    poles = fields[[0, 1], sites]
-    if poles.prod() <= 0 or (np.abs(poles) < _CLEAR * layout.spread[sites]).any():
-        return False
-    if (fields[:, ~far.any(axis=0)] / poles[:, None] > _VALLEY).any():
-        return False
-    excess = fields[:, rest] ** 2 - _BACKGROUND_SHARE * layout.spread[rest] ** 2
-    return bool((excess.mean(axis=1) < (_QUIET * poles) ** 2).all())
-
-
-def _disjoint(fields: Floats, sites: Indices, touching: Flags) -> bool:
-    """Whether both fields are compact and do not touch."""
-    own = fields[[0, 1], sites]
-    fields = fields - np.median(fields, axis=1, keepdims=True)  # what all share is the reference
-    if (fields[[0, 1], sites] <= np.abs(own) / 2).any():
-        return False
-    fields /= fields[[0, 1], sites][:, None]
-    one, other = (_reach(f, site, touching) for f, site in zip(fields, sites, strict=True))
-    compact = max(one.sum(), other.sum()) <= max(_WIDEST_FOCUS * len(one), 3)
-    return bool(compact and not touching[one][:, other].any())
-
-
-def _reach(field: Floats, site: int, touching: Flags) -> Flags:
-    """The sites that a field of height one covers without a break, from its own site on."""
-    large = np.abs(field) >= _FIELD_EDGE
-    reached = np.arange(len(field)) == site
-    while (grown := touching[reached].any(axis=0) & large).sum() > reached.sum():
-        reached = grown
-    return reached

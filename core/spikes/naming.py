@@ -57,7 +57,7 @@ class Names(NamedTuple):
 
 def name_all(found: Measured, sites: Floats, layout: Layout) -> list[Names]:
     """Name candidates, and measure each on its main channel; `sites` is their block's signal."""
-    fields = found.fields * found.signs[:, None]
+    fields = found.signed_fields
     negative, positive, leans = poles_of(fields, found.sites, layout)
     traces = windows(layout.derivations.astype(np.float32) @ sites, BEFORE, AFTER)
     upright, inverted = (

@@ -2,7 +2,7 @@
 
 A focus repeats its waveform and field, so a faint event that resembles several clear ones is
 likely one more, and so is a blunt one within a run. Artefacts repeat too, but their look-alikes
-are doubtful, or come at the pace of a pulse.
+are doubtful, or come at the pace of a pulse. The background's own waves come as often upside down.
 """
 
 from collections.abc import Sequence
@@ -26,6 +26,8 @@ _IN_BURST, _IN_RUN = 0.7, 5.0
 _SAME_COMPLEX = 0.45
 #: Log-odds beyond which a look-alike is no more, or no less, convincing.
 _SURE = 8.0
+#: Log-odds from which a candidate counts among the discharges that another is compared with.
+_CONVINCING = 1.0
 #: The likely discharges on each side from which a rhythm is taken.
 _BEATS = 6
 #: The likeness, and the probability, from which a look-alike's place in the heart's cycle counts.
@@ -43,7 +45,7 @@ def favour(found: Measured, odds: Floats, layout: Layout) -> Floats:
     They only decide which candidates are scored: a faint discharge is otherwise hidden by any wave
     of the same moment.
     """
-    white, likely = _fields(found, layout)[0], np.flatnonzero(odds > 0)
+    white, likely = _whitened(found, layout), np.flatnonzero(odds > 0)
     total = np.zeros(len(odds), np.float32)
     for rows in np.array_split(np.arange(len(odds)), len(odds) // (4 * _BATCH) + 1):
         span = found.times[rows[[0, -1]]] + [-FAVOUR_HORIZON, FAVOUR_HORIZON]
@@ -56,11 +58,8 @@ def favour(found: Measured, odds: Floats, layout: Layout) -> Floats:
     return np.asarray(2 * np.log1p(total / _FAVOURING))
 
 
-def _fields(found: Measured, layout: Layout) -> tuple[Floats, Floats]:
-    """Whitened and plain, of length one, and signed as they were recorded."""
-    signed = found.fields * found.signs[:, None]
-    white = unit_rows(signed @ layout.whitener.T)
-    return white.astype(np.float32), unit_rows(signed).astype(np.float32)
+def _whitened(found: Measured, layout: Layout) -> Floats:
+    return unit_rows(found.signed_fields @ layout.whitener.T).astype(np.float32)
 
 
 def recurrence_features(
@@ -78,7 +77,7 @@ def recurrence_features(
     Likeness is taken twice: whitened, which suits faint discharges, and plain, which suits those
     so dense that they are the background.
     """
-    white, plain = _fields(found, layout)
+    white, plain = _whitened(found, layout), unit_rows(found.signed_fields).astype(np.float32)
     around = neighbours(found.times, plain, found.outlines)
     own = {"pulse": 5 * pulse(*around), "in_step": 2 * in_step(*around)}
     traits = {
@@ -115,7 +114,7 @@ def _look_alikes(
     others = ((apart > 0.19) & (apart < HORIZON)).astype(np.float32)
     in_burst, in_run = others * (apart < _IN_BURST), others * (apart < _IN_RUN)
     belief = expit(odds[near])
-    convincing = others * belief**2
+    convincing = others * expit(2 * (odds[near] - _CONVINCING))
     logs = {name: np.log(values[near] + 0.1) for name, values in sizes.items()}
     count = convincing.sum(axis=1)
     rivals = np.where((apart > 0.19) & (apart < _SAME_COMPLEX), odds[near], -_SURE)
@@ -134,8 +133,11 @@ def _look_alikes(
     for name, field, wave in zip(
         ("white", "plain"), fields, (found.waveforms, found.outlines), strict=True
     ):
-        same_field = np.maximum(field[rows] @ field[near].T, 0) * others
+        same_field = field[rows] @ field[near].T * others
         likeness = same_field * np.maximum(wave[rows] @ wave[near].T, 0)
+        mirrored, likeness = np.maximum(-likeness, 0), np.maximum(likeness, 0)
+        mirrored *= mirrored * mirrored
+        np.maximum(same_field, 0, out=same_field)
         family |= likeness > _IN_FAMILY_FROM
         alike = likeness * likeness * likeness
         trusted, closest = alike * belief, alike * alike
@@ -148,6 +150,9 @@ def _look_alikes(
             "rate": np.log1p(10 * trusted.sum(axis=1) / minutes),
             "belief": 4 * trusted.sum(axis=1) / (total + 0.1),
             "crowd": np.log1p(3 * total / minutes),
+            "mirror_rate": np.log1p(10 * (mirrored @ belief) / minutes),
+            "mirror_crowd": np.log1p(3 * mirrored.sum(axis=1) / minutes),
+            "one_way": 3 * np.log((total + 0.3) / (mirrored.sum(axis=1) + 0.3)),
             "best": 4 * trusted.max(axis=1),
             "closest_odds": closest @ odds[near] / (closest.sum(axis=1) + 0.01),
             "in_burst": 4 * np.einsum("ij,ij->i", trusted, in_burst),

@@ -22,6 +22,8 @@ _PAUSE = 2.6
 #: discharges often pass that. Here, this share must lie within a half of their median, and within
 #: so many seconds of it.
 _REGULAR_SHARE, _MOST_JITTER = 0.7, 0.45
+#: Seconds on either side that give a focus's rate, and the most that chance may account for a run.
+_AROUND, _CHANCE = 60.0, 1e-5
 #: An electrographic seizure: above this many Hz, for this many seconds or more.
 _SEIZURE_ABOVE, _SEIZURE_SECONDS = 2.5, 10.0
 
@@ -74,6 +76,9 @@ def runs_among(spikes: Sequence[Event]) -> list[Run]:
         for part in _regular_parts(times, np.array(chain))
         if (run := _run(spikes, part.tolist()))
     ]
+    foci = np.array([where(spike).focus for spike in spikes])
+    by_focus = {focus: times[foci == focus] for focus in {run.focus for run in runs}}
+    runs = [run for run in runs if not _by_chance(run, times, by_focus[run.focus])]
     return sorted(runs, key=lambda run: run.start)
 
 
@@ -131,9 +136,29 @@ def _regular_parts(times: np.ndarray, chain: np.ndarray) -> Iterator[np.ndarray]
 
 def _regularity(intervals: np.ndarray, usual: float) -> float:
     """The share of intervals near the usual one, but for those that span a missed discharge."""
-    near = np.abs(intervals - usual) < min(usual / 2, _MOST_JITTER)
     missed = np.abs(intervals - 2 * usual) < usual / 5
-    return float(near.sum() / max(len(intervals) - missed.sum(), 1))
+    return float(_near(intervals, usual).sum() / max(len(intervals) - missed.sum(), 1))
+
+
+def _by_chance(run: Run, times: np.ndarray, focus: np.ndarray) -> bool:
+    """Whether a few periodic discharges are no more regular than the `focus`'s many are by chance.
+
+    Independent discharges have exponential intervals. This is how often so many of them would fall
+    in the range of the run's regular ones, at the focus's rate in the minutes around.
+    """
+    intervals = np.diff(times[list(run.members)])
+    around = focus[np.abs(focus - run.start - run.duration / 2) < run.duration / 2 + _AROUND]
+    if run.kind != PERIODIC or len(around) < 2 * run.count:
+        return False
+    from scipy.special import bdtrc
+
+    near = intervals[_near(intervals, float(np.median(intervals)))]
+    beyond = np.exp(-np.array([near.min(), near.max()]) * len(around) / np.ptp(around))
+    return bool(bdtrc(len(near) - 1, len(intervals), beyond[0] - beyond[1]) > _CHANCE)
+
+
+def _near(intervals: np.ndarray, usual: float) -> np.ndarray:
+    return np.asarray(np.abs(intervals - usual) < min(usual / 2, _MOST_JITTER))
 
 
 def _run(spikes: Sequence[Event], members: list[int]) -> Run | None:

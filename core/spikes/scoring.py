@@ -54,11 +54,11 @@ class Scored(NamedTuple):
 
 
 def in_context(
-    judged: Judged, layout: Layout, stretches: Stretches
+    judged: Judged, model: Model, layout: Layout, stretches: Stretches
 ) -> tuple[Indices, dict[str, Floats]]:
     """The rows that may be discharges, one for each, and what the combiner is told about them."""
     favoured = judged.odds + favour(*judged, layout)
-    kept = distinct(*judged, favoured, layout)
+    kept = distinct(*judged, favoured, model, layout)
     found, odds = judged.found.take(kept), judged.odds[kept]
     rows = np.flatnonzero((favoured[kept] > _WORTH_SCORING) & (odds > HOPELESS))
     if not len(rows):
@@ -76,7 +76,7 @@ def score(judged: Judged, model: Model, layout: Layout, stretches: Stretches) ->
 
     The networks do not see the ECG lead, so a family that keeps time with it is dropped here.
     """
-    rows, context = in_context(judged, layout, stretches)
+    rows, context = in_context(judged, model, layout, stretches)
     found = judged.found.take(rows)
     if not len(rows):
         return Scored(found, np.zeros(0), np.zeros(0))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft
 
 from ..recording import Recording, bridge_missing
 from ..signal.budget import batches
@@ -24,6 +24,8 @@ RATE = 160
 CELL = 40
 #: Cells on either side of a moment that make up its background: ten seconds.
 BACKGROUND = 40
+#: Cells for which one estimate of the background stands: two seconds.
+STRIDE = 8
 #: Samples at either end of a read that its filters may spoil.
 _SETTLING = 4 * RATE
 #: Lobes on each side of the resampling sinc, and its window's β: a stop band 63 dB down.
@@ -97,18 +99,35 @@ def sharpened(data: Floats) -> Floats:
     """The spike band, about 7 to 33 Hz, by a difference of Gaussians, which does not ring."""
     lags = np.arange(-12, 13) / RATE
     narrow, wide = (np.exp(-0.5 * (lags / sigma) ** 2) for sigma in (0.006, 0.022))
-    kernel = narrow / narrow.sum() - wide / wide.sum()
-    return np.asarray(ndimage.correlate1d(data, kernel, axis=-1))
+    return filtered(data, narrow / narrow.sum() - wide / wide.sum())
+
+
+def filtered(data: Floats, kernels: Floats) -> Floats:
+    """Rows correlated with one odd kernel, or with one each, and mirrored at their ends.
+
+    A banded matrix does a cell at a time, which is several times quicker than SciPy's loop.
+    """
+    rows, n_times, reach = np.atleast_2d(data), data.shape[-1], kernels.shape[-1] // 2
+    kernels = np.pad(np.atleast_2d(kernels).astype(data.dtype), ((0, 0), (CELL - 1, CELL - 1)))
+    banded = np.ascontiguousarray(sliding_window_view(kernels, CELL, axis=1)[..., ::-1])
+    padded = np.pad(rows, ((0, 0), (reach, reach + -n_times % CELL)), "symmetric")
+    cells = sliding_window_view(padded, CELL + 2 * reach, axis=1)[:, ::CELL]
+    result = np.empty((*cells.shape[:2], CELL), data.dtype)
+    for row, own in enumerate(cells):
+        np.dot(own.copy(), banded[row % len(banded)], out=result[row])
+    return result.reshape(*data.shape[:-1], -1)[..., :n_times]
 
 
 def running_quantile(cells: Floats, quantile: float) -> Floats:
-    """A quantile of the `BACKGROUND` cells on either side of each, along the last axis."""
-    edges = [(0, 0)] * (cells.ndim - 1) + [(BACKGROUND, BACKGROUND)]
-    padded = np.pad(cells, edges, mode="symmetric")
-    ranked = ndimage.rank_filter(
-        padded.ravel(), round(quantile * 2 * BACKGROUND), 2 * BACKGROUND + 1
-    )
-    return np.asarray(ranked.reshape(padded.shape)[..., BACKGROUND:-BACKGROUND])
+    """A quantile of the `BACKGROUND` cells on either side of each `STRIDE`, along the last axis."""
+    count, length = cells.shape[-1], 2 * BACKGROUND
+    before = BACKGROUND - STRIDE // 2
+    edges = [(0, 0)] * (cells.ndim - 1) + [(before, before + -count % STRIDE)]
+    around = sliding_window_view(np.pad(cells, edges, "symmetric"), length, axis=-1)
+    ranked = np.empty((*cells.shape[:-1], -(-count // STRIDE)), cells.dtype)
+    for row in np.ndindex(cells.shape[:-2]):  # a few at a time, to stay in the processor's cache
+        ranked[row] = np.sort(around[row][..., ::STRIDE, :])[..., round(quantile * (length - 1))]
+    return ranked.repeat(STRIDE, axis=-1)[..., :count]
 
 
 def windows(data: Floats, before: int, after: int) -> Floats:

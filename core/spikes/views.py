@@ -4,13 +4,15 @@ Any montage is reduced to the same few traces around the candidate's own site. A
 that its peak is up and divided by its size, so the judge sees neither polarity nor unit.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import ndimage
 
 from .candidates import Candidates
 from .layout import Layout
 from .shape import BEFORE
-from .traces import Floats, windows
+from .traces import Floats, Indices, windows
 
 #: Samples of the close view before and after the peak: 0.175 and 0.225 s.
 CLOSE_BEFORE, CLOSE_AFTER = 28, 36
@@ -19,6 +21,8 @@ _STEP, _WIDE = 4, 64
 #: The other sites that stand for the candidate's field.
 _WITNESSES = 6
 CLOSE = slice(BEFORE - CLOSE_BEFORE, BEFORE + CLOSE_AFTER)
+#: Makes the close and the wide views of some rows of the candidates.
+Shown = Callable[[Indices], tuple[Floats, Floats]]
 
 
 def close_view(

@@ -60,9 +60,17 @@ def test_jitter_and_a_missed_discharge_do_not_break_a_run(seed):
     assert run.frequency == pytest.approx(1, abs=0.1)
 
 
-def test_under_a_tenth_of_twenty_random_discharges_a_minute_fall_into_runs():
+def test_hardly_any_of_twenty_random_discharges_a_minute_fall_into_runs():
     times = np.cumsum(0.3 + np.random.default_rng(0).exponential(2.7, 2000))
-    assert sum(run.count for run in runs_among(at(times))) < 0.1 * len(times)
+    assert sum(run.count for run in runs_among(at(times))) < 0.03 * len(times)
+
+
+def test_brief_runs_stand_out_among_a_focus_s_sporadic_discharges():
+    rng, starts = np.random.default_rng(0), np.arange(0, 600, 40)
+    brief = starts[:, None] + np.cumsum(rng.uniform(0.8, 1.2, (len(starts), 8)), axis=1)
+    sporadic = starts[:, None] + rng.uniform(14, 35, (len(starts), 3))
+    runs = runs_among(at(np.sort(np.hstack([brief, sporadic]), axis=None)))
+    assert [run.start for run in runs] == list(brief[:, 0])
 
 
 def test_two_sides_that_fire_independently_have_a_run_each():

@@ -76,6 +76,15 @@ def test_two_temporal_lobes_that_fire_together_give_two_events(lag):
     assert sorted(event.channel for event in found) == ["T7"] * 3 + ["T8"] * 3
 
 
+@pytest.mark.parametrize(
+    ("one", "other"), [("F7", "O2"), ("F8", "P3"), ("Fp1", "P8"), ("T7", "C4")]
+)
+def test_any_two_distant_foci_that_fire_together_give_two_events(one, other):
+    wave = spike_and_wave(TIMES, size=150e-6)
+    found = spikes_in(scalp((patch(one), wave), (patch(other), 0.8 * wave)))
+    assert sorted(event.channel for event in found) == sorted([one, other] * len(TIMES))
+
+
 def test_two_shafts_that_fire_together_give_two_events_and_their_reference_gives_one():
     rest = simulate_recording("depth", duration=20, sfreq=SFREQ, include=()).recording
     rest = rest.pick(range(18))

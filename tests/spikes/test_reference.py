@@ -73,7 +73,7 @@ def test_a_refusal_is_one_line(tmp_path):
         ("patterns/bursts", 0.9),
         ("patterns/continuous", 0.9),
         ("patterns/foci", 0.9),
-        ("patterns/periodic", 0.88),
+        ("patterns/periodic", 0.9),
         ("clinical/periodic/periodic", 0.85),
     ],
 )
