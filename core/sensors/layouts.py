@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterable
+from pathlib import Path
 from typing import NamedTuple
 
 from .spelling import shaft_and_number
@@ -52,8 +53,13 @@ def makers_cap(sites: Iterable[str]) -> Cap | None:
 
 @functools.cache
 def standard_positions() -> dict[str, Position]:
-    """The 10-5 system with the ears and mastoids, by name in capitals."""
-    found = {name.upper(): place for name, place in _montage("colin27_1005").items()}
+    """The 10-5 system with the ears and mastoids, by name in capitals.
+
+    These are MNE's "colin27_1005" (Oostenveld and Praamstra 2001) in metres in the head's frame.
+    They are kept as a table, since importing MNE for them would delay every command by 0.25 s.
+    """
+    _, *lines = Path(__file__).with_name("ten_five.tsv").read_text(encoding="utf-8").splitlines()
+    found = {n.upper(): (float(x), float(y), float(z)) for n, x, y, z in map(str.split, lines)}
     return found | {name: found[nearest] for name, nearest in _STAND_INS.items()}
 
 

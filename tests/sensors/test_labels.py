@@ -7,6 +7,7 @@ from spikelens.core.sensors import montages
 from spikelens.core.sensors.channels import Channel, positions
 from spikelens.core.sensors.groups import rows_by_group
 from spikelens.core.sensors.labels import identify, named
+from spikelens.core.sensors.layouts import standard_positions
 
 TEN_TWENTY = [
     "Fp1",
@@ -231,6 +232,15 @@ def test_a_makers_cap_has_its_positions(names, montage):
     if len(names) > 64:  # BioSemi's A1 is no ear, and its C3 lies on the forehead
         assert montages.available(channels) == ["recorded", "average", "laplacian"]
     np.testing.assert_allclose(positions(channels), [c["loc"][:3] for c in info["chs"]], atol=3e-3)
+
+
+def test_the_standard_positions_are_mne_s():
+    import mne
+
+    montage = mne.channels.make_standard_montage("colin27_1005")
+    info = mne.create_info(montage.ch_names, 100, "eeg").set_montage(montage)
+    ours = [standard_positions()[name.upper()] for name in info.ch_names]
+    np.testing.assert_allclose(ours, [channel["loc"][:3] for channel in info["chs"]], atol=1e-6)
 
 
 def test_positions_and_side_files_count_for_more_than_labels():
