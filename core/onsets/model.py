@@ -100,7 +100,8 @@ class Model:
 
     def _sums(self, standard: Floats) -> list[Floats]:
         """Each layer's units before they are rectified, (..., n_networks, n_rows, n_units)."""
-        values, found = standard[..., None, :, :].astype(np.float32, copy=False), []
+        values = standard[..., None, :, :].astype(np.float32, copy=False)
+        found: list[Floats] = []
         for layer in self.layers:
             found.append(values @ layer[:, :-1] + layer[:, -1:])
             values = np.maximum(found[-1], 0)
