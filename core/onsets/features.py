@@ -28,6 +28,8 @@ _FAST, _MIDDLE, _SLOW = range(2), range(3, 7), range(8, 10)
 _TOP, _TOP_TWO = range(-3, 0), range(-2, 0)
 #: A band has risen from this logarithm on.
 _RISEN = 0.3
+#: No seizure repeats its waveform with this correlation for long.
+_EXACT = 0.99
 #: A steady rise is the least in this many seconds; a jolt has none.
 _STEADY = 4
 
@@ -62,6 +64,12 @@ def levels_of(seconds: Coefficients) -> Floats:
     octaves = (s1[..., ::2] + s1[..., 1::2]) / 2 + floor
     logs = np.log(np.dstack([s1 + floor, seconds.s2 / octaves[..., _OCTAVES] + _FLOOR]))
     return np.dstack([logs, seconds.repeat, seconds.sharpness])
+
+
+def is_generated(background: Background) -> NDArray[np.bool_]:
+    """Which channels have repeated their waveform as exactly as only a calibration does."""
+    slow, quick, *_ = background.median[:, -_N_FORMS:].T
+    return np.asarray(np.maximum(slow, quick) > _EXACT)
 
 
 class Recent:

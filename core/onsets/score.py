@@ -18,7 +18,16 @@ from .alarms import Opening, Score
 from .baseline import OPENING, Background, Baseline
 from .coefficients import FRAMES, RATE, CausalScattering, Coefficients
 from .doubts import Doubts
-from .features import N_BANDS, N_FEATURES, N_LEVELS, Recent, by_band, size_of, with_context
+from .features import (
+    N_BANDS,
+    N_FEATURES,
+    N_LEVELS,
+    Recent,
+    by_band,
+    is_generated,
+    size_of,
+    with_context,
+)
 from .inputs import Inputs, Verdict
 from .model import Model, pooled, pooled_size, shipped
 from .params import THRESHOLD, OnsetParams
@@ -190,7 +199,7 @@ class Scorer:
         levels = np.stack([entry[-1] for entry in kept], axis=-1)
         earlier, later = (Background.of(levels[..., part]) for part in np.s_[:OPENING, -OPENING:])
         fallen = np.sort((earlier.upper - later.upper)[:, :N_BANDS])[:, -3:].mean(axis=1)
-        if not (fallen > math.log(_FALLEN)).any():
+        if not (fallen > math.log(_FALLEN))[~is_generated(earlier)].any():
             return None
         recent, rows, sizes, risen = Recent(self._count), [], [], []
         for _, second, usable, _ in kept:

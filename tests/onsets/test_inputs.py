@@ -56,6 +56,12 @@ def test_the_seizure_after_a_fault_is_the_one_event_live_and_offline(faults):
     assert 65 < event.details["alarm"] <= 72
 
 
+def test_a_calibration_on_a_single_channel_is_no_seizure_under_way():
+    wave = 1e-4 * np.sign(np.sin(2 * np.pi * 2 * TIMES + 0.05)) + NOISE / 2
+    recording = Recording.from_array(seizing([(0, 30, wave)])[1:2], SFREQ)
+    assert find_seizures(recording) == []
+
+
 def test_the_papers_threshold_too_begins_anew_after_a_lead_in():
     recording = Recording.from_array(seizing(FAULTS["noise"]), SFREQ, NAMES)
     params = OnsetParams(window=10, method="paper")
