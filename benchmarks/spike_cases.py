@@ -8,12 +8,14 @@ import numpy as np
 import spike_sources as sources
 import spike_waveforms as shapes
 from scipy import signal
+from spike_planting import DISTANT
 from spike_scores import Marks, family, read_marks
 from spike_sources import DATA, RATE, TEN_TWENTY, Source, fold_of
 
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording
 from spikelens.core.sensors.channels import Channel
+from spikelens.core.sensors.places import distances
 
 SUFFIXES = (".edf", ".bdf", ".gdf", ".fif", ".vhdr", ".set", ".nwb", ".lay", ".ds", ".mff")
 #: The discharges of each patient that are added, one at a time, to a healthy minute.
@@ -132,6 +134,22 @@ def unseen_cases() -> Iterator[Case]:
             rng, "single of an absence", cycle, shapes.pick(rng, sources.healthy()["eegmat"])
         )
     yield from _on_a_grid(rng)
+    yield from _two_foci(rng, clinic)
+
+
+def _two_foci(rng: np.random.Generator, clinic: list[Source]) -> Iterator[Case]:
+    """Two distant patches fire at once, with a waveform of Bonn's. The fit's pairs are drawn."""
+    for number in range(60):
+        one = shapes.pick(rng, clinic)
+        data, places = one.data[:, -20 * RATE :].copy(), sources.places_of(tuple(one.names))
+        sites = shapes.pick(rng, np.argwhere(distances(places) > DISTANT).tolist())
+        field = sum(shapes.gaussian_field(rng, places, site, 0.05) for site in sites)
+        wave = shapes.pick(rng, shapes.bonn_discharges()).mean(axis=0)
+        wave = np.interp(np.arange(data.shape[1]) / RATE - 10, shapes.TIMES, wave / np.ptp(wave))
+        usual = 1.48 * np.median(np.abs(data - data.mean(axis=0)))
+        data += rng.uniform(1, 3) * LEAST_SINGLE * usual * np.outer(field, wave)
+        case = _of("single pair of foci", replace(one, fold=number % sources.FOLDS), data)
+        yield replace(case, marks=Marks([10, 10]))
 
 
 def _on_a_grid(rng: np.random.Generator) -> Iterator[Case]:
