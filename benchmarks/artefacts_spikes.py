@@ -1,94 +1,173 @@
-"""Spikes planted on real blinks, through the default removal as a user would run it."""
+"""Spikes planted on real blinks, through the default removal."""
 
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from artefacts import EEGLAB, TEN_TWENTY, Rows, holding, loaded, show
+from artefacts import EEGLAB, TEN_TWENTY, holding, loaded, show
 
 from spikelens.core.artefacts.fitting import fit
-from spikelens.core.artefacts.model import Array
+from spikelens.core.artefacts.model import Array, Decomposition
 from spikelens.core.artefacts.params import DecomposeParams
-from spikelens.core.artefacts.stage import remove_artefacts
+from spikelens.core.artefacts.removal import without
+from spikelens.core.artefacts.survey import survey_blinks
 from spikelens.core.recording import Recording
 from spikelens.core.sensors.channels import positions
 from spikelens.core.sensors.topography import CENTRE
 from spikelens.core.simulation import head, waveforms
 
 #: The factorisation has no part in the removal of blinks, so it is kept small.
-PARAMS = DecomposeParams(rank=1, iterations=1)
-#: Each case: the field's shape, whether it is at the frontal pole, and the furthest (s) that a
-#: spike lies from its blink's peak.
+PARAMS = DecomposeParams(rank=1, iterations=1, n_freqs=4)
+PEOPLE = {
+    "Tuned on": (
+        (EEGLAB, ""),
+        ("trials/eegmmidb/S003R08.edf", TEN_TWENTY),
+        ("trials/eegmmidb/S007R08.edf", TEN_TWENTY),
+    ),
+    "Held out": (
+        ("trials/eegmmidb/S004R08.edf", TEN_TWENTY),
+        ("trials/eegmmidb/S005R08.edf", TEN_TWENTY),
+        ("trials/eegmmidb/S005R04.edf", ""),
+        ("trials/eegmmidb/S006R04.edf", ""),
+        ("clinical/siena/control-PN03-1.edf", ""),
+        ("clinical/siena/control-PN16-1.edf", ""),
+    ),
+}
+#: At most this much (s) of a recording is used. A listed blink is a spike's if this near (s).
+_LONGEST, _NEAR = 240, 0.45
+Random = np.random.Generator
+
+
+def spike(sfreq: float, rng: Random) -> Array:
+    """A spike and wave of −80 to −180 µV and 40 to 100 ms."""
+    return -rng.uniform(80e-6, 180e-6) * waveforms.spike(sfreq, rng.uniform(0.04, 0.1))
+
+
+def sharp_wave(sfreq: float, rng: Random) -> Array:
+    """A triangle of −80 to −250 µV and 100 to 200 ms, which rises faster than it falls."""
+    times = np.arange(-round(0.2 * sfreq), round(0.2 * sfreq) + 1) / sfreq
+    corners = rng.uniform(0.1, 0.2) * np.array([-0.4, 0, 0.6])
+    return -rng.uniform(80e-6, 250e-6) * np.interp(times, corners, [0, 1, 0])
+
+
+def polyspike(sfreq: float, rng: Random) -> Array:
+    """Three peaks at 14 to 25 Hz, of 50 to 300 µV and either sign."""
+    times = np.arange(-round(0.2 * sfreq), round(0.2 * sfreq) + 1) / sfreq
+    cycles = times * rng.uniform(14, 25)
+    wave = (0.3 + 0.7 * np.cos(2 * np.pi * cycles)) * np.exp(-0.5 * cycles**2)
+    return rng.choice([-1, 1]) * rng.uniform(50e-6, 300e-6) * wave
+
+
+class Case(NamedTuple):
+    """A wave and its field, centred up to `depth` m behind the frontmost electrode, and up to
+    `lag` s from the blink's peak."""
+
+    wave: Callable[[float, Random], Array]
+    field: str
+    depth: float
+    lag: float
+
+
 CASES = {
-    "Gaussian, at the peak": ("Gaussian", True, 0.0),
-    "Dipole, at the peak": ("dipole", True, 0.0),
-    "Dipole, within 0.3 s": ("dipole", True, 0.3),
-    "Any electrode, within 0.1 s": ("Gaussian", False, 0.1),
+    "Spike at the frontal pole, Gaussian field, at the peak": Case(spike, "Gaussian", 0.008, 0.0),
+    "Spike at the frontal pole, radial dipole, within 0.2 s": Case(spike, "radial", 0.008, 0.2),
+    "Spike at any electrode, Gaussian field, within 0.1 s": Case(spike, "Gaussian", 1.0, 0.1),
+    "Frontal sharp wave, pointed field, within 0.1 s (held out)": Case(
+        sharp_wave, "pointed", 0.06, 0.1
+    ),
+    "Frontal polyspike, oblique dipole, within 0.1 s (held out)": Case(
+        polyspike, "oblique", 0.06, 0.1
+    ),
+    "Spike with the blink's very field, within 0.1 s (held out)": Case(spike, "blink", 0.008, 0.1),
 }
-RECORDINGS = {
-    "EEGLAB, 32 (tuned on)": (EEGLAB, ""),
-    "S003R08, 19 (tuned on)": ("trials/eegmmidb/S003R08.edf", TEN_TWENTY),
-    "S007R08, 19 (tuned on)": ("trials/eegmmidb/S007R08.edf", TEN_TWENTY),
-    "S005R08, 19": ("trials/eegmmidb/S005R08.edf", TEN_TWENTY),
-    "S006R08, 19": ("trials/eegmmidb/S006R08.edf", TEN_TWENTY),
-    "S005R04, 64": ("trials/eegmmidb/S005R04.edf", ""),
-    "S006R04, 64": ("trials/eegmmidb/S006R04.edf", ""),
-}
-#: A listed blink is a spike's if it lies this near (s).
-_NEAR = 0.45
 
 
-def field_at(recording: Recording, row: int, shape: str, rng: np.random.Generator) -> Array:
-    """A field of 1 at an electrode: a Gaussian of 3 to 6 cm, or a nearly radial dipole's."""
+def field_at(recording: Recording, row: int, shape: str, rng: Random) -> Array:
+    """A field around an electrode: one that falls off within 3 to 6 cm, or a dipole's."""
     places = positions(recording.channels)
-    if shape == "Gaussian":
-        distances = np.linalg.norm(places - places[row], axis=1)
-        return np.nan_to_num(np.exp(-0.5 * (distances / rng.uniform(0.03, 0.06)) ** 2))
+    if shape in ("Gaussian", "pointed"):
+        far = np.linalg.norm(places - places[row], axis=1) / rng.uniform(0.03, 0.06)
+        return np.nan_to_num(np.exp(-0.5 * far**2 if shape == "Gaussian" else -far))
     placed = tuple(
         replace(channel, type="eeg", position=tuple(place))
         for channel, place in zip(recording.channels, places, strict=True)
     )
-    outward = places[row] - CENTRE
-    source, moment = CENTRE + rng.uniform(0.65, 0.9) * outward, outward + rng.normal(0, 0.02, 3)
-    field = np.nan_to_num(head.lead_field(placed, source[None], moment[None]).ravel())
-    return field / field[row]
+    outward, lean = places[row] - CENTRE, rng.normal(0, 0.02 if shape == "radial" else 0.1, 3)
+    source = CENTRE + rng.uniform(0.65, 0.9) * outward
+    return np.nan_to_num(head.lead_field(placed, source[None], (outward + lean)[None]).ravel())
 
 
-def outcomes(recording: Recording, times: Array, clean: Array, case: str) -> Iterator[str]:
-    """What becomes of a spike of −80 to −180 µV and 40 to 100 ms on each blink at these times."""
-    shape, at_pole, lag = CASES[case]
+def planted(
+    recording: Recording, model: Decomposition, times: Array, case: Case
+) -> tuple[Array, list[tuple[int, int]]]:
+    """A wave on each blink at these times, and the row and sample at which each is largest."""
     rng, sfreq, rows = np.random.default_rng(7), recording.sfreq, np.array(recording.brain_picks())
     forward = positions(recording.channels)[rows, 1]
-    rows = rows[forward > np.nanmax(forward) - 0.008] if at_pole else rows
-    spikes, peaks = np.zeros(clean.shape), []
+    centres = rows[forward > np.nanmax(forward) - case.depth]
+    spikes, peaks = np.zeros((len(recording.channels), recording.n_times)), []
+    blink = np.zeros(len(spikes))
+    blink[list(model.picks)] = model.components[model.choose("blinks")[0]].field * model.scales
     for time in times:
-        row, peak = int(rng.choice(rows)), round((time + rng.uniform(-lag, lag)) * sfreq)
-        wave = -rng.uniform(80e-6, 180e-6) * waveforms.spike(sfreq, rng.uniform(0.04, 0.1))
-        field = field_at(recording, row, shape, rng)
-        waveforms.add_at(spikes, np.outer(field, wave), peak - len(wave) // 2)
-        peaks.append((row, peak))
-    result, report = remove_artefacts(holding(recording.read() + spikes, recording), PARAMS)
-    kept = result.read() - clean
-    for time, place in zip(times, peaks, strict=True):
-        if any(abs(time - left) < _NEAR for left in report["blinks_left"]):
-            yield "left"
-        else:
-            yield "kept" if kept[place] / spikes[place] >= 0.8 else "lost"
+        centre, peak = int(rng.choice(centres)), time + rng.uniform(-case.lag, case.lag)
+        field = blink if case.field == "blink" else field_at(recording, centre, case.field, rng)
+        row, wave = rows[np.abs(field[rows]).argmax()], case.wave(sfreq, rng)
+        start = round(peak * sfreq) - len(wave) // 2
+        waveforms.add_at(spikes, np.outer(field / field[row], wave), start)
+        peaks.append((row, round(peak * sfreq)))
+    return spikes, peaks
 
 
-def rows() -> Rows:
-    for name, source in RECORDINGS.items():
-        recording = loaded(*source)
-        model = fit(recording, PARAMS, measure=())
-        times = np.sort(model.blink_times[: len(model.blink_times) * 3 // 4])
-        times = times[(np.diff(times, prepend=0) > 1) & (times < recording.duration - 1)]
-        clean, cells = remove_artefacts(recording, PARAMS)[0].read().astype(float), []
-        for case in CASES:
-            found = list(outcomes(recording, times, clean, case))
-            cells.append(" / ".join(str(found.count(word)) for word in ("kept", "left", "lost")))
-        n_left = len(model.blinks_left)
-        yield name, *cells, f"{n_left} of {n_left + len(model.blink_times)}"
+def removed(recording: Recording, model: Decomposition) -> tuple[Array, list[float]]:
+    """The signal without its blinks, and the times of those that are listed as left."""
+    chosen = model.choose("blinks")
+    signal = without(recording, model, chosen).read().astype(float)
+    return signal, survey_blinks(recording, model, chosen).left
+
+
+def outcomes(recording: Recording) -> Iterator[tuple[str, bool, str]]:
+    """For each planted wave: its case, whether the fit saw them all, and what became of it."""
+    model = fit(recording, PARAMS, measure=())
+    times = np.sort(model.blink_times[: len(model.blink_times) * 3 // 4])
+    times = times[(np.diff(times, prepend=0) > 1) & (times < recording.duration - 1)]
+    clean = removed(recording, model)[0]
+    for name, case in CASES.items():
+        spikes, peaks = planted(recording, model, times, case)
+        mixed = holding(recording.read() + spikes, recording)
+        for recurring in (False, True):
+            result, left = removed(mixed, fit(mixed, PARAMS, measure=()) if recurring else model)
+            untouched = result == mixed.read()
+            for time, place in zip(times, peaks, strict=True):
+                if untouched[place] or any(abs(time - other) < _NEAR for other in left):
+                    yield name, recurring, "left"
+                else:
+                    share = (result[place] - clean[place]) / spikes[place]
+                    yield name, recurring, "kept" if share >= 0.8 else "lost"
+
+
+def main() -> None:
+    counts: dict[tuple[str, str, bool], Counter[str]] = defaultdict(Counter)
+    for group, sources in PEOPLE.items():
+        for source in sources:
+            recording = loaded(*source)
+            recording = recording.crop(0, min(recording.n_times, round(_LONGEST * recording.sfreq)))
+            for name, recurring, outcome in outcomes(recording):
+                counts[name, group, recurring][outcome] += 1
+
+    def cell(found: Counter[str]) -> str:
+        shares = (100 * found[word] / found.total() for word in ("kept", "left", "lost"))
+        return " / ".join(f"{share:.0f}" for share in shares)
+
+    columns = [(group, recurring) for group in PEOPLE for recurring in (False, True)]
+    header = [
+        f"{group}, {'recurring' if recurring else 'rare'} "
+        f"({counts[next(iter(CASES)), group, recurring].total()})"
+        for group, recurring in columns
+    ]
+    rows = ([name, *(cell(counts[name, *column]) for column in columns)] for name in CASES)
+    show("Kept / left alone / lost (%)", ("Case", *header), rows)
 
 
 if __name__ == "__main__":
-    show("Kept / left alone / lost", ("Recording, channels", *CASES, "Left with no spike"), rows())
+    main()

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .fields import covariance, spatial_filter, spatial_filters
+from .fields import covariance, regularised, spatial_filter, spatial_filters
 from .filters import NO_LIMIT, Array, convolve, lowpass, spread
 from .pulses import (
     WIDTHS,
@@ -19,6 +19,7 @@ from .pulses import (
     pulse_kernel,
     typical_height,
     typical_width,
+    under_spikes,
     waveforms,
 )
 from .riders import Riders
@@ -94,6 +95,11 @@ class BlinkRule:
     subspace: tuple[Array, Array] | None = None
     riders: Riders | None = None
 
+    @property
+    def sources(self) -> tuple[Array, Array]:
+        """The fields that are subtracted and their filters, both (n_channels, k)."""
+        return self.subspace or (self.field[:, None], self.weights[:, None])
+
     def sort(self, data: Array, sfreq: float) -> tuple[Peaks, Peaks, Array]:
         """The blinks to remove from (n_channels, n_times) data, the tall pulses to leave alone,
         and the data without the spikes that ride on the blinks."""
@@ -104,9 +110,7 @@ class BlinkRule:
         matching[matching] = self.matches(_patterns(data, peaks.samples[matching], kernel))
         left = ~matching & (peaks.heights >= self.tall)
         if self.riders and matching.any():
-            spikes, shared = self.riders.on(
-                data, self.field, self.weights, peaks.where(matching), sfreq
-            )
+            spikes, shared = self.riders.on(data, peaks.where(matching), sfreq)
             left[matching], data = shared, data - spikes
         # A spike can split a blink into two pulses: both stay, and count once.
         blink = np.cumsum(np.diff(peaks.samples, prepend=0) > _ONE_BLINK * sfreq)
@@ -131,7 +135,7 @@ class BlinkRule:
         peaks, _, data = self.sort(data, sfreq)
         if not len(peaks.samples):
             return np.zeros_like(data)
-        fields, weights = self.subspace or (self.field[:, None], self.weights[:, None])
+        fields, weights = self.sources
         sources = convolve(weights.T @ data, lowpass(self.top, sfreq))
         return fields @ waveforms(sources, peaks, self.noise, sfreq)
 
@@ -165,7 +169,7 @@ def fit_blinks(
         field, weights = rule.field, rule.weights
         if refine:
             field = _field_of(pulses, weights @ pulses, peaks, leading, sfreq)
-            weights = spatial_filter(field, _background(pulses[:, quiet], field), _LOADING)
+            weights = spatial_filter(field, _background(pulses[:, quiet], field), 0.0)
         rule, peaks = _survey(pulses, sfreq, field, weights, quiet, _THRESHOLD)
     if not len(peaks.samples):
         return None
@@ -190,7 +194,8 @@ def with_more_fields(rule: BlinkRule, peaks: Peaks, pulses: Array, sfreq: float)
     crests = gate(size, peaks.rises, peaks.falls + margin, margin)
     quiet = pulses[:, ~during(peaks, size, sfreq)]
     beside = np.eye(len(pulses)) - np.outer(rule.field, rule.weights)
-    active, rest = (beside @ c @ beside.T for c in (covariance(pulses, crests), covariance(quiet)))
+    slow = np.array([under_spikes(row, sfreq) for row in beside @ pulses])
+    active, rest = covariance(slow, crests), covariance(slow[:, ~during(peaks, size, sfreq)])
     excess, fields = (part[..., ::-1][..., :2] for part in np.linalg.eigh(active - rest))
     ratio = 1 + _CHANCE_EXCESS / len(peaks.samples)
     main = np.average((rule.weights @ pulses) ** 2, weights=crests)
@@ -200,8 +205,18 @@ def with_more_fields(rule: BlinkRule, peaks: Peaks, pulses: Array, sfreq: float)
     if not kept.any() or len(pulses) < _CHANNELS_FOR_MORE_FIELDS:
         return rule
     fields = np.column_stack([rule.field, fields[:, kept]])
-    weights = spatial_filters(fields, _background(quiet, rule.field), _LOADING)
+    weights = spatial_filters(fields, _background(quiet, rule.field), 0.0)
     return replace(rule, subspace=(fields, weights))
+
+
+def refitted(rule: BlinkRule, peaks: Peaks, pulses: Array, clear: Array, sfreq: float) -> BlinkRule:
+    """The rule with its fields measured again, each sample counting as far as it is `clear`."""
+    leading, masked = _leading_height(peaks, rule.noise), pulses * clear
+    field = _field_of(masked, rule.weights @ pulses, peaks, leading, sfreq)
+    quiet = pulses[:, ~during(peaks, pulses.shape[1], sfreq)]
+    weights = spatial_filter(field, _background(quiet, field), 0.0)
+    rule = replace(rule, field=field, weights=weights, subspace=None)
+    return with_more_fields(rule, peaks, masked, sfreq)
 
 
 def with_band(rule: BlinkRule, data: Array, sfreq: float) -> BlinkRule:
@@ -247,7 +262,8 @@ def _field_of(pulses: Array, source: Array, peaks: Peaks, leading: float, sfreq:
 def _background(quiet: Array, field: Array) -> Array:
     """The covariance between blinks. Large events count extra, so that the filter shuns spikes."""
     size = np.sum(quiet**2, axis=0) - (field @ quiet) ** 2
-    return covariance(quiet, np.clip(size / max(np.median(size), 1e-12), 1, _MOST_EVENT_WEIGHT))
+    weights = np.clip(size / max(np.median(size), 1e-12), 1, _MOST_EVENT_WEIGHT)
+    return regularised(covariance(quiet, weights), _LOADING)
 
 
 def _patterns(data: Array, samples: NDArray[np.int64], kernel: Array) -> Array:

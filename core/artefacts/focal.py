@@ -8,20 +8,65 @@ from numpy.typing import NDArray
 from ..sensors.channels import Channel, positions
 from ..sensors.groups import is_bipolar
 from ..sensors.topography import CENTRE
+from .excerpts import Excerpts
 from .filters import TINY, Array
 
 #: Fields that fall off evenly reach half within these distances (m).
 _WIDTHS = (0.025, 0.035, 0.047, 0.06, 0.075)
 #: Dipoles lie at these shares of the way from the head's centre to an electrode. They are less
 #: than the cortex's, since the skull blurs a field as depth does.
-_ECCENTRICITIES = (0.4, 0.6)
+_ECCENTRICITIES = (0.3, 0.5, 0.7)
 #: A dipole points outwards, or leans this far (the angle's tangent) along one axis of the head.
-_LEAN = 0.35
+_LEAN = 0.5
 #: Without positions, neighbouring channels are taken to lie this far apart (m).
 _USUAL_SPACING = 0.05
+#: Fewer channels than this leave too little beside the blink's field to show another.
+_FEWEST_CHANNELS = 8
+#: Fields are centred on this many electrodes: those that the blink's field reaches most.
+_MOST_CENTRES = 32
+#: A family of fields keeps this many dimensions.
+_RANK = 6
+#: As SDs, the shares of a spike that the reference may hold, and that may follow the blink's field.
+_REFERENCE = 0.15
+_LIKE_BLINK = 0.3
 
 
-def focal_fields(
+def focal_families(
+    blink: Array, rows: NDArray[np.bool_], covariance: Array, excerpts: Excerpts
+) -> tuple[Array, bool]:
+    """For each electrode, a square root (n_channels, rank) of the covariance of the fields that
+    peak near it at about 1; and whether these rest on the true places of scalp electrodes.
+
+    They reach only the `rows`, whose `covariance` this is.
+    """
+    is_main, scales = excerpts.main_rows[rows], excerpts.scales[rows]
+    if is_main.sum() < _FEWEST_CHANNELS:
+        return np.zeros((0, len(rows), 1)), False
+    order = np.argsort(-np.abs(blink[rows]))
+    centres = order[is_main[order]][:_MOST_CENTRES]
+    channels = [excerpts.channels[row] for row in np.flatnonzero(rows)]
+    fields, placed = _fields(channels, centres, covariance)
+    volts, shared = excerpts.data[excerpts.main_rows] * scales[is_main, None], np.ones(len(scales))
+    if volts.mean(axis=0).std() < volts.std() / len(volts):  # an average reference
+        fields[is_main] -= fields[is_main].mean(axis=0)
+        shared[is_main] = 0.0
+    fields /= scales[:, None]
+    fields /= np.abs(fields).max(axis=0) + TINY
+    members = fields.reshape(len(scales), -1, len(centres)).transpose(2, 0, 1)
+    shared *= _REFERENCE * np.median(scales[is_main]) / scales
+    like = blink[rows] / np.abs(blink).max()
+    like = _LIKE_BLINK * np.outer(np.abs(like[centres]), like)
+    unknown = np.stack([np.tile(shared, (len(centres), 1)), like], axis=2)
+    members = np.concatenate([members / np.sqrt(members.shape[2]), unknown], axis=2)
+    # An EOG may have a reference of its own, and then shows little of the brain.
+    members = np.concatenate([members, members * is_main[:, None]], axis=2) / np.sqrt(2)
+    directions, sizes, _ = np.linalg.svd(members, full_matrices=False)
+    families = np.zeros((len(centres), len(rows), min(_RANK, len(scales))))
+    families[:, rows] = (directions * sizes[:, None])[..., :_RANK]
+    return families, placed
+
+
+def _fields(
     channels: Sequence[Channel], centres: NDArray[np.intp], covariance: Array
 ) -> tuple[Array, bool]:
     """(n_channels, k) fields around the channels `centres`, and whether they rest on the true
@@ -38,7 +83,7 @@ def focal_fields(
     fields = _falling(distances[:, centres])
     if main[0].type != "eeg" or is_bipolar(main):
         return fields, False
-    return np.hstack([fields, _dipolar(places - CENTRE, centres[known[centres]])]), True
+    return np.hstack([fields, _dipolar(places - CENTRE, centres)]), True
 
 
 def _falling(distances: Array) -> Array:

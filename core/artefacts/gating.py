@@ -10,7 +10,8 @@ from scipy import linalg
 from .bursts import LOWEST, band_kernel
 from .excerpts import Excerpts
 from .fields import covariance, regularised
-from .filters import TINY, Array, convolve, gaussian
+from .filters import TINY, Array, convolve, gaussian, lowpass
+from .pulses import baseline
 
 #: A blink's band, in Hz.
 _BAND = (LOWEST, 30.0)
@@ -25,6 +26,8 @@ _LOADING = 0.01
 #: Sources under these shares of the leading one's power are dropped, and are not among the main.
 _NEGLIGIBLE = 1e-3
 _MINOR = 0.05
+#: In the drift's fit, active samples count this much: only where no rest is near.
+_ACTIVE_WEIGHT = 1e-5
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,11 @@ class GatedRule:
         limits[0] *= _LEADING_RATIO / _FURTHER_RATIO
         gains = 1 - (limits / np.maximum(power, limits)) ** 2
         gains[1:] *= gains[0]
-        return self.fields @ (sources * gains)
+        # The high-pass takes a third of a blink for drift, so that is measured at rest instead.
+        whole = convolve(self.weights.T @ data, lowpass(_BAND[1], sfreq))
+        resting = 1 - gains[0] + _ACTIVE_WEIGHT
+        drift = [baseline(source, resting, sfreq) for source in whole]
+        return self.fields @ ((whole - drift) * gains)
 
     def main_sources(self) -> tuple[Array, Array]:
         """The fields and filters that hold nearly all of the artefact."""

@@ -133,7 +133,8 @@ def waveforms(sources: Array, peaks: Peaks, noise: float, sfreq: float) -> Array
     """The source over its baseline, around each blink.
 
     At the crest all of it counts. On the flanks and tails only its running median does, which
-    follows a slope exactly and passes under a spike. Taller blinks have longer tails.
+    passes under a spike; and of any source but the first, only ever that. Taller blinks have
+    longer tails.
     """
     size, ramp = sources.shape[1], _CREST_RAMP * sfreq
     tails = sfreq * np.clip(_TAIL_DECAY * np.log(peaks.heights / (_TAIL_FLOOR * noise)), *_TAILS)
@@ -143,9 +144,16 @@ def waveforms(sources: Array, peaks: Peaks, noise: float, sfreq: float) -> Array
     weights = (1 - whole) + _TAIL_WEIGHT * (1 - body) + _BLINK_WEIGHT
     waveforms = np.empty_like(sources)
     for row, source in enumerate(sources):
-        slow = ndimage.median_filter(source, odd_length(SPIKE_SPAN, sfreq), mode="nearest")
-        waveforms[row] = crest * source + (1 - crest) * slow - _baseline(slow, weights, sfreq)
+        slow = under_spikes(source, sfreq)
+        waveforms[row] = slow - baseline(slow, weights, sfreq)
+        if row == 0:
+            waveforms[row] += crest * (source - slow)
     return whole * waveforms
+
+
+def under_spikes(source: Array, sfreq: float) -> Array:
+    """A running median, which follows a slope exactly and passes under a spike."""
+    return ndimage.median_filter(source, odd_length(SPIKE_SPAN, sfreq), mode="nearest")
 
 
 def gate(size: int, starts: Array, stops: Array, ramp: float) -> Array:
@@ -158,7 +166,7 @@ def gate(size: int, starts: Array, stops: Array, ramp: float) -> Array:
     return window
 
 
-def _baseline(source: Array, weights: Array, sfreq: float) -> Array:
+def baseline(source: Array, weights: Array, sfreq: float) -> Array:
     """A running, weighted straight-line fit, which carries drift across a blink."""
     kernel = gaussian(_BASELINE_WIDTH, sfreq)
     lags = np.linspace(-1, 1, len(kernel))

@@ -6,7 +6,7 @@ import numpy as np
 
 from . import labels
 from .anatomy import frontmost
-from .blinks import BlinkRule, evidence_weights, fit_blinks, with_band, with_more_fields
+from .blinks import BlinkRule, evidence_weights, fit_blinks, with_band
 from .bursts import band_kernel, fit_bursts
 from .components import (
     Atom,
@@ -23,7 +23,7 @@ from .filters import NO_LIMIT, TINY, Array, spread
 from .mains import fit_mains
 from .model import Component
 from .pulses import Peaks
-from .riders import fit_riders
+from .sparing import sparing
 from .timefrequency import MAINS
 
 #: Blinks fill at least the tallest half per cent of a channel that they reach.
@@ -58,11 +58,7 @@ def find_blinks(evidence: Evidence) -> tuple[Component, Peaks, Peaks] | None:
     # There is one pair of eyes: the field with the most clear pulses.
     _, rule, peaks = max(candidates, key=lambda candidate: candidate[0])
     reason = labels.as_blink(rule, peaks, rule.weights @ pulses, excerpts) or ""
-    rule = with_more_fields(rule, peaks, pulses, excerpts.sfreq)
-    rule = with_band(rule, excerpts.data, excerpts.sfreq)
-    rule = replace(
-        rule, riders=fit_riders(rule.field, rule.weights, rule.subspace, peaks, excerpts)
-    )
+    rule = with_band(sparing(rule, peaks, pulses, excerpts), excerpts.data, excerpts.sfreq)
     removed, left, _ = rule.sort(excerpts.data, excerpts.sfreq)
     if count := len(left.samples):
         reason += f" Left alone: {count} with another shape or field, or mixed with a spike."

@@ -15,8 +15,9 @@ from .mains import MainsRule
 from .model import Component, Decomposition, Effect
 from .params import DecomposeParams
 from .riders import Riders
+from .search import Search
 
-_RULES = (BlinkRule, BurstRule, GatedRule, MainsRule, Riders)
+_RULES = (BlinkRule, BurstRule, GatedRule, MainsRule, Riders, Search)
 _KINDS = (Decomposition, DecomposeParams, Channel, Component, Effect, *_RULES)
 
 

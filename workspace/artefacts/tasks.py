@@ -14,7 +14,7 @@ class Decompose(Task[None]):
     """Keep the components; any of them can then be removed without another fit."""
 
     name = "decompose"
-    version = "0.2.3"
+    version = "0.2.4"
     signal: Selection
     params: DecomposeParams
 
