@@ -79,7 +79,7 @@ def anatomy(field: Array, excerpts: Excerpts) -> Anatomy:
         np.abs(field[excerpts.intracranial_rows]).max(initial=0.0) > np.abs(field[rows]).max()
     )
     return Anatomy(
-        channels[strongest].short_name,
+        channels[peak].short_name,
         kind in ("scalp", "meg") and not in_depth,
         frontal,
         symmetry,

@@ -214,6 +214,15 @@ class DecomposeParams(Params):
         return self.updated({"remove": DecomposeParams.remove, "removal": DecomposeParams.removal})
 
 
+def method_labels(params: DecomposeParams) -> dict[str, str]:
+    """The methods on offer in a pipeline. As published there are no rules: that value means CP."""
+    if not params.as_published:
+        return METHODS
+    hidden = "cp" if params.method == "rules" else "rules"
+    labels = METHODS | {"rules": METHODS["cp"]}
+    return {method: label for method, label in labels.items() if method != hidden}
+
+
 def parse_choice(text: str) -> tuple[set[str], set[int]]:
     """The labels and the component numbers (from 1) that a `remove` value names."""
     labels, numbers = set(), set()

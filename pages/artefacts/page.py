@@ -8,11 +8,11 @@ from dash import ALL, Input, Output, State, ctx, dcc, html, no_update
 from ...components import layout as ui
 from ...components.jobs import done_id, job, job_id, retried_job
 from ...components.layout import Node
-from ...components.parameters import panel, params_id
+from ...components.parameters import control_id, panel, params_id
 from ...components.recipe import recipe_button, recipe_id
 from ...components.viewer import viewer
 from ...core.artefacts.model import Decomposition
-from ...core.artefacts.params import LABELS, DecomposeParams, parse_choice
+from ...core.artefacts.params import LABELS, DecomposeParams, method_labels, parse_choice
 from ...core.errors import InputError
 from ...core.sensors.unusable import coverage
 from ...workspace.artefacts.export import ExportWithoutComponents
@@ -90,6 +90,13 @@ def _start(
     params: DecomposeParams, signal: str, _: int | None, selection: Selection, before: str | None
 ) -> Any:
     return rerun(before, Decompose(switched(selection, signal), params.for_fit()), keep=8)
+
+
+@callbacks.server(
+    Output(control_id("decompose", "method"), "options"), Input(params_id("decompose"), "data")
+)
+def _methods(params: DecomposeParams) -> dict[str, str]:
+    return method_labels(params)
 
 
 @callbacks.server(

@@ -8,9 +8,10 @@ from dash import Input, Output, State, ctx, dcc, html, no_update
 from ...components import layout as ui
 from ...components.jobs import done_id, job, job_id, polled
 from ...components.layout import Node
-from ...components.parameters import panel, params_id
+from ...components.parameters import control_id, panel, params_id
 from ...components.recipe import recipe_button
 from ...components.viewer import viewer
+from ...core.artefacts.params import method_labels
 from ...core.cleaning.params import CleanParams
 from ...core.errors import InputError
 from ...workspace.cleaning.results import report_of
@@ -102,6 +103,13 @@ def _start(
 def _is_live(workspace: Workspace, selection: Selection) -> bool:
     recording = open_signal(workspace, selection.raw)
     return recording.n_stored * len(recording.channels) <= _LIVE_VALUES
+
+
+@callbacks.server(
+    Output(control_id("clean", "components.method"), "options"), Input(params_id("clean"), "data")
+)
+def _methods(params: CleanParams) -> dict[str, str]:
+    return method_labels(params.components)
 
 
 @callbacks.server(

@@ -132,10 +132,11 @@ def test_the_comparison_is_not_won_by_doing_nothing():
     assert outcomes["CP"].changed < outcomes["CP as published"].changed / 3
 
 
-def test_the_rules_beat_ica_from_minus_to_plus_10_db():
+def test_the_rules_beat_ica_from_minus_to_plus_10_db_and_cp_takes_large_blinks_whole():
     made = simulated()
     blinks = made.recording.read() - made.clean.read()
-    curves = sweep_snr(made.clean, blinks, QUICK, ["rules", "ica"], snrs=(-10, 10))
+    curves = sweep_snr(made.clean, blinks, QUICK, ["rules", "cp", "ica"], snrs=(-10, 10))
     errors = {name: np.array(points)[:, 1] for name, points in curves.items()}
     assert errors["Uncleaned"] == pytest.approx([10**0.5, 10**-0.5])
     assert (errors["Rule-based"] < errors["ICA"]).all()
+    assert errors["CP"][0] < 0.15 * errors["Uncleaned"][0]

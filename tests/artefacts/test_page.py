@@ -80,3 +80,9 @@ def test_a_tensor_that_would_not_fit_is_refused_with_what_to_reduce(page, server
     page.keyboard.press("Enter")
     expect(page.locator(".aside .job.failed")).to_contain_text("Reduce fit_duration to")
     expect(page.locator(".component")).to_have_count(0)
+
+    method, preset = (control(page, "decompose", path) for path in ("method", "preset"))
+    preset.get_by_text("As published").click()
+    expect(method).to_have_text("CP")  # the box names what would run
+    preset.get_by_text("Standard").click()
+    expect(method).to_have_text("Rule-based")

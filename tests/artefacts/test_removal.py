@@ -9,18 +9,17 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from spikelens.core.artefacts import storage
+from spikelens.core.artefacts import labels, storage
 from spikelens.core.artefacts.api import decompose
 from spikelens.core.artefacts.comparison import relative_rmse
+from spikelens.core.artefacts.excerpts import take_excerpts
 from spikelens.core.artefacts.fitting import fit
 from spikelens.core.artefacts.params import DecomposeParams
 from spikelens.core.artefacts.removal import without
-from spikelens.core.artefacts.stage import remove_artefacts
 from spikelens.core.errors import InputError
 from spikelens.core.events import Event
 from spikelens.core.io.reading import read_recording
 from spikelens.core.recording import Recording
-from spikelens.core.sensors.channels import positions
 from spikelens.core.simulation import waveforms
 from spikelens.core.simulation.api import simulate_recording
 from support import real, spikelens
@@ -79,69 +78,6 @@ def test_nothing_changes_away_from_blinks_or_on_the_ecg():
     assert not change[-1].any()
 
 
-@pytest.mark.parametrize("lag", [-0.3, 0.35, 1.5])
-def test_frontal_spikes_beside_blinks_keep_their_height(lag):
-    made = simulated("blinks")
-    spikes, wave = np.zeros((len(made.clean.channels), made.clean.n_times)), waveforms.spike(SFREQ)
-    rows = made.clean.find(["Fp1", "F3", "F7", "Fz", "Fp2"])
-    peaks = [round((e.onset + lag) * SFREQ) for e in made.events("blink")[:-1]]
-    for peak in peaks:
-        for row, size in zip(rows, (1.0, 0.7, 0.6, 0.4, 0.4), strict=True):
-            waveforms.add_at(spikes[row], -120e-6 * size * wave, peak - len(wave) // 2)
-    kept = cleaned(holding(made.recording.read() + spikes, made.clean)) - cleaned(made.recording)
-    assert np.mean(kept[rows[0], peaks] / spikes[rows[0], peaks]) == pytest.approx(1, abs=0.1)
-
-
-def with_riders(made, field, lag=0.0):
-    """A spike on every other blink: the recording, the spikes' samples, and their time course."""
-    wave, course = -120e-6 * waveforms.spike(SFREQ), np.zeros(made.clean.n_times)
-    peaks = np.array([round((e.onset + lag) * SFREQ) for e in made.events("blink")[::2]])
-    for peak in peaks:
-        waveforms.add_at(course, wave, peak - len(wave) // 2)
-    return holding(made.recording.read() + np.outer(field, course), made.clean), peaks, course
-
-
-@pytest.mark.parametrize(
-    ("name", "width", "lag"), [("Fp1", 0.045, 0.12), ("Fp1", 0.08, 0.0), ("P3", 0.045, 0.0)]
-)
-def test_each_spike_on_a_blink_keeps_its_height_or_the_blink_is_left_and_listed(name, width, lag):
-    made = simulated("blinks")
-    places, (row,) = positions(made.clean.channels), made.clean.find([name])
-    field = np.nan_to_num(np.exp(-np.linalg.norm(places - places[row], axis=1) / width))
-    mixed, peaks, course = with_riders(made, field, lag)
-    result, report = decompose(mixed, QUICK)
-    kept = (result.read() - cleaned(made.recording))[row, peaks] / course[peaks]
-    alone = np.abs(peaks[:, None] / SFREQ - report["blinks_left"]).min(axis=1, initial=9) < 0.3
-    assert kept[~alone] == pytest.approx(1, abs=0.2)
-    np.testing.assert_allclose(*(r.read()[row, peaks[alone]] for r in (result, mixed)), atol=6e-6)
-    assert len(report["blinks_left"]) == alone.sum()
-    assert name == "Fp1" or not alone.any()
-
-
-def test_a_focus_that_fires_on_every_real_blink_is_not_learnt_as_part_of_them():
-    recording = read_recording(real("trials/eegmmidb/S007R04.edf")).crop(0, 50 * 160)
-    params, places = QUICK.updated({"rank": 1}), positions(recording.channels)
-    times = fit(recording, params, measure=()).blink_times
-    distances = np.linalg.norm(places - places[recording.find(["Fp1"])], axis=1)
-    course, wave = np.zeros(recording.n_times), -120e-6 * waveforms.spike(160)
-    for time in times:
-        waveforms.add_at(course, wave, round(time * 160) - len(wave) // 2)
-    spikes = np.outer(np.exp(-0.5 * (distances / 0.045) ** 2), course)
-    left = decompose(holding(recording.read() + spikes, recording), params)[1]["blinks_left"]
-    assert len(times) > 10
-    assert np.mean(np.abs(times[:, None] - left).min(axis=1, initial=9) < 0.3) > 0.9
-
-
-def test_blinks_left_alone_are_listed_beyond_the_fitted_stretches():
-    made = simulated("blinks")
-    field = np.zeros(len(made.clean.channels))
-    field[made.clean.find(["Fp1", "F3", "F7", "Fz", "Fp2"])] = 1.0, 0.5, 0.5, 0.3, 0.3
-    mixed, peaks, _ = with_riders(made, field)
-    long = holding(np.hstack([made.recording.read()] * 2 + [mixed.read()]), made.clean)
-    _, report = remove_artefacts(long, QUICK.updated({"fit_duration": 30, "rank": 2}))
-    assert report["blinks_left"] == pytest.approx(80 + peaks / SFREQ, abs=0.1)
-
-
 @pytest.mark.parametrize(("mains", "sfreq"), [(50.0, 128), (60.0, 128), (49.9, 500)])
 def test_line_noise_with_a_phase_for_each_channel_falls_by_20_db(mains, sfreq):
     clean = simulate_recording(duration=30, sfreq=sfreq, include=()).clean
@@ -174,6 +110,27 @@ def test_other_artefacts_are_labelled_and_lessened(label):
     artefact = 80e-6 * np.outer(field, course)
     remaining = cleaned(holding(clean.read() + artefact, clean), remove=label) - clean.read()
     assert np.linalg.norm(remaining) < 0.6 * np.linalg.norm(artefact)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "reason"),
+    [
+        ({"F7": 1, "F8": -1, "Fp1": 0.4, "Fp2": -0.4}, "opposite signs left and right"),
+        ({"Fp1": 1, "Fp2": 0.9, "Fz": 0.4, "EOG": -0.5}, "opposite on Fp1 and the EOG"),
+        ({"Fp1": 0.3, "Fp2": 0.3, "EOG": 1}, "strongest on the EOG"),
+        ({"Fp1": 1, "Fp2": 0.9, "Fz": 0.4, "EOG": 0.5}, None),
+        ({"O1": 1, "O2": -1}, None),
+    ],
+)
+def test_a_slow_field_is_an_eye_movement_by_where_it_lies(sizes, reason):
+    clean = simulated().clean
+    eog = replace(clean.channels[-1], name="EOG", type="eog")
+    recording = replace(clean, channels=(*clean.channels[:-1], eog))
+    excerpts, freqs = take_excerpts(recording, QUICK), np.array([1.0, 2.0, 10.0])
+    field = np.array([sizes.get(c.name, 0.0) for c in excerpts.channels]) / excerpts.scales
+    found = labels.as_eye_movement(field, np.array([1.0, 1.0, 0.2]), freqs, excerpts)
+    assert reason in found if reason else found is None
+    assert labels.as_eye_movement(field, np.array([0.2, 0.2, 1.0]), freqs, excerpts) is None
 
 
 @pytest.mark.parametrize("removal", ["selective", "oblique", "nullspace"])

@@ -112,6 +112,15 @@ def test_on_the_scalp_it_is_the_field_that_spares_a_spike(eeg, scalp, placed):
     assert find_outliers(focal, SFREQ, OutlierParams(threshold=2, keep_spikes=False))[peaks].all()
 
 
+def test_spikes_with_no_field_are_flagged_from_5_sd_and_all_from_15(eeg, scalp):
+    before = eeg.copy()
+    peaks = plant_spikes(eeg, np.eye(len(eeg)), np.random.default_rng(2))
+    sizes = np.abs(eeg - before)[peaks] / before.std(axis=1)[peaks[0]]
+    flagged = find_outliers(eeg, SFREQ, layout=scalp)[peaks]
+    assert flagged.mean() > 0.75
+    assert flagged[sizes >= 15].all()
+
+
 def test_a_lone_spike_is_kept_unless_a_faint_field_is_ruled_out(eeg, scalp):
     nearest = np.sort(scalp.apart, axis=1)[:, 1:3].mean(axis=1, keepdims=True)
     peaks = plant_spikes(eeg, 0.06 ** ((scalp.apart / nearest) ** 2), np.random.default_rng(3))

@@ -67,7 +67,7 @@ class StudyComponents(Task[Study]):
     """`study` is "ranks", "methods" or "snr"."""
 
     name = "component_study"
-    version = "0.2.3"
+    version = "0.2.4"
     signal: Selection
     study: str
     params: DecomposeParams

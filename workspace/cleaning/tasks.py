@@ -28,7 +28,7 @@ class Clean(Task[Changed]):
     """Leaves `signal/`, the mask, `report.json` and `checks.json`; the steps are its events."""
 
     name = "clean"
-    version = "0.2.1"
+    version = "0.2.2"
     signal: Selection
     params: CleanParams = field(default_factory=CleanParams)
 
