@@ -11,9 +11,9 @@ from .bursts import LOWEST, band_kernel
 from .excerpts import Excerpts
 from .fields import covariance, regularised
 from .filters import TINY, Array, convolve, gaussian, lowpass
-from .pulses import baseline
+from .pulses import BASELINE_WIDTH, baseline
 
-#: A blink's band, in Hz.
+#: The band (Hz) in which a blink's power is followed. It is subtracted up to the same edge.
 _BAND = (LOWEST, 30.0)
 #: Power is followed through a Gaussian of this SD (s), about half a blink.
 _SMOOTHING = 0.15
@@ -38,7 +38,7 @@ class GatedRule:
     `strengths` its modelled power over the first's.
     """
 
-    reach: ClassVar[float] = 1.5 / _BAND[0] + 3 * _SMOOTHING + 0.1
+    reach: ClassVar[float] = 1.5 / _BAND[0] + 3 * (_SMOOTHING + BASELINE_WIDTH) + 0.1
 
     fields: Array
     weights: Array

@@ -30,7 +30,7 @@ _FLANKS = (0.1, 0.15)
 #: A running median over this long (s) passes under a spike: it is twice a spike's duration.
 SPIKE_SPAN = 0.17
 #: The standard deviation (s) of the window in which a baseline is fitted across a blink.
-_BASELINE_WIDTH = 0.4
+BASELINE_WIDTH = 0.4
 #: A blink decays with this time constant (s) until it is lost in this many SDs of background.
 _TAIL_DECAY = 0.3
 _TAIL_FLOOR = 4.0
@@ -168,7 +168,7 @@ def gate(size: int, starts: Array, stops: Array, ramp: float) -> Array:
 
 def baseline(source: Array, weights: Array, sfreq: float) -> Array:
     """A running, weighted straight-line fit, which carries drift across a blink."""
-    kernel = gaussian(_BASELINE_WIDTH, sfreq)
+    kernel = gaussian(BASELINE_WIDTH, sfreq)
     lags = np.linspace(-1, 1, len(kernel))
     level = np.median(source)
 

@@ -29,7 +29,7 @@ _OWN_AGAINST, _OWN_WITH = -0.1, 0.3
 _AMPLE = 2.0
 #: A spike can be lifted off if the SD of its error is under this share of its height, or under
 #: this share of the least height that counts.
-_MOST_ERROR, _ERROR_OF_LEAST = 0.06, 0.2
+_MOST_ERROR, _ERROR_OF_LEAST = 0.06, 0.25
 
 
 class _Window(NamedTuple):

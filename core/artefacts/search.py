@@ -72,8 +72,11 @@ class Rider(NamedTuple):
 
 
 class _Both(NamedTuple):
-    """With the source's word, by (width, time, family): the log `evidence` for a spike; how far the
-    source's own measure of it pulls on the leak, the `variance` of their difference; the `rest`."""
+    """What the channels and the blink's source say together, by (width, time, family).
+
+    `evidence` is the log odds of a spike. The source measures its leak too: `variance` is that of
+    the two measures' difference, and `pull` the difference over it. `rest` is the power left over.
+    """
 
     evidence: Array
     pull: Array
@@ -146,7 +149,7 @@ class Search:
         field, channel, error = self._field(beside, both)
         course = self._course(data, field, shapes[both.best], width, peak, rate)
         around = (times - times[peak]) / WIDTHS[width]
-        correction = _correction(self.weights @ field, course, around, residual, precision)
+        correction = _correction(float(self.weights @ field), course, around, residual, precision)
         odds = float(special.logsumexp(both.evidence) - np.log(len(WIDTHS) * len(peaks)))
         of_blink = field[channel] / (self.field[channel] * blink.height + TINY)
         return Rider(times[peak], odds, field, channel, of_blink, error, course, correction)

@@ -66,9 +66,13 @@ def _fit_riders(rule: BlinkRule, blinks: Peaks, slow: Array, excerpts: Excerpts)
     patterns = beside[:, None] @ families
     families = families @ np.linalg.eigh(patterns.swapaxes(2, 3) @ patterns)[1]
     density = _density(rule.weights @ excerpts.data, quiet, excerpts.sfreq)
-    known = (density, excerpts.sfreq / 2, beside, families, *rule.sources, excerpts.main_rows * 1.0)
+    removed, filters = rule.sources
+    top, brain = excerpts.sfreq / 2, excerpts.main_rows.astype(float)
+    search = Search(
+        rule.field, rule.weights, density, top, beside, families, removed, filters, brain
+    )
     least = _LEAST_SPIKE * excerpts.rows("eeg") / excerpts.scales
-    return Riders(Search(rule.field, rule.weights, *known), least, placed)
+    return Riders(search, least, placed)
 
 
 def _slow_fields(blinks: Peaks, excerpts: Excerpts) -> Array:
