@@ -25,8 +25,9 @@ _LEAST_LX, _LEAST_FURTHER_LX = 1.25, 2.5
 _FOCI, _SITES_A_FOCUS = 4, 12
 #: A crest is the highest within 0.1 s, and this many times the usual level across the sites.
 _CREST_REACH, _LEAST_CREST = RATE // 10, 1.6
-#: Standard deviations from which a crest of the matched filter is proposed.
-_LEAST_MATCH = 4.0
+#: Standard deviations from which a crest of the matched filter is proposed, and the share of the
+#: sites that may be higher at that moment.
+_LEAST_MATCH, _MOST_HIGHER = 4.0, 0.25
 
 
 class Candidates(NamedTuple):
@@ -91,14 +92,13 @@ def matches(levels: Floats, sharp: Floats, touching: Flags) -> Candidates:
     Each part of the head has its own, so muscle in one place hides no spike in another.
     """
     sites, peaks = np.nonzero(levels > _LEAST_MATCH)
-    around = np.clip(
-        peaks[:, None] + np.arange(-_CREST_REACH, _CREST_REACH + 1), 0, sharp.shape[1] - 1
-    )
-    crest = levels[sites, peaks] == levels[sites[:, None], around].max(axis=1, initial=0)
-    sites, peaks, heights = sites[crest], peaks[crest], levels[sites, peaks][crest]
-    others = levels[:, peaks].T
+    for lag in sorted(range(-_CREST_REACH, _CREST_REACH + 1), key=abs):
+        beside = np.clip(peaks + lag, 0, levels.shape[1] - 1)
+        crest = levels[sites, peaks] >= levels[sites, beside]
+        sites, peaks = sites[crest], peaks[crest]
+    heights, others = levels[sites, peaks], levels[:, peaks].T
     summit = (others * touching[sites]).max(axis=1, initial=0) <= heights
-    summit &= np.sum(others > heights[:, None], axis=1) <= len(levels) // 4
+    summit &= np.sum(others > heights[:, None], axis=1) <= _MOST_HIGHER * len(levels)
     return Candidates(sites[summit], _sharpest(sharp, sites[summit], peaks[summit], 2))
 
 
