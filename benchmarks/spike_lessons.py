@@ -69,7 +69,7 @@ def pair_lesson(example: Example, verdicts: Judged) -> Lesson:
     best = best_of_each(example.truth, verdicts.odds)
     leading = np.isin(pairs[:, 0], best) | (example.truth[pairs[:, 0]] == NONE)
     pairs = pairs[leading & (verdicts.odds[pairs[:, 0]] > 0)]
-    two = np.isin(pairs, best).all(axis=1)
+    two = np.isin(pairs[:, 0], best) & np.isin(pairs[:, 1], best)
     first, second = example.truth[pairs].T
     told = two | (second < 0) | (second == first)
     if example.layout.kind != "scalp" or not told.any():

@@ -87,13 +87,11 @@ class Model:
         """The judges' mean log-odds, or the screens' for what they dismiss."""
         odds = self.screen(features)
         if len(rows := np.flatnonzero(odds > DISMISSED)):
-            seen = *shown(rows), features[rows]
-            odds[rows] = self.judges[0](*seen)
+            close, wide = shown(rows)
+            odds[rows] = self.judges[0](close, wide, features[rows])
             hopeful = odds[rows] > _SECOND_OPINION
-            rows, others = (
-                rows[hopeful],
-                (j(*(part[hopeful] for part in seen)) for j in self.judges[1:]),
-            )
+            rows, close, wide = rows[hopeful], close[hopeful], wide[hopeful]
+            others = [judge(close, wide, features[rows]) for judge in self.judges[1:]]
             odds[rows] = np.mean([odds[rows], *others], axis=0)
         return odds
 
