@@ -17,8 +17,9 @@ from ..viewer.layers import Layer, MapLane, Marks, Mask, Window
 from ..viewer.sources import LayerSource
 from .results import flagged_shares, open_mask, previewed
 
-#: The map has a row for each flagged channel. Beyond this many, the least flagged share the last.
-_MAP_ROWS = 12
+#: The map has a row for each flagged channel. Beyond this many, a routine montage with its ears,
+#: it would leave the traces no room, so the least flagged share the last.
+_MAP_ROWS = 21
 #: The map's colour is full at this quantile of its flagged bins, so that a brief flag shows too.
 _FULL_COLOUR = 0.33
 #: A window of more steps of this budget is drawn from the summary of the whole recording.
