@@ -31,7 +31,7 @@ class Flats:
             return block
         same = np.hstack([block[:, :1] == self._last, block[:, 1:] == block[:, :-1]])
         lately = np.maximum(self._flat, self._railed)[:, 0] >= -self._after
-        rows, times = np.flatnonzero(same.any(axis=1) | lately), np.arange(length)
+        rows, times = np.flatnonzero(self._suspect(block, same) | lately), np.arange(length)
 
         def newest(flags: NDArray[np.bool_], kept: NDArray[np.intp]) -> NDArray[np.intp]:
             places = np.maximum.accumulate(np.where(flags, times, kept[rows]), axis=1)
@@ -52,3 +52,15 @@ class Flats:
             block = block.astype(np.result_type(block, np.float32))
             block[rows] = np.where(spoilt, np.nan, block[rows])
         return block
+
+    def _suspect(self, block: Signal, same: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """The rows whose repeated values may matter: in a long run, at a rail or at either end.
+
+        Integer samples repeat now and then on every channel, and this spares most of them.
+        """
+        half = max((self._shortest - 1) // 2, 1)
+        whole = same[:, : same.shape[1] // half * half].reshape(len(same), -1, half)
+        at_a_rail = same & ~((block > self._low) & (block < self._high))
+        return np.asarray(
+            whole.all(axis=2).any(axis=1) | at_a_rail.any(axis=1) | same[:, 0] | same[:, -1]
+        )
