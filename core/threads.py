@@ -47,7 +47,7 @@ def thread_stream(
     if workers < 2 or threading.current_thread().name.startswith(_NAME):
         yield from map(function, items)
         return
-    with _single_threaded_blas(), ThreadPoolExecutor(workers, _NAME) as pool:
+    with single_threaded_blas(), ThreadPoolExecutor(workers, _NAME) as pool:
         pending: deque[Future[R]] = deque()
         for index in range(len(items)):
             for item in items[index + len(pending) : index + workers + ahead]:
@@ -62,7 +62,7 @@ def gram(rows: NDArray[Any]) -> NDArray[Any]:
 
 
 @contextmanager
-def _single_threaded_blas() -> Iterator[None]:
+def single_threaded_blas() -> Iterator[None]:
     """BLAS's own threads would spin on the cores that ours need. The last user lifts the limit."""
     token = object()
     with _lock:

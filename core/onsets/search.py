@@ -13,6 +13,7 @@ from ..recording import Recording, Signal
 from ..sensors.channels import Channel
 from ..sensors.unusable import stretches, usable
 from ..signal.budget import how_many
+from ..threads import single_threaded_blas
 from .alarms import Alarms, Scale, Score
 from .baseline import OPENING
 from .flats import Flats
@@ -61,7 +62,8 @@ class Search:
         block = self._flats.masked(block)
         windows = self.stream.push(block) if self._windows else []
         if self.learnt:
-            scores = list(self._scorer.push(block))
+            with single_threaded_blas():  # its products are too small to share out
+                scores = list(self._scorer.push(block))
         else:
             scores = [self._by_the_paper(window) for window in windows]
         for score in scores:
