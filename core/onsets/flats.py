@@ -61,6 +61,5 @@ class Flats:
         half = max((self._shortest - 1) // 2, 1)
         whole = same[:, : same.shape[1] // half * half].reshape(len(same), -1, half)
         at_a_rail = same & ~((block > self._low) & (block < self._high))
-        return np.asarray(
-            whole.all(axis=2).any(axis=1) | at_a_rail.any(axis=1) | same[:, 0] | same[:, -1]
-        )
+        in_a_run = np.asarray(whole.all(axis=2)).any(axis=1)
+        return np.asarray(in_a_run | at_a_rail.any(axis=1) | same[:, 0] | same[:, -1])
