@@ -19,7 +19,7 @@ from .layout import Layout, survey
 from .measuring import CONTEXT, measure
 from .model import Model, load_model
 from .moments import SAME_DISCHARGE, strongest
-from .naming import Names, is_inverted, name_all
+from .naming import Named, Names, chosen, name_all
 from .params import DetectParams
 from .regions import GENERALISED, MIDLINE, where_of
 from .scoring import HOPELESS, Judged, Scored, score_stream
@@ -119,9 +119,10 @@ def _search_group(traces: Traces, layout: Layout, model: Model, progress: Progre
         for scored in score_stream(blocks, model, layout, stretches)
         for candidate in _worth_keeping(scored, names)
     ]
-    inverted = is_inverted([one.names for one in kept if one.score >= _LIKELY])
+    likely = [one.score >= _LIKELY for one in kept]
+    named = chosen([one.names for one in kept], likely, layout.geometry)
     labels = [recording.channels[pick].name for pick in traces.picks]
-    return [_event(one, inverted, labels, layout) for one in kept]
+    return [_event(*pair, labels, layout) for pair in zip(kept, named, strict=True)]
 
 
 def _judged_blocks(
@@ -168,8 +169,7 @@ def _worth_keeping(scored: Scored, names: dict[_Key, Names]) -> Iterator[_Kept]:
         del names[key]
 
 
-def _event(kept: _Kept, inverted: bool, labels: list[str], layout: Layout) -> Event:
-    named = kept.names.inverted if inverted else kept.names.upright
+def _event(kept: _Kept, named: Named, labels: list[str], layout: Layout) -> Event:
     side = (GENERALISED if named.widespread else MIDLINE) if named.bilateral else None
     return Event(
         round(named.time, 4),

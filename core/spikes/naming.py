@@ -73,6 +73,26 @@ def is_inverted(discharges: Sequence[Names]) -> bool:
     return bool(len(leans) and leans.mean() > np.log(_STEEPER_ON_THE_WHOLE))
 
 
+def chosen(names: Sequence[Names], likely: Sequence[bool], geometry: Geometry) -> list[Named]:
+    """Each discharge's name, once the recording's `likely` ones have told its polarity and foci.
+
+    A biphasic discharge may be seen at its positive phase, whose negative pole is the far side of
+    the head. So one whose other pole is the steeper takes it, if more discharges are named there.
+    """
+    inverted = is_inverted([one for one, sure in zip(names, likely, strict=True) if sure])
+    usual = [one.inverted if inverted else one.upright for one in names]
+    poles = np.array([one.pole for one in usual], int)[np.array(likely, bool)]
+    around = geometry.touching @ np.bincount(poles, minlength=len(geometry.touching))
+
+    def name(one: Names, own: Named) -> Named:
+        other, is_steeper = (
+            (one.upright, one.lean < 0) if inverted else (one.inverted, one.lean > 0)
+        )
+        return other if is_steeper and around[other.pole] > around[own.pole] else own
+
+    return list(map(name, names, usual))
+
+
 def _named(
     found: Measured, fields: Floats, poles: Indices, traces: Floats, layout: Layout
 ) -> list[Named]:

@@ -110,6 +110,12 @@ def test_a_real_frontal_discharge_is_not_named_after_its_far_pole():
     assert "P3" not in spikes.ch_names[row]
 
 
+def test_a_real_discharge_seen_at_its_positive_phase_stays_on_its_focus_s_side():
+    spikes = detect_spikes(read_recording(real("spikes/marked-P315.edf")))
+    (row,) = np.flatnonzero(np.abs(spikes.onset - 18) < 0.15)
+    assert spikes.extras[row]["side"] == "right"
+
+
 @pytest.mark.parametrize("name", ["trials/eegmmidb/S001R04.edf", "trials/eegmmidb/S005R04.edf"])
 def test_healthy_people_have_at_most_one_detection_a_minute(name):
     recording = read_recording(real(name))
