@@ -88,7 +88,7 @@ def test_f1_with_the_people_left_out(files, least, monkeypatch):
         events = search(recording, "auto", load_model(held_out_weights(fold_of(path))))
         found = [(event.onset, event.score) for event in events]
         tally.add(found, read_marks(path.with_suffix(".tsv")), recording.duration / 60)
-    assert round(tally.f1, 2) >= least  # the targets are given to two places
+    assert tally.f1 >= least
 
 
 def test_a_real_absence_is_one_run_of_generalised_spike_and_wave():
