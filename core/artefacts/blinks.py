@@ -192,10 +192,10 @@ def with_more_fields(rule: BlinkRule, peaks: Peaks, pulses: Array, sfreq: float)
     """Add the further fields that rise with the blinks: the eyes turn while the lids close."""
     size, margin = pulses.shape[1], _CREST_MARGIN * sfreq
     crests = gate(size, peaks.rises, peaks.falls + margin, margin)
-    quiet = pulses[:, ~during(peaks, size, sfreq)]
+    quiet = ~during(peaks, size, sfreq)
     beside = np.eye(len(pulses)) - np.outer(rule.field, rule.weights)
     slow = np.array([under_spikes(row, sfreq) for row in beside @ pulses])
-    active, rest = covariance(slow, crests), covariance(slow[:, ~during(peaks, size, sfreq)])
+    active, rest = covariance(slow, crests), covariance(slow[:, quiet])
     excess, fields = (part[..., ::-1][..., :2] for part in np.linalg.eigh(active - rest))
     ratio = 1 + _CHANCE_EXCESS / len(peaks.samples)
     main = np.average((rule.weights @ pulses) ** 2, weights=crests)
@@ -205,7 +205,7 @@ def with_more_fields(rule: BlinkRule, peaks: Peaks, pulses: Array, sfreq: float)
     if not kept.any() or len(pulses) < _CHANNELS_FOR_MORE_FIELDS:
         return rule
     fields = np.column_stack([rule.field, fields[:, kept]])
-    weights = spatial_filters(fields, _background(quiet, rule.field), 0.0)
+    weights = spatial_filters(fields, _background(pulses[:, quiet], rule.field), 0.0)
     return replace(rule, subspace=(fields, weights))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..scattering.bank import Floats
 from ..sensors.channels import INTRACRANIAL_TYPES, Channel
-from .features import COLUMNS, size_of
+from .features import COLUMNS, RISEN, evenness, size_of
 
 #: A channel loses this many log-odds for each factor of e by which it falls short of doubling.
 _UNRISEN, _DOUBLED = 8.0, 0.7
@@ -22,9 +22,9 @@ _GAIN, _ALPHA, _BLINKS = 1.5, 2.5, 7.0
 _ALONG = (0.4, 0.7)
 #: The same for the two bands next to alpha, which overlap it.
 _NEXT_ALONG = (0.8, 1.0)
-#: Logarithms: a band has risen from this on. A blink's slow rise at least, its lead over the median
-#: channel, and its sharp rise at most, as a share of the slow one.
-_RISEN, _BLINK, _LEAD, _BLUNT = 0.3, 1.0, 0.4, 0.3
+#: Logarithms: a blink's slow rise at least, and its lead over the median channel. Then its sharp
+#: rise at most, as a share of the slow one.
+_BLINK, _LEAD, _BLUNT = 1.0, 0.4, 0.3
 #: The bands of blinks, 2 to 4 Hz, and those that a spike raises too, 8 to 23 Hz.
 _SLOW, _SHARP = np.s_[6:9], np.s_[1:5]
 #: The bands of alpha, 8 and 11 Hz; those next to them; and the rest.
@@ -51,7 +51,7 @@ class Doubts:
         lost = lost + _GAIN * _even(long) + self._alpha * _only_alpha(rises)
         if self._sees_eyes:
             lost = lost + _BLINKS * self._blinking(rises)
-        return np.asarray(np.minimum(log_odds - lost, np.where(grown > _RISEN, np.inf, 0)))
+        return np.asarray(np.minimum(log_odds - lost, np.where(grown > RISEN, np.inf, 0)))
 
     def _blinking(self, rises: Floats) -> Floats:
         """(n_seconds, 1): whether the frontal poles lead, with slow waves and nothing sharp."""
@@ -64,14 +64,14 @@ class Doubts:
 def _even(rises: Floats) -> Floats:
     """From 0 to 1: how far the second least risen band has risen along with the two most risen."""
     ranked = np.sort(rises)
-    low, top = ranked[..., 1], np.maximum((ranked[..., -1] + ranked[..., -2]) / 2, _RISEN)
-    return np.asarray(np.interp(low / top, _ALONG, (0, 1)) * (low > _RISEN))
+    even = np.interp(evenness(ranked)[..., 0], _ALONG, (0, 1))
+    return np.asarray(even * (ranked[..., 1] > RISEN))
 
 
 def _only_alpha(rises: Floats) -> Floats:
     """From 0 to 1: how far all other bands have stayed behind those of alpha."""
     alpha, near, rest = (rises[..., bands].max(axis=-1) for bands in (_OF_ALPHA, _NEXT, _REST))
-    alpha = np.maximum(alpha, _RISEN)
+    alpha = np.maximum(alpha, RISEN)
     return np.asarray(
         np.interp(rest / alpha, _ALONG, (1, 0)) * np.interp(near / alpha, _NEXT_ALONG, (1, 0))
     )

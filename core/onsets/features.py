@@ -27,7 +27,7 @@ _FAST, _MIDDLE, _SLOW = range(2), range(3, 7), range(8, 10)
 #: The places of the most risen bands, once they are ranked.
 _TOP, _TOP_TWO = range(-3, 0), range(-2, 0)
 #: A band has risen from this logarithm on.
-_RISEN = 0.3
+RISEN = 0.3
 #: No seizure repeats its waveform with this correlation for long.
 _EXACT = 0.99
 #: A steady rise is the least in this many seconds; a jolt has none.
@@ -107,7 +107,7 @@ class Recent:
             "peak": _mean(ranked, _TOP_TWO) - ranked[..., [1, 4]],
             "tilt": [*_contrast(rises[1:], _FAST, _MIDDLE), *_contrast(rises[1:], _SLOW, _MIDDLE)],
             "steady rise": _steady(change[..., :N_BANDS]),
-            "evenness": [*_evenness(ranked), _scatter(rises[1], range(_MIDDLE.stop))],
+            "evenness": [*evenness(ranked), _scatter(rises[1], range(_MIDDLE.stop))],
             "modulation change": [_mean(each) for each in (modulations[2], np.abs(modulations[2]))],
             "skew": skews[1:],
             "form": usual_form + forms,
@@ -135,9 +135,9 @@ def _scatter(bands: Floats, these: range) -> Floats:
     return np.sqrt(_mean((bands - _mean(bands, these)) ** 2, these))
 
 
-def _evenness(ranked: Floats) -> Floats:
+def evenness(ranked: Floats) -> Floats:
     """The second least risen band as a share of the two most risen: near 1 for a change of gain."""
-    return np.asarray(ranked[..., 1:2] / np.maximum(_mean(ranked, _TOP_TWO), _RISEN))
+    return np.asarray(ranked[..., 1:2] / np.maximum(_mean(ranked, _TOP_TWO), RISEN))
 
 
 def _steady(rises: Floats) -> list[Floats]:

@@ -80,7 +80,7 @@ class Model:
     combiners: Sequence[Combiner] = ()
 
     def screen(self, features: NDArray[np.void]) -> Floats:
-        """Rough log-odds from the measurements alone, which spare the judges most candidates."""
+        """Rough log-odds from the measurements alone, which spare the judges the dullest."""
         return np.asarray(np.mean([screen(features) for screen in self.screens], axis=0))
 
     def judge(self, features: NDArray[np.void], shown: Shown) -> Floats:

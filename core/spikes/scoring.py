@@ -77,9 +77,8 @@ def score(judged: Judged, model: Model, layout: Layout, stretches: Stretches) ->
     The networks do not see the ECG lead, so a family that keeps time with it is dropped here.
     """
     rows, context = in_context(judged, model, layout, stretches)
-    found = judged.found.take(rows)
     if not len(rows):
-        return Scored(found, np.zeros(0), np.zeros(0))
+        return Scored(judged.found.take(rows), np.zeros(0), np.zeros(0))
     scores = expit(model.combine(judged.odds[rows], context).astype(float))
     scores[context["on_qrs"] > _WITH_THE_HEART] = 0
     found = judged.found.take(main_phases(*judged, rows))
