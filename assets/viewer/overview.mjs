@@ -1,5 +1,5 @@
 // The whole recording: its lanes, a strip of events, masks and gaps, and the window's place.
-/** @import {About, Box, Layer, Pen, Picture, Scale, Stretch} from "./types" */
+/** @import {About, Box, Layer, MapLane, Pen, Picture, Scale, Stretch} from "./types" */
 import { clipped, fill, font, gaps, hatch, lanesOf, penOf, prepare, ticks, write } from "./axes.mjs";
 import { LABEL_HEIGHT, paintLane } from "./lanes.mjs";
 
@@ -7,6 +7,18 @@ const { clock, el } = SpikeLens;
 /** Pixels: a lane's heading, the least for a weight of 1, a lane of states, and the parts of the strip. */
 const HEAD = 18, LANE = 56, STATES = 10, GAP = 3, STRIP = 14, SEEN = 3, AXIS = 15;
 const FOOT = GAP + STRIP + SEEN + AXIS;
+/** A map that names all its rows shows this many, a routine montage with its ears, and scrolls to the rest. */
+const MOST_ROWS = 21;
+
+/** The rows of a map that are in sight from `first` on. @param {MapLane} lane @param {number} first @returns {MapLane} */
+function inSight(lane, first) {
+  const steps = lane.shape[1], last = first + MOST_ROWS;
+  return {
+    ...lane, image: undefined, shape: [MOST_ROWS, steps], title: `${lane.title} · rows ${first + 1} to ${last} of ${lane.rows.length}`,
+    rows: lane.rows.slice(first, last), data: lane.data.subarray(first * steps, last * steps),
+    halves: lane.halves && btoa(atob(lane.halves).slice(2 * first * steps, 2 * last * steps)), largest: lane.largest?.slice(first, last),
+  };
+}
 
 /** @param {Pen} pen @param {Scale} scale @param {Layer} layer @param {number} y */
 function paintOnStrip(pen, scale, layer, y) {
@@ -28,10 +40,20 @@ function paintOnStrip(pen, scale, layer, y) {
 
 /** Each part is painted only when what it shows has changed: a page turn moves one box, and a verdict spares the lanes. */
 export class Overview {
-  constructor() {
+  /** @param {() => void} repaint */
+  constructor(repaint) {
     this.canvas = el("canvas");
     this.window = el("div");
-    this.node = el("div", { className: "viewer-overview", role: "img", "aria-label": "Overview of the recording" }, this.canvas, this.window);
+    this.scroll = el("input", { type: "range", className: "viewer-scroll", min: 0, value: 0, hidden: true, "aria-label": "Scroll through the map's rows" });
+    this.node = el("div", { className: "viewer-overview", role: "group", "aria-label": "Overview of the recording" }, this.canvas, this.window, this.scroll);
+    this.scroll.oninput = repaint;
+    for (const name of ["pointerdown", "pointermove", "keydown"]) this.scroll.addEventListener(name, (event) => event.stopPropagation());
+    this.node.addEventListener("wheel", (event) => {
+      if (this.scroll.hidden) return;
+      event.preventDefault();
+      this.scroll.valueAsNumber += Math.sign(event.deltaY) * Math.ceil(Math.abs(event.deltaY) / (3 * LABEL_HEIGHT));
+      repaint();
+    }, { passive: false });
     /** @type {Box[]} */
     this.boxes = [];
     this.top = GAP;
@@ -48,11 +70,17 @@ export class Overview {
 
   /** Place the lanes. They grow to fill `room` pixels. @param {About} about @param {number} room */
   arrange(about, room) {
-    if (!this.isStale("boxes", about, room)) return;
+    if (!this.isStale("boxes", about, room, this.scroll.value)) return;
     const lanes = lanesOf(about.layers), weights = lanes.reduce((sum, lane) => sum + (lane.weight ?? 0), 0);
     const perWeight = Math.max((room - FOOT - HEAD * lanes.length) / weights, LANE);
     let bottom = 0;
+    this.scroll.hidden = true;
     this.boxes = lanes.map((lane) => {
+      if (lane.type === "map" && lane.nameAll && lane.rows.length > MOST_ROWS) {
+        Object.assign(this.scroll, { hidden: false, max: lane.rows.length - MOST_ROWS });
+        this.scroll.style.cssText = `top: ${bottom + HEAD}px; height: ${LABEL_HEIGHT * MOST_ROWS}px`;
+        lane = inSight(lane, this.scroll.valueAsNumber);
+      }
       const forLabels = lane.type === "map" && lane.nameAll ? LABEL_HEIGHT * lane.rows.length : 0;
       const box = { lane, top: bottom + HEAD, height: Math.max(lane.weight ? Math.round(perWeight * lane.weight) : STATES, forLabels) };
       bottom = box.top + box.height;

@@ -33,7 +33,7 @@ function makeParts() {
   scroll.oninput = () => set({ firstRow: Number(scroll.value) });
   return {
     main, over, scroll, message,
-    overview: new Overview(),
+    overview: new Overview(() => paint()),
     toolbar: el("div", { className: "viewer-toolbar" }),
     tools: el("span", { className: "viewer-tools" }),
     status: el("div", { className: "viewer-status" }),

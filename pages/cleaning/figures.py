@@ -53,12 +53,12 @@ def summary(report: Report) -> Node:
     return html.Dl(parts, className="facts clean-facts")
 
 
-def suspects(suggested: list[SuggestedBad]) -> Node:
-    """The channels that look bad, and why."""
-    named = "; ".join(
-        f"{', '.join(bad['channel'] for bad in suggested if bad['reason'] == reason)} ({reason})"
-        for reason in dict.fromkeys(bad["reason"] for bad in suggested)
-    )
+def suspects(suggested: list[SuggestedBad], labels: Mapping[str, str]) -> Node:
+    """The channels that look bad, and why. `labels` are the short names."""
+    by_reason: dict[str, list[str]] = {}
+    for bad in suggested:
+        by_reason.setdefault(bad["reason"], []).append(labels.get(bad["channel"], bad["channel"]))
+    named = "; ".join(f"{', '.join(names)} ({reason})" for reason, names in by_reason.items())
     return notice([html.Strong("Suggested bad channels: "), named], "warn")
 
 

@@ -90,12 +90,13 @@ def _describe(run: str | None) -> tuple[Any, ...]:
     workspace = current()
     report, found = report_of(workspace, run), artefacts(workspace, run)
     suspects, task = report["suggested_bads"], workspace.runs.of(Clean, run).task
+    labels = _labels(run)
     cut = f"Only the first are listed, up to {MOST_LISTED:,} of a kind. J reaches the rest."
     return (
         cleaning.summary(report),
-        cleaning.suspects(suspects),
+        cleaning.suspects(suspects, labels),
         not suspects,
-        cleaning.rows(found, report, _labels(run)),
+        cleaning.rows(found, report, labels),
         cut if len(found) >= MOST_LISTED else "",
         not found,
         False,

@@ -126,6 +126,19 @@ def test_the_mask_follows_the_slider_before_it_is_let_go(page, server, two_artef
     page.wait_for_function(f"{masks}[0]?.legend === 'Replaced'")
 
 
+def test_the_map_scrolls_to_name_every_flagged_row(page, server):
+    data = np.random.default_rng(0).normal(0, 10e-6, (30, 32 * 64))
+    for row in range(30):
+        data[row, 64 * (row + 1) :][:16] += 300e-6
+    recording = Recording.from_array(data, 64)
+    open_page(page, server, recording)
+    named = "SpikeLens.viewer.state.parts?.overview.boxes[0]?.lane.rows.join()"
+    page.wait_for_function(f"{named} === '{','.join(recording.ch_names[:21])}'")
+    page.locator(".viewer-overview").hover()
+    page.mouse.wheel(0, 1000)
+    page.wait_for_function(f"{named} === '{','.join(recording.ch_names[9:])}'")
+
+
 def test_a_switch_cleans_again_and_suspects_can_be_marked_bad(page, server, simulated):
     data, channels = simulated.clean.read(), list(simulated.recording.channels)
     data[2], channels[2] = data[2, ::-1].copy(), replace(channels[2], name="<b>dead</b>")

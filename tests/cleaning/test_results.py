@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from spikelens.core.recording import Recording
-from spikelens.workspace.cleaning import layers
 from spikelens.workspace.cleaning.layers import Flagged, FlaggedMap
 from spikelens.workspace.cleaning.results import artefacts, channel_shares, middle, neighbour
 from spikelens.workspace.cleaning.signals import compared, comparisons
@@ -26,7 +25,7 @@ def stored(tmp_path, eeg, resting):
     return workspace, run_here(workspace, Clean(Selection(id))).id, Window(id, 0, 60, 800)
 
 
-def test_stepping_reaches_every_artefact_and_the_map_names_its_rows(stored, resting, monkeypatch):
+def test_stepping_reaches_every_artefact_and_the_map_names_its_rows(stored, resting):
     workspace, run, window = stored
     reached, place = [], (0.0, "")
     while event := neighbour(workspace, run, *place, True):
@@ -35,9 +34,6 @@ def test_stepping_reaches_every_artefact_and_the_map_names_its_rows(stored, rest
     assert sorted(reached) == sorted(resting.ch_names[:14] + resting.ch_names[15:17])
     (lane,) = FlaggedMap(run).layers(workspace, window)
     assert sorted(lane.rows) == sorted(reached)
-    monkeypatch.setattr(layers, "_MAP_ROWS", 12)
-    (lane,) = FlaggedMap(run).layers(workspace, window)
-    assert set(lane.rows[:-1]) < set(reached) and lane.rows[-1] == "5 more"
     assert not list(FlaggedMap(run, 20.0).layers(workspace, window))
 
 

@@ -17,9 +17,6 @@ from ..viewer.layers import Layer, MapLane, Marks, Mask, Window
 from ..viewer.sources import LayerSource
 from .results import flagged_shares, open_mask, previewed
 
-#: The map has a row for each flagged channel. Beyond this many, a routine montage with its ears,
-#: it would leave the traces no room, so the least flagged share the last.
-_MAP_ROWS = 21
 #: The map's colour is full at this quantile of its flagged bins, so that a brief flag shows too.
 _FULL_COLOUR = 0.33
 #: A window of more steps of this budget is drawn from the summary of the whole recording.
@@ -88,23 +85,17 @@ class FlaggedMap(LayerSource):
     def layers(self, workspace: Workspace, window: Window) -> Iterable[Layer]:
         signal, _ = open_mask(workspace, self.run)
         shares = 100 * flagged_shares(workspace, self.run, self.threshold)
-        totals = shares.sum(axis=1)
-        ranked = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)]
-        if not ranked.size:
+        rows = np.flatnonzero(shares.any(axis=1))
+        if not rows.size:
             return
-        named = np.sort(ranked if len(ranked) <= _MAP_ROWS else ranked[: _MAP_ROWS - 1])
-        rows, names = shares[named], [signal.channels[row].short_name for row in named]
-        if len(others := ranked[len(named) :]):
-            rows = np.vstack([rows, shares[others].max(axis=0)])
-            names.append(f"{len(others)} more")
         full = np.quantile(shares[shares > 0], _FULL_COLOUR)
         is_preview = previewed(workspace, self.run, self.threshold) is not None
         yield MapLane(
             "Flagged samples, whole recording",
-            rows,
+            shares[rows],
             0.0,
             signal.duration,
-            names,
+            [signal.channels[row].short_name for row in rows],
             (0.0, float(f"{full:.1g}")),
             "%",
             "warn" if is_preview else "accent",

@@ -96,8 +96,8 @@ class MapLane:
     `colours` is "viridis", "magma", or a colour's name for a tint that starts from nothing.
     With `row_scales` the colour is of each row over its scale, and `limits` are in `scale_unit`;
     the read-out stays in `unit`. `dividers` are (first row, label) of groups of rows. In the
-    overview, `name_all` makes the lane tall enough for every row's label. `ticks` are (height in
-    rows, label), and stand in place of the rows' labels.
+    overview, `name_all` gives every row its label: the lane grows, and then scrolls. `ticks` are
+    (height in rows, label), and stand in place of the rows' labels.
     """
 
     title: str
