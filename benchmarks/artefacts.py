@@ -18,7 +18,6 @@ import numpy as np
 from scipy import io, signal
 
 from spikelens.core.artefacts.comparison import (
-    RANDOM,
     SNRS,
     relative_rmse,
     sweep_simulated,
@@ -28,7 +27,7 @@ from spikelens.core.artefacts.consistency import survey_ranks
 from spikelens.core.artefacts.excerpts import memory_needed
 from spikelens.core.artefacts.fitting import fit, random_factors
 from spikelens.core.artefacts.model import Array
-from spikelens.core.artefacts.params import METHODS, DecomposeParams
+from spikelens.core.artefacts.params import METHODS, RANDOM, DecomposeParams
 from spikelens.core.artefacts.removal import without
 from spikelens.core.artefacts.stage import remove_artefacts
 from spikelens.core.io.reading import read_recording

@@ -22,7 +22,7 @@ from .pulses import (
     under_spikes,
     waveforms,
 )
-from .riders import Riders
+from .riders import Riders, laid_out
 
 #: The least height of a blink, in standard deviations of the source: while its field is a first
 #: guess, once it is refined, and in a person whose blinks are all small.
@@ -68,6 +68,9 @@ _BEYOND_SUBSPACE_WEIGHT = 1.5
 _LOADING = 0.03
 #: Pulses this near each other (s) belong to one blink.
 _ONE_BLINK = 0.15
+#: From these log odds of a spike, its part of a blink's waveform is put back; and a pulse that
+#: fails the tests is a blink that the spike has disguised.
+_RIDDEN = 0.0
 #: Above this (Hz) a source holds more muscle and hum than blink.
 _TOP_FREQUENCY = 25.0
 
@@ -100,22 +103,40 @@ class BlinkRule:
         """The fields that are subtracted and their filters, both (n_channels, k)."""
         return self.subspace or (self.field[:, None], self.weights[:, None])
 
-    def sort(self, data: Array, sfreq: float) -> tuple[Peaks, Peaks, Array]:
-        """The blinks to remove from (n_channels, n_times) data, the tall pulses to leave alone,
-        and the data without the spikes that ride on the blinks."""
+    def pulses(self, data: Array, sfreq: float) -> tuple[Peaks, NDArray[np.bool_]]:
+        """The pulses in (n_channels, n_times) data, and which have a blink's shape and field."""
         kernel = pulse_kernel(sfreq)
         source = convolve(self.weights @ data, kernel)
         peaks = all_pulses(source, sfreq, self.threshold)
         matching = blink_shaped(peaks, source, sfreq, self.threshold, self.narrowest)
         matching[matching] = self.matches(_patterns(data, peaks.samples[matching], kernel))
+        return peaks, matching
+
+    def waves(self, data: Array, blinks: Peaks, sfreq: float) -> Array:
+        """The waveform of each source, with whatever rides on it; zero away from the blinks."""
+        sources = self.sources[1].T @ data
+        if not len(blinks.samples):
+            return np.zeros_like(sources)
+        return waveforms(convolve(sources, lowpass(self.top, sfreq)), blinks, self.noise, sfreq)
+
+    def sort(self, data: Array, sfreq: float) -> tuple[Peaks, Peaks, Array]:
+        """The blinks to remove, those to leave alone, and the waveforms that are subtracted."""
+        peaks, matching = self.pulses(data, sfreq)
+        waves = self.waves(data, peaks.where(matching), sfreq)
         left = ~matching & (peaks.heights >= self.tall)
-        if self.riders and matching.any():
-            spikes, shared = self.riders.on(data, peaks.where(matching), sfreq)
-            left[matching], data = shared, data - spikes
+        if self.riders:
+            found = self.riders.judge(data, waves, peaks, sfreq)
+            left |= np.where(matching, self.riders.at_risk(found), found.spike > _RIDDEN)
         # A spike can split a blink into two pulses: both stay, and count once.
         blink = np.cumsum(np.diff(peaks.samples, prepend=0) > _ONE_BLINK * sfreq)
         stays, firsts = np.isin(blink, blink[left]), np.unique(blink[left], return_index=True)[1]
-        return peaks.where(matching & ~stays), peaks.where(np.flatnonzero(left)[firsts]), data
+        if (matching & stays).any():
+            waves = self.waves(data, peaks.where(matching & ~stays), sfreq)
+        if self.riders:
+            ridden = matching & ~stays & (found.spike > _RIDDEN)
+            parts = found.parts[ridden, : len(waves)]
+            waves -= laid_out(parts, peaks.samples[ridden], data.shape[1], sfreq)
+        return peaks.where(matching & ~stays), peaks.where(np.flatnonzero(left)[firsts]), waves
 
     def matches(self, patterns: Array) -> NDArray[np.bool_]:
         """Which of the (n_channels, n_peaks) fields are this one, give or take the background."""
@@ -132,12 +153,7 @@ class BlinkRule:
 
     def estimate(self, data: Array, sfreq: float) -> Array:
         """The blinks' part of the data; exactly zero away from them."""
-        peaks, _, data = self.sort(data, sfreq)
-        if not len(peaks.samples):
-            return np.zeros_like(data)
-        fields, weights = self.sources
-        sources = convolve(weights.T @ data, lowpass(self.top, sfreq))
-        return fields @ waveforms(sources, peaks, self.noise, sfreq)
+        return self.sources[0] @ self.sort(data, sfreq)[2]
 
 
 def fit_blinks(
@@ -168,8 +184,7 @@ def fit_blinks(
             return None
         field, weights = rule.field, rule.weights
         if refine:
-            field = _field_of(pulses, weights @ pulses, peaks, leading, sfreq)
-            weights = spatial_filter(field, _background(pulses[:, quiet], field), 0.0)
+            field, weights = _refined(pulses, weights @ pulses, peaks, leading, quiet, sfreq)
         rule, peaks = _survey(pulses, sfreq, field, weights, quiet, _THRESHOLD)
     if not len(peaks.samples):
         return None
@@ -212,9 +227,8 @@ def with_more_fields(rule: BlinkRule, peaks: Peaks, pulses: Array, sfreq: float)
 def refitted(rule: BlinkRule, peaks: Peaks, pulses: Array, clear: Array, sfreq: float) -> BlinkRule:
     """The rule with its fields measured again, each sample counting as far as it is `clear`."""
     leading, masked = _leading_height(peaks, rule.noise), pulses * clear
-    field = _field_of(masked, rule.weights @ pulses, peaks, leading, sfreq)
-    quiet = pulses[:, ~during(peaks, pulses.shape[1], sfreq)]
-    weights = spatial_filter(field, _background(quiet, field), 0.0)
+    quiet = ~during(peaks, pulses.shape[1], sfreq)
+    field, weights = _refined(masked, rule.weights @ pulses, peaks, leading, quiet, sfreq)
     rule = replace(rule, field=field, weights=weights, subspace=None)
     return with_more_fields(rule, peaks, masked, sfreq)
 
@@ -250,13 +264,22 @@ def _leading_height(peaks: Peaks, noise: float) -> float:
     return float(np.quantile(peaks.heights, 0.5, weights=weights, method="inverted_cdf"))
 
 
-def _field_of(pulses: Array, source: Array, peaks: Peaks, leading: float, sfreq: float) -> Array:
-    """Regress the channels on the source around the clear pulses, none counting for too much."""
+def _refined(
+    pulses: Array,
+    source: Array,
+    peaks: Peaks,
+    leading: float,
+    quiet: NDArray[np.bool_],
+    sfreq: float,
+) -> tuple[Array, Array]:
+    """A field and its filter. The channels are regressed on the source around the clear pulses,
+    none counting for too much; the filter shuts out the `quiet` samples."""
     peaks = peaks.where(peaks.heights > _SHARE_FOR_FIELD * leading)
     margin, limit = _CREST_MARGIN * sfreq, _CLIPPED_AT * leading
     around = gate(len(source), peaks.rises - margin, peaks.falls + margin, 2 * margin)
     field = pulses @ (around * np.clip(source, -limit, limit))
-    return field / np.linalg.norm(field)
+    field /= np.linalg.norm(field)
+    return field, spatial_filter(field, _background(pulses[:, quiet], field), 0.0)
 
 
 def _background(quiet: Array, field: Array) -> Array:

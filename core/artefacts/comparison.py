@@ -18,10 +18,9 @@ from .fitting import fit, random_factors
 from .layout import main_rows
 from .measures import yardstick
 from .model import Array, Decomposition
-from .params import METHODS, DecomposeParams, parse_choice
+from .params import METHODS, RANDOM, DecomposeParams, parse_choice
 from .removal import without
 
-RANDOM = "Random factors"
 SNRS = (-10.0, -5.0, 0.0, 5.0, 10.0)
 
 

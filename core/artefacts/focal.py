@@ -41,7 +41,7 @@ def focal_families(
     """
     is_main, scales = excerpts.main_rows[rows], excerpts.scales[rows]
     if is_main.sum() < _FEWEST_CHANNELS:
-        return np.zeros((0, len(rows), 1)), False
+        return np.zeros((1, len(rows), 1)), False
     order = np.argsort(-np.abs(blink[rows]))
     centres = order[is_main[order]][:_MOST_CENTRES]
     channels = [excerpts.channels[row] for row in np.flatnonzero(rows)]

@@ -1,10 +1,14 @@
 """The parameters of artefact removal by decomposition."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import ClassVar
 
 from ..errors import InputError
 from ..params import Params, param
+
+#: Of the network that spares spikes on blinks.
+WEIGHTS = Path(__file__).with_name("weights.npz")
 
 METHODS = {
     "rules": "Rule-based",
@@ -15,6 +19,8 @@ METHODS = {
     "cmtf": "Coupled EEG and MEG",
     "ica": "ICA",
 }
+#: The control that the methods are compared with.
+RANDOM = "Random factors"
 
 REMOVALS = ("selective", "oblique", "nullspace")
 

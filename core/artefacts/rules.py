@@ -44,21 +44,25 @@ _MUSCLE_FROM = 15.0
 _MUSCLE_SMOOTHING = 0.15
 
 
-def find_blinks(evidence: Evidence) -> tuple[Component, Peaks, Peaks] | None:
-    """The blink component, its blinks and the pulses that it leaves alone; or None."""
-    excerpts, pulses = evidence.excerpts, evidence.pulses
+def likeliest_blinks(pulses: Array, excerpts: Excerpts) -> tuple[BlinkRule, Peaks] | None:
+    """There is one pair of eyes: the field with the most clear pulses, and those pulses."""
     candidates = []
     for guess in _first_guesses(pulses, excerpts):
         if found := fit_blinks(pulses, excerpts.sfreq, guess):
             source = found[0].weights @ pulses
             if labels.as_blink(*found, source, excerpts):
-                candidates.append((evidence_weights(found[1], float(spread(source))).sum(), *found))
-    if not candidates:
+                candidates.append((evidence_weights(found[1], float(spread(source))).sum(), found))
+    return max(candidates, key=lambda candidate: candidate[0])[1] if candidates else None
+
+
+def find_blinks(evidence: Evidence) -> tuple[Component, Peaks, Peaks] | None:
+    """The blink component, its blinks and the pulses that it leaves alone; or None."""
+    excerpts, pulses = evidence.excerpts, evidence.pulses
+    if not (found := likeliest_blinks(pulses, excerpts)):
         return None
-    # There is one pair of eyes: the field with the most clear pulses.
-    _, rule, peaks = max(candidates, key=lambda candidate: candidate[0])
+    rule, peaks = found
     reason = labels.as_blink(rule, peaks, rule.weights @ pulses, excerpts) or ""
-    rule = with_band(sparing(rule, peaks, pulses, excerpts), excerpts.data, excerpts.sfreq)
+    rule = sparing(with_band(rule, excerpts.data, excerpts.sfreq), peaks, pulses, excerpts)
     removed, left, _ = rule.sort(excerpts.data, excerpts.sfreq)
     if count := len(left.samples):
         reason += f" Left alone: {count} with another shape or field, or mixed with a spike."

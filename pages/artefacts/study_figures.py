@@ -11,7 +11,7 @@ from ...components.figures import ACCENT, COLOURS, GOOD, GREY, WARN, figure, gra
 from ...components.layout import Node
 from ...components.scalp import field_figure
 from ...components.tables import table
-from ...core.artefacts.params import LABELS
+from ...core.artefacts.params import LABELS, RANDOM
 from ...core.sensors.channels import DISPLAY_UNITS, Channel
 from ...workspace.artefacts.studies import MethodStudy, RankStudy, SnrStudy
 
@@ -23,7 +23,7 @@ _MEASURES = (
     "difference away from the artefacts. Doing nothing scores 100 % and 0 %. Random factors go "
     "through CP's pipeline, so a method earns only what it gains on them."
 )
-_DASHES = ("solid", "solid", "dash", "dot", "dashdot", "longdash", "solid", "dot", "dash")
+_DASHES = ("solid", "solid", "dash", "dot", "dashdot", "longdash", "longdashdot", "dot")
 
 
 def rank_view(survey: RankStudy) -> Node:
@@ -65,7 +65,7 @@ def rank_view(survey: RankStudy) -> Node:
         f"The highest rank whose CORCONDIA reaches {survey.consistent:.0f} % and that adds to "
         "the fit. Above it, the "
         "CP model describes the tensor less well, though a higher rank may still set a small "
-        "artefact apart. Triangles lie below the axis."
+        f"artefact apart. A triangle stands for a value under −{-_FLOOR} %."
     )
     return ui.card(note, graph(content=drawn), title=f"Suggested rank: {suggested}", grow=True)
 
@@ -81,7 +81,7 @@ def methods_view(found: MethodStudy, channels: Sequence[Channel]) -> Node:
             *(f"{100 * outcome.left[label]:.0f} %" for label in present),
             "–" if outcome.changed is None else f"{100 * outcome.changed:.0f} %",
             f"{outcome.correlation:.3f}",
-            f"{np.mean(outcome.power_change):+.1f} %",
+            f"{np.mean(outcome.power_change):+.1f} %".replace("-", "−"),
             f"{outcome.seconds:.1f} s",
         )
         for outcome in outcomes[1:]
@@ -161,7 +161,11 @@ def snr_view(sweep: SnrStudy) -> Node:
 
 
 def _style(name: str, number: int) -> dict[str, object]:
-    """The original is grey. Methods often agree, so dashes differ as well as colours."""
+    """The original is grey, and so are random factors, which lie on it. Methods often agree, so
+    dashes differ as well as colours."""
+    if name == RANDOM:
+        dotted = {"color": GREY, "dash": "dot", "width": 4}
+        return {"name": name, "mode": "lines", "line": dotted, "marker": {"symbol": "x", "size": 9}}
     colour = COLOURS[(number - 1) % (len(COLOURS) - 1)] if number else GREY
     dash = _DASHES[(number - 1) % len(_DASHES)] if number else "solid"
     return {"name": name, "mode": "lines", "line": {"color": colour, "dash": dash}}

@@ -7,10 +7,10 @@ import pytest
 
 from spikelens.core.artefacts import factorisations, ica
 from spikelens.core.artefacts.api import decompose
-from spikelens.core.artefacts.comparison import RANDOM, compare, sweep_snr
+from spikelens.core.artefacts.comparison import compare, sweep_snr
 from spikelens.core.artefacts.excerpts import take_excerpts
 from spikelens.core.artefacts.fitting import fit
-from spikelens.core.artefacts.params import DecomposeParams
+from spikelens.core.artefacts.params import RANDOM, DecomposeParams
 from spikelens.core.artefacts.removal import without
 from spikelens.core.artefacts.tensors import signed_tensor
 from spikelens.core.artefacts.timefrequency import transform

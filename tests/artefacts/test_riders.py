@@ -4,9 +4,9 @@ import functools
 
 import numpy as np
 import pytest
-from scipy import optimize, signal
+from scipy import signal
 
-from spikelens.core.artefacts import template
+from spikelens.core.artefacts import riders, search
 from spikelens.core.artefacts.api import decompose
 from spikelens.core.artefacts.fitting import fit
 from spikelens.core.artefacts.params import DecomposeParams
@@ -145,9 +145,27 @@ def test_blinks_that_reach_the_amplifiers_limit_do_not_pass_for_spikes():
     assert len(model.blinks_left) < 0.1 * len(model.blink_times)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_pulses_derivatives_are_its_finite_differences(seed):
-    times, guess = np.linspace(-0.4, 0.4, 90), template.Pulse(10.0, 0.02, 0.13)
-    change = np.random.default_rng(seed).normal(size=6)
-    expected = optimize.approx_fprime(change, lambda c: template._pulse(times, guess, c)[0], 1e-7)
-    np.testing.assert_allclose(template._pulse(times, guess, change)[1], expected, atol=1e-4)
+@pytest.mark.parametrize("sfreq", [64, 100, 256, 1000])
+def test_windows_are_the_signal_at_the_networks_times_and_lay_out_as_they_were(sfreq):
+    def wave(times):
+        return np.sin(2 * np.pi * 7 * times) + np.cos(2 * np.pi * 19 * times)
+
+    times, samples = np.arange(4 * sfreq) / sfreq, np.array([1.5 * sfreq, 2 * sfreq], int)
+    hum = np.sin(2 * np.pi * 60 * times) * (sfreq > 120)
+    near = riders.windows((wave(times) + hum)[None], samples, riders.TIMES, sfreq)
+    np.testing.assert_allclose(near[..., 0], wave(times[samples, None] + riders.TIMES), atol=0.03)
+    (back,) = riders.laid_out(near.swapaxes(1, 2), samples, len(times), sfreq)
+    inside = (times > 1.2) & (times < 2.4)
+    np.testing.assert_allclose(back[inside], wave(times[inside]), atol=0.05)
+    assert not back[(times < 1) | (times > 2.6)].any()
+
+
+def test_the_search_gives_the_posterior_mean_of_a_gaussian_family():
+    rng, count = np.random.default_rng(0), len(search.WIDTHS)
+    family = np.linalg.qr(rng.normal(size=(8, 2)))[0] * [0.5, 0.1]
+    bands, filters = rng.normal(0, 0.5, (count, 1, 9, 8)), rng.normal(size=(8, 3))
+    found = search.Search(np.tile(np.eye(8), (count, 1, 1)), np.tile(family, (count, 1, 1, 1)))
+    sizes, _ = found.findings(bands.astype(np.float32), filters, np.ones(8))
+    prior = search._SIZE**2 * family @ family.T
+    expected = bands @ np.linalg.solve(prior + np.eye(8), prior) @ filters
+    np.testing.assert_allclose(sizes[..., :3], expected, atol=1e-4)

@@ -13,7 +13,7 @@ class ExportWithoutComponents(Task[Exported]):
     """`revision` is the recording's, so that edited annotations make a new file."""
 
     name = "component_export"
-    version = "0.2.4"
+    version, weights = Decompose.version, Decompose.weights
     recording: str
     format: str
     revision: int

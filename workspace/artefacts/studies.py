@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ...core.artefacts.params import DecomposeParams
+from ...core.artefacts.params import WEIGHTS, DecomposeParams
 from ...core.errors import InputError
 from ...core.progress import Progress
 from ...core.recording import Recording
@@ -67,7 +67,7 @@ class StudyComponents(Task[Study]):
     """`study` is "ranks", "methods" or "snr"."""
 
     name = "component_study"
-    version = "0.2.4"
+    version, weights = "0.2.5", (WEIGHTS,)
     signal: Selection
     study: str
     params: DecomposeParams

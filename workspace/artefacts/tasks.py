@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...core.artefacts.params import DecomposeParams
+from ...core.artefacts.params import WEIGHTS, DecomposeParams
 from ..engine.job import Job, Task
 from ..engine.selection import Selection
 
@@ -14,7 +14,7 @@ class Decompose(Task[None]):
     """Keep the components; any of them can then be removed without another fit."""
 
     name = "decompose"
-    version = "0.2.4"
+    version, weights = "0.2.5", (WEIGHTS,)
     signal: Selection
     params: DecomposeParams
 

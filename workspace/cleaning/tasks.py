@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass, field
 
+from ...core.artefacts.params import WEIGHTS
 from ...core.cleaning.params import CleanParams
 from ...core.events import Event
 from ...core.progress import portion
@@ -28,7 +29,7 @@ class Clean(Task[Changed]):
     """Leaves `signal/`, the mask, `report.json` and `checks.json`; the steps are its events."""
 
     name = "clean"
-    version = "0.2.2"
+    version, weights = "0.2.3", (WEIGHTS,)
     signal: Selection
     params: CleanParams = field(default_factory=CleanParams)
 
