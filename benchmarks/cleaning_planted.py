@@ -99,6 +99,11 @@ HELD_OUT_SHAPES: dict[str, Shape] = {
     "rectified tone": lambda u, t, rng: np.abs(np.sin(2 * np.pi * rng.uniform(3, 10) * t)),
     "clipped noise": lambda u, t, rng: np.clip(_wander(len(u), rng), -2, 2),
     "falling chirp": lambda u, t, rng: np.sin(np.pi * u) * np.sin(2 * np.pi * (30 - 12 * u) * t),
+    "shark fin": lambda u, t, rng: np.minimum(np.sqrt(u), 8 * (1 - u)),
+    "beats": lambda u, t, rng: np.sin(2 * np.pi * 17 * t) + np.sin(2 * np.pi * 21 * t),
+    "two humps": lambda u, t, rng: np.sin(2 * np.pi * u) ** 2 * (1 - u / 2),
+    "noisy plateau": lambda u, t, rng: 1 + 0.3 * rng.standard_normal(len(u)),
+    "crackle": lambda u, t, rng: rng.standard_t(2, len(u)).clip(-6, 6),
 }
 
 

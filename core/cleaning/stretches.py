@@ -151,9 +151,12 @@ def _judge(
     energy = float(wave @ wave) + 1e-12
     signs = (1, -1) if shaped else (1,)  # a discharge in a sulcus has two poles
     # A neighbour that was set aside too is rebuilt in `filled`, and so shows no field there.
+    # The two are compared as recorded too, since the rest may predict one of them in part.
+    recorded = scores[row] - scores[row].mean()
     for other, sign in zip(around.neighbours[row], np.sign(around.pattern[row]), strict=True):
-        if aside[other].any() and any(
-            _same_event(wave, s * sign * residuals[other]) for s in signs
+        if aside[other].any() and (
+            any(_same_event(wave, s * sign * residuals[other]) for s in signs)
+            or _same_event(recorded, sign * scores[other])
         ):
             return Verdict.DISCHARGE if shaped else Verdict.SHARED
     field = weights @ filled

@@ -161,6 +161,13 @@ def test_a_wave_that_all_channels_show_is_not_flagged_where_it_differs_a_little(
     assert not find_outliers(eeg, SFREQ, layout=scalp).any()
 
 
+def test_a_real_wave_on_two_neighbours_stays_and_a_real_pop_goes():
+    recording = read_recording(real("seizures/scalp-seizure.edf"))
+    flags = clean(recording).mask.read()
+    assert not flags[:, 9780:9880].any()  # at C4 and T4
+    assert flags[recording.find(["P3"])[0], 25510:25530].all()
+
+
 def test_pursuit_sets_aside_the_culprits_and_not_their_echoes(eeg):
     scores, _ = standardised(eeg, SFREQ)
     inverse = precision(scores, np.zeros(eeg.shape, bool), 0.03)
