@@ -227,7 +227,7 @@ class _Planted(NamedTuple):
     """Discharges, and the sample and field of each one's peak."""
 
     data: Array
-    samples: Array
+    samples: NDArray[np.int64]
     fields: Array
 
 
