@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..sensors.groups import is_bipolar
 from ..sensors.places import distances, electrodes_behind
 from ..threads import thread_map, thread_stream
 from .geometry import Geometry, geometry_of
-from .spectra import band_power, usual_power
+from .spectra import band_power, matched_kernels, usual_power
 from .traces import CELL, RATE, Flags, Floats, Traces, sharpened
 
 #: Fewer channels than this keep their reference.
@@ -47,6 +48,11 @@ class Layout:
     def views(self, sites: Floats) -> Floats:
         """Every site as it is, then every site through its beam."""
         return np.concatenate([sites, self.beams @ sites])
+
+    @cached_property
+    def kernels(self) -> Floats:
+        """For each beam, the matched filter of a spike in its usual background."""
+        return matched_kernels(self.usual[len(self.beams) :])
 
 
 def survey(traces: Traces, kind: str) -> Layout | None:

@@ -13,7 +13,7 @@ from .field import field_features, measure_fields, unit_rows
 from .heart import since_qrs
 from .layout import Layout
 from .shape import AFTER, BEFORE, Whitened, height_and_width, shape_features
-from .spectra import FAST, background_power, band_power, matched_kernels
+from .spectra import FAST, background_power, band_power
 from .traces import (
     BACKGROUND,
     CELL,
@@ -114,8 +114,7 @@ def measure(
     n_sites, salience = len(views) // 2, salience_of(views)
     sharp = layout.views(sharpened(views[:n_sites]))
     levels = over_usual(sharp[:n_sites], layout.spread)
-    matched = filtered(views[n_sites:], matched_kernels(layout.usual[n_sites:]))
-    matched = over_usual(matched, np.ones(n_sites))
+    matched = over_usual(filtered(views[n_sites:], layout.kernels), np.ones(n_sites))
     proposed = united(
         lx_peaks(salience, sharp, layout.geometry.touching),
         crests(levels),
