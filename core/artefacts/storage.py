@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..sensors.channels import Channel
 from .blinks import BlinkRule
 from .bursts import BurstRule
@@ -28,7 +29,12 @@ def save(model: Decomposition, path: Path) -> None:
 
 def load(path: Path) -> Decomposition:
     """Read what `save` wrote."""
-    model: Decomposition = json.loads(path.read_text(encoding="utf-8"), object_hook=_decoded)
+    try:
+        model: Decomposition = json.loads(path.read_text(encoding="utf-8"), object_hook=_decoded)
+    except (KeyError, TypeError) as error:
+        raise InputError(
+            "These components were stored by a version that this one cannot read. Decompose again."
+        ) from error
     return model
 
 

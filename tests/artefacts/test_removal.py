@@ -216,6 +216,12 @@ def test_a_seed_repeats_a_fit_and_a_stored_one_removes_the_same(tmp_path):
     )
 
 
+def test_stored_components_of_an_unknown_form_are_refused_with_the_remedy(tmp_path):
+    (tmp_path / "model.json").write_text('{"kind": "Riders", "least": 1}')
+    with pytest.raises(InputError, match="Decompose again"):
+        storage.load(tmp_path / "model.json")
+
+
 def test_a_day_is_fitted_on_excerpts_and_cleaned_where_it_is_read():
     made, read = simulated("blinks"), []
     data = made.recording.read()
