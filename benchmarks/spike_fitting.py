@@ -13,6 +13,7 @@ from torch.optim.lr_scheduler import OneCycleLR
 
 from spikelens.core.spikes.model import (
     DISMISSED,
+    HOPELESS,
     MOST_DOUBT,
     Combiner,
     Judge,
@@ -169,7 +170,7 @@ def fit_judge(
     edges = [0, *(round(share * steps) for share in MINING_AT), steps]
     for start, stop in pairwise(edges):
         if start:
-            stale = np.flatnonzero((truth >= 0) | (odds > -9))
+            stale = np.flatnonzero((truth >= 0) | (odds > HOPELESS))
             with torch.no_grad():
                 for rows in np.array_split(stale, len(stale) // 512):
                     odds[rows] = dense(table[rows], *seen(rows)).numpy()

@@ -17,12 +17,12 @@ from ..threads import thread_stream
 from .foci import gathered
 from .layout import Layout, survey
 from .measuring import CONTEXT, measure
-from .model import Model, load_model
+from .model import HOPELESS, Model, load_model
 from .moments import SAME_DISCHARGE, strongest
 from .naming import Named, Names, chosen, name_all
 from .params import DetectParams
 from .regions import GENERALISED, MIDLINE, where_of
-from .scoring import HOPELESS, Judged, Scored, score_stream
+from .scoring import Judged, Scored, score_stream
 from .table import DESCRIPTIONS as DESCRIPTIONS
 from .table import labelled
 from .traces import CELL, RATE, STRIDE, Block, Traces

@@ -21,6 +21,8 @@ Layers = Sequence[Floats]
 _BATCH = 256
 #: The screen's log-odds under which no judge is asked, and the first judge's for the others.
 DISMISSED, _SECOND_OPINION = -5.5, -4.0
+#: The judge's log-odds under which no recurrence makes a discharge of a candidate.
+HOPELESS = -9.0
 #: The most log-odds that the other candidates, or their absence, can take from the judge's. So a
 #: discharge that is plain by itself needs no second one like it.
 MOST_DOUBT = 2.6

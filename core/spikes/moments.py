@@ -7,14 +7,17 @@ import numpy as np
 from .field import unit_rows
 from .layout import Layout
 from .measuring import Measured
-from .model import Model
+from .model import HOPELESS, Model
 from .pairs import rivals, separate
 from .traces import Floats, Indices
 
 #: Seconds within which peaks are one discharge, unless their fields lie apart.
 SAME_DISCHARGE = 0.2
-#: Seconds within which, and the cosine above which, two peaks are phases of one complex.
-_SAME_COMPLEX, _SAME_FIELD = 0.12, 0.6
+#: Seconds within which, and the cosine above which, two peaks are phases of one complex. Its field
+#: turns from one phase to the next.
+_SAME_COMPLEX, _SAME_FIELD = 0.12, 0.3
+#: The spike band over the head, in multiples of its upper quartile nearby, at a plain peak.
+_STANDS_OUT = 1.6
 
 
 def strongest(
@@ -54,19 +57,22 @@ def at_its_height(found: Measured, feature: str, rows: Indices) -> Floats:
 
 
 def main_phases(found: Measured, odds: Floats, rows: Indices) -> Indices:
-    """For each of `rows`, the largest convincing candidate that has its moment and its field.
+    """For each of `rows`, the largest candidate that has its moment and its field.
 
-    The judge may be surest of a complex's first phase; a reader times and names its largest. Foci
-    that share a moment are left as they are.
+    The judge may be surest of a complex's first phase; a reader times and names its largest. That
+    must convince the judge too, or stand out on the page, or else a faint spike would move to the
+    background's next wave. Foci that share a moment are left as they are.
     """
-    sizes, fields = np.linalg.norm(found.fields, axis=1), unit_rows(found.fields)
+    sizes = found.feature("page_height") * found.feature("page_field")
+    plain = (found.feature("contrast") > _STANDS_OUT) & (odds > HOPELESS)
+    fields = unit_rows(found.fields)
     lows = np.searchsorted(found.times, found.times[rows] - _SAME_COMPLEX)
     highs = np.searchsorted(found.times, found.times[rows] + _SAME_COMPLEX)
     chosen = rows.copy()
     gaps = np.diff(found.times[rows], prepend=-np.inf, append=np.inf)
-    alone = np.minimum(gaps[:-1], gaps[1:]) >= SAME_DISCHARGE
-    for number in np.flatnonzero((odds[rows] > 0) & alone):
+    for number in np.flatnonzero(np.minimum(gaps[:-1], gaps[1:]) >= SAME_DISCHARGE):
         near, row = slice(lows[number], highs[number]), rows[number]
-        fits = (odds[near] >= odds[row] / 2) & (np.abs(fields[near] @ fields[row]) > _SAME_FIELD)
+        fits = plain[near] | (odds[near] >= min(odds[row], odds[row] / 2))
+        fits &= np.abs(fields[near] @ fields[row]) > _SAME_FIELD
         chosen[number] = near.start + np.argmax(sizes[near] * fits)
     return chosen

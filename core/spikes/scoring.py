@@ -8,13 +8,11 @@ from scipy.special import expit
 
 from .layout import Layout
 from .measuring import Measured
-from .model import Model
+from .model import HOPELESS, Model
 from .moments import at_its_height, distinct, main_phases
 from .recurrence import FAVOUR_HORIZON, HORIZON, Stretches, favour, recurrence_features
 from .traces import Floats, Indices
 
-#: The judge's log-odds under which no recurrence makes a discharge of a candidate.
-HOPELESS = -9.0
 #: The log-odds, `favour` included, from which a candidate is scored.
 _WORTH_SCORING = -5.5
 #: Seconds of candidates that are scored at a time, and how far their scores look around.

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from planted_fields import NAMES, SFREQ, patch, scalp, spike_and_wave, spikes_in
+from scipy import signal
 
 from spikelens.core.recording import Recording
 from spikelens.core.simulation.api import simulate_recording
@@ -107,3 +108,21 @@ def test_spike_and_wave_is_one_run_even_with_no_background_at_all(start, stop):
     assert (run.kind, run.side) == ("spike-and-wave", "generalised")
     assert run.frequency == pytest.approx(3, abs=0.05)
     assert sum(event.details["run"] == 1 for event in found) == run.count >= 0.95 * len(times)
+
+
+def test_a_discharge_is_timed_at_its_largest_phase():
+    lag = np.arange(round(20 * SFREQ))[:, None] / SFREQ - TIMES
+    later = -220e-6 * (0.5 ** (((lag - 0.11) / 0.025) ** 2)).sum(axis=1)
+    first = spike_and_wave(TIMES, size=110e-6)
+    found = spikes_in(scalp((patch("T7"), first), (patch("T7", "F7", "C3"), later)))
+    assert onsets(found) == pytest.approx(np.add(TIMES, 0.11), abs=0.02)
+
+
+@pytest.mark.parametrize("band", [(3, 7), (8, 13), (30, 70)])
+def test_a_burst_of_rhythm_or_muscle_is_no_discharge_and_hides_none(band):
+    sos = signal.butter(4, band, "bandpass", fs=SFREQ, output="sos")
+    noise = signal.sosfiltfilt(sos, np.random.default_rng(0).normal(size=round(20 * SFREQ)))
+    lag = np.arange(noise.size)[:, None] / SFREQ - [*TIMES, 11, 17]
+    bursts = 25e-6 * noise / noise.std() * (0.5 ** ((lag / 0.5) ** 2)).sum(axis=1)
+    found = spikes_in(scalp((patch("T8"), spike_and_wave(TIMES) + bursts)))
+    assert onsets(found) == pytest.approx(TIMES, abs=0.02)
