@@ -100,10 +100,15 @@ def _drawn_discharges(rng: np.random.Generator) -> Iterator[tuple[Source, int]]:
 
 
 def _added(
-    rng: np.random.Generator, family: str, discharge: shapes.Discharge, minute: Source
+    rng: np.random.Generator,
+    family: str,
+    discharge: shapes.Discharge,
+    minute: Source,
+    at: int | None = None,
 ) -> Iterator[Case]:
     """A discharge on the 10-20 electrodes, added once at its own size and once tripled."""
-    at, lags = int(rng.integers(5 * RATE, 55 * RATE)), np.arange(-RATE // 2, round(0.8 * RATE))
+    at = at or int(rng.integers(5 * RATE, 55 * RATE))
+    lags = np.arange(-RATE // 2, round(0.8 * RATE))
     waves = np.array([np.interp(lags / RATE, shapes.TIMES, row) for row in discharge.waves])
     wave = discharge.fields[[TEN_TWENTY.index(name) for name in minute.names]] @ waves
     usual = 1.48 * np.median(np.abs(minute.data - minute.data.mean(axis=0)))
@@ -135,6 +140,19 @@ def unseen_cases() -> Iterator[Case]:
         )
     yield from _on_a_grid(rng)
     yield from _two_foci(rng, clinic)
+    yield from _in_loud_seconds(rng, clinic)
+
+
+def _in_loud_seconds(rng: np.random.Generator, clinic: list[Source]) -> Iterator[Case]:
+    """The patients' discharges in one of a minute's five loudest seconds, in any of three bands."""
+    for patient, peak in _drawn_discharges(rng):
+        one = shapes.pick(rng, clinic)
+        minute = replace(one, fold=patient.fold, data=one.data[:, -59 * RATE :])
+        waves = sources.band(minute.data, *shapes.pick(rng, [(1, 6), (6, 16), (25, 70)]))
+        power = waves.var(axis=0).reshape(-1, RATE).mean(axis=1)
+        at = round((2.5 + rng.choice(np.argsort(power[2:-2])[-5:])) * RATE)
+        discharge = shapes.cut_out(patient.data, peak, 0.4, 0.6)
+        yield from _added(rng, "single in a loud second", discharge, minute, at)
 
 
 def _two_foci(rng: np.random.Generator, clinic: list[Source]) -> Iterator[Case]:
