@@ -17,6 +17,7 @@ from spike_planting import (
     plant_assorted,
     plant_burst,
     plant_faint_run,
+    plant_irritable,
     plant_pairs,
     plant_runs,
     plant_sporadic,
@@ -84,12 +85,38 @@ def make_subtle(seed: int) -> Made:
     return _as_recorded(rng, made)
 
 
+def make_irritable(seed: int) -> Made:
+    """A focus that disturbs the background, and in three recordings of four has discharges."""
+    rng, fold = np.random.default_rng([seed, 6]), seed % FOLDS
+    made = _whole_head(rng, fold, rng.choice([40, 60, 120], p=[0.4, 0.45, 0.15]) * RATE)
+    quiet = made.data.copy()
+    plant_irritable(rng, made, fold, rng.random() < 0.75)
+    spread = made.spread(True)
+    if rng.random() < 0.6:
+        _plant_artefacts(rng, made, spread)
+    _plant_physiology(rng, made, spread, fold, quiet)
+    return _as_recorded(rng, made)
+
+
+def make_busy(seed: int) -> Made:
+    """Bursts of rhythm, muscle and blinks, about half of which have a plain discharge in them."""
+    rng, fold = np.random.default_rng([seed, 7]), seed % FOLDS
+    made = (_TURNS[seed // FOLDS % len(_TURNS)] or backgrounds.scalp)(rng, fold, 40 * RATE)
+    backgrounds.vary(rng, made)
+    spread, quiet = made.spread(True), made.data.copy()
+    plant_assorted(rng, made, spread, fold)
+    heights = np.median(spread) * np.array(made.sizes)
+    for time, extent, height in zip(made.spikes, made.extents, heights, strict=True):
+        if np.sum(np.abs(np.array(made.spikes) - time) < 1) == 1:
+            for at in (time + rng.normal(0, 0.25), time + rng.uniform(0.8, 1.3)):
+                _disturb(rng, made, at, extent, min(height, 25 * np.median(spread)), quiet)
+    return _as_recorded(rng, made)
+
+
 def make_paired(seed: int) -> Made:
     """A scalp background in which distant foci fire together: a lesson in telling them apart."""
     rng, fold = np.random.default_rng([seed, 4]), seed % FOLDS
-    while len((made := backgrounds.scalp(rng, fold, 40 * RATE)).names) < len(TEN_TWENTY):
-        pass
-    backgrounds.vary(rng, made)
+    made = _whole_head(rng, fold, 40 * RATE)
     plant_pairs(rng, made, made.spread(True))
     return _as_recorded(rng, made)
 
@@ -120,6 +147,53 @@ def make_deceptive(seed: int) -> Made:
     for time in rng.uniform(0, made.seconds, rng.poisson(0.7)):
         made.add(time, log_uniform(rng, 15, 3000) * usual * mimics.static(rng, len(places)))
     return _as_recorded(rng, made)
+
+
+def make_blinking(seed: int) -> Made:
+    """No discharge, but blinks and flutter: mostly on a headset's few electrodes, named or not."""
+    rng, fold = np.random.default_rng([seed, 8]), seed % FOLDS
+    made = _whole_head(rng, fold, rng.choice([30, 60]) * RATE)
+    places, identity = sources.places_of(tuple(made.names)), np.eye(len(made.names))
+    pace = log_uniform(rng, 0.03, 0.07)
+    size = log_uniform(rng, 6, 60) * np.median(made.spread(True))
+    for start in rng.uniform(0, made.seconds, round(made.seconds / log_uniform(rng, 2, 12))):
+        blink, period = mimics.eye_movement(rng, places, pace, True), pace * rng.uniform(4, 9)
+        for number in range(rng.choice([1, 1, 2, 4, 8])):
+            made.add(start + period * number, size * rng.uniform(0.6, 1.2) * blink)
+    if rng.random() < 0.3:
+        return _as_recorded(rng, made)
+    front = np.argsort(-places[:, 1])[:2]
+    rows = np.union1d(rng.choice(len(places), rng.choice([1, 2, 4, 8])), front[: rng.integers(3)])
+    reference = identity[front].mean(axis=0) * (rng.random() < 0.4)
+    named = rng.random() < 0.5
+    made.mix(identity[rows] - reference, [made.names[row] if named else str(row) for row in rows])
+    return made
+
+
+def _whole_head(rng: Random, fold: int, count: int) -> Made:
+    while len((made := backgrounds.scalp(rng, fold, count)).names) < len(TEN_TWENTY):
+        pass
+    backgrounds.vary(rng, made)
+    return made
+
+
+def _disturb(
+    rng: Random, made: Made, time: float, extent: Array, height: float, quiet: Array
+) -> None:
+    """Something around a moment, under which a discharge of this `height` would still be plain."""
+    draw, places = rng.random(), made.places
+    where = extent if rng.random() < 0.5 else np.abs(fields(rng, made)[0])
+    if draw < 0.5:
+        waves = band(quiet, *pick(rng, [(3, 9), (6, 14), (6, 14), (10, 20), (12, 30)]))
+        size = rng.uniform(0.05, 0.12) * height * (0.4 + 0.6 * where[:, None])
+        plant_burst(rng, made, time, size, waves)
+    elif draw < 0.85 or places is None or len(places) < 13:
+        size = rng.uniform(0.2, 0.5) * height
+        wave = size * mimics.artefact(rng, pick(rng, ["rhythm", "muscle"]))
+        made.add(time - len(wave) / RATE / 2, np.outer(where, wave))
+    else:
+        blink = mimics.eye_movement(rng, places, log_uniform(rng, 0.04, 0.08), True)
+        made.add(time - 0.5, log_uniform(rng, 0.5, 2) * height * blink)
 
 
 def _plant_artefacts(rng: Random, made: Made, spread: Array) -> None:

@@ -32,6 +32,9 @@ _KINDS = {
     corpus.make_deceptive: (4, 0.5),
     corpus.make_paired: (8, 0.0),
     corpus.make_subtle: (5, 0.5),
+    corpus.make_irritable: (3, 1.0),
+    corpus.make_busy: (6, 0.0),
+    corpus.make_blinking: (16, 0.5),
 }
 
 

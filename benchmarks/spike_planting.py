@@ -2,6 +2,7 @@
 
 import numpy as np
 import spike_waveforms as shapes
+from scipy import ndimage, signal
 from spike_backgrounds import stretch_of
 from spike_made import Made
 from spike_sources import FOLDS, RATE, Array, band
@@ -166,6 +167,53 @@ def plant_pairs(rng: Random, made: Made, spread: Array) -> None:
             made.extents.append(made.plant(time + lag, focus, height * spread, 1))
             made.spikes.append(time + lag)
             made.sizes.append(height)
+
+
+def plant_irritable(rng: Random, made: Made, fold: int, fires: bool) -> None:
+    """A focus as patients have them: it makes much of the background, and may also fire.
+
+    So no spatial filter lifts its discharges, which differ much from one another.
+    """
+    focus, wide = max((_focus(rng, made, fold) for _ in range(2)), key=lambda drawn: drawn[1])
+    _stir(rng, made, pick(rng, focus))
+    spread, size = made.spread(True), log_uniform(rng, *((5.5, 11) if wide else (7, 12)))
+    times = _within(made, np.cumsum(0.5 + rng.exponential(log_uniform(rng, 1.5, 12), 100)))
+    if not fires or not len(times):
+        return
+    varied = _ragged(rng, made, focus) if rng.random() < 0.6 else focus
+    _plant_all(rng, made, times, varied, size * rng.uniform(0.8, 1.5, len(times)), spread)
+    for time in rng.uniform(0, made.seconds, rng.integers(len(times) + 1)):
+        if np.abs(times - time).min() > 0.5:  # barely visible, so no reader marks it
+            made.plant(time, pick(rng, focus), rng.uniform(0.2, 0.4) * size * spread, 1.2)
+
+
+def _stir(rng: Random, made: Made, discharge: Discharge) -> None:
+    """Play other stretches of the background through the fields of a discharge's sources."""
+    waves = band(made.data - made.data.mean(axis=0), *pick(rng, [(1, 6), (1, 15), (2, 30)]))
+    rows = rng.choice(len(waves), len(discharge.waves), replace=False)
+    courses = np.vstack([stretch_of(rng, waves[[row]], waves.shape[1]) for row in rows])
+    sizes = ndimage.gaussian_filter1d(np.abs(courses), RATE / 8)
+    usual = np.median(sizes, axis=1, keepdims=True)
+    courses /= np.maximum(sizes, 1.3 * usual)  # or its blinks would pass for sharp waves
+    own = discharge.fields * np.linalg.norm(discharge.waves, axis=1) @ courses
+    size = log_uniform(rng, 0.8, 3.5) * np.median(made.spread(True))
+    made.data += size * own / (1.48 * np.median(np.abs(own), axis=1).max())
+
+
+def _ragged(rng: Random, made: Made, focus: list[Discharge]) -> list[Discharge]:
+    """The focus's discharges, each with a moment of the background added, much enlarged."""
+    waves = band(made.data - made.data.mean(axis=0), *pick(rng, [(2, 14), (4, 20), (7, 30)]))
+    power = np.sum(waves**2, axis=0)[RATE:-RATE]
+    crests = RATE + signal.find_peaks(power, np.quantile(power, [0.7, 0.98]).tolist())[0]
+
+    def one(own: Discharge) -> Discharge:
+        reach = log_uniform(rng, 0.07, 0.2)
+        other = shapes.cut_out(waves, rng.choice(crests), reach, 1.5 * reach)
+        own_height, height = (np.ptp(d.fields @ d.waves, axis=1).max() for d in (own, other))
+        added = log_uniform(rng, 0.15, 2) * own_height / height * other.fields
+        return Discharge(np.hstack([own.fields, added]), np.vstack([own.waves, other.waves]))
+
+    return [one(pick(rng, focus)) for _ in range(24)]
 
 
 def plant_faint_run(rng: Random, made: Made, spread: Array, fold: int) -> None:

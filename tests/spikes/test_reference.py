@@ -122,7 +122,6 @@ def test_healthy_people_have_at_most_one_detection_a_minute(name):
     assert len(detect_spikes(recording)) <= recording.duration / 60
 
 
-def test_a_real_heartbeat_on_a_headband_is_not_called_spikes():
+def test_a_real_headband_with_a_heartbeat_and_blinks_gives_few_calls():
     recording = read_recording(real("formats/csv/muselsl_P300_2018-04-22.csv"))
-    sizes = np.array([extras["amplitude"] for extras in detect_spikes(recording).extras])
-    assert np.sum(sizes < 100e-6) <= 3  # its beats are 40 µV high, and its blinks 300
+    assert len(detect_spikes(recording)) <= 3

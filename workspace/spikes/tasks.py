@@ -25,7 +25,7 @@ class DetectSpikes(Task[Found]):
     """Save every candidate as the run's events, so that any threshold can be applied later."""
 
     name = "detect"
-    version = "0.4.0"
+    version = "0.5.0"
     weights = (WEIGHTS,)
 
     signal: Selection
