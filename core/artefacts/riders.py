@@ -45,7 +45,7 @@ HABIT_FEATURES = len(WIDTHS) + 4
 #: blink is left fall between the second two.
 _PLAIN, _LEFT_FROM = (1.5, 7.0), (0.25, -2.5)
 #: Where spikes are usual, a blink is left from these log odds of a spike, or of a loss.
-_IF_USUAL = (-2.0, -2.5)
+_IF_USUAL = (-1.5, -1.5)
 
 
 class Verdicts(NamedTuple):
