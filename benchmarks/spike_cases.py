@@ -126,12 +126,8 @@ def unseen_cases() -> Iterator[Case]:
     """
     rng = np.random.default_rng(1)
     clinic = [sources.from_file(path) for path in sorted(DATA.glob("clinical/siena/control-*.edf"))]
-    for patient, peak in _drawn_discharges(rng):
-        one = shapes.pick(rng, clinic)
-        minute = replace(one, fold=patient.fold, data=one.data[:, -59 * RATE :])
-        yield from _added(
-            rng, "single in a patient", shapes.cut_out(patient.data, peak, 0.4, 0.6), minute
-        )
+    for discharge, minute in _with_minutes(rng, clinic):
+        yield from _added(rng, "single in a patient", discharge, minute)
     absence = sources.from_file(DATA / "clinical/other/absence-ictal.edf")
     for peak in signal.find_peaks(sources.energy(absence.data), distance=RATE // 4)[0][1:-1]:
         cycle = shapes.cut_out(absence.data, peak, 0.12, 0.3)
@@ -143,15 +139,22 @@ def unseen_cases() -> Iterator[Case]:
     yield from _in_loud_seconds(rng, clinic)
 
 
-def _in_loud_seconds(rng: np.random.Generator, clinic: list[Source]) -> Iterator[Case]:
-    """The patients' discharges in one of a minute's five loudest seconds, in any of three bands."""
+def _with_minutes(
+    rng: np.random.Generator, clinic: list[Source]
+) -> Iterator[tuple[shapes.Discharge, Source]]:
+    """The patients' discharges, each with someone's last minute, put in the discharge's fold."""
     for patient, peak in _drawn_discharges(rng):
         one = shapes.pick(rng, clinic)
         minute = replace(one, fold=patient.fold, data=one.data[:, -59 * RATE :])
+        yield shapes.cut_out(patient.data, peak, 0.4, 0.6), minute
+
+
+def _in_loud_seconds(rng: np.random.Generator, clinic: list[Source]) -> Iterator[Case]:
+    """The patients' discharges in one of a minute's five loudest seconds, in any of three bands."""
+    for discharge, minute in _with_minutes(rng, clinic):
         waves = sources.band(minute.data, *shapes.pick(rng, [(1, 6), (6, 16), (25, 70)]))
         power = waves.var(axis=0).reshape(-1, RATE).mean(axis=1)
         at = round((2.5 + rng.choice(np.argsort(power[2:-2])[-5:])) * RATE)
-        discharge = shapes.cut_out(patient.data, peak, 0.4, 0.6)
         yield from _added(rng, "single in a loud second", discharge, minute, at)
 
 

@@ -54,8 +54,7 @@ def make(seed: int) -> Made:
 def make_assorted(seed: int) -> Made:
     """A background with many unlike discharges: no patient's, but a rich lesson in waveforms."""
     rng, fold = np.random.default_rng([seed, 3]), seed % FOLDS
-    made = (_TURNS[seed // FOLDS % len(_TURNS)] or backgrounds.scalp)(rng, fold, 40 * RATE)
-    backgrounds.vary(rng, made)
+    made = _in_turn(rng, seed)
     spread, quiet = made.spread(rng.random() < 0.75), made.data.copy()
     plant_assorted(rng, made, spread, fold)
     _plant_artefacts(rng, made, spread)
@@ -101,8 +100,7 @@ def make_irritable(seed: int) -> Made:
 def make_busy(seed: int) -> Made:
     """Bursts of rhythm, muscle and blinks, about half of which have a plain discharge in them."""
     rng, fold = np.random.default_rng([seed, 7]), seed % FOLDS
-    made = (_TURNS[seed // FOLDS % len(_TURNS)] or backgrounds.scalp)(rng, fold, 40 * RATE)
-    backgrounds.vary(rng, made)
+    made = _in_turn(rng, seed)
     spread, quiet = made.spread(True), made.data.copy()
     plant_assorted(rng, made, spread, fold)
     heights = np.median(spread) * np.array(made.sizes)
@@ -167,6 +165,14 @@ def make_blinking(seed: int) -> Made:
     reference = identity[front].mean(axis=0) * (rng.random() < 0.4)
     named = rng.random() < 0.5
     made.mix(identity[rows] - reference, [made.names[row] if named else str(row) for row in rows])
+    return made
+
+
+def _in_turn(rng: Random, seed: int) -> Made:
+    """40 s of the seed's kind of background, varied; of the scalp where it is a patient's turn."""
+    background = _TURNS[seed // FOLDS % len(_TURNS)] or backgrounds.scalp
+    made = background(rng, seed % FOLDS, 40 * RATE)
+    backgrounds.vary(rng, made)
     return made
 
 
